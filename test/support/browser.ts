@@ -1,0 +1,48 @@
+import { existsSync } from 'node:fs';
+import { chromium } from 'playwright';
+import { findChromes } from '../../src/node/chrome.js';
+
+export function findTestBrowser() {
+  const chosen = process.env.CHROME_PATH;
+  if (chosen && !existsSync(chosen)) throw new Error(`CHROME_PATH names ${chosen}, which does not exist.`);
+  return [...findChromes(), chromium.executablePath()].find((path) => existsSync(path));
+}
+
+const quietFlags = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--disable-quic',
+  '--no-first-run',
+];
+
+// With fewer of these an adapter appears, but canvases stay blank.
+const swiftShaderFlags = [
+  '--use-webgpu-adapter=swiftshader',
+  '--enable-features=Vulkan',
+  '--use-vulkan=swiftshader',
+  '--use-angle=swiftshader',
+];
+
+/** Linux shows a GPU as a device file; other systems nearly always have one. */
+function useSoftwareAdapter() {
+  if (process.env.CELLWALK_ADAPTER) return process.env.CELLWALK_ADAPTER === 'software';
+  return (
+    process.platform === 'linux' && !['/dev/dri/renderD128', '/dev/nvidia0'].some((path) => existsSync(path))
+  );
+}
+
+export function launchOptions() {
+  const hardwareFlags =
+    process.platform === 'linux'
+      ? ['--enable-gpu', '--enable-features=Vulkan', '--use-angle=vulkan']
+      : ['--enable-gpu'];
+  return {
+    executablePath: findTestBrowser(),
+    args: [
+      '--enable-unsafe-webgpu',
+      ...(useSoftwareAdapter() ? swiftShaderFlags : hardwareFlags),
+      ...quietFlags,
+    ],
+  };
+}
