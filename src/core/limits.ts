@@ -1,0 +1,17 @@
+/** Input beyond these is refused before work starts. docs/guarantees.md lists them for users. */
+export const LIMITS = {
+  /** Just under the longest string that V8 can hold. */
+  fileBytes: 500 * 2 ** 20,
+  primitives: 30_000_000,
+  /** Objects after groups and instances are expanded. */
+  objects: 5_000_000,
+  nesting: 64,
+  lights: 1024,
+  /** Keeps the product of any three coordinates finite in f64, and every distance finite in f32. */
+  coordinate: 1e36,
+  imageSide: 32_768,
+  imagePixels: 2 ** 27,
+  samples: 65_536,
+  /** Also sizes the whitted kernel's stack of pending rays. */
+  rayDepth: 32,
+} as const;

@@ -1,0 +1,98 @@
+import { CellwalkError } from './errors.js';
+
+export interface Progress {
+  stage: 'load' | 'build' | 'trace' | 'render' | 'compare';
+  /** From 0 to 1 within the stage. */
+  fraction: number;
+}
+
+export interface TaskOptions {
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** Long CPU work that yields the fraction done wherever it can be paused. */
+export type Steps<Result> = Generator<number, Result, void>;
+
+const SLICE_MS = 25;
+
+/** One stage of a long call: reports its progress and notices when it must stop. */
+export class Task {
+  private sliceStart = performance.now();
+
+  constructor(
+    private readonly stage: Progress['stage'],
+    private readonly options: TaskOptions = {},
+    /** Throws when the task's owner has gone. */
+    private readonly checkOwner?: () => void,
+  ) {
+    this.check();
+  }
+
+  get signal(): AbortSignal | undefined {
+    return this.options.signal;
+  }
+
+  check(): void {
+    this.checkOwner?.();
+    const { signal } = this.options;
+    if (signal?.aborted) {
+      throw new CellwalkError('aborted', `The ${this.stage} was aborted.`, { cause: signal.reason });
+    }
+  }
+
+  report(fraction: number): void {
+    this.options.onProgress?.({ stage: this.stage, fraction });
+    this.check();
+  }
+
+  /** Runs `steps` in slices, between which input, timers and abort signals get their turn. */
+  async run<Result>(steps: Steps<Result>): Promise<Result> {
+    for (;;) {
+      const step = steps.next();
+      if (step.done) return step.value;
+      if (performance.now() - this.sliceStart < SLICE_MS) continue;
+      await nextTurn();
+      this.report(step.value);
+      this.sliceStart = performance.now();
+    }
+  }
+
+  /** Waits for work that cannot itself be cancelled, and gives it up on abort. */
+  async wait<Result>(work: Promise<Result>): Promise<Result> {
+    const { signal } = this.options;
+    if (!signal) return work;
+    let wake = (): void => undefined;
+    const aborted = new Promise<void>((resolve) => (wake = resolve));
+    if (signal.aborted) wake();
+    signal.addEventListener('abort', wake);
+    try {
+      await Promise.race([work, aborted]);
+    } finally {
+      signal.removeEventListener('abort', wake);
+    }
+    this.check();
+    return work;
+  }
+}
+
+/** Maps the progress of `steps` onto the range from `from` to `to` of a larger job. */
+export function* within<Result>(from: number, to: number, steps: Steps<Result>): Steps<Result> {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    yield from + (to - from) * step.value;
+  }
+}
+
+/** A message, unlike a timer, is neither clamped to 4 ms nor throttled in a hidden tab. */
+function nextTurn(): Promise<void> {
+  return new Promise((resolve) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => {
+      port1.close();
+      resolve();
+    };
+    port2.postMessage(null);
+  });
+}

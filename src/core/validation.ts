@@ -1,0 +1,164 @@
+import { distance } from 'fastest-levenshtein';
+import * as z from 'zod';
+import { CellwalkError } from './errors.js';
+import { formatCount, quote } from './format.js';
+
+export type Path = readonly (string | number)[];
+
+/** A fault in a value, placed by its path. */
+export interface Finding {
+  path: Path;
+  message: string;
+  /** The fault is the last key of the path, not its value. */
+  atKey?: boolean;
+}
+
+export function formatPath(path: Path): string {
+  const steps = path.map((step) => {
+    if (typeof step === 'number') return `[${step}]`;
+    return /^[A-Za-z_$][\w$]*$/.test(step) ? `.${step}` : `[${quote(step)}]`;
+  });
+  return steps.join('').replace(/^\./, '');
+}
+
+/** Names the nearest known word when one is close, and otherwise lists them. */
+export function unknownWord(kind: string, word: string, known: readonly string[]): string {
+  const head = `unknown ${kind} ${quote(word)}`;
+  if (known.length === 0) return `${head}; there are none`;
+  const scores = known.map((candidate) =>
+    distance(word.slice(0, 100).toLowerCase(), candidate.toLowerCase()),
+  );
+  const best = scores.reduce((a, b) => Math.min(a, b));
+  if (best <= Math.max(2, word.length / 3) && best < word.length) {
+    return `${head}; did you mean ${quote(known[scores.indexOf(best)])}?`;
+  }
+  return `${head}; expected one of ${known.slice(0, 20).map(quote).join(', ')}`;
+}
+
+/** An object schema that refuses unknown keys, and hands its own keys to `findingsOf` for suggestions. */
+export function strictObject<Shape extends z.core.$ZodLooseShape>(shape: Shape) {
+  return z.strictObject(shape, {
+    error: (issue) => (issue.code === 'unrecognized_keys' ? Object.keys(shape).join(' ') : undefined),
+  });
+}
+
+export function describeValue(value: unknown): string {
+  if (value === undefined) return 'nothing';
+  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'number' || typeof value === 'boolean' || value === null) return String(value);
+  if (Array.isArray(value)) return `a list of ${value.length}`;
+  if (ArrayBuffer.isView(value)) return `a typed array (${value.constructor.name})`;
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+}
+
+const TYPE_NAMES: Partial<Record<string, string>> = {
+  number: 'a finite number',
+  int: 'a whole number',
+  string: 'a string',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'an object',
+  record: 'an object',
+};
+
+/** What an issue expected, for schemas that do not say it themselves through their `error`. */
+function expectation(issue: z.core.$ZodRawIssue): string | undefined {
+  const bound = (value: number | bigint) =>
+    Number.isSafeInteger(value) ? formatCount(Number(value)) : String(value);
+  switch (issue.code) {
+    case 'invalid_type':
+      return TYPE_NAMES[issue.expected] ?? issue.expected;
+    case 'too_small':
+      if (issue.origin === 'array')
+        return `a list of ${issue.exact ? '' : 'at least '}${bound(issue.minimum)}`;
+      return `a number ${issue.inclusive ? 'of at least' : 'above'} ${bound(issue.minimum)}`;
+    case 'too_big':
+      if (issue.origin === 'array')
+        return `a list of ${issue.exact ? '' : 'at most '}${bound(issue.maximum)}`;
+      return `a number ${issue.inclusive ? 'of at most' : 'below'} ${bound(issue.maximum)}`;
+    default:
+      return undefined;
+  }
+}
+
+function valueAt(root: unknown, path: Path): unknown {
+  return path.reduce(
+    (value, step) => (value as Partial<Record<string, unknown>> | null | undefined)?.[step],
+    root,
+  );
+}
+
+function choiceMessage(path: Path, value: unknown, choices: readonly unknown[]): string {
+  const words = choices.map(String);
+  const kind = path.at(-1);
+  if (typeof value === 'string') return unknownWord(typeof kind === 'string' ? kind : 'value', value, words);
+  return `expected one of ${words.map(quote).join(', ')}, found ${describeValue(value)}`;
+}
+
+function findingsOf(issue: z.core.$ZodIssue, root: unknown, parent: Path): Finding[] {
+  const path = [...parent, ...issue.path.map((step) => (typeof step === 'symbol' ? String(step) : step))];
+  const value = valueAt(root, path);
+  switch (issue.code) {
+    case 'custom':
+      return [{ path, message: issue.message }];
+    case 'unrecognized_keys': {
+      const known = issue.message.split(' ').filter(Boolean);
+      return issue.keys.map((key) => ({
+        path: [...path, key],
+        message: unknownWord('key', key, known),
+        atKey: true,
+      }));
+    }
+    case 'invalid_value':
+      return [{ path, message: choiceMessage(path, value, issue.values) }];
+    case 'invalid_union': {
+      if ('options' in issue && Array.isArray(issue.options)) {
+        return [{ path, message: choiceMessage(path, value, issue.options) }];
+      }
+      // The branch whose outer type fits is the one that the user meant.
+      const meant = issue.errors.find(
+        (branch) => !branch.some((inner) => inner.code === 'invalid_type' && inner.path.length === 0),
+      );
+      if (meant) return meant.flatMap((inner) => findingsOf(inner, root, path));
+    }
+  }
+  return [{ path, message: `expected ${issue.message}, found ${describeValue(value)}` }];
+}
+
+export type Validated<Value> = { value: Value; findings?: undefined } | { findings: Finding[] };
+
+export function validate<Schema extends z.ZodType>(
+  schema: Schema,
+  input: unknown,
+): Validated<z.output<Schema>> {
+  const result = schema.safeParse(input, { error: expectation });
+  if (result.success) return { value: result.data };
+  const findings = result.error.issues.flatMap((issue) => findingsOf(issue, input, []));
+  // A misspelt key also shows as a missing one: put the cause first.
+  return { findings: findings.sort((a, b) => Number(b.atKey ?? false) - Number(a.atKey ?? false)) };
+}
+
+/** Validates the options of a library call; `owner` heads the message. */
+export function parseOptions<Schema extends z.ZodType>(
+  schema: Schema,
+  input: unknown,
+  owner: string,
+): z.output<Schema> {
+  const result = validate(schema, input);
+  if (!result.findings) return result.value;
+  const lines = result.findings.map(({ path, message }) =>
+    [owner, formatPath(path), message].filter(Boolean).join(': '),
+  );
+  throw new CellwalkError('invalid-option', lines.join('\n'));
+}
+
+/** The options that every long call takes. */
+export const taskOptionFields = {
+  signal: z
+    .custom<AbortSignal>(
+      (value) => typeof value === 'object' && value !== null && 'aborted' in value,
+      'expected an AbortSignal',
+    )
+    .optional(),
+  onProgress: z.custom<() => void>((value) => typeof value === 'function', 'expected a function').optional(),
+};

@@ -1,0 +1,34 @@
+/** The relative error of one f32 operation, in whichever direction a GPU rounds. */
+export const F32_EPSILON = 2 ** -23;
+
+export const clamp = (value: number, low: number, high: number): number =>
+  Math.min(Math.max(value, low), high);
+export const radians = (degrees: number): number => (degrees * Math.PI) / 180;
+
+const f32 = new Float32Array(1);
+const bits = new Int32Array(f32.buffer);
+
+/** The least f32 that is not below `value`. */
+export function roundUp(value: number): number {
+  f32[0] = value;
+  if (f32[0] < value) bits[0] += value > 0 ? 1 : -1;
+  return f32[0];
+}
+
+/** The greatest f32 that is not above `value`. */
+export function roundDown(value: number): number {
+  return -roundUp(-value);
+}
+
+export function median(values: readonly number[]): number {
+  const sorted = Float64Array.from(values).sort();
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** Sine and cosine, exact at right angles so that a quarter turn keeps a wall axis-aligned. */
+export function sineCosine(degrees: number): [number, number] {
+  const quarters = (degrees % 360) / 90;
+  if (!Number.isInteger(quarters)) return [Math.sin(radians(degrees)), Math.cos(radians(degrees))];
+  const sines = [0, 1, 0, -1];
+  return [sines[quarters & 3], sines[(quarters + 1) & 3]];
+}

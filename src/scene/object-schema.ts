@@ -1,0 +1,156 @@
+import * as z from 'zod';
+import { strictObject } from '../core/validation.js';
+import { magnitude, subtract, type Vec3 } from '../math/vec3.js';
+import { materialSchema } from './appearance-schema.js';
+import { transformSchema } from './transform.js';
+import { bounds, coordinate, coordinateList, direction, distance, indexList, point } from './values.js';
+
+const common = {
+  name: z.string().optional(),
+  material: z
+    .union([z.string(), materialSchema], { error: "a material's name or an inline material" })
+    .optional(),
+  transform: transformSchema.optional(),
+};
+
+const center = point.default([0, 0, 0]);
+const capped = z.boolean().default(true);
+const endRadius = coordinate.min(0);
+const ring = z.array(point).min(3);
+
+const refuse = (context: z.RefinementCtx, path: (string | number)[], message: string) =>
+  context.addIssue({ code: 'custom', path, message });
+
+function checkAxis({ from, to }: { from: Vec3; to: Vec3 }, context: z.RefinementCtx): void {
+  if (magnitude(subtract(to, from)) === 0) refuse(context, ['to'], 'expected a point other than "from"');
+}
+
+function checkBounds({ min, max }: { min: Vec3; max: Vec3 }, context: z.RefinementCtx): void {
+  const axis = min.findIndex((low, index) => low >= max[index]);
+  if (axis >= 0)
+    refuse(context, ['max', axis], `expected a number above min's ${min[axis]}, found ${max[axis]}`);
+}
+
+const meshFields = strictObject({
+  type: z.literal('mesh'),
+  url: z.string().optional().describe('An OBJ file, relative to the scene file'),
+  positions: coordinateList(3).optional(),
+  indices: indexList(3)
+    .optional()
+    .describe('Three a triangle; without them the positions are taken three at a time'),
+  normals: coordinateList(3).optional(),
+  uvs: coordinateList(2).optional(),
+  faceIds: indexList(1).optional().describe('For each triangle, the `primitive` that its hits report'),
+  ...common,
+});
+
+function checkMesh(mesh: z.output<typeof meshFields>, context: z.RefinementCtx): void {
+  const { url, positions, indices, normals, uvs, faceIds } = mesh;
+  if (url !== undefined) {
+    if (positions ?? indices ?? normals ?? uvs ?? faceIds)
+      refuse(context, ['url'], 'expected either a url or inline data, found both');
+    return;
+  }
+  if (!positions) {
+    refuse(context, [], 'expected a "url", or "positions" and "indices"');
+    return;
+  }
+  const vertices = positions.length / 3;
+  const expectLength = (key: string, list: ArrayLike<number> | undefined, count: number, each: string) => {
+    if (list && list.length !== count)
+      refuse(context, [key], `expected ${count} numbers, ${each}, found ${list.length}`);
+  };
+  expectLength('normals', normals, vertices * 3, 'three a vertex');
+  expectLength('uvs', uvs, vertices * 2, 'two a vertex');
+  expectLength('faceIds', faceIds, (indices?.length ?? vertices) / 3, 'one a triangle');
+  if (!indices && vertices % 3 !== 0)
+    refuse(
+      context,
+      ['positions'],
+      `expected three vertices a triangle, or "indices"; found ${vertices} vertices`,
+    );
+  const stray = indices?.findIndex((index) => index >= vertices) ?? -1;
+  if (indices && stray >= 0)
+    refuse(
+      context,
+      ['indices', stray],
+      `index ${indices[stray]} is out of range: the mesh has ${vertices} vertices`,
+    );
+}
+
+const leafSchemas = [
+  strictObject({ type: z.literal('sphere'), center, radius: distance, ...common }),
+  strictObject({ type: z.literal('box'), min: point, max: point, ...common }).superRefine(checkBounds),
+  strictObject({
+    type: z.literal('cylinder'),
+    from: point,
+    to: point,
+    radius: distance,
+    capped,
+    ...common,
+  }).superRefine(checkAxis),
+  strictObject({
+    type: z.literal('cone'),
+    from: point,
+    to: point,
+    radius: endRadius,
+    topRadius: endRadius.default(0),
+    capped,
+    ...common,
+  })
+    .superRefine(checkAxis)
+    .refine((cone) => cone.radius !== 0 || cone.topRadius !== 0, {
+      path: ['radius'],
+      error: 'expected radius or topRadius above 0',
+    }),
+  strictObject({ type: z.literal('disk'), center, normal: direction, radius: distance, ...common }),
+  strictObject({ type: z.literal('plane'), point: center, normal: direction, ...common }),
+  strictObject({
+    type: z.literal('quadric'),
+    coefficients: z
+      .array(z.number())
+      .length(10)
+      .refine(
+        (terms) => terms.slice(0, 9).some((term) => term !== 0),
+        'expected a term in x, y or z, found a constant',
+      )
+      .describe('Of x², y², z², xy, xz, yz, x, y, z and 1; negative inside'),
+    bounds: bounds.superRefine(checkBounds).optional(),
+    ...common,
+  }),
+  strictObject({
+    type: z.literal('triangle'),
+    vertices: z.array(point).length(3),
+    normals: z.array(point).length(3).optional(),
+    ...common,
+  }),
+  strictObject({ type: z.literal('polygon'), vertices: ring, holes: z.array(ring).optional(), ...common }),
+  meshFields.superRefine(checkMesh),
+  strictObject({ type: z.literal('instance'), of: z.string().describe('A key of "definitions"'), ...common }),
+] as const;
+
+type LeafSchema = (typeof leafSchemas)[number];
+type CommonSchema = z.ZodObject<typeof common>;
+
+// TypeScript cannot infer a recursive type, so the group's two are spelt out.
+interface Group extends z.output<CommonSchema> {
+  type: 'group';
+  children: SceneObject[];
+}
+interface GroupDescription extends z.input<CommonSchema> {
+  type: 'group';
+  children: ObjectDescription[];
+}
+
+/** An object with its defaults filled in. */
+export type SceneObject = z.output<LeafSchema> | Group;
+/** An object as a user writes it. */
+export type ObjectDescription = z.input<LeafSchema> | GroupDescription;
+export type ObjectOfType<Type extends SceneObject['type']> = Extract<SceneObject, { type: Type }>;
+
+export const objectSchema: z.ZodType<SceneObject, ObjectDescription> = z
+  .discriminatedUnion('type', [
+    ...leafSchemas,
+    strictObject({ type: z.literal('group'), children: z.array(z.lazy(() => objectSchema)), ...common }),
+  ])
+  .meta({ id: 'object' });

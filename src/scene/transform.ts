@@ -1,0 +1,47 @@
+import * as z from 'zod';
+import { strictObject } from '../core/validation.js';
+import { compose, IDENTITY, isSingular, rotation, scaleAndMove, type Affine } from '../math/affine.js';
+import { readVec3, splat } from '../math/vec3.js';
+import { coordinate, point } from './values.js';
+
+const fields = strictObject({
+  scale: z.union([coordinate, point], { error: 'a number or three numbers' }).optional(),
+  rotate: point.optional().describe('Degrees about x, y and z in turn'),
+  translate: point.optional(),
+  matrix: z.array(coordinate).length(16).optional().describe('Column-major'),
+});
+
+export type Transform = z.output<typeof fields>;
+
+export const transformSchema = fields
+  .superRefine((transform, context) => {
+    const { matrix, scale, rotate, translate } = transform;
+    const refuse = (key: string, message: string) =>
+      context.addIssue({ code: 'custom', path: [key], message });
+    if (matrix && matrix.length !== 16) return;
+    if (matrix && (scale ?? rotate ?? translate) !== undefined) {
+      refuse('matrix', 'expected either a matrix or scale, rotate and translate, found both');
+    } else if (matrix && (matrix[3] !== 0 || matrix[7] !== 0 || matrix[11] !== 0 || matrix[15] !== 1)) {
+      refuse(
+        'matrix',
+        'expected an affine matrix in column-major order: numbers 4, 8 and 12 are 0, and number 16 is 1',
+      );
+    } else if (isSingular(parentFromObject(transform))) {
+      refuse(matrix ? 'matrix' : 'scale', 'the transform is singular: it flattens the object');
+    }
+  })
+  .meta({ id: 'transform' });
+
+export function parentFromObject(transform: Transform | undefined): Affine {
+  if (!transform) return IDENTITY;
+  const { matrix, scale = 1, rotate = [0, 0, 0], translate = [0, 0, 0] } = transform;
+  if (matrix)
+    return {
+      x: readVec3(matrix, 0),
+      y: readVec3(matrix, 4),
+      z: readVec3(matrix, 8),
+      origin: readVec3(matrix, 12),
+    };
+  const scaling = scaleAndMove(typeof scale === 'number' ? splat(scale) : scale, [0, 0, 0]);
+  return { ...compose(rotation(rotate), scaling), origin: translate };
+}

@@ -1,0 +1,119 @@
+import { problemError, type ErrorCode, type Problem } from '../core/errors.js';
+import { formatCount, quote } from '../core/format.js';
+import { LIMITS } from '../core/limits.js';
+import { unknownWord, validate, type Finding, type Path } from '../core/validation.js';
+import type { SceneObject } from './object-schema.js';
+import { SCENE_VERSION, sceneSchema, type SceneData } from './schema.js';
+
+/** Adds to a finding what is known of its place in a file. */
+export type Locator = (finding: Finding) => Problem;
+
+type Refuse = (path: Path, message: string, code?: ErrorCode) => never;
+
+const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null;
+const TOO_DEEP = `groups and instances nest deeper than the limit of ${LIMITS.nesting}`;
+const TOO_MANY = `the scene has more than the limit of ${formatCount(LIMITS.objects)} objects`;
+
+export function validateScene(input: unknown, locate: Locator): SceneData {
+  const refuse: Refuse = (path, message, code) => {
+    throw problemError([locate({ path, message })], code);
+  };
+  if (isRecord(input)) checkOutline(input, refuse);
+  const result = validate(sceneSchema, input);
+  if (result.findings) throw problemError(result.findings.map(locate));
+  const findings = unknownNames(result.value);
+  if (findings.length > 0) throw problemError(findings.map(locate));
+  checkExpansion(result.value, refuse);
+  return result.value;
+}
+
+/** Calls `visit` on every object as it is written: instances are not followed. */
+export function forEachObject(scene: SceneData, visit: (object: SceneObject, path: Path) => void): void {
+  const descend = (object: SceneObject, path: Path): void => {
+    visit(object, path);
+    if (object.type === 'group')
+      object.children.forEach((child, index) => descend(child, [...path, 'children', index]));
+  };
+  for (const [name, object] of Object.entries(scene.definitions)) descend(object, ['definitions', name]);
+  scene.objects.forEach((object, index) => descend(object, ['objects', index]));
+}
+
+/** What must hold before the schema may recurse into raw input. */
+function checkOutline({ version, objects, definitions }: Record<string, unknown>, refuse: Refuse): void {
+  if (typeof version === 'number' && version > SCENE_VERSION) {
+    refuse(
+      ['version'],
+      `this scene is of version ${version}, and this cellwalk reads up to ${SCENE_VERSION}: upgrade cellwalk`,
+    );
+  }
+  const ancestors = new Set<unknown>();
+  let count = 0;
+  const descend = (object: unknown, path: (string | number)[]): void => {
+    if (++count > LIMITS.objects) refuse(['objects'], TOO_MANY, 'limit-exceeded');
+    if (!isRecord(object) || !Array.isArray(object.children)) return;
+    if (ancestors.has(object)) refuse(path, 'cyclic group: it contains itself');
+    if (ancestors.size >= LIMITS.nesting) refuse(path.slice(0, 2), TOO_DEEP, 'limit-exceeded');
+    ancestors.add(object);
+    object.children.forEach((child, index) => descend(child, [...path, 'children', index]));
+    ancestors.delete(object);
+  };
+  if (Array.isArray(objects)) objects.forEach((object, index) => descend(object, ['objects', index]));
+  if (isRecord(definitions))
+    for (const [name, object] of Object.entries(definitions)) descend(object, ['definitions', name]);
+}
+
+function unknownNames(scene: SceneData): Finding[] {
+  const findings: Finding[] = [];
+  forEachObject(scene, (object, path) => {
+    const expectKey = (key: string, kind: string, name: unknown, table: object) => {
+      if (typeof name !== 'string' || Object.hasOwn(table, name)) return;
+      findings.push({ path: [...path, key], message: unknownWord(kind, name, Object.keys(table)) });
+    };
+    expectKey('material', 'material', object.material, scene.materials);
+    if (object.type === 'instance') expectKey('of', 'definition', object.of, scene.definitions);
+  });
+  return findings;
+}
+
+/** Finds cycles, and sizes the expanded scene without expanding it. */
+function checkExpansion(scene: SceneData, refuse: Refuse): void {
+  interface Size {
+    objects: number;
+    depth: number;
+  }
+  const sizes = new Map<string, Size>();
+  const open: string[] = [];
+
+  const sizeOfDefinition = (name: string, usedAt: Path): Size => {
+    if (open.includes(name)) {
+      refuse(
+        usedAt,
+        `cyclic definition: ${[...open.slice(open.indexOf(name)), name].map(quote).join(' → ')}`,
+      );
+    }
+    if (open.length > LIMITS.nesting) refuse(usedAt, TOO_DEEP, 'limit-exceeded');
+    open.push(name);
+    const size = sizes.get(name) ?? sizeOf(scene.definitions[name], ['definitions', name]);
+    open.pop();
+    sizes.set(name, size);
+    return size;
+  };
+  const sizeOf = (object: SceneObject, path: Path): Size => {
+    let inner: Size[];
+    if (object.type === 'instance') inner = [sizeOfDefinition(object.of, [...path, 'of'])];
+    else if (object.type === 'group')
+      inner = object.children.map((child, index) => sizeOf(child, [...path, 'children', index]));
+    else return { objects: 1, depth: 0 };
+    const depth = 1 + inner.reduce((deepest, size) => Math.max(deepest, size.depth), 0);
+    if (depth > LIMITS.nesting) refuse(path.slice(0, 2), TOO_DEEP, 'limit-exceeded');
+    return { objects: inner.reduce((sum, size) => sum + size.objects, 1), depth };
+  };
+
+  for (const name of Object.keys(scene.definitions)) sizeOfDefinition(name, ['definitions', name]);
+  const total = scene.objects.reduce(
+    (sum, object, index) => sum + sizeOf(object, ['objects', index]).objects,
+    0,
+  );
+  if (total > LIMITS.objects) refuse(['objects'], TOO_MANY, 'limit-exceeded');
+}
