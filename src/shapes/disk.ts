@@ -1,0 +1,30 @@
+// The unit disk of the local xy plane. Twin of shaders/shapes/disk.wgsl.
+import { includeAround, nearestOn } from '../math/box.js';
+import { cellInLocalSpace, circleReach, placedShape, placedSurface, rayInLocalSpace } from './placed.js';
+import { LEAST_SLOPE } from './ray.js';
+import type { SolidShape } from './shape.js';
+import { squareUv } from './uv.js';
+
+export const disk: SolidShape = {
+  name: 'disk',
+
+  ...placedShape((placement, _parameters, box) => {
+    includeAround(box, placement.origin, circleReach(placement));
+    return true;
+  }),
+
+  overlaps(geometry, at, cell) {
+    const local = cellInLocalSpace(geometry, at, cell);
+    return nearestOn(local, 2) === 0 && nearestOn(local, 0) ** 2 + nearestOn(local, 1) ** 2 <= 1;
+  },
+
+  intersect(geometry, at, ray, reference) {
+    const local = rayInLocalSpace(geometry, at, ray);
+    if (Math.abs(local.dz) < LEAST_SLOPE) return;
+    const { x, y, t } = local.advance(-local.z / local.dz);
+    if (x * x + y * y <= 1) ray.offer(t, reference, x, y, 0);
+  },
+
+  surface: (geometry, at, local) =>
+    placedSurface(geometry, at, local, [0, 0, 1], squareUv(local[0], local[1]), [1, 1, 0]),
+};

@@ -1,0 +1,185 @@
+// What the shapes with a space of their own share. Twin of shaders/shapes/placed.wgsl.
+// A record is the local origin and the part, then the three rows that map to local space, each followed by a parameter.
+import type { Words } from '../core/words.js';
+import { determinant, mapPoint, mapVector, normalMap, type Affine } from '../math/affine.js';
+import type { Box } from '../math/box.js';
+import { F32_EPSILON } from '../math/scalar.js';
+import { absolute, addScaled, magnitude, normalize, readVec3, scale, type Vec3 } from '../math/vec3.js';
+import { FAR, LEAST_SLOPE, type Ray } from './ray.js';
+import type { SolidShape, SurfacePoint } from './shape.js';
+
+export const PLACED_WORDS = 16;
+/** The largest f32 below 1. It keeps a hit on one face from being taken for a hit on the next. */
+export const BELOW_ONE = 1 - 2 ** -24;
+
+export const parameterAt = (at: number, index: number): number => at + 7 + 4 * index;
+
+export function packPlaced(
+  { f32 }: Words,
+  at: number,
+  placement: Affine,
+  parameters: readonly number[],
+): void {
+  const { x, y, z } = normalMap(placement);
+  [placement.origin, x, y, z].forEach((vector, row) => f32.set(vector, at + 4 * row));
+  parameters.forEach((value, index) => (f32[parameterAt(at, index)] = value));
+}
+
+function rowsOf(geometry: Float32Array, at: number): Affine {
+  return {
+    x: readVec3(geometry, at + 4),
+    y: readVec3(geometry, at + 8),
+    z: readVec3(geometry, at + 12),
+    origin: [0, 0, 0],
+  };
+}
+
+/** The placement of the shape as it was packed, which is the shape that rays meet. */
+export function placementOf(geometry: Float32Array, at: number): Affine {
+  return { ...normalMap(rowsOf(geometry, at)), origin: readVec3(geometry, at) };
+}
+
+/** The members of a shape that follow from its extent, when its parameters fit the record's three slots. */
+export function placedShape(
+  extent: SolidShape['extent'],
+): Pick<SolidShape, 'shaderImports' | 'recordWords' | 'extent' | 'pack' | 'bounds'> {
+  return {
+    shaderImports: ['uv', 'placed'],
+    recordWords: PLACED_WORDS,
+    extent,
+    pack: packPlaced,
+    bounds: (geometry, at, box) =>
+      extent(
+        placementOf(geometry, at),
+        [0, 1, 2].map((index) => geometry[parameterAt(at, index)]),
+        box,
+      ),
+  };
+}
+
+const localCell: Box = new Float64Array(6);
+
+/** A box in local space that holds `cell`. The next call overwrites it. */
+export function cellInLocalSpace(geometry: Float32Array, at: number, cell: Box): Box {
+  for (let row = 0; row < 3; row++) {
+    let center = 0;
+    let half = 0;
+    for (let axis = 0; axis < 3; axis++) {
+      const entry = geometry[at + 4 + 4 * row + axis];
+      center += entry * ((cell[axis] + cell[axis + 3]) / 2 - geometry[at + axis]);
+      half += (Math.abs(entry) * (cell[axis + 3] - cell[axis])) / 2;
+    }
+    localCell[row] = center - half;
+    localCell[row + 3] = center + half;
+  }
+  return localCell;
+}
+
+/** A ray in local space: the point at `s` along it has the ray's own parameter `t + s * tPerStep`. */
+class LocalRay {
+  x = 0.5;
+  y = 0.5;
+  z = 0.5;
+  dx = 0.5;
+  dy = 0.5;
+  dz = 0.5;
+  t = 0.5;
+  tPerStep = 0.5;
+
+  advance(step: number): this {
+    this.x += step * this.dx;
+    this.y += step * this.dy;
+    this.z += step * this.dz;
+    this.t += step * this.tPerStep;
+    return this;
+  }
+
+  /** Moves to the point nearest the local origin, where a quadratic's terms are small and do not cancel. */
+  approach(): this {
+    const { x, y, z, dx, dy, dz } = this;
+    return this.advance(-(x * dx + y * dy + z * dz) / (dx * dx + dy * dy + dz * dz));
+  }
+
+  offer(ray: Ray, reference: number, step: number): boolean {
+    return ray.offer(
+      this.t + step * this.tPerStep,
+      reference,
+      this.x + step * this.dx,
+      this.y + step * this.dy,
+      this.z + step * this.dz,
+    );
+  }
+}
+
+const local = new LocalRay();
+
+/** The next call overwrites the result. */
+export function rayInLocalSpace(geometry: Float32Array, at: number, { origin, direction }: Ray): LocalRay {
+  const x = origin[0] - geometry[at];
+  const y = origin[1] - geometry[at + 1];
+  const z = origin[2] - geometry[at + 2];
+  local.x = geometry[at + 4] * x + geometry[at + 5] * y + geometry[at + 6] * z;
+  local.y = geometry[at + 8] * x + geometry[at + 9] * y + geometry[at + 10] * z;
+  local.z = geometry[at + 12] * x + geometry[at + 13] * y + geometry[at + 14] * z;
+  const dx =
+    geometry[at + 4] * direction[0] + geometry[at + 5] * direction[1] + geometry[at + 6] * direction[2];
+  const dy =
+    geometry[at + 8] * direction[0] + geometry[at + 9] * direction[1] + geometry[at + 10] * direction[2];
+  const dz =
+    geometry[at + 12] * direction[0] + geometry[at + 13] * direction[1] + geometry[at + 14] * direction[2];
+  local.t = 0;
+  local.tPerStep = 1 / Math.max(Math.abs(dx), Math.abs(dy), Math.abs(dz));
+  local.dx = dx * local.tPerStep;
+  local.dy = dy * local.tPerStep;
+  local.dz = dz * local.tPerStep;
+  return local;
+}
+
+/** The step at which a coordinate enters the span from -1 to 1. It leaves at `-slabEntry(start, -slope)`. */
+export function slabEntry(start: number, slope: number): number {
+  if (Math.abs(slope) < LEAST_SLOPE) return Math.abs(start) <= 1 ? -FAR : FAR;
+  return -start / slope - 1 / Math.abs(slope);
+}
+
+/** `spread` is the size, on each local axis, of the numbers that a test near `point` works with. */
+export function placedSurface(
+  geometry: Float32Array,
+  at: number,
+  point: Vec3,
+  normal: Vec3,
+  uv: [number, number],
+  spread: Vec3,
+): SurfacePoint {
+  const rows = rowsOf(geometry, at);
+  const placement = placementOf(geometry, at);
+  const even = (row: Vec3) => scale(row, 1 / magnitude(row));
+  // A shear makes the rows nearly dependent, and rounding grows by the same factor.
+  const independence = Math.min(
+    Math.abs(determinant({ ...rows, x: even(rows.x), y: even(rows.y), z: even(rows.z) })),
+    1,
+  );
+  const reach = mapVector(
+    { ...placement, x: absolute(placement.x), y: absolute(placement.y), z: absolute(placement.z) },
+    spread,
+  );
+  return {
+    position: mapPoint(placement, point),
+    normal: normalize(mapVector(rows, normal)),
+    uv,
+    error: addScaled(
+      scale(reach, (32 * F32_EPSILON) / independence),
+      absolute(placement.origin),
+      4 * F32_EPSILON,
+    ),
+    reach: 0,
+  };
+}
+
+/** On each axis, how far the unit circle of the local xy plane reaches from its centre. */
+export function circleReach({ x, y }: Affine): Vec3 {
+  return [
+    Math.sqrt(x[0] ** 2 + y[0] ** 2),
+    Math.sqrt(x[1] ** 2 + y[1] ** 2),
+    Math.sqrt(x[2] ** 2 + y[2] ** 2),
+  ];
+}

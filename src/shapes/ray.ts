@@ -1,0 +1,78 @@
+// Twin of shaders/shapes/ray.wgsl.
+import { F32_EPSILON } from '../math/scalar.js';
+
+/** The reference of no primitive. */
+export const NO_HIT = 0;
+
+/** Stands for an infinite distance: its square, and its product with any `inverse`, stay finite in f32. */
+export const FAR = 2 ** 62;
+/** Compiled scenes stay within this of the origin. */
+export const SCENE_REACH = 2 ** 56;
+/** A ray that starts further out is a miss. */
+export const ORIGIN_REACH = 2 ** 60;
+/** Direction components are raised to this before they are inverted; the blur covers the difference. */
+export const LEAST_SLOPE = 2 ** -30;
+
+/**
+ * Structures treat a ray as a thin cone, BLUR × (|origin| + |t|) wide. That is more than the rounding of a
+ * walk and of an intersection test together, so no cell is skipped in which a test could find a hit.
+ */
+export const BLUR = 32 * F32_EPSILON;
+
+/** A ray on its way through the scene, and the nearest hit so far. The direction's largest component is near 1. */
+export class Ray {
+  readonly origin = new Float64Array(3);
+  readonly direction = new Float64Array(3);
+  readonly inverse = new Float64Array(3);
+  tMin = 0.5;
+  /** Whether the first hit found ends the walk. */
+  anyHit = false;
+  /** The cone's width at t = 0. */
+  blur = 0.5;
+  originMagnitude = 0.5;
+
+  /** The axis along which the ray runs fastest, the two across it, and the ray's slopes on those. */
+  along = 2;
+  acrossX = 0;
+  acrossY = 1;
+  slopeX = 0.5;
+  slopeY = 0.5;
+
+  /** The distance of the nearest hit so far, or else the ray's end. */
+  t = 0.5;
+  reference = NO_HIT;
+  /** Where the hit lies on its primitive, in that shape's own terms. */
+  readonly local = new Float64Array(3);
+
+  steps = 0;
+  tests = 0;
+
+  /** Derives the values that tests and walks share. Call it after changing the origin or the direction. */
+  prepare(): void {
+    const { origin, direction, inverse } = this;
+    const x = Math.abs(direction[0]);
+    const y = Math.abs(direction[1]);
+    const z = Math.abs(direction[2]);
+    inverse[0] = (direction[0] < 0 ? -1 : 1) / (x > LEAST_SLOPE ? x : LEAST_SLOPE);
+    inverse[1] = (direction[1] < 0 ? -1 : 1) / (y > LEAST_SLOPE ? y : LEAST_SLOPE);
+    inverse[2] = (direction[2] < 0 ? -1 : 1) / (z > LEAST_SLOPE ? z : LEAST_SLOPE);
+    const along = x >= y && x >= z ? 0 : y >= z ? 1 : 2;
+    this.along = along;
+    this.acrossX = along === 2 ? 0 : along + 1;
+    this.acrossY = along === 0 ? 2 : along - 1;
+    this.slopeX = direction[this.acrossX] * inverse[along];
+    this.slopeY = direction[this.acrossY] * inverse[along];
+    this.originMagnitude = Math.max(Math.abs(origin[0]), Math.abs(origin[1]), Math.abs(origin[2]));
+  }
+
+  /** Keeps a hit if it is the nearest. A tie goes to the earlier primitive, so the order of tests never shows. */
+  offer(t: number, reference: number, x: number, y: number, z: number): boolean {
+    if (!(t > this.tMin && (t < this.t || (t === this.t && reference < this.reference)))) return false;
+    this.t = t;
+    this.reference = reference;
+    this.local[0] = x;
+    this.local[1] = y;
+    this.local[2] = z;
+    return true;
+  }
+}

@@ -1,0 +1,53 @@
+import type { Words } from '../core/words.js';
+import type { Affine } from '../math/affine.js';
+import type { Box } from '../math/box.js';
+import type { Vec3 } from '../math/vec3.js';
+import type { Ray } from './ray.js';
+
+/** The word of every record that holds the offset of its part in the surfaces buffer. */
+export const RECORD_PART = 3;
+
+export interface SurfacePoint {
+  /** Rebuilt from the primitive, so its error does not grow with the length of the ray. */
+  position: Vec3;
+  /** The outward unit normal. */
+  normal: Vec3;
+  uv: [number, number];
+  /** On each axis, how far off the surface a ray must start so that no test finds the surface again. */
+  error: Vec3;
+  /** More of the same, on the axes along which the new ray runs. */
+  reach: number;
+}
+
+/**
+ * One kind of primitive. Its record starts at word `at` of the geometry buffer.
+ * `shaders/shapes/<name>.wgsl` defines `<name>Intersect` and `<name>Surface` over the same record.
+ */
+export interface Shape {
+  readonly name: string;
+  /** Other files of `shaders/shapes/` that its own needs. */
+  readonly shaderImports?: readonly string[];
+  /** Grows `box` to hold the primitive; false when nothing can. */
+  bounds(geometry: Float32Array, at: number, box: Box): boolean;
+  /** Whether the surface may touch the closed `cell`. Never false when it does. */
+  overlaps(geometry: Float32Array, at: number, cell: Box): boolean;
+  /** Sets `out` to bounds of the surface inside `cell`; false when there is none. Without it, `overlaps` serves. */
+  clip?(geometry: Float32Array, at: number, cell: Box, out: Box): boolean;
+  intersect(geometry: Float32Array, at: number, ray: Ray, reference: number): void;
+  surface(geometry: Float32Array, at: number, local: Vec3): SurfacePoint;
+}
+
+/** An exact shape: a standard one in its own space, and the map that places it. */
+export interface Solid {
+  shape: SolidShape;
+  placement: Affine;
+  parameters: readonly number[];
+}
+
+export interface SolidShape extends Shape {
+  /** A multiple of 4. */
+  readonly recordWords: number;
+  /** Grows `box` to hold the solid, in the space that `placement` maps to; false when nothing can. */
+  extent(placement: Affine, parameters: readonly number[], box: Box): boolean;
+  pack(geometry: Words, at: number, placement: Affine, parameters: readonly number[]): void;
+}

@@ -1,0 +1,127 @@
+// Twin of shaders/shapes/triangle.wgsl, which argues why no ray passes between two triangles.
+import { includePoint } from '../math/box.js';
+import { F32_EPSILON } from '../math/scalar.js';
+import {
+  addScaled,
+  cross,
+  magnitude,
+  normalize,
+  readVec3,
+  scale,
+  subtract,
+  type Vec3,
+} from '../math/vec3.js';
+import type { Ray } from './ray.js';
+import type { Shape } from './shape.js';
+import { clipTriangle, triangleOverlaps } from './triangle-cell.js';
+
+/** Three vertices, each followed by one word: the part, the largest absolute coordinate, the source face. */
+export const TRIANGLE = { words: 12, magnitude: 7, face: 11 } as const;
+
+export function intersectTriangle(geometry: Float32Array, at: number, ray: Ray, reference: number): void {
+  const { origin, along, acrossX, acrossY, slopeX, slopeY } = ray;
+  const originX = origin[acrossX];
+  const originY = origin[acrossY];
+  const originZ = origin[along];
+  const az = geometry[at + along] - originZ;
+  const bz = geometry[at + 4 + along] - originZ;
+  const cz = geometry[at + 8 + along] - originZ;
+  const ax = geometry[at + acrossX] - originX - slopeX * az;
+  const ay = geometry[at + acrossY] - originY - slopeY * az;
+  const bx = geometry[at + 4 + acrossX] - originX - slopeX * bz;
+  const by = geometry[at + 4 + acrossY] - originY - slopeY * bz;
+  const cx = geometry[at + 8 + acrossX] - originX - slopeX * cz;
+  const cy = geometry[at + 8 + acrossY] - originY - slopeY * cz;
+  const a = bx * cy - by * cx;
+  const b = cx * ay - cy * ax;
+  const c = ax * by - ay * bx;
+
+  const error = 6 * F32_EPSILON * (geometry[at + TRIANGLE.magnitude] + ray.originMagnitude);
+  const spread = Math.abs(ax) + Math.abs(ay) + Math.abs(bx) + Math.abs(by) + Math.abs(cx) + Math.abs(cy);
+  const margin = 3 * error * (spread + error);
+  // Without short cuts, which would each be a branch that no processor can predict.
+  if ((+(a < -margin) | +(b < -margin) | +(c < -margin)) & (+(a > margin) | +(b > margin) | +(c > margin)))
+    return;
+
+  // In f64 the signs can be trusted as they are, unless the triangle is seen edge-on.
+  const total = a + b + c;
+  if (a * total >= 0 && b * total >= 0 && c * total >= 0 && Math.abs(total) > 1e-9 * spread * spread) {
+    const t = ((a * az + b * bz + c * cz) / total) * ray.inverse[along];
+    ray.offer(t, reference, a / total, b / total, c / total);
+  } else {
+    offerNearEdge(geometry, at, ray, reference);
+  }
+}
+
+const [x, y, z, weights] = [0, 1, 2, 3].map(() => new Float64Array(3));
+
+/** Accepts a ray that passes within f32 rounding of an edge, as the GPU does. */
+function offerNearEdge(geometry: Float32Array, at: number, ray: Ray, reference: number): void {
+  const { origin, along } = ray;
+  for (let corner = 0; corner < 3; corner++) z[corner] = geometry[at + 4 * corner + along] - origin[along];
+  const project = (axis: number, slope: number, out: Float64Array): number => {
+    const reach = Math.max(
+      Math.abs(geometry[at + axis]),
+      Math.abs(geometry[at + 4 + axis]),
+      Math.abs(geometry[at + 8 + axis]),
+    );
+    const depth = Math.max(Math.abs(z[0]), Math.abs(z[1]), Math.abs(z[2]));
+    const unit = Math.max(reach + Math.abs(origin[axis]) + Math.abs(slope) * depth, 1e-30);
+    for (let corner = 0; corner < 3; corner++)
+      out[corner] = (geometry[at + 4 * corner + axis] - origin[axis] - slope * z[corner]) / unit;
+    return Math.max(Math.abs(out[0]), Math.abs(out[1]), Math.abs(out[2]));
+  };
+  const spread = Math.max(project(ray.acrossX, ray.slopeX, x), project(ray.acrossY, ray.slopeY, y));
+  if ((x[1] - x[0]) * (y[2] - y[0]) === (y[1] - y[0]) * (x[2] - x[0])) return;
+
+  let nearest = (F32_EPSILON * (5 + 24 * spread)) ** 2;
+  let found = false;
+  for (let from = 0; from < 3; from++) {
+    const to = (from + 1) % 3;
+    const dx = x[to] - x[from];
+    const dy = y[to] - y[from];
+    const share = Math.min(Math.max(-(x[from] * dx + y[from] * dy) / (dx * dx + dy * dy), 0), 1);
+    const squared = (x[from] + share * dx) ** 2 + (y[from] + share * dy) ** 2;
+    if (!(squared <= nearest)) continue;
+    nearest = squared;
+    found = true;
+    weights.fill(0);
+    weights[from] = 1 - share;
+    weights[to] = share;
+  }
+  if (!found) return;
+  const t = (weights[0] * z[0] + weights[1] * z[1] + weights[2] * z[2]) * ray.inverse[along];
+  ray.offer(t, reference, weights[0], weights[1], weights[2]);
+}
+
+export const triangle: Shape = {
+  name: 'triangle',
+
+  bounds(geometry, at, box) {
+    for (let vertex = at; vertex < at + TRIANGLE.words; vertex += 4) {
+      includePoint(box, geometry[vertex], geometry[vertex + 1], geometry[vertex + 2]);
+    }
+    return true;
+  },
+
+  overlaps: triangleOverlaps,
+  clip: clipTriangle,
+  intersect: intersectTriangle,
+
+  surface(geometry, at, local) {
+    const a = readVec3(geometry, at);
+    const b = readVec3(geometry, at + 4);
+    const c = readVec3(geometry, at + 8);
+    const ab = subtract(b, a);
+    const ac = subtract(c, a);
+    const extent = (axis: number) => Math.max(Math.abs(a[axis]), Math.abs(b[axis]), Math.abs(c[axis]));
+    const extents: Vec3 = [extent(0), extent(1), extent(2)];
+    return {
+      position: addScaled(addScaled(a, ab, local[1]), ac, local[2]),
+      normal: normalize(cross(ab, ac)),
+      uv: [local[1], local[2]],
+      error: scale(extents, 64 * F32_EPSILON),
+      reach: 32 * F32_EPSILON * Math.max(magnitude(ab), magnitude(ac), magnitude(subtract(c, b))),
+    };
+  },
+};

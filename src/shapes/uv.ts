@@ -1,0 +1,17 @@
+// Twin of shaders/shapes/uv.wgsl.
+import type { Vec3 } from '../math/vec3.js';
+
+/** The angle of (x, y) as a share of a full turn, with the seam on the negative x axis. */
+export function turn(x: number, y: number): number {
+  return x === 0 && y === 0 ? 0.5 : 0.5 + Math.atan2(y, x) / (2 * Math.PI);
+}
+
+/** Longitude and latitude of a unit vector: +z is (0.5, 0.5), and +y has v = 1. */
+export function globeUv([x, y, z]: Vec3): [number, number] {
+  return [turn(z, x), 0.5 + Math.atan2(y, Math.hypot(x, z)) / Math.PI];
+}
+
+/** Maps the square from -1 to 1 onto the unit square. */
+export function squareUv(x: number, y: number): [number, number] {
+  return [0.5 + 0.5 * x, 0.5 + 0.5 * y];
+}
