@@ -1,0 +1,76 @@
+import * as z from 'zod';
+import { CellwalkError } from '../core/errors.js';
+import type { Steps } from '../core/task.js';
+import type { Box } from '../math/box.js';
+import type { Ray } from '../shapes/ray.js';
+import type { Primitives } from './primitives.js';
+
+/** No tree is deeper, and no walk needs a longer stack. */
+export const MAX_TREE_DEPTH = 64;
+
+/** A built structure: the very arrays that both back ends walk. */
+export interface Structure {
+  nodes: Uint32Array<ArrayBuffer>;
+  /** The leaves' lists of primitives. */
+  references: Uint32Array<ArrayBuffer>;
+  /** Holds every primitive; of f32 values. */
+  bounds: Box;
+  /** Four values each, whose meaning is the structure's own. */
+  integers: number[];
+  reals: number[];
+  /** The most entries that a walk's stack can need. */
+  stackSize: number;
+}
+
+/** Tests a ray against a run of a structure's references. */
+export interface LeafTester {
+  /** Returns true when the walk is over, because any hit will do and one was found. */
+  test(ray: Ray, first: number, count: number): boolean;
+}
+
+/** Tests the cells along `ray` between `near` and `far`, front to back, until none can hold a nearer hit. */
+export type Walker = (ray: Ray, near: number, far: number) => void;
+
+export interface Cell {
+  /** Valid during the visit only. */
+  box: Box;
+  depth: number;
+  /** A leaf's run of references; -1 for the first of a cell that has children. */
+  first: number;
+  count: number;
+}
+
+/** One kind of structure. `shaders/accel/<name>.wgsl` holds the twin of its walker. */
+export interface Accelerator<Options extends z.ZodType = z.ZodType> {
+  readonly name: string;
+  readonly options: Options;
+  /** Named numbers of the node layout, which become constants of the shader. */
+  readonly shaderConstants: Readonly<Record<string, number>>;
+  /** Whether a walk remembers its latest tests, so as not to repeat them in the next cell. */
+  readonly mailbox?: boolean;
+  build(primitives: Primitives, options: z.output<Options>): Steps<Structure>;
+  walker(structure: Structure, leaves: LeafTester): Walker;
+  /** Visits every cell once, and throws `invalid-structure` at a node that points astray. */
+  visitCells(structure: Structure, visit: (cell: Cell) => void): void;
+}
+
+export const memoryBudgetOption = z.int().min(0).optional();
+
+/** How many words a structure may take: what the user allows, but at least one list of all primitives. */
+export function wordBudget(primitives: Primitives, bytes = 2 ** 20 + 256 * primitives.count): number {
+  return Math.max(bytes / 4, primitives.count + 4);
+}
+
+export function invalidStructure(message: string): CellwalkError {
+  return new CellwalkError('invalid-structure', `Invalid structure: ${message}.`);
+}
+
+/** For tree walks over data that may be damaged: claims nodes one at a time, each once and after its parent. */
+export function nodeClaimer(nodeCount: number): (node: number, parent: number) => void {
+  const claimed = new Uint8Array(nodeCount);
+  return (node, parent) => {
+    if (node <= parent || node >= nodeCount)
+      throw invalidStructure(`node ${parent} points to node ${node} of ${nodeCount}`);
+    if (claimed[node]++) throw invalidStructure(`node ${node} has two parents`);
+  };
+}

@@ -1,0 +1,44 @@
+import { wordsOf } from '../../core/words.js';
+import { invalidStructure, nodeClaimer, type Accelerator } from '../accelerator.js';
+import { buildKdTree } from './build.js';
+import { KD } from './layout.js';
+import { kdOptions } from './options.js';
+import { kdWalker } from './walk.js';
+
+export const kdtree: Accelerator<typeof kdOptions> = {
+  name: 'kdtree',
+  options: kdOptions,
+  shaderConstants: KD,
+  build: buildKdTree,
+  walker: kdWalker,
+
+  visitCells({ nodes, bounds, stackSize }, visit) {
+    const planes = wordsOf(nodes).f32;
+    const claim = nodeClaimer(nodes.length / 2);
+    const cell = { box: bounds.slice(), depth: 0, first: 0, count: 0 };
+    const { box } = cell;
+    const descend = (node: number, depth: number): void => {
+      const axis = nodes[2 * node + 1] & KD.KD_LEAF;
+      const payload = nodes[2 * node + 1] >>> KD.KD_SHIFT;
+      const isLeaf = axis === KD.KD_LEAF;
+      cell.depth = depth;
+      cell.first = isLeaf ? nodes[2 * node] : -1;
+      cell.count = isLeaf ? payload : 0;
+      visit(cell);
+      if (isLeaf) return;
+      const plane = planes[2 * node];
+      if (depth >= stackSize) throw invalidStructure(`node ${node} is deeper than a walk can go`);
+      if (!(plane >= box[axis] && plane <= box[axis + 3]))
+        throw invalidStructure(`the plane of node ${node} misses its cell`);
+      for (let side = 0; side < 2; side++) {
+        const moved = side === 0 ? axis + 3 : axis;
+        const kept = box[moved];
+        box[moved] = plane;
+        claim(payload + side, node);
+        descend(payload + side, depth + 1);
+        box[moved] = kept;
+      }
+    };
+    descend(0, 0);
+  },
+};

@@ -1,0 +1,44 @@
+import { emptyBox } from '../../math/box.js';
+import { invalidStructure, nodeClaimer, type Accelerator } from '../accelerator.js';
+import { buildOctree, octreeOptions } from './build.js';
+import { OCTREE } from './layout.js';
+import { octreeWalker } from './walk.js';
+
+export const octree: Accelerator<typeof octreeOptions> = {
+  name: 'octree',
+  options: octreeOptions,
+  shaderConstants: OCTREE,
+  build: buildOctree,
+  walker: octreeWalker,
+
+  visitCells({ nodes, integers, reals: [unit], stackSize }, visit) {
+    const claim = nodeClaimer(nodes.length / 2);
+    const cell = { box: emptyBox(), depth: 0, first: 0, count: 0 };
+    const descend = (node: number, x: number, y: number, z: number, side: number, depth: number): void => {
+      const children = nodes[2 * node + 1] & OCTREE.OCTREE_CHILD_BITS;
+      const { box } = cell;
+      [box[0], box[1], box[2]] = [x * unit, y * unit, z * unit];
+      for (let axis = 0; axis < 3; axis++) box[axis + 3] = box[axis] + side * unit;
+      cell.depth = depth;
+      cell.first = children ? -1 : nodes[2 * node];
+      cell.count = nodes[2 * node + 1] >>> OCTREE.OCTREE_COUNT_SHIFT;
+      visit(cell);
+      if (children && (depth >= stackSize || side < 2))
+        throw invalidStructure(`node ${node} is deeper than a walk can go`);
+      const half = side / 2;
+      for (let octant = 0, child = nodes[2 * node]; octant < 8; octant++) {
+        if (!((children >> octant) & 1)) continue;
+        claim(child, node);
+        descend(
+          child++,
+          x + (octant & 1) * half,
+          y + ((octant >> 1) & 1) * half,
+          z + (octant >> 2) * half,
+          half,
+          depth + 1,
+        );
+      }
+    };
+    descend(0, integers[0], integers[1], integers[2], integers[3], 0);
+  },
+};
