@@ -13,7 +13,7 @@ fn walk(structure: Structure, near: f32, far: f32, anyHit: bool) {
     countStep();
     let at = structure.nodeBase + u32(cell.x + counts.x * (cell.y + counts.y * cell.z));
     let first = nodes[at];
-    if (testReferences(structure.referenceBase + first, nodes[at + 1u] - first, anyHit)) { return; }
+    if (testReferences(structure, first, nodes[at + 1u] - first, anyHit)) { return; }
 
     let exits = (firstExit + vec3f(cell) * size) * ray.inverse;
     let axis = select(select(2u, 1u, exits.y <= exits.z), 0u, exits.x <= min(exits.y, exits.z));

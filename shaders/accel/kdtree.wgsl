@@ -38,7 +38,7 @@ fn walk(structure: Structure, near: f32, far: f32, anyHit: bool) {
     }
 
     countStep();
-    let done = testReferences(structure.referenceBase + record.x, record.y >> KD_SHIFT, anyHit);
+    let done = testReferences(structure, record.x, record.y >> KD_SHIFT, anyHit);
     // A hit beyond this cell may yet be beaten in a later one.
     if (done | (depth == 0u) | (hit.t < nextEntry)) { return; }
     depth--;

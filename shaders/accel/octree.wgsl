@@ -50,7 +50,7 @@ fn walk(structure: Structure, near: f32, far: f32, anyHit: bool) {
       countStep();
       let record = nodes[structure.nodeBase + node];
       let children = record.y & OCTREE_CHILD_BITS;
-      if (testReferences(structure.referenceBase + record.x, record.y >> OCTREE_COUNT_SHIFT, anyHit)) { return; }
+      if (testReferences(structure, record.x, record.y >> OCTREE_COUNT_SHIFT, anyHit)) { return; }
       let waiting = mirrorOctants(children, mirror) & crossedOctants(entry, exit, middles - slack, middles + slack);
       parent = vec2u(record.x, children | (waiting << 8u) | ((level - 1u) << 16u));
     }

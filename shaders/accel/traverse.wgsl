@@ -12,14 +12,14 @@ fn isFreshReference(reference: u32) -> bool {
 #endif
 
 // Returns true when the walk is over, because any hit will do and one was found.
-fn testReferences(first: u32, count: u32, anyHit: bool) -> bool {
+fn testReferences(structure: Structure, first: u32, count: u32, anyHit: bool) -> bool {
   for (var entry = first; entry < first + count; entry++) {
-    let reference = references[entry];
+    let reference = references[structure.referenceBase + entry];
 #if ${mailbox}
     if (!isFreshReference(reference)) { continue; }
 #endif
     countTest();
-    intersectPrimitive(reference);
+    intersectPrimitive(structure.geometryBase + (reference >> KIND_BITS), reference, anyHit);
     if (anyHit & (hit.reference != NO_HIT)) { return true; }
   }
   return false;

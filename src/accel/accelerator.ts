@@ -4,6 +4,7 @@ import type { Steps } from '../core/task.js';
 import type { Box } from '../math/box.js';
 import type { Ray } from '../shapes/ray.js';
 import type { Primitives } from './primitives.js';
+import type { Share } from './share.js';
 
 /** No tree is deeper, and no walk needs a longer stack. */
 export const MAX_TREE_DEPTH = 64;
@@ -20,6 +21,8 @@ export interface Structure {
   reals: number[];
   /** The most entries that a walk's stack can need. */
   stackSize: number;
+  /** In one thread's part of a build: the roots that `SubtreeDealer` lists. */
+  subtrees?: number[];
 }
 
 /** Tests a ray against a run of a structure's references. */
@@ -46,9 +49,16 @@ export interface Accelerator<Options extends z.ZodType = z.ZodType> {
   readonly options: Options;
   /** Named numbers of the node layout, which become constants of the shader. */
   readonly shaderConstants: Readonly<Record<string, number>>;
+  /** The words in one element of the shader's `nodes` array, and the bytes of it that one step reads. */
+  readonly nodeWords: 1 | 2 | 4;
+  readonly stepBytes: number;
   /** Whether a walk remembers its latest tests, so as not to repeat them in the next cell. */
   readonly mailbox?: boolean;
-  build(primitives: Primitives, options: z.output<Options>): Steps<Structure>;
+  build(primitives: Primitives, options: z.output<Options>, share: Share): Steps<Structure>;
+  /** Joins the threads' parts, in the order of their shares. Without it, the share is always the whole. */
+  join?(parts: Structure[]): Structure;
+  /** The same topology around primitives that have moved. */
+  refit?(structure: Structure, primitives: Primitives): Steps<Structure>;
   walker(structure: Structure, leaves: LeafTester): Walker;
   /** Visits every cell once, and throws `invalid-structure` at a node that points astray. */
   visitCells(structure: Structure, visit: (cell: Cell) => void): void;

@@ -11,7 +11,7 @@ import {
 } from '../math/box.js';
 import { roundDown, roundUp } from '../math/scalar.js';
 import { BLUR } from '../shapes/ray.js';
-import { kindOf, recordOf, SHAPES, TRIANGLE_KIND } from '../shapes/registry.js';
+import { kindOf, recordOf, TRACEABLES, TRIANGLE_KIND } from '../shapes/registry.js';
 
 /** The bounded primitives as builders see them: boxes, and questions about cells. They are numbered from 0. */
 export class Primitives {
@@ -45,13 +45,13 @@ export class Primitives {
     const reference = this.references[index];
     const padding = this.paddings[index];
     const region = padding > 0 ? padBox(cell, padding, this.padded) : cell;
-    return SHAPES[kindOf(reference)].overlaps(this.geometry, recordOf(reference), region);
+    return TRACEABLES[kindOf(reference)].overlaps(this.geometry, recordOf(reference), region);
   }
 
   /** Sets `out` to f32 bounds of the primitive's part in `cell`, itself of f32 values; false when there is none. */
   clip(index: number, cell: Box, out: Box): boolean {
     const reference = this.references[index];
-    const shape = SHAPES[kindOf(reference)];
+    const shape = TRACEABLES[kindOf(reference)];
     const padding = this.paddings[index];
     if (!shape.clip) {
       copyBox(cell, out);
@@ -71,7 +71,7 @@ export class Primitives {
     const box = emptyBox();
     for (let index = first; index < end; index++) {
       const reference = this.references[index];
-      SHAPES[kindOf(reference)].bounds(this.geometry, recordOf(reference), clearBox(box));
+      TRACEABLES[kindOf(reference)].bounds(this.geometry, recordOf(reference), clearBox(box));
       const padding = paddingOf(box, kindOf(reference));
       this.paddings[index] = padding;
       for (let axis = 0; axis < 3; axis++) {

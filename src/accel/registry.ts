@@ -1,11 +1,9 @@
 import type * as z from 'zod';
-import type { Steps } from '../core/task.js';
 import type { Accelerator, Structure } from './accelerator.js';
 import { grid } from './grid/index.js';
 import { kdtree } from './kdtree/index.js';
 import { none } from './none/index.js';
 import { octree } from './octree/index.js';
-import type { Primitives } from './primitives.js';
 
 const registry = { grid, octree, kdtree, none };
 
@@ -17,13 +15,6 @@ export const ACCELERATORS: Readonly<Record<AcceleratorName, Accelerator>> = regi
 export const ACCELERATOR_NAMES = Object.keys(registry) as AcceleratorName[];
 
 export interface Built {
-  accelerator: Accelerator;
+  name: AcceleratorName;
   structure: Structure;
-}
-
-/** `options` are as the accelerator's schema returns them. */
-export function* build(name: AcceleratorName, primitives: Primitives, options: unknown): Steps<Built> {
-  // Nothing has no box to divide, so no builder has to think of it.
-  const accelerator = primitives.count > 0 ? ACCELERATORS[name] : ACCELERATORS.none;
-  return { accelerator, structure: yield* accelerator.build(primitives, options) };
 }

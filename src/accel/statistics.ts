@@ -1,5 +1,5 @@
 import { halfArea } from '../math/box.js';
-import type { Built } from './registry.js';
+import { ACCELERATORS, type Built } from './registry.js';
 
 export interface StructureStatistics {
   /** Stored nodes, or a grid's cells. */
@@ -16,13 +16,13 @@ export interface StructureStatistics {
 }
 
 export function structureStatistics(
-  { accelerator, structure }: Built,
+  { name, structure }: Built,
   primitiveCount: number,
 ): StructureStatistics {
   const { bounds, references } = structure;
   const inScene = bounds.slice();
   let [nodes, leaves, emptyCells, depth, cost] = [0, 0, 0, 0, 0];
-  accelerator.visitCells(structure, (cell) => {
+  ACCELERATORS[name].visitCells(structure, (cell) => {
     nodes++;
     if (cell.first >= 0) leaves++;
     if (cell.first >= 0 && cell.count === 0) emptyCells++;

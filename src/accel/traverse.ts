@@ -1,7 +1,7 @@
 // Twin of shaders/accel/traverse.wgsl.
 import { boxMagnitude, isEmptyBox, type Box } from '../math/box.js';
 import { BLUR, NO_HIT, type Ray } from '../shapes/ray.js';
-import { kindOf, recordOf, SHAPES, TRIANGLE_KIND } from '../shapes/registry.js';
+import { kindOf, recordOf, TRACEABLES, TRIANGLE_KIND } from '../shapes/registry.js';
 import { intersectTriangle } from '../shapes/triangle.js';
 import type { LeafTester, Walker } from './accelerator.js';
 
@@ -22,7 +22,7 @@ export class PrimitiveTester implements LeafTester {
       // A direct call for the commonest shape lets the engine inline it.
       if (kindOf(reference) === TRIANGLE_KIND)
         intersectTriangle(geometry, recordOf(reference), ray, reference);
-      else SHAPES[kindOf(reference)].intersect(geometry, recordOf(reference), ray, reference);
+      else TRACEABLES[kindOf(reference)].intersect(geometry, recordOf(reference), ray, reference);
       if (ray.anyHit && ray.reference !== NO_HIT) return true;
     }
     return false;

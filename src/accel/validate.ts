@@ -1,9 +1,9 @@
 import type { Steps } from '../core/task.js';
 import { randomStream } from '../math/random.js';
-import { FAR, NO_HIT, Ray } from '../shapes/ray.js';
+import { FAR, NO_HIT, type Ray } from '../shapes/ray.js';
 import { invalidStructure, MAX_TREE_DEPTH, type LeafTester } from './accelerator.js';
 import type { Primitives } from './primitives.js';
-import type { Built } from './registry.js';
+import { ACCELERATORS, type Built } from './registry.js';
 import { PrimitiveTester, traverser } from './traverse.js';
 
 const PROBES_PER_PRIMITIVE = 6;
@@ -13,16 +13,17 @@ export function* validateStructure(
   built: Built,
   primitives: Primitives,
   geometry: Float32Array,
+  ray: Ray,
 ): Steps<void> {
   checkLists(built, primitives);
-  yield* probePrimitives(built, primitives, geometry);
+  yield* probePrimitives(built, primitives, geometry, ray);
 }
 
-function checkLists({ accelerator, structure }: Built, primitives: Primitives): void {
+function checkLists({ name, structure }: Built, primitives: Primitives): void {
   const { references, stackSize } = structure;
   if (stackSize > MAX_TREE_DEPTH) throw invalidStructure(`a walk needs a stack of ${stackSize}`);
   const known = primitives.references.toSorted();
-  accelerator.visitCells(structure, ({ first, count }) => {
+  ACCELERATORS[name].visitCells(structure, ({ first, count }) => {
     if (count < 0 || first + count > references.length) {
       throw invalidStructure(
         `a cell lists ${count} references from ${first}, and there are ${references.length}`,
@@ -47,9 +48,10 @@ function lowerBound(sorted: Uint32Array, value: number): number {
 
 /** Finds points on each primitive with its intersection test, which shares no code with the builders' overlap tests. */
 function* probePrimitives(
-  { accelerator, structure }: Built,
+  { name, structure }: Built,
   primitives: Primitives,
   geometry: Float32Array,
+  ray: Ray,
 ): Steps<void> {
   const { boxes, references } = primitives;
   const direct = new PrimitiveTester(geometry, references);
@@ -58,14 +60,13 @@ function* probePrimitives(
     test: (_ray, first, count) =>
       (search.found = structure.references.subarray(first, first + count).includes(search.wanted)),
   };
-  const traverse = traverser(structure.bounds, accelerator.walker(structure, lookout));
+  const traverse = traverser(structure.bounds, ACCELERATORS[name].walker(structure, lookout));
   const reaches = (reference: number): boolean => {
     Object.assign(search, { wanted: reference, found: false });
     traverse(ray);
     return search.found;
   };
   const random = randomStream(1);
-  const ray = new Ray();
 
   for (let index = 0; index < primitives.count; index++) {
     for (let probe = 0; probe < PROBES_PER_PRIMITIVE; probe++) {

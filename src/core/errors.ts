@@ -12,6 +12,7 @@ export type ErrorCode =
   | 'gpu-error'
   | 'out-of-memory'
   | 'device-lost'
+  | 'worker-failed'
   | 'aborted'
   | 'disposed';
 
@@ -55,4 +56,14 @@ export function problemError(problems: Problem[], code: ErrorCode = 'invalid-sce
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** Runs an allocation, and names what it was for when memory runs out. */
+export function allocate<Result>(what: string, make: () => Result): Result {
+  try {
+    return make();
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    throw new CellwalkError('out-of-memory', `There is not enough memory for ${what}.`, { cause });
+  }
 }

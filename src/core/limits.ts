@@ -3,7 +3,7 @@ export const LIMITS = {
   /** Just under the longest string that V8 can hold. */
   fileBytes: 500 * 2 ** 20,
   primitives: 30_000_000,
-  /** Objects after groups and instances are expanded. */
+  /** Objects, with nested instances counted once for each place where they appear. */
   objects: 5_000_000,
   nesting: 64,
   lights: 1024,

@@ -5,6 +5,18 @@ export interface AdapterRequest {
   insist: boolean;
 }
 
+export interface WorkerListener {
+  onMessage(message: unknown): void;
+  onError(reason: string): void;
+}
+
+export interface WorkerHandle {
+  post(message: unknown): void;
+  /** Whether the worker, which is busy, should keep the program from ending. */
+  keepAlive?(busy: boolean): void;
+  stop(): void;
+}
+
 /** What differs between a page or worker, which is the default, and Node, whose entry point fills it in. */
 export interface Platform {
   /** Turns what a user typed as a scene's place into a URL. */
@@ -15,10 +27,33 @@ export interface Platform {
   requestAdapter(request: AdapterRequest): Promise<GPUAdapter>;
   /** Called when no device is in use any more. */
   releaseGpu?: () => void;
+  /** Starts a script that talks through `self`. Throws where there are no workers. */
+  startWorker(script: string, listener: WorkerListener): WorkerHandle;
+  cores(): number;
 }
 
 export const platform: Platform = {
   locate: (place) => new URL(place, location.href),
+
+  cores: () => navigator.hardwareConcurrency || 1,
+
+  startWorker(script, listener) {
+    // A script in a string needs no help from the user's bundler, and works from any origin.
+    const url = URL.createObjectURL(new Blob([script], { type: 'text/javascript' }));
+    const worker = new Worker(url, { name: 'cellwalk' });
+    worker.onmessage = (event) => listener.onMessage(event.data);
+    worker.onerror = (event) => {
+      event.preventDefault();
+      listener.onError(event.message || 'the page does not allow it');
+    };
+    return {
+      post: (message) => worker.postMessage(message),
+      stop() {
+        worker.terminate();
+        URL.revokeObjectURL(url);
+      },
+    };
+  },
 
   async requestAdapter() {
     const gpu = (globalThis as { navigator?: { gpu?: GPU } }).navigator?.gpu;

@@ -19,6 +19,7 @@ const SLICE_MS = 25;
 /** One stage of a long call: reports its progress and notices when it must stop. */
 export class Task {
   private sliceStart = performance.now();
+  private reported = 0;
 
   constructor(
     private readonly stage: Progress['stage'],
@@ -42,18 +43,27 @@ export class Task {
   }
 
   report(fraction: number): void {
-    this.options.onProgress?.({ stage: this.stage, fraction });
+    // Work that is done over again must not send a progress bar backwards.
+    this.reported = Math.max(this.reported, fraction);
+    this.options.onProgress?.({ stage: this.stage, fraction: this.reported });
     this.check();
   }
 
+  /** A task whose whole progress is the range from `from` to `to` of this one's. */
+  part(from: number, to: number): Task {
+    const onProgress = ({ fraction }: Progress) => this.report(from + (to - from) * fraction);
+    return new Task(this.stage, { signal: this.signal, onProgress }, this.checkOwner);
+  }
+
   /** Runs `steps` in slices, between which input, timers and abort signals get their turn. */
-  async run<Result>(steps: Steps<Result>): Promise<Result> {
+  async run<Result>(steps: Steps<Result>, onProgress = (fraction: number) => this.report(fraction)): Promise<Result> {
     for (;;) {
       const step = steps.next();
       if (step.done) return step.value;
       if (performance.now() - this.sliceStart < SLICE_MS) continue;
       await nextTurn();
-      this.report(step.value);
+      onProgress(step.value);
+      this.check();
       this.sliceStart = performance.now();
     }
   }

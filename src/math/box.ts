@@ -1,3 +1,4 @@
+import { mapPoint, type Affine } from './affine.js';
 import type { Vec3 } from './vec3.js';
 
 /** An axis-aligned box: the three minima, then the three maxima. */
@@ -42,6 +43,14 @@ export function includeBox(box: Box, boxes: Float32Array | Float64Array, at = 0)
 export function includeAround(box: Box, center: Vec3, half: Vec3): void {
   includePoint(box, center[0] - half[0], center[1] - half[1], center[2] - half[2]);
   includePoint(box, center[0] + half[0], center[1] + half[1], center[2] + half[2]);
+}
+
+/** Grows `box` to hold the box from `min` to `max` as `placement` maps it. */
+export function includeCorners(box: Box, placement: Affine, min: Vec3, max: Vec3): void {
+  for (let corner = 0; corner < 8; corner++) {
+    const pick = (axis: number) => ((corner >> axis) & 1 ? max : min)[axis];
+    includePoint(box, ...mapPoint(placement, [pick(0), pick(1), pick(2)]));
+  }
 }
 
 export function padBox(box: Box, padding: number, out: Box): Box {

@@ -32,3 +32,14 @@ export function sineCosine(degrees: number): [number, number] {
   const sines = [0, 1, 0, -1];
   return [sines[quarters & 3], sines[(quarters + 1) & 3]];
 }
+
+const f64 = new Float64Array(1);
+const halves = new Uint32Array(f64.buffer);
+
+/** The power of two that brings a positive, normal `value` into the range from 1/2 up to 1. */
+export function unitScale(value: number): number {
+  f64[0] = value;
+  halves[1] = (2045 - (halves[1] >>> 20)) << 20;
+  halves[0] = 0;
+  return f64[0];
+}

@@ -25,7 +25,7 @@ export function packPlaced(
   parameters.forEach((value, index) => (f32[parameterAt(at, index)] = value));
 }
 
-function rowsOf(geometry: Float32Array, at: number): Affine {
+export function rowsOf(geometry: Float32Array, at: number): Affine {
   return {
     x: readVec3(geometry, at + 4),
     y: readVec3(geometry, at + 8),

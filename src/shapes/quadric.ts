@@ -1,6 +1,6 @@
 // Twin of shaders/shapes/quadric.wgsl. The parameters are the ten coefficients, then the clipping box if there is one.
-import { compose, mapPoint, scaleAndMove, type Affine } from '../math/affine.js';
-import { includePoint, type Box } from '../math/box.js';
+import { compose, scaleAndMove } from '../math/affine.js';
+import { includeCorners } from '../math/box.js';
 import {
   absolute,
   add,
@@ -35,13 +35,6 @@ export const QUADRIC_CLIP_SLACK = 2 ** -19;
 
 const coefficientsOf = (geometry: Float32Array, at: number) =>
   geometry.subarray(at + COEFFICIENTS, at + CLIP_MIN);
-
-function includeCorners(box: Box, placement: Affine, min: Vec3, max: Vec3): void {
-  for (let corner = 0; corner < 8; corner++) {
-    const pick = (axis: number) => ((corner >> axis) & 1 ? max : min)[axis];
-    includePoint(box, ...mapPoint(placement, [pick(0), pick(1), pick(2)]));
-  }
-}
 
 export const quadric: SolidShape = {
   name: 'quadric',

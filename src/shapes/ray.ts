@@ -44,6 +44,11 @@ export class Ray {
   /** Where the hit lies on its primitive, in that shape's own terms. */
   readonly local = new Float64Array(3);
 
+  /** When `reference` is an instance, the primitive of its model that was hit. */
+  innerReference = NO_HIT;
+  /** How to follow this ray into the models that instances show. */
+  models?: { readonly ray: Ray; readonly traversers: readonly ((ray: Ray) => void)[] };
+
   steps = 0;
   tests = 0;
 

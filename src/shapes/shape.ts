@@ -19,11 +19,8 @@ export interface SurfacePoint {
   reach: number;
 }
 
-/**
- * One kind of primitive. Its record starts at word `at` of the geometry buffer.
- * `shaders/shapes/<name>.wgsl` defines `<name>Intersect` and `<name>Surface` over the same record.
- */
-export interface Shape {
+/** One kind of primitive, as structures see it. Its record starts at word `at` of the geometry buffer. */
+export interface Traceable {
   readonly name: string;
   /** Other files of `shaders/shapes/` that its own needs. */
   readonly shaderImports?: readonly string[];
@@ -34,6 +31,10 @@ export interface Shape {
   /** Sets `out` to bounds of the surface inside `cell`; false when there is none. Without it, `overlaps` serves. */
   clip?(geometry: Float32Array, at: number, cell: Box, out: Box): boolean;
   intersect(geometry: Float32Array, at: number, ray: Ray, reference: number): void;
+}
+
+/** `shaders/shapes/<name>.wgsl` defines `<name>Intersect` and `<name>Surface` over the same record. */
+export interface Shape extends Traceable {
   surface(geometry: Float32Array, at: number, local: Vec3): SurfacePoint;
 }
 

@@ -11,6 +11,8 @@ export const grid: Accelerator<typeof gridOptions> = {
   name: 'grid',
   options: gridOptions,
   shaderConstants: {},
+  nodeWords: 1,
+  stepBytes: 8,
   mailbox: true,
   build: buildGrid,
   walker: gridWalker,

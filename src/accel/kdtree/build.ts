@@ -4,6 +4,7 @@ import { WordList } from '../../core/words.js';
 import { emptyBox } from '../../math/box.js';
 import { MAX_TREE_DEPTH, wordBudget, type Structure } from '../accelerator.js';
 import type { Primitives } from '../primitives.js';
+import { SubtreeDealer, type Share } from '../share.js';
 import { KD } from './layout.js';
 import type { KdOptions } from './options.js';
 import { PIECE_INDEX, PIECE_WORDS, SplitFinder } from './split.js';
@@ -11,8 +12,9 @@ import { PIECE_INDEX, PIECE_WORDS, SplitFinder } from './split.js';
 // A waiting cell is its box and then these. BUDGET is the words that its descendants and references may take.
 const [NODE, START, COUNT, DEPTH, BUDGET, CELL_STRIDE] = [6, 7, 8, 9, 10, 11];
 
-export function* buildKdTree(primitives: Primitives, options: KdOptions): Steps<Structure> {
-  const builder = new KdBuilder(primitives, options);
+export function* buildKdTree(primitives: Primitives, options: KdOptions, share: Share): Steps<Structure> {
+  const dealer = new SubtreeDealer(share, primitives.count);
+  const builder = new KdBuilder(primitives, options, dealer);
   while (builder.buildSome()) yield builder.fractionDone();
   return {
     nodes: builder.nodes.finish().u32,
@@ -21,6 +23,7 @@ export function* buildKdTree(primitives: Primitives, options: KdOptions): Steps<
     integers: [0, 0, 0, 0],
     reals: [0, 0, 0, 0],
     stackSize: builder.depth,
+    subtrees: dealer.roots,
   };
 }
 
@@ -45,6 +48,7 @@ class KdBuilder {
   constructor(
     private readonly primitives: Primitives,
     private readonly options: KdOptions,
+    private readonly dealer: SubtreeDealer,
   ) {
     const { count, boxes } = primitives;
     this.finder = new SplitFinder(options);
@@ -86,6 +90,7 @@ class KdBuilder {
     const depth = waiting[at + DEPTH] | 0;
     const budget = waiting[at + BUDGET] - 4;
     this.pieces.length = start + count * PIECE_WORDS;
+    if (!this.dealer.builds(2 * node, count, depth)) return 0;
 
     const maySplit = count > this.leafSize && depth < this.maxDepth && budget >= 2 * count;
     if (!maySplit || !finder.find(this.pieces.f32, start, count, cell)) {

@@ -1,5 +1,6 @@
 import { wordsOf } from '../../core/words.js';
 import { invalidStructure, nodeClaimer, type Accelerator } from '../accelerator.js';
+import { joinTrees } from '../share.js';
 import { buildKdTree } from './build.js';
 import { KD } from './layout.js';
 import { kdOptions } from './options.js';
@@ -9,8 +10,18 @@ export const kdtree: Accelerator<typeof kdOptions> = {
   name: 'kdtree',
   options: kdOptions,
   shaderConstants: KD,
+  nodeWords: 2,
+  stepBytes: 8,
   build: buildKdTree,
   walker: kdWalker,
+
+  join: (parts) =>
+    joinTrees(parts, 2, (nodes, nodeShift, referenceShift) => {
+      for (let at = 0; at < nodes.length; at += 2) {
+        if ((nodes[at + 1] & KD.KD_LEAF) === KD.KD_LEAF) nodes[at] += referenceShift;
+        else nodes[at + 1] += (nodeShift / 2) << KD.KD_SHIFT;
+      }
+    }),
 
   visitCells({ nodes, bounds, stackSize }, visit) {
     const planes = wordsOf(nodes).f32;

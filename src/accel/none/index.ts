@@ -8,6 +8,8 @@ export const none: Accelerator<typeof options> = {
   name: 'none',
   options,
   shaderConstants: {},
+  nodeWords: 1,
+  stepBytes: 0,
 
   *build({ references, bounds, count }) {
     yield 1;

@@ -7,6 +7,7 @@ import { WordList } from '../../core/words.js';
 import { boxMagnitude, emptyBox, type Box } from '../../math/box.js';
 import { memoryBudgetOption, wordBudget, type Structure } from '../accelerator.js';
 import type { Primitives } from '../primitives.js';
+import { SubtreeDealer, type Share } from '../share.js';
 import { BIT_COUNTS, MAX_LEAF_COUNT, OCTREE } from './layout.js';
 
 const MAX_DEPTH = 22;
@@ -38,7 +39,8 @@ interface PendingCell {
 /** For each axis, the octants on its low side. */
 const LOW_OCTANTS = [0x55, 0x33, 0x0f];
 
-export function* buildOctree(primitives: Primitives, options: Options): Steps<Structure> {
+export function* buildOctree(primitives: Primitives, options: Options, share: Share): Steps<Structure> {
+  const dealer = new SubtreeDealer(share, primitives.count);
   const { corner, side, unit } = rootCube(primitives.bounds);
   const builder = new OctreeBuilder(primitives, options, unit);
   const [x, y, z] = corner;
@@ -47,7 +49,7 @@ export function* buildOctree(primitives: Primitives, options: Options): Steps<St
     { node: 0, start: 0, count: primitives.count, x, y, z, side, depth: 0, budget: total },
   ];
   while (pending.length > 0) {
-    builder.buildSome(pending);
+    builder.buildSome(pending, dealer);
     yield 1 - pending.reduce((left, cell) => left + cell.budget, 0) / total;
   }
   return {
@@ -57,6 +59,7 @@ export function* buildOctree(primitives: Primitives, options: Options): Steps<St
     integers: [...corner, side],
     reals: [unit, 0, 0, 0],
     stackSize: builder.depth,
+    subtrees: dealer.roots,
   };
 }
 
@@ -95,12 +98,13 @@ class OctreeBuilder {
     for (let index = 0; index < count; index++) this.lists.push(index);
   }
 
-  buildSome(pending: PendingCell[]): void {
+  buildSome(pending: PendingCell[], dealer: SubtreeDealer): void {
     for (let work = 0; work < 30_000;) {
       const cell = pending.pop();
       if (!cell) return;
       // Cells are finished from the top of the stack down, so everything above this one's list is free.
       this.lists.length = cell.start + cell.count;
+      if (!dealer.builds(2 * cell.node, cell.count, cell.depth)) continue;
       if (!this.divide(cell, pending)) this.makeLeaf(cell);
       work += cell.count;
     }

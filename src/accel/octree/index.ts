@@ -1,5 +1,6 @@
 import { emptyBox } from '../../math/box.js';
 import { invalidStructure, nodeClaimer, type Accelerator } from '../accelerator.js';
+import { joinTrees } from '../share.js';
 import { buildOctree, octreeOptions } from './build.js';
 import { OCTREE } from './layout.js';
 import { octreeWalker } from './walk.js';
@@ -8,8 +9,15 @@ export const octree: Accelerator<typeof octreeOptions> = {
   name: 'octree',
   options: octreeOptions,
   shaderConstants: OCTREE,
+  nodeWords: 2,
+  stepBytes: 8,
   build: buildOctree,
   walker: octreeWalker,
+
+  join: (parts) =>
+    joinTrees(parts, 2, (nodes, nodeShift, referenceShift) => {
+      for (let at = 0; at < nodes.length; at += 2) nodes[at] += nodes[at + 1] & OCTREE.OCTREE_CHILD_BITS ? nodeShift / 2 : referenceShift;
+    }),
 
   visitCells({ nodes, integers, reals: [unit], stackSize }, visit) {
     const claim = nodeClaimer(nodes.length / 2);

@@ -1,0 +1,21 @@
+// The scene's buffers. Each holds the models one after another, and then the top level.
+@group(${group}) @binding(0) var<uniform> scene: Scene;
+@group(${group}) @binding(1) var<storage, read> geometry: array<vec4u>;
+@group(${group}) @binding(2) var<storage, read> nodes: array<${nodeType}>;
+@group(${group}) @binding(3) var<storage, read> references: array<u32>;
+@group(${group}) @binding(4) var<storage, read> surfaces: array<u32>;
+
+fn surfaceFloat(at: u32) -> f32 { return bitcast<f32>(surfaces[at]); }
+fn surfaceVector(at: u32) -> vec3f { return bitcast<vec3f>(vec3u(surfaces[at], surfaces[at + 1u], surfaces[at + 2u])); }
+
+fn topStructure() -> Structure {
+  var top = scene.top;
+#if ${noInstances}
+  // Known zeros save an addition at every fetch.
+  top.geometryBase = 0u;
+  top.nodeBase = 0u;
+  top.referenceBase = 0u;
+  top.surfaceBase = 0u;
+#endif
+  return top;
+}

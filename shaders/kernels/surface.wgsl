@@ -1,0 +1,70 @@
+// What is known of a hit once the walk is over.
+
+struct Surface {
+  point: SurfacePoint,
+  // From the mesh's vertex normals, where it has them.
+  shadingNormal: vec3f,
+  object: u32,
+  primitive: u32,
+  material: u32,
+}
+
+fn levelSurface(structure: Structure, reference: u32) -> Surface {
+  let record = reference >> KIND_BITS;
+  let at = structure.geometryBase + record;
+  let base = structure.surfaceBase;
+  let part = base + geometry[at].w;
+  var point = shapeSurface(at, reference, hit.local);
+  point.normal = select(point.normal, -point.normal, surfaces[part + PART_FLIPPED] != 0u);
+  var surface = Surface(point, point.normal, surfaces[part + PART_OBJECT], 0u, surfaces[part + PART_MATERIAL]);
+  if ((reference & KIND_MASK) != TRIANGLE_KIND) { return surface; }
+
+  surface.primitive = geometry[at + 2u].w;
+#if ${hasAttributes}
+  // A triangle's record is three vec4u, so its offset in the mesh is also that of its first corner.
+  var corners = record - surfaces[part + PART_FIRST_RECORD] / 4u + vec3u(0, 1, 2);
+  let indices = surfaces[part + PART_CORNERS];
+  if (indices != 0u) {
+    let entries = base + indices + corners;
+    corners = vec3u(surfaces[entries.x], surfaces[entries.y], surfaces[entries.z]);
+  }
+  let normals = surfaces[part + PART_NORMALS];
+  if (normals != 0u) {
+    let entries = base + normals + 3u * corners;
+    surface.shadingNormal = unitOr(mat3x3f(surfaceVector(entries.x), surfaceVector(entries.y), surfaceVector(entries.z)) * hit.local, point.normal);
+  }
+  let uvs = surfaces[part + PART_UVS];
+  if (uvs != 0u) {
+    let entries = base + uvs + 2u * corners;
+    let us = vec3f(surfaceFloat(entries.x), surfaceFloat(entries.y), surfaceFloat(entries.z));
+    let vs = vec3f(surfaceFloat(entries.x + 1u), surfaceFloat(entries.y + 1u), surfaceFloat(entries.z + 1u));
+    surface.point.uv = vec2f(dot(us, hit.local), dot(vs, hit.local));
+  }
+#endif
+  return surface;
+}
+
+fn hitSurface() -> Surface {
+#if ${noInstances}
+  return levelSurface(topStructure(), hit.reference);
+#else
+  var structure = topStructure();
+  let at = structure.geometryBase + (hit.reference >> KIND_BITS);
+  let part = structure.surfaceBase + geometry[at].w;
+  let isInstance = (hit.reference & KIND_MASK) == INSTANCE_KIND;
+  if (isInstance) { structure = instanceModel(at); }
+  let inner = levelSurface(structure, select(hit.reference, innerReference, isInstance));
+  if (!isInstance) { return inner; }
+  let material = select(inner.material, surfaces[part + PART_MATERIAL], inner.material == INHERITED_MATERIAL);
+  return Surface(instanceSurface(at, inner.point), unit(placedRows(at) * inner.shadingNormal), surfaces[part + PART_OBJECT], inner.primitive, material);
+#endif
+}
+
+// Where a ray along `direction` must start so that it cannot meet this spot again.
+fn spawnOrigin(point: SurfacePoint, direction: vec3f) -> vec3f {
+  let clearance = dot(abs(point.normal), point.error + abs(direction) * (point.reach / magnitude(direction)));
+  return point.position + point.normal * select(clearance, -clearance, dot(point.normal, direction) < 0.0);
+}
+
+// How far along the normal a ray in any direction must start.
+fn clearanceOf(point: SurfacePoint) -> f32 { return dot(abs(point.normal), point.error + point.reach); }

@@ -1,0 +1,92 @@
+import type { Steps } from '../core/task.js';
+import type { WordList, Words } from '../core/words.js';
+import { mapVector, normalMap, type Affine } from '../math/affine.js';
+import { normalize, readVec3 } from '../math/vec3.js';
+import { triangleCount, type Mesh } from '../shapes/from-object.js';
+import { referenceTo, TRIANGLE_KIND } from '../shapes/registry.js';
+import { RECORD_PART } from '../shapes/shape.js';
+import { TRIANGLE } from '../shapes/triangle.js';
+import { PART } from './layout.js';
+
+const BATCH = 16_384;
+
+export interface MeshTarget {
+  geometry: Words;
+  surfaces: WordList;
+  bounded: WordList;
+}
+
+/** Writes a record for every triangle from word `first` on, and lists those that have an area. */
+export function* packMesh(target: MeshTarget, mesh: Mesh, placement: Affine, part: number, first: number): Steps<void> {
+  const vertices = placeVertices(mesh.positions, placement);
+  const count = triangleCount(mesh);
+  for (let start = 0; start < count; start += BATCH) {
+    packTriangles(target, mesh, vertices, part, first, start, Math.min(start + BATCH, count));
+    if (count > BATCH) yield start / count;
+  }
+  packAttributes(target.surfaces, mesh, part);
+}
+
+/** Rounds each vertex once, so that the triangles around it agree on it to the bit. */
+function placeVertices(positions: ArrayLike<number>, { x, y, z, origin }: Affine): Float32Array {
+  const vertices = new Float32Array(positions.length);
+  for (let axis = 0; axis < 3; axis++) {
+    const [perX, perY, perZ, offset] = [x[axis], y[axis], z[axis], origin[axis]];
+    for (let at = 0; at < positions.length; at += 3) {
+      vertices[at + axis] = perX * positions[at] + perY * positions[at + 1] + perZ * positions[at + 2] + offset;
+    }
+  }
+  return vertices;
+}
+
+function packTriangles(target: MeshTarget, { indices, faceIds }: Mesh, vertices: Float32Array, part: number, first: number, start: number, end: number): void {
+  const { f32, u32 } = target.geometry;
+  for (let triangle = start; triangle < end; triangle++) {
+    const at = first + triangle * TRIANGLE.words;
+    let largest = 0;
+    for (let corner = 0; corner < 3; corner++) {
+      const vertex = 3 * (indices ? indices[3 * triangle + corner] : 3 * triangle + corner);
+      const x = (f32[at + 4 * corner] = vertices[vertex]);
+      const y = (f32[at + 4 * corner + 1] = vertices[vertex + 1]);
+      const z = (f32[at + 4 * corner + 2] = vertices[vertex + 2]);
+      largest = Math.max(largest, Math.abs(x), Math.abs(y), Math.abs(z));
+    }
+    u32[at + RECORD_PART] = part;
+    f32[at + TRIANGLE.magnitude] = largest;
+    u32[at + TRIANGLE.face] = faceIds ? faceIds[triangle] : triangle;
+    if (hasArea(f32, at)) target.bounded.push(referenceTo(at, TRIANGLE_KIND));
+  }
+}
+
+function hasArea(f32: Float32Array, at: number): boolean {
+  const ux = f32[at + 4] - f32[at];
+  const uy = f32[at + 5] - f32[at + 1];
+  const uz = f32[at + 6] - f32[at + 2];
+  const vx = f32[at + 8] - f32[at];
+  const vy = f32[at + 9] - f32[at + 1];
+  const vz = f32[at + 10] - f32[at + 2];
+  return ux * vy !== uy * vx || uy * vz !== uz * vy || uz * vx !== ux * vz;
+}
+
+function packAttributes(surfaces: WordList, { indices, normals, uvs, placement }: Mesh, part: number): void {
+  const reserve = (field: number, words: number) => {
+    const at = surfaces.allocate(words);
+    surfaces.u32[part + field] = at;
+    return at;
+  };
+  if (indices && (normals ?? uvs)) {
+    const at = reserve(PART.CORNERS, indices.length);
+    surfaces.u32.set(indices, at);
+  }
+  if (uvs) {
+    const at = reserve(PART.UVS, uvs.length);
+    surfaces.f32.set(uvs, at);
+  }
+  if (normals) {
+    const at = reserve(PART.NORMALS, normals.length);
+    const map = normalMap(placement);
+    for (let vertex = 0; vertex < normals.length; vertex += 3) {
+      surfaces.f32.set(normalize(mapVector(map, readVec3(normals, vertex)), [0, 0, 0]), at + vertex);
+    }
+  }
+}

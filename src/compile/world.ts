@@ -1,0 +1,49 @@
+// A compiled scene. It is plain data, so that it can be posted to a worker.
+import type { Built } from '../accel/registry.js';
+import type { Words } from '../core/words.js';
+import type { Bounds } from '../math/box.js';
+import type { Vec3 } from '../math/vec3.js';
+
+/** Maps a point p of the user's to (p - origin) × scale, where f32 serves it best. The scale is a power of two. */
+export interface Frame {
+  origin: Vec3;
+  scale: number;
+}
+
+/** The primitives that one structure holds. All offsets count from the level's own arrays. */
+export interface PackedLevel {
+  frame: Frame;
+  geometry: Words;
+  /** Parts, and the vertex attributes that they point to. */
+  surfaces: Words;
+  bounded: Uint32Array<ArrayBuffer>;
+  /** What no box holds. These stay outside the structure, and every ray tests them. */
+  unbounded: Uint32Array<ArrayBuffer>;
+  /** One bit for each kind of primitive among `bounded`, and among `unbounded`. */
+  boundedKinds: number;
+  unboundedKinds: number;
+  /** Whether any mesh has vertex normals or uvs. */
+  hasAttributes: boolean;
+  /** In the user's space. Null when nothing is bounded. */
+  bounds: Bounds | null;
+  /** As the user counts them: with those of no area, and those that instances show. */
+  primitives: number;
+  triangles: number;
+}
+
+export type Level = PackedLevel & { built: Built };
+
+export interface Appearance {
+  /** The materials, then the lights. */
+  table: Words;
+  lightsAt: number;
+  lightCount: number;
+  background: Vec3;
+}
+
+export interface World {
+  top: Level;
+  /** What instances show. */
+  models: Level[];
+  appearance: Appearance;
+}

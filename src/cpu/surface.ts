@@ -1,0 +1,74 @@
+// What is known of a hit once the walk is over. Twin of shaders/kernels/surface.wgsl.
+import { INHERITED_MATERIAL, PART } from '../compile/layout.js';
+import type { Level, World } from '../compile/world.js';
+import { mapVector } from '../math/affine.js';
+import { absolute, addScaled, dot, magnitude, normalize, readVec3, scale, type Vec3 } from '../math/vec3.js';
+import { instanceSurface, modelOf } from '../shapes/instance.js';
+import { rowsOf } from '../shapes/placed.js';
+import type { Ray } from '../shapes/ray.js';
+import { INSTANCE_KIND, kindOf, recordOf, SHAPES, TRIANGLE_KIND } from '../shapes/registry.js';
+import { RECORD_PART, type SurfacePoint } from '../shapes/shape.js';
+import { TRIANGLE } from '../shapes/triangle.js';
+
+export interface Surface {
+  point: SurfacePoint;
+  /** From the mesh's vertex normals, where it has them. */
+  shadingNormal: Vec3;
+  object: number;
+  primitive: number;
+  material: number;
+}
+
+export function surfaceOf({ top, models }: World, ray: Ray): Surface {
+  const local = readVec3(ray.local, 0);
+  if (kindOf(ray.reference) !== INSTANCE_KIND) return levelSurface(top, ray.reference, local);
+  const at = recordOf(ray.reference);
+  const { f32, u32 } = top.geometry;
+  const part = u32[at + RECORD_PART];
+  const inner = levelSurface(models[modelOf(f32, at)], ray.innerReference, local);
+  return {
+    point: instanceSurface(f32, at, inner.point),
+    shadingNormal: normalize(mapVector(rowsOf(f32, at), inner.shadingNormal)),
+    object: top.surfaces.u32[part + PART.OBJECT],
+    primitive: inner.primitive,
+    material: inner.material === INHERITED_MATERIAL ? top.surfaces.u32[part + PART.MATERIAL] : inner.material,
+  };
+}
+
+function levelSurface({ geometry, surfaces }: Level, reference: number, local: Vec3): Surface {
+  const at = recordOf(reference);
+  const part = geometry.u32[at + RECORD_PART];
+  const { u32, f32 } = surfaces;
+  const point = SHAPES[kindOf(reference)].surface(geometry.f32, at, local);
+  if (u32[part + PART.FLIPPED]) point.normal = scale(point.normal, -1);
+  const surface = { point, shadingNormal: point.normal, object: u32[part + PART.OBJECT], primitive: 0, material: u32[part + PART.MATERIAL] };
+  if (kindOf(reference) !== TRIANGLE_KIND) return surface;
+
+  surface.primitive = geometry.u32[at + TRIANGLE.face];
+  const normals = u32[part + PART.NORMALS];
+  const uvs = u32[part + PART.UVS];
+  if (!normals && !uvs) return surface;
+  const corners = u32[part + PART.CORNERS];
+  const firstCorner = (3 * (at - u32[part + PART.FIRST_RECORD])) / TRIANGLE.words;
+  const blend = (start: number, width: number) => {
+    let sum = 0;
+    for (let corner = 0; corner < 3; corner++) {
+      sum += local[corner] * f32[start + width * (corners ? u32[corners + firstCorner + corner] : firstCorner + corner)];
+    }
+    return sum;
+  };
+  if (normals) surface.shadingNormal = normalize([blend(normals, 3), blend(normals + 1, 3), blend(normals + 2, 3)], point.normal);
+  if (uvs) point.uv = [blend(uvs, 2), blend(uvs + 1, 2)];
+  return surface;
+}
+
+/** Where a ray along `direction` must start so that it cannot meet this spot again. */
+export function spawnOrigin({ position, normal, error, reach }: SurfacePoint, direction: Vec3): Vec3 {
+  const clearance = dot(absolute(normal), addScaled(error, absolute(direction), reach / magnitude(direction)));
+  return addScaled(position, normal, dot(normal, direction) < 0 ? -clearance : clearance);
+}
+
+/** How far along the normal a ray in any direction must start. */
+export function clearanceOf({ normal, error, reach }: SurfacePoint): number {
+  return dot(absolute(normal), addScaled(error, [1, 1, 1], reach));
+}

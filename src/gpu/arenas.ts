@@ -1,0 +1,85 @@
+// Lays a world's levels end to end in the four storage buffers.
+import { ACCELERATORS } from '../accel/registry.js';
+import type { Level, World } from '../compile/world.js';
+import { CellwalkError } from '../core/errors.js';
+import { formatBytes } from '../core/format.js';
+import { wordsOf } from '../core/words.js';
+import { isEmptyBox } from '../math/box.js';
+import { FRAME, SCENE, STRUCTURE } from './layout.js';
+import type { Values } from './struct.js';
+
+export const ARENA_NAMES = ['geometry', 'nodes', 'references', 'surfaces'] as const;
+export type ArenaName = (typeof ARENA_NAMES)[number];
+
+export class Arena {
+  /** Each run of words, by where it starts. */
+  readonly runs = new Map<number, Uint32Array<ArrayBuffer>>();
+  words = 0;
+
+  append(run: Uint32Array<ArrayBuffer>): number {
+    const start = this.words;
+    if (run.length > 0) this.runs.set(start, run);
+    this.words += run.length;
+    return start;
+  }
+}
+
+export type WorldLayout = Record<ArenaName, Arena> & { uniform: Uint32Array<ArrayBuffer> };
+
+export function layOut({ top, models, appearance }: World): WorldLayout {
+  const [geometry, nodes, references, surfaces] = ARENA_NAMES.map(() => new Arena());
+  const { nodeWords } = ACCELERATORS[top.built.name];
+  const place = ({ built: { structure }, ...level }: Level): Values<typeof STRUCTURE.fields> => {
+    const box = isEmptyBox(structure.bounds) ? new Float64Array(6) : structure.bounds;
+    return {
+      low: box.subarray(0, 3),
+      high: box.subarray(3),
+      integers: structure.integers,
+      reals: structure.reals,
+      geometryBase: geometry.append(level.geometry.u32) / 4,
+      nodeBase: nodes.append(structure.nodes) / nodeWords,
+      referenceBase: references.append(structure.references),
+      surfaceBase: surfaces.append(level.surfaces.u32),
+    };
+  };
+
+  // The top level comes last, so that rebuilding it moves nothing else.
+  const shown = top.bounded.length > 0 ? models : [];
+  const headers = wordsOf(new Uint32Array(STRUCTURE.words * shown.length));
+  geometry.append(headers.u32);
+  shown.forEach((model, index) => STRUCTURE.write(headers, index * STRUCTURE.words, place(model)));
+  const topHeader = place(top);
+  const materialsAt = surfaces.append(appearance.table.u32);
+
+  const { origin, scale } = top.frame;
+  const frame: Values<typeof FRAME.fields> = {
+    origin,
+    exponent: Math.round(Math.log2(scale)),
+    remainder: origin.map((coordinate) => (coordinate - Math.fround(coordinate)) * scale),
+  };
+  const uniform = SCENE.pack({
+    top: topHeader,
+    frame,
+    background: appearance.background,
+    materialsAt,
+    lightsAt: materialsAt + appearance.lightsAt,
+    lightCount: appearance.lightCount,
+    unboundedAt: references.append(top.unbounded),
+    unboundedCount: top.unbounded.length,
+  });
+  return { geometry, nodes, references, surfaces, uniform };
+}
+
+export const layoutBytes = (layout: WorldLayout): number => ARENA_NAMES.reduce((sum, name) => sum + 4 * layout[name].words, 0);
+
+export const bindingLimit = ({ limits }: GPUDevice): number => Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize);
+
+export function checkFits(name: ArenaName, words: number, device: GPUDevice): void {
+  if (4 * words <= bindingLimit(device)) return;
+  const smaller = name === 'nodes' || name === 'references' ? 'another accelerator or a smaller build.memoryBudget' : 'instances for repeated meshes, or a coarser mesh';
+  throw new CellwalkError(
+    'scene-too-large',
+    `The scene's ${name} take ${formatBytes(4 * words)}, and this device binds at most ${formatBytes(bindingLimit(device))}. ` +
+      `Try ${smaller}; a device with higher maxStorageBufferBindingSize and maxBufferSize; or backend "cpu".`,
+  );
+}

@@ -1,0 +1,119 @@
+import { CellwalkError, messageOf } from '../core/errors.js';
+import { COMPUTE_STAGE } from './layout.js';
+import { codeOf, type Source } from './source.js';
+
+export interface AdapterInfo {
+  name: string;
+  /** A CPU that stands in for a GPU: its times say nothing about real ones. */
+  software: boolean;
+}
+
+const PIPELINES_KEPT = 128;
+/** How long a failed call waits to hear that the device was lost, which is reported on its own. */
+const LOSS_NOTICE_MS = 250;
+
+const contexts = new WeakMap<GPUDevice, GpuContext>();
+
+/** A device, with its pipelines and its ways of failing. */
+export class GpuContext {
+  readonly adapter: AdapterInfo;
+  readonly sceneLayout: GPUBindGroupLayout;
+  private loss?: GPUDeviceLostInfo;
+  private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
+
+  static of(device: GPUDevice): GpuContext {
+    const context = contexts.get(device) ?? new GpuContext(device);
+    contexts.set(device, context);
+    return context;
+  }
+
+  private constructor(readonly device: GPUDevice) {
+    this.adapter = describeAdapter((device as Partial<GPUDevice>).adapterInfo);
+    this.sceneLayout = this.layoutOf('scene', ['uniform', ...new Array<GPUBufferBindingType>(4).fill('read-only-storage')]);
+    void device.lost.then((loss) => (this.loss = loss));
+  }
+
+  get isLost(): boolean {
+    return this.loss !== undefined;
+  }
+
+  checkNotLost(): void {
+    if (this.loss) throw new CellwalkError('device-lost', `The GPU device was lost: ${this.loss.message || this.loss.reason}`);
+  }
+
+  layoutOf(label: string, types: GPUBufferBindingType[]): GPUBindGroupLayout {
+    const entries = types.map((type, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer: { type } }));
+    return this.device.createBindGroupLayout({ label: `cellwalk ${label}`, entries });
+  }
+
+  buffer(label: string, size: number, usage: number): GPUBuffer {
+    return this.device.createBuffer({ label: `cellwalk ${label}`, size, usage });
+  }
+
+  bindGroup(label: string, layout: GPUBindGroupLayout, resources: GPUBufferBinding[]): GPUBindGroup {
+    return this.device.createBindGroup({ label: `cellwalk ${label}`, layout, entries: resources.map((resource, binding) => ({ binding, resource })) });
+  }
+
+  /** WebGPU throws nothing and leaves zeros. This makes the errors of `work`, which must not await, reject. */
+  async guard<Result>(what: string, work: () => Result | Promise<Result>): Promise<Result> {
+    this.checkNotLost();
+    const filters = ['validation', 'internal', 'out-of-memory'] as const;
+    for (const filter of filters) this.device.pushErrorScope(filter);
+    const outcome = new Promise<Result>((resolve) => resolve(work()));
+    // Out of memory comes first: the validation errors that follow it are only its effects.
+    const scopes = Promise.all(filters.map(() => this.device.popErrorScope()));
+    const [result, errors] = await Promise.allSettled([outcome, scopes]);
+    const [memory, internal, validation] = errors.status === 'fulfilled' ? errors.value : [];
+    if (result.status === 'rejected' && result.reason instanceof CellwalkError) throw result.reason;
+    this.checkNotLost();
+    if (memory) {
+      throw new CellwalkError('out-of-memory', `The GPU ran out of memory while ${what}. Dispose of other tracers, or use the CPU back end. ${memory.message}`);
+    }
+    const reported = internal ?? validation;
+    if (reported) throw new CellwalkError('gpu-error', `The GPU reported an error while ${what}: ${reported.message}`);
+    if (result.status === 'fulfilled' && errors.status === 'fulfilled') return result.value;
+
+    await Promise.race([this.device.lost, new Promise((resolve) => setTimeout(resolve, LOSS_NOTICE_MS))]);
+    this.checkNotLost();
+    const cause: unknown = [result, errors].find((settled) => settled.status === 'rejected')?.reason;
+    throw new CellwalkError('gpu-error', `The GPU failed while ${what}: ${messageOf(cause)}`, { cause });
+  }
+
+  /** `bindings` are those of the second bind group; the first is the scene's. */
+  pipeline(key: string, source: () => Source, bindings: GPUBufferBindingType[]): Promise<GPUComputePipeline> {
+    const pipeline = this.pipelines.get(key) ?? this.compile(source(), bindings);
+    // Setting it anew keeps the map in order of use.
+    this.pipelines.delete(key);
+    this.pipelines.set(key, pipeline);
+    if (this.pipelines.size > PIPELINES_KEPT) this.pipelines.delete([...this.pipelines.keys()][0]);
+    pipeline.catch(() => this.pipelines.delete(key));
+    return pipeline;
+  }
+
+  private async compile(source: Source, bindings: GPUBufferBindingType[]): Promise<GPUComputePipeline> {
+    const { device } = this;
+    const label = 'cellwalk kernel';
+    const module = await this.guard('compiling a kernel', async () => {
+      const made = device.createShaderModule({ label, code: codeOf(source) });
+      const errors = (await made.getCompilationInfo()).messages.filter(({ type }) => type === 'error');
+      if (errors.length === 0) return made;
+      const lines = errors.map(({ lineNum, linePos, message }) => {
+        const origin = lineNum > 0 ? source.at(lineNum - 1) : undefined;
+        return origin ? `${origin.file}:${origin.line}:${linePos}: ${message}\n  ${origin.text.trim()}` : message;
+      });
+      throw new CellwalkError('shader-error', lines.join('\n'));
+    });
+    return this.guard('making a pipeline', () => {
+      const layout = device.createPipelineLayout({ label, bindGroupLayouts: [this.sceneLayout, this.layoutOf('job', bindings)] });
+      return device.createComputePipelineAsync({ label, layout, compute: { module, entryPoint: 'main' } });
+    });
+  }
+}
+
+export function describeAdapter(info: Partial<GPUAdapterInfo> | undefined): AdapterInfo {
+  const { vendor, architecture, device, description, isFallbackAdapter } = info ?? {};
+  const words = [vendor, architecture, device, description].filter(Boolean);
+  // Browsers tell only the first two, for privacy. Dawn in Node tells all four.
+  const name = description && !/^Vulkan|^D3D|^Metal/.test(description) ? description : [vendor, architecture].filter(Boolean).join(' ');
+  return { name: name || 'unnamed adapter', software: isFallbackAdapter === true || /swiftshader|llvmpipe|lavapipe|warp|basic render/i.test(words.join(' ')) };
+}

@@ -1,0 +1,24 @@
+const TARGET_MS = 40;
+const FIRST_SIZE = 4;
+const MOST_GROWTH = 8;
+
+/** Sizes dispatches by measurement, in workgroups times samples, so that no watchdog fires and the page stays alive. */
+export class Pacer {
+  size = FIRST_SIZE;
+  private steady = FIRST_SIZE;
+  private quickestMs = Infinity;
+
+  /** New rays may cost far more than the last ones did, so a job starts with a small probe. */
+  restart(): void {
+    this.size = Math.ceil(this.steady / MOST_GROWTH);
+  }
+
+  record(size: number, elapsedMs: number): void {
+    this.quickestMs = Math.min(this.quickestMs, elapsedMs);
+    // Where even one workgroup takes longer than the target, the rest of the GPU should still have work.
+    const targetMs = Math.max(TARGET_MS, 2 * this.quickestMs);
+    // The short end of a job measures only the round trip.
+    if (size < this.size && elapsedMs < targetMs) return;
+    this.size = this.steady = Math.max(Math.round(size * Math.min(targetMs / elapsedMs, MOST_GROWTH)), 1);
+  }
+}

@@ -1,0 +1,48 @@
+// Tracers without a device of the caller's share one, and so share their compiled kernels.
+import { CellwalkError, messageOf } from '../core/errors.js';
+import { platform, type AdapterRequest } from '../core/platform.js';
+import { GpuContext } from './context.js';
+
+export interface DeviceLease {
+  context: GpuContext;
+  release(): void;
+}
+
+let shared: { context: GpuContext; insisted: boolean; leases: number } | undefined;
+let latestRequest: Promise<unknown> = Promise.resolve();
+
+/** Requests take turns, so that two at once do not make two devices. */
+export function leaseDevice(request: AdapterRequest): Promise<DeviceLease> {
+  const lease = latestRequest.then(() => takeLease(request));
+  latestRequest = lease.catch(() => undefined);
+  return lease;
+}
+
+async function takeLease(request: AdapterRequest): Promise<DeviceLease> {
+  // What was accepted as better than nothing may not suit this caller: the platform decides again.
+  if (shared?.insisted && !request.insist) await platform.requestAdapter(request);
+  if (!shared || shared.context.isLost) shared = { context: await openDevice(request), insisted: request.insist, leases: 0 };
+  const held = shared;
+  held.leases++;
+  return {
+    context: held.context,
+    release() {
+      // A page keeps the idle device for its kernels. Node cannot exit while it has one.
+      if (--held.leases > 0 || !platform.releaseGpu) return;
+      held.context.device.destroy();
+      if (shared !== held) return;
+      shared = undefined;
+      platform.releaseGpu();
+    },
+  };
+}
+
+async function openDevice(request: AdapterRequest): Promise<GpuContext> {
+  const adapter = await platform.requestAdapter(request);
+  const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
+  try {
+    return GpuContext.of(await adapter.requestDevice({ label: 'cellwalk', requiredLimits: { maxBufferSize, maxStorageBufferBindingSize } }));
+  } catch (cause) {
+    throw new CellwalkError('gpu-unavailable', `WebGPU is not available: the adapter gives no device (${messageOf(cause)}).`, { cause });
+  }
+}

@@ -1,0 +1,71 @@
+import type { World } from '../compile/world.js';
+import type { Task } from '../core/task.js';
+import { addCounters, copyHits, type Hits } from '../cpu/hits.js';
+import { RAY_WORDS, type Rays } from '../cpu/rays.js';
+import type { RenderCounters, RenderSettings } from '../shading/settings.js';
+import type { Lane } from '../work/lane.js';
+import { shareOut, type Pool } from '../work/pool.js';
+import type { Backend } from './backend.js';
+
+/** Fewer rays or samples than these are done before a worker would have started and copied the scene. */
+const RAYS_PER_WORKER = 100_000;
+const SAMPLES_PER_WORKER = 10_000;
+const PIECE_RAYS = 32_768;
+const PIECE_SAMPLES = 4096;
+
+type Piece = (lane: Lane, first: number, count: number, onProgress: (fraction: number) => void) => Promise<void>;
+
+export class CpuBackend implements Backend {
+  private world?: World;
+
+  constructor(private readonly pool: Pool) {}
+
+  setWorld(world: World): Promise<number> {
+    this.world = world;
+    return Promise.resolve(0);
+  }
+
+  query(all: Rays, out: Hits | Uint8Array, counters: RenderCounters | undefined, task: Task): Promise<void> {
+    const total = all.length / RAY_WORDS;
+    return this.inPieces(total, PIECE_RAYS, total / RAYS_PER_WORKER, task, async (lane, first, count, onProgress) => {
+      // Posting a view would copy all of its buffer.
+      const rays = all[lane === this.pool.local ? 'subarray' : 'slice'](first * RAY_WORDS, (first + count) * RAY_WORDS);
+      if (out instanceof Uint8Array) {
+        const part = await lane.run('occluded', rays, task, onProgress);
+        out.set(part.blocked, first);
+        addCounters(counters, part.counters);
+      } else {
+        const part = await lane.run('intersect', { rays, positions: out.position !== undefined }, task, onProgress);
+        copyHits(part, out, first);
+        addCounters(counters, part.counters);
+      }
+    });
+  }
+
+  render(settings: RenderSettings, out: Float32Array, counters: RenderCounters | undefined, task: Task): Promise<void> {
+    const { width, height, samples } = settings;
+    const pixels = width * height;
+    return this.inPieces(pixels, Math.ceil(PIECE_SAMPLES / samples), (pixels * samples) / SAMPLES_PER_WORKER, task, async (lane, first, count, onProgress) => {
+      const part = await lane.run('render', { settings, first, count }, task, onProgress);
+      out.set(part.data, 4 * first);
+      addCounters(counters, part.counters);
+    });
+  }
+
+  dispose(): void {
+    this.world = undefined;
+  }
+
+  private inPieces(total: number, size: number, workers: number, task: Task, piece: Piece): Promise<void> {
+    return this.pool.withLanes(workers, task, (lanes) =>
+      shareOut(lanes, Math.ceil(total / size), task, async (lane, index, onProgress) => {
+        const { world } = this;
+        if (world && lane.world !== world) {
+          await lane.run('setWorld', world, task, () => undefined);
+          lane.world = world;
+        }
+        await piece(lane, index * size, Math.min(size, total - index * size), onProgress);
+      }),
+    );
+  }
+}

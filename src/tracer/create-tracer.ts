@@ -1,0 +1,65 @@
+import { ACCELERATORS } from '../accel/registry.js';
+import { packScene, type PackedScene } from '../compile/pack-scene.js';
+import { CellwalkError } from '../core/errors.js';
+import { platform } from '../core/platform.js';
+import { Task } from '../core/task.js';
+import { parseOptions } from '../core/validation.js';
+import { checkFits } from '../gpu/arenas.js';
+import { asScene, type SceneSource } from '../import/load-scene.js';
+import { Pool } from '../work/pool.js';
+import { chooseAccelerator } from './auto.js';
+import { compile, packTask } from './compiled.js';
+import { CpuBackend } from './cpu-backend.js';
+import { GpuBackend } from './gpu-backend.js';
+import { tracerOptionsSchema, type TracerOptions } from './options.js';
+import { SceneTracer, type Tracer } from './tracer.js';
+
+/** Compiles a scene, builds its structure and, on the GPU back end, uploads both. */
+export async function createTracer(source: SceneSource, given: TracerOptions = {}): Promise<Tracer> {
+  const options = parseOptions(tracerOptionsSchema, given, 'createTracer');
+  const recipeOf = (name: keyof typeof ACCELERATORS, build: unknown) => ({
+    name,
+    options: parseOptions(ACCELERATORS[name].options, build ?? {}, `createTracer: build of ${name}`) as Record<string, unknown>,
+  });
+  const named = options.accelerator === 'auto' ? undefined : recipeOf(options.accelerator, options.build);
+  const scene = await asScene(source, given);
+  const task = new Task('build', given);
+  const warnings = [...scene.warnings];
+  const pool = new Pool(options.threads ?? platform.cores(), (message) => warnings.push(message));
+  const gpu = await openGpu(options, warnings);
+  const backend = gpu ?? new CpuBackend(pool);
+
+  try {
+    const started = performance.now();
+    const packed = await packTask(task).run(packScene(scene));
+    // Refused now, rather than after a long build.
+    if (gpu) checkFits('geometry', geometryWords(packed), gpu.context.device);
+    const adapter = gpu?.context.adapter ?? null;
+    const choice = named ? undefined : await task.part(0, 0).run(chooseAccelerator(packed, options.expectedRays, adapter), () => undefined);
+    const recipe = named ?? recipeOf(choice?.name ?? 'kdtree', choice?.build);
+    const compiled = await compile(scene, packed, recipe, pool, task);
+    const built = performance.now();
+    await backend.setWorld(compiled.world);
+    const timing = { buildMs: built - started, uploadMs: gpu ? performance.now() - built : 0 };
+    task.report(1);
+    const facts = { accelerator: recipe.name, build: recipe.options, reason: choice?.reason ?? null, adapter, ...timing, warnings };
+    return new SceneTracer(compiled, { ...facts, backend: gpu ? 'gpu' : 'cpu' }, backend, pool);
+  } catch (error) {
+    backend.dispose();
+    pool.stop();
+    throw error;
+  }
+}
+
+const geometryWords = ({ top, models }: PackedScene) => [top, ...models.values()].reduce((sum, level) => sum + level.geometry.u32.length, 0);
+
+async function openGpu({ backend, device }: Pick<TracerOptions, 'backend' | 'device'>, warnings: string[]): Promise<GpuBackend | undefined> {
+  if (backend === 'cpu') return undefined;
+  try {
+    return await GpuBackend.open(device, backend === 'gpu');
+  } catch (error) {
+    if (backend === 'gpu' || !(error instanceof CellwalkError) || error.code !== 'gpu-unavailable') throw error;
+    warnings.push(`${error.message} Tracing on the CPU instead.`);
+    return undefined;
+  }
+}

@@ -1,0 +1,65 @@
+import * as z from 'zod';
+import { ACCELERATOR_NAMES, type AcceleratorName, type BuildOptions } from '../accel/registry.js';
+import { CellwalkError } from '../core/errors.js';
+import { formatCount } from '../core/format.js';
+import type { TaskOptions } from '../core/task.js';
+import { describeValue, strictObject, taskOptionFields } from '../core/validation.js';
+import { RAY_WORDS } from '../cpu/rays.js';
+
+export const BACKENDS = ['auto', 'gpu', 'cpu'] as const;
+
+/** Where a tracer runs. */
+export interface BackendOptions {
+  /** `auto` takes the CPU, with a warning, where there is no WebGPU; `gpu` rejects there. */
+  backend?: (typeof BACKENDS)[number];
+  /** The caller's own device, which is never destroyed. */
+  device?: GPUDevice;
+  /** The most workers for builds and for the CPU back end: by default one a core. With 0 all runs on the calling thread. */
+  threads?: number;
+}
+
+export interface TracerOptions extends BackendOptions, TaskOptions {
+  accelerator?: AcceleratorName | 'auto';
+  /** The parameters of the named accelerator. */
+  build?: BuildOptions[AcceleratorName];
+  /** For `auto`: how many rays the tracer will cast in its life, to weigh the build against. */
+  expectedRays?: number;
+}
+
+export interface QueryOptions extends TaskOptions {
+  /** Also count steps and tests, which costs some speed. */
+  counters?: boolean;
+}
+
+export interface IntersectOptions extends QueryOptions {
+  /** Also return each hit's `position` and `clearance`. */
+  positions?: boolean;
+}
+
+export const backendFields = {
+  backend: z.enum(BACKENDS).default('auto'),
+  device: z.custom<GPUDevice>((value) => typeof value === 'object' && value !== null && 'createBuffer' in value, 'expected a GPUDevice').optional(),
+  threads: z.int().min(0).max(256).optional(),
+};
+
+export const tracerOptionsSchema = strictObject({
+  accelerator: z.enum(['auto', ...ACCELERATOR_NAMES]).default('auto'),
+  build: z.unknown().optional(),
+  expectedRays: z.number().min(0).optional(),
+  ...backendFields,
+  ...taskOptionFields,
+}).refine(({ accelerator, build }) => accelerator !== 'auto' || build === undefined, { path: ['build'], error: 'build parameters need an accelerator other than "auto"' });
+
+const queryFields = { counters: z.boolean().default(false), ...taskOptionFields };
+export const occludedOptionsSchema = strictObject(queryFields);
+export const intersectOptionsSchema = strictObject({ positions: z.boolean().default(false), ...queryFields });
+
+export function countRays(rays: unknown, owner: string): number {
+  // The tag, unlike instanceof, also knows the arrays of another frame.
+  if (!/^\[object Float(32|64)Array\]$/.test(Object.prototype.toString.call(rays))) {
+    throw new CellwalkError('invalid-option', `${owner}: expected rays in a Float32Array or a Float64Array, found ${describeValue(rays)}`);
+  }
+  const { length } = rays as Float32Array;
+  if (length % RAY_WORDS === 0) return length / RAY_WORDS;
+  throw new CellwalkError('invalid-option', `${owner}: expected 8 numbers a ray (ox oy oz tMin dx dy dz tMax), found ${formatCount(length)} in all`);
+}

@@ -1,0 +1,149 @@
+import { Primitives } from '../accel/primitives.js';
+import { validateStructure } from '../accel/validate.js';
+import { allocate, CellwalkError } from '../core/errors.js';
+import { Task, type Progress, type TaskOptions } from '../core/task.js';
+import { parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
+import { allocateHits, type Blocked, type Hits } from '../cpu/hits.js';
+import type { Rays } from '../cpu/rays.js';
+import { SceneWalker } from '../cpu/scene-walker.js';
+import { gpuSceneOf, type GpuScene } from '../gpu/interop.js';
+import { noCounters, type RenderedImage } from '../shading/settings.js';
+import type { Pool } from '../work/pool.js';
+import type { Backend } from './backend.js';
+import { applyChanges, type Change } from './changes.js';
+import { recompile, type Compiled, type UpdateReport } from './compiled.js';
+import { GpuBackend } from './gpu-backend.js';
+import { countRays, intersectOptionsSchema, occludedOptionsSchema, type IntersectOptions, type QueryOptions } from './options.js';
+import { renderSettings, type RenderOptions } from './render-settings.js';
+import { statsOf, type TracerFacts, type TracerStats } from './stats.js';
+import { Turns } from './turns.js';
+
+/** A scene that is ready for rays. Calls may overlap; arrays that a call was given must not change until it ends. */
+export interface Tracer {
+  readonly stats: TracerStats;
+  /** The nearest hit of each ray. */
+  intersect(rays: Float32Array, options?: IntersectOptions): Promise<Hits<Float32Array>>;
+  intersect(rays: Float64Array, options?: IntersectOptions): Promise<Hits<Float64Array>>;
+  intersect(rays: Rays, options?: IntersectOptions): Promise<Hits>;
+  /** 1 for each ray that hits anything. */
+  occluded(rays: Rays, options?: QueryOptions): Promise<Blocked>;
+  render(options?: RenderOptions): Promise<RenderedImage>;
+  /** Moves objects or deforms meshes. If it fails, the tracer stays as it was. */
+  update(changes: readonly Change[], options?: TaskOptions): Promise<UpdateReport>;
+  /** The scene on its device, for WebGPU code of the caller's own. */
+  gpu(): Promise<GpuScene>;
+  /** Rejects with `invalid-structure` unless every structure is well formed and holds each primitive wherever it is. */
+  validate(options?: TaskOptions): Promise<void>;
+  /** Frees GPU memory and workers. Calls that are under way reject. */
+  dispose(): void;
+}
+
+const taskOptionsSchema = strictObject(taskOptionFields);
+
+export class SceneTracer implements Tracer {
+  private readonly turns = new Turns();
+  private cachedStats?: TracerStats;
+  private disposed = false;
+
+  constructor(
+    private compiled: Compiled,
+    private readonly facts: TracerFacts,
+    private readonly backend: Backend,
+    private readonly pool: Pool,
+  ) {}
+
+  get stats(): TracerStats {
+    // Walking a large structure takes a while, and most programs never ask.
+    return (this.cachedStats ??= statsOf(this.compiled, this.facts));
+  }
+
+  intersect(rays: Float32Array, options?: IntersectOptions): Promise<Hits<Float32Array>>;
+  intersect(rays: Float64Array, options?: IntersectOptions): Promise<Hits<Float64Array>>;
+  intersect(rays: Rays, options?: IntersectOptions): Promise<Hits>;
+  async intersect(rays: Rays, options: IntersectOptions = {}): Promise<Hits> {
+    const { positions } = parseOptions(intersectOptionsSchema, options, 'intersect');
+    return this.query(rays, allocateHits(rays, countRays(rays, 'intersect'), positions), options);
+  }
+
+  async occluded(rays: Rays, options: QueryOptions = {}): Promise<Blocked> {
+    parseOptions(occludedOptionsSchema, options, 'occluded');
+    return this.query<Blocked>(rays, new Uint8Array(countRays(rays, 'occluded')), options);
+  }
+
+  async render(options: RenderOptions = {}): Promise<RenderedImage> {
+    return this.inTurn('render', options, async (task) => {
+      const settings = renderSettings(this.compiled.scene, this.compiled.world.top, options);
+      const { width, height, integrator, samples } = settings;
+      const data = allocate(`an image of ${width}×${height}`, () => new Float32Array(4 * width * height));
+      const counters = settings.counters ? noCounters() : undefined;
+      await this.backend.render(settings, data, counters, task);
+      return { width, height, data, integrator, samples, ...(counters && { counters }) };
+    });
+  }
+
+  async update(changes: readonly Change[], options: TaskOptions = {}): Promise<UpdateReport> {
+    parseOptions(taskOptionsSchema, options, 'update');
+    const task = this.taskOf('build', options);
+    return this.turns.write(async () => {
+      const started = performance.now();
+      const recipe = { name: this.facts.accelerator, options: this.facts.build };
+      const { compiled, work } = await recompile(this.compiled, applyChanges(this.compiled.scene, changes), recipe, this.pool, task);
+      task.report(1);
+      const uploadedBytes = await this.backend.setWorld(compiled.world);
+      this.compiled = compiled;
+      this.cachedStats = undefined;
+      return { ...work, uploadedBytes, ms: performance.now() - started };
+    });
+  }
+
+  async gpu(): Promise<GpuScene> {
+    return this.inTurn('trace', {}, (task) => {
+      if (this.backend instanceof GpuBackend) return this.backend.withResident(gpuSceneOf, task);
+      throw new CellwalkError('gpu-unavailable', 'This tracer runs on the CPU; make it with backend "gpu".');
+    });
+  }
+
+  async validate(options: TaskOptions = {}): Promise<void> {
+    parseOptions(taskOptionsSchema, options, 'validate');
+    return this.inTurn('build', options, async (task) => {
+      const levels = [this.compiled.world.top, ...this.compiled.world.models];
+      for (const [index, { built, geometry, bounded }] of levels.entries()) {
+        const part = task.part(index / levels.length, (index + 1) / levels.length);
+        const primitives = await part.part(0, 0).run(Primitives.measure(geometry.f32, bounded));
+        await part.run(validateStructure(built, primitives, geometry.f32, new SceneWalker(this.compiled.world).ray));
+      }
+    });
+  }
+
+  dispose(): void {
+    if (this.disposed) return;
+    this.disposed = true;
+    this.backend.dispose();
+    this.pool.stop();
+  }
+
+  private async query<Out extends Hits | Blocked>(rays: Rays, out: Out, options: QueryOptions): Promise<Out> {
+    const counters = options.counters ? noCounters() : undefined;
+    await this.inTurn('trace', options, (task) => this.backend.query(rays, out, counters, task));
+    if (counters) out.counters = { steps: counters.steps, tests: counters.tests };
+    return out;
+  }
+
+  private taskOf(stage: Progress['stage'], options: TaskOptions): Task {
+    return new Task(stage, options, () => {
+      if (this.disposed) throw new CellwalkError('disposed', 'The tracer has been disposed of.');
+    });
+  }
+
+  private inTurn<Result>(stage: Progress['stage'], options: TaskOptions, work: (task: Task) => Promise<Result>): Promise<Result> {
+    const task = this.taskOf(stage, options);
+    const turn = this.turns.read(async () => {
+      task.check();
+      const result = await work(task);
+      task.report(1);
+      return result;
+    });
+    // An abort need not wait for an update that is ahead in the queue.
+    return task.wait(turn);
+  }
+}

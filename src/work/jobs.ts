@@ -1,0 +1,61 @@
+// The work that a lane can do, the same in a worker and on the calling thread.
+import { Primitives } from '../accel/primitives.js';
+import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
+import type { Share } from '../accel/share.js';
+import type { Structure } from '../accel/accelerator.js';
+import type { World } from '../compile/world.js';
+import { CellwalkError } from '../core/errors.js';
+import { within, type Steps } from '../core/task.js';
+import { intersectRays, occludedRays } from '../cpu/queries.js';
+import type { Rays } from '../cpu/rays.js';
+import { SceneWalker } from '../cpu/scene-walker.js';
+import { renderPixels } from '../shading/film.js';
+import type { RenderSettings } from '../shading/settings.js';
+
+export interface BuildRequest {
+  name: AcceleratorName;
+  /** As the accelerator's schema returns them. */
+  options: unknown;
+  geometry: Float32Array;
+  references: Uint32Array;
+  share: Share;
+}
+
+export class Jobs {
+  private walker?: SceneWalker;
+
+  *build({ name, options, geometry, references, share }: BuildRequest): Steps<Structure> {
+    const primitives = yield* within(0, 0.1, Primitives.measure(geometry, references));
+    return yield* within(0.1, 1, ACCELERATORS[name].build(primitives, options, share));
+  }
+
+  *setWorld(world: World): Steps<void> {
+    this.walker = new SceneWalker(world);
+    yield 1;
+  }
+
+  intersect({ rays, positions }: { rays: Rays; positions: boolean }) {
+    return intersectRays(this.loadedWalker(), rays, positions);
+  }
+
+  occluded(rays: Rays) {
+    return occludedRays(this.loadedWalker(), rays);
+  }
+
+  render({ settings, first, count }: { settings: RenderSettings; first: number; count: number }) {
+    return renderPixels(this.loadedWalker(), settings, first, count);
+  }
+
+  private loadedWalker(): SceneWalker {
+    if (!this.walker) throw new CellwalkError('worker-failed', 'A worker was asked to trace before it had a scene.');
+    return this.walker;
+  }
+}
+
+export type JobName = keyof Jobs;
+export type JobInput<Name extends JobName> = Parameters<Jobs[Name]>[0];
+export type JobOutput<Name extends JobName> = ReturnType<Jobs[Name]> extends Steps<infer Result> ? Result : never;
+
+export function startJob<Name extends JobName>(jobs: Jobs, name: Name, input: JobInput<Name>): Steps<JobOutput<Name>> {
+  return (jobs[name] as (input: unknown) => Steps<JobOutput<Name>>).call(jobs, input);
+}

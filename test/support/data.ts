@@ -1,0 +1,43 @@
+import { inject, test } from 'vitest';
+import { loadScene } from '../../src/index.js';
+import { IN_BROWSER } from './setting.js';
+
+const MISSING = 'the shared test data is not at CELLWALK_DATA (by default ../shared/data)';
+
+/** A place that `loadScene` and `readBytes` accept, in Node and in the browser. */
+const placeOf = (path) => (IN_BROWSER ? `/@fs/${path.replace(/^\//, '')}` : path);
+export const dataPath = (name) => placeOf(`${inject('dataFolder')}/${name}`);
+export const projectPath = (name) => placeOf(`${inject('root')}/${name}`);
+
+export async function readBytes(place) {
+  if (!IN_BROWSER) return new Uint8Array(await process.getBuiltinModule('node:fs/promises').readFile(place));
+  const response = await fetch(place);
+  if (!response.ok) throw new Error(`${place}: ${response.status}`);
+  return new Uint8Array(await response.arrayBuffer());
+}
+
+export const readFloats = async (name) => new Float32Array((await readBytes(dataPath(name))).buffer);
+
+export function requireData(skip) {
+  if (inject('dataFolder')) return;
+  if (inject('dataRequired')) throw new Error(`With CI=true it is a failure that ${MISSING}.`);
+  skip(MISSING);
+}
+
+/** A test that needs the shared data. */
+export function dataTest(name, body) {
+  test(name, ({ skip }) => {
+    requireData(skip);
+    return body();
+  });
+}
+
+export const SPD_NAMES = ['balls', 'gears', 'mount', 'rings', 'teapot', 'tetra', 'tree'];
+export const MODEL_NAMES = ['fandisk', 'spot_triangulated', 'stanford-bunny'];
+
+const scenes = new Map();
+
+export function sharedScene(name) {
+  if (!scenes.has(name)) scenes.set(name, loadScene(dataPath(SPD_NAMES.includes(name) ? `spd/${name}.nff` : `models/${name}.obj`)));
+  return scenes.get(name);
+}

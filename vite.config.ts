@@ -1,0 +1,58 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { playwright } from '@vitest/browser-playwright';
+import { defineConfig, type TestProjectInlineConfiguration, type ViteUserConfig } from 'vitest/config';
+import manifest from './package.json' with { type: 'json' };
+import { scriptPlugin } from './scripts/script-plugin.js';
+import { launchOptions } from './test/support/browser.js';
+
+const dataFolder = resolve(import.meta.dirname, process.env.CELLWALK_DATA ?? '../shared/data');
+
+/** Bundled, because they offer no ES module that both Node and bundlers find. */
+const bundled = ['jsonc-parser', 'wgsl-preprocessor', 'fastest-levenshtein'];
+const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter((name) => !bundled.includes(name));
+
+const library: ViteUserConfig['build'] = {
+  lib: { entry: { index: 'src/index.ts', node: 'src/node/index.ts', cli: 'src/node/cli/main.ts' }, formats: ['es'] },
+  target: 'es2022',
+  minify: false,
+  rolldownOptions: { external: [/^node:/, ...external], output: { chunkFileNames: 'chunks/[name]-[hash].js' } },
+};
+
+function inChrome(name: string, include: string[]): TestProjectInlineConfiguration {
+  const provider = playwright({ launchOptions: launchOptions() });
+  return {
+    extends: true,
+    server: { fs: { allow: [import.meta.dirname, dataFolder] } },
+    // Found late, a dependency would reload the page in the middle of a test.
+    optimizeDeps: { entries: ['src/index.ts', ...include] },
+    test: { name, include, browser: { enabled: true, headless: true, screenshotFailures: false, provider, instances: [{ browser: 'chromium' }] } },
+  };
+}
+
+export default defineConfig(({ mode }) => ({
+  // The built site works from any path.
+  base: './',
+  plugins: [scriptPlugin()],
+  build: mode === 'library' ? library : { outDir: 'dist/site', target: 'es2022' },
+  test: {
+    // A software adapter takes every core, and a benchmark must have the machine to itself.
+    fileParallelism: false,
+    testTimeout: mode === 'sweep' ? 3_600_000 : 240_000,
+    hookTimeout: 240_000,
+    provide: {
+      root: import.meta.dirname,
+      dataFolder: existsSync(dataFolder) ? dataFolder : null,
+      dataRequired: process.env.CI === 'true',
+      sweep: mode === 'sweep',
+    },
+    projects: process.env.VITEST
+      ? [
+          { extends: true, test: { name: 'unit', include: ['test/{unit,both}/**/*.test.ts'], setupFiles: ['src/node/index.ts'] } },
+          inChrome('gpu', ['test/{gpu,both}/**/*.test.ts']),
+          { extends: true, test: { name: 'e2e', include: ['test/e2e/**/*.test.ts'], globalSetup: ['test/e2e/build.ts'] } },
+          inChrome('bench', ['test/bench/**/*.bench.ts']),
+        ]
+      : [],
+  },
+}));
