@@ -38,13 +38,14 @@ export default defineConfig(({ mode }) => ({
   test: {
     // A software adapter takes every core, and a benchmark must have the machine to itself.
     fileParallelism: false,
-    testTimeout: mode === 'sweep' ? 3_600_000 : 240_000,
+    testTimeout: ['sweep', 'bench'].includes(mode) ? 3_600_000 : 240_000,
     hookTimeout: 240_000,
     provide: {
       root: import.meta.dirname,
       dataFolder: existsSync(dataFolder) ? dataFolder : null,
       dataRequired: process.env.CI === 'true',
       sweep: mode === 'sweep',
+      benchTuning: process.env.CELLWALK_BENCH,
     },
     projects: process.env.VITEST
       ? [

@@ -1,24 +1,89 @@
-// The 3DDDA of Amanatides and Woo (1987). Each exit is worked out from the cell's index, so no error adds up,
-// and the build pads primitives by more than one exit can be off.
-fn walk(structure: Structure, near: f32, far: f32, anyHit: bool) {
-  let counts = structure.integers.xyz;
-  let size = structure.reals.xyz;
-  let forward = ray.inverse > vec3f(0);
-  let step = select(vec3i(-1), vec3i(1), forward);
-  let firstExit = structure.low + select(vec3f(0), size, forward) - ray.origin;
-  var cell = vec3i(clamp((ray.origin + near * ray.direction - structure.low) / size, vec3f(0), vec3f(counts - 1)));
+// The 3DDDA of Amanatides and Woo (1987), with leaps over empty cells. Each exit is worked out from the cell's
+// index, so no error adds up, and the build pads primitives by more than one exit can be off.
 
-  // Every round moves one index towards the grid's edge, so the loop ends.
+// Places are in cells, counted from the side of the grid that the ray comes from.
+struct GridWalk {
+  start: vec3f,
+  tPerCell: vec3f,
+  counts: vec3f,
+  strides: vec3f,
+  // Where in `nodes` the word of cell (0, 0, 0) is.
+  firstCell: i32,
+  cell: vec3f,
+  // When the ray enters `cell`; beyond FAR once it has left the grid.
+  entry: f32,
+}
+
+var<private> gridWalk: GridWalk;
+// The top grid's walk, while a sub-grid has its turn.
+var<private> outerGridWalk: GridWalk;
+
+fn gridVector(at: u32) -> vec3f { return bitcast<vec3f>(vec3u(nodes[at], nodes[at + 1u], nodes[at + 2u])); }
+
+fn enterGrid(header: u32) {
+  let size = gridVector(header + GRID_SIZE);
+  let counts = gridVector(header + GRID_COUNTS);
+  let low = gridVector(header + GRID_LOW);
+  let backward = ray.inverse < vec3f(0);
+  let place = (ray.origin - low) / size;
+  let start = select(place, counts - place, backward);
+  let tPerCell = size * abs(ray.inverse);
+  let entry = max(largest(-start * tPerCell), ray.tMin);
+  let strides = vec3f(1, counts.x, counts.x * counts.y);
+  let firstCell = i32(header + GRID_HEADER_WORDS) + i32(dot(select(vec3f(0), counts - 1.0, backward), strides));
+  let meets = entry <= least((counts - start) * tPerCell);
+  let cell = clamp(floor(start + select(0.0, entry, meets) / tPerCell), vec3f(0), counts - 1.0);
+  gridWalk = GridWalk(start, tPerCell, counts, select(strides, -strides, backward), firstCell, cell, select(2.0 * FAR, entry, meets));
+}
+
+// The header of the grid that the walk must enter next, if any.
+var<private> gridToEnter: u32;
+const NO_GRID = ~0u;
+
+fn startWalk(structure: Structure, near: f32, far: f32) {
+  gridWalk.entry = 2.0 * FAR;
+  gridToEnter = 0u;
+}
+
+// Returns the word of the next cell that holds anything, or an empty one's, and moves beyond it.
+fn nextFullCell() -> u32 {
+  var word = GRID_EMPTY;
+  // Every round moves one index towards the grid's edge and none back, so the loop ends.
   loop {
+    // A hit beyond the last cell may yet be beaten in a later one.
+    if (gridWalk.entry > hit.t) { break; }
     countStep();
-    let at = structure.nodeBase + u32(cell.x + counts.x * (cell.y + counts.y * cell.z));
-    let first = nodes[at];
-    if (testReferences(structure, first, nodes[at + 1u] - first, anyHit)) { return; }
-
-    let exits = (firstExit + vec3f(cell) * size) * ray.inverse;
-    let axis = select(select(2u, 1u, exits.y <= exits.z), 0u, exits.x <= min(exits.y, exits.z));
-    cell += select(vec3i(0), step, vec3u(0, 1, 2) == vec3u(axis));
-    // A hit beyond this cell may yet be beaten in a later one.
-    if ((min(hit.t, far) < least(exits)) | any(vec3u(cell) >= vec3u(counts))) { return; }
+    let cell = gridWalk.cell;
+    word = nodes[gridWalk.firstCell + i32(dot(cell, gridWalk.strides))];
+    let beyond = cell + select(1.0, f32(max(word >> GRID_SHIFT, 1u)), (word & GRID_TAG_BITS) == GRID_EMPTY);
+    let exits = (beyond - gridWalk.start) * gridWalk.tPerCell;
+    let exit = least(exits);
+    let byX = exits.x <= min(exits.y, exits.z);
+    let byY = exits.y <= exits.z;
+    let reached = clamp(floor(gridWalk.start + exit / gridWalk.tPerCell), cell, beyond - 1.0);
+    gridWalk.cell = select(reached, beyond, vec3<bool>(byX, !byX & byY, !byX & !byY));
+    gridWalk.entry = select(exit, 2.0 * FAR, any(gridWalk.cell >= gridWalk.counts));
+    continuing { break if ((word & GRID_TAG_BITS) != GRID_EMPTY) | (gridWalk.entry > hit.t); }
   }
+  return word;
+}
+
+fn nextLeaf(structure: Structure) -> vec2u {
+  var word: u32;
+  loop {
+    if (gridToEnter != NO_GRID) {
+      outerGridWalk = gridWalk;
+      enterGrid(structure.nodeBase + gridToEnter);
+    } else if (gridWalk.entry > hit.t) {
+      gridWalk = outerGridWalk;
+      outerGridWalk.entry = 2.0 * FAR;
+    }
+    word = nextFullCell();
+    let tag = word & GRID_TAG_BITS;
+    gridToEnter = select(NO_GRID, word >> GRID_SHIFT, tag == GRID_NESTED);
+    continuing { break if (tag == GRID_LIST) | ((tag == GRID_EMPTY) & (outerGridWalk.entry > hit.t)); }
+  }
+  if ((word & GRID_TAG_BITS) != GRID_LIST) { return vec2u(0); }
+  let at = structure.nodeBase + (word >> GRID_SHIFT);
+  return vec2u(nodes[at], nodes[at + 1u]);
 }

@@ -1,51 +1,71 @@
+// The ray is a thin cone, so the two sides of a plane overlap by `slack` in t. A ray that runs in a plane has
+// an enormous slack there, and visits both sides in full.
+
 struct KdWaiting {
   node: u32,
   exit: f32,
-  // The value of nextEntry before this cell was put aside.
+  // The value of kdNextEntry before this cell was put aside.
   earlierEntry: f32,
 }
 
-// The ray is a thin cone, so the two sides of a plane overlap by `slack` in t. A ray that runs in a plane has
-// an enormous slack there, and visits both sides in full.
-fn walk(structure: Structure, near: f32, far: f32, anyHit: bool) {
-  var stack: array<KdWaiting, STACK_SIZE>;
-  var depth = 0u;
-  var entry = near;
-  var exit = far;
-  // No waiting cell starts before this.
-  var nextEntry = FAR;
-  var record = nodes[structure.nodeBase];
+const KD_NOWHERE = ~0u;
 
-  // No node is visited twice, so both loops end.
+var<private> kdStack: array<KdWaiting, STACK_SIZE>;
+var<private> kdDepth: u32;
+// No waiting cell starts before this.
+var<private> kdNextEntry: f32;
+
+fn startWalk(structure: Structure, near: f32, far: f32) {
+  kdStack[0] = KdWaiting(0u, far, FAR);
+  kdDepth = 1u;
+  kdNextEntry = near;
+}
+
+fn nextLeaf(structure: Structure) -> vec2u {
+  var node = KD_NOWHERE;
+  var entry = 0.0;
+  var exit = 0.0;
+  var run = vec2u(0);
+
+  // No node is visited twice, so the loop ends.
   loop {
-    while ((record.y & KD_LEAF) != KD_LEAF) {
-      countStep();
-      let axis = record.y & KD_LEAF;
-      let inverse = component(ray.inverse, axis);
-      let t = (bitcast<f32>(record.x) - component(ray.origin, axis)) * inverse;
-      let slack = (ray.blur + BLUR * abs(exit)) * abs(inverse);
-      let children = structure.nodeBase + (record.y >> KD_SHIFT);
-      let backward = u32(inverse < 0.0);
-      let second = children + 1u - backward;
-      let meetsFirst = t + slack >= entry;
-      if (meetsFirst & (t - slack <= exit)) {
-        stack[depth] = KdWaiting(second, exit, nextEntry);
-        depth++;
-        nextEntry = min(nextEntry, max(entry, t - slack));
-        exit = min(exit, t + slack);
-      }
-      record = nodes[select(second, children + backward, meetsFirst)];
+    if (node == KD_NOWHERE) {
+      // A hit beyond the last cell may yet be beaten in a later one.
+      if ((kdDepth == 0u) | (hit.t < kdNextEntry)) { break; }
+      kdDepth--;
+      let waiting = kdStack[kdDepth];
+      node = waiting.node;
+      entry = kdNextEntry;
+      exit = min(waiting.exit, hit.t);
+      kdNextEntry = waiting.earlierEntry;
+    }
+    countStep();
+    let record = nodes[structure.nodeBase + node];
+    let axis = record.y & KD_LEAF;
+    if (axis == KD_LEAF) {
+      run = vec2u(record.x, record.x + (record.y >> KD_SHIFT));
+      break;
     }
 
-    countStep();
-    let done = testReferences(structure, record.x, record.y >> KD_SHIFT, anyHit);
-    // A hit beyond this cell may yet be beaten in a later one.
-    if (done | (depth == 0u) | (hit.t < nextEntry)) { return; }
-    depth--;
-    let waiting = stack[depth];
-    entry = nextEntry;
-    exit = min(waiting.exit, hit.t);
-    nextEntry = waiting.earlierEntry;
-    record = nodes[waiting.node];
+    let inverse = component(ray.inverse, axis);
+    let t = (bitcast<f32>(record.x) - component(ray.origin, axis)) * inverse;
+    let slack = (ray.blur + BLUR * abs(exit)) * abs(inverse);
+    let backward = inverse < 0.0;
+    let firstBit = select(KD_HAS_LOW, KD_HAS_HIGH, backward);
+    let meetsFirst = (t + slack >= entry) & ((record.y & firstBit) != 0u);
+    let meetsSecond = (t - slack <= exit) & ((record.y & (firstBit ^ (KD_HAS_LOW | KD_HAS_HIGH))) != 0u);
+    let low = record.y >> KD_SHIFT;
+    let high = low + u32((record.y & KD_HAS_LOW) != 0u);
+    let second = select(high, low, backward);
+    let secondEntry = max(entry, t - slack);
+    if (meetsFirst & meetsSecond) {
+      kdStack[kdDepth] = KdWaiting(second, exit, kdNextEntry);
+      kdDepth++;
+      kdNextEntry = min(kdNextEntry, secondEntry);
+    }
+    node = select(select(KD_NOWHERE, second, meetsSecond), low + high - second, meetsFirst);
+    entry = select(secondEntry, entry, meetsFirst);
+    exit = select(exit, min(exit, t + slack), meetsFirst);
   }
+  return run;
 }

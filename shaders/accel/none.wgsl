@@ -1,4 +1,12 @@
-fn walk(structure: Structure, near: f32, far: f32, anyHit: bool) {
+var<private> untested: u32;
+
+fn startWalk(structure: Structure, near: f32, far: f32) {
   countStep();
-  _ = testReferences(structure, 0u, u32(structure.integers.x), anyHit);
+  untested = u32(structure.integers.x);
+}
+
+fn nextLeaf(structure: Structure) -> vec2u {
+  let run = vec2u(0, untested);
+  untested = 0u;
+  return run;
 }

@@ -19,55 +19,72 @@ fn crossedOctants(entry: f32, exit: f32, highEntries: vec3f, lowExits: vec3f) ->
   return ~(missed.x | missed.y | missed.z);
 }
 
-fn walk(structure: Structure, near: f32, far: f32, anyHit: bool) {
+// An entry is a cell with children still to visit: where they start, then a byte each for the children that
+// exist, those still to visit, and the logarithm of their side.
+var<private> octreeStack: array<vec2u, STACK_SIZE>;
+var<private> octreeDepth: u32;
+var<private> octreeParent: vec2u;
+var<private> octreeCorner: vec3i;
+var<private> octreeSpan: vec2f;
+
+fn startWalk(structure: Structure, near: f32, far: f32) {
+  // The root is made the first child of a parent that has no other.
+  octreeParent = vec2u(0u, 0x100u | (firstTrailingBit(u32(structure.integers.w)) << 16u));
+  octreeDepth = 0u;
+  octreeCorner = vec3i(0);
+  octreeSpan = vec2f(near, far);
+}
+
+fn nextLeaf(structure: Structure) -> vec2u {
   let mirror = ray.inverse < vec3f(0);
   let flip = dot(vec3u(mirror), vec3u(1, 2, 4));
   let origin = select(ray.origin, -ray.origin, mirror);
   let inverse = abs(ray.inverse);
   let root = select(structure.integers.xyz, -structure.integers.xyz - structure.integers.w, mirror);
   let cellUnit = structure.reals.x;
-
-  // An entry is a cell with children still to visit: where they start, then a byte each for the children that
-  // exist, those still to visit, and the logarithm of their side.
-  var stack: array<vec2u, STACK_SIZE>;
-  var depth = 0u;
-  var node = 0u;
-  var corner = vec3i(0);
-  var level = firstTrailingBit(u32(structure.integers.w));
+  let far = min(octreeSpan.y, hit.t);
+  var parent = octreeParent;
+  var run = vec2u(0);
 
   // No node is visited twice, so the loop ends.
   loop {
-    let side = 1i << level;
-    let starts = (vec3f(root + corner) * cellUnit - origin) * inverse;
-    let middles = (vec3f(root + corner + (side >> 1u)) * cellUnit - origin) * inverse;
-    let ends = (vec3f(root + corner + side) * cellUnit - origin) * inverse;
-    let slack = (ray.blur + BLUR * abs(component(ends, ray.along))) * inverse;
-    let entry = max(largest(starts - slack), near);
-    let exit = min(least(ends + slack), min(far, hit.t));
-
-    var parent = vec2u(0);
-    if (entry <= hit.t) {
-      countStep();
-      let record = nodes[structure.nodeBase + node];
-      let children = record.y & OCTREE_CHILD_BITS;
-      if (testReferences(structure, record.x, record.y >> OCTREE_COUNT_SHIFT, anyHit)) { return; }
-      let waiting = mirrorOctants(children, mirror) & crossedOctants(entry, exit, middles - slack, middles + slack);
-      parent = vec2u(record.x, children | (waiting << 8u) | ((level - 1u) << 16u));
-    }
     if ((parent.y & 0xff00u) == 0u) {
-      if (depth == 0u) { return; }
-      depth--;
-      parent = stack[depth];
+      if (octreeDepth == 0u) { break; }
+      octreeDepth--;
+      parent = octreeStack[octreeDepth];
     }
-
     let waiting = (parent.y >> 8u) & 0xffu;
-    let octant = firstTrailingBit(waiting);
-    if ((waiting & (waiting - 1u)) != 0u) {
-      stack[depth] = vec2u(parent.x, parent.y ^ (0x100u << octant));
-      depth++;
+    let bit = waiting & (0u - waiting);
+    let upper = (vec3u(bit) & vec3u(0xaa, 0xcc, 0xf0)) != vec3u(0);
+    let level = parent.y >> 16u;
+    let side = 1i << level;
+    octreeCorner = (octreeCorner & vec3i(-2 * side)) | select(vec3i(0), vec3i(side), upper);
+    parent.y ^= bit << 8u;
+
+    let corner = vec3f(root + octreeCorner) * cellUnit;
+    let half = 0.5 * f32(side) * cellUnit;
+    let starts = (corner - origin) * inverse;
+    let middles = (corner + half - origin) * inverse;
+    let ends = (corner + 2.0 * half - origin) * inverse;
+    let slack = (ray.blur + BLUR * abs(component(ends, ray.along))) * inverse;
+    let entry = max(largest(starts - slack), octreeSpan.x);
+    if (entry <= far) {
+      countStep();
+      let octant = dot(select(vec3u(0), vec3u(1, 2, 4), upper), vec3u(1)) ^ flip;
+      let record = nodes[structure.nodeBase + parent.x + countOneBits(parent.y & ((1u << octant) - 1u))];
+      run = vec2u(record.x, record.x + (record.y >> OCTREE_COUNT_SHIFT));
+      let children = record.y & OCTREE_CHILD_BITS;
+      let crossed = mirrorOctants(children, mirror) & crossedOctants(entry, min(least(ends + slack), far), middles - slack, middles + slack);
+      if (crossed != 0u) {
+        if (waiting != bit) {
+          octreeStack[octreeDepth] = parent;
+          octreeDepth++;
+        }
+        parent = vec2u(record.x, children | (crossed << 8u) | ((level - 1u) << 16u));
+      }
     }
-    node = parent.x + countOneBits(parent.y & ((1u << (octant ^ flip)) - 1u));
-    level = parent.y >> 16u;
-    corner = (corner & vec3i(-2i << level)) | (vec3i((vec3u(octant) >> vec3u(0, 1, 2)) & vec3u(1)) << vec3u(level));
+    continuing { break if run.x < run.y; }
   }
+  octreeParent = parent;
+  return run;
 }

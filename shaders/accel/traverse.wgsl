@@ -1,4 +1,7 @@
-// The way into any structure: the ray-box test, and the tests of a leaf.
+// The way into any structure: the ray-box test, and the tests of its leaves.
+//
+// A structure defines `startWalk`, and `nextLeaf`, which gives the start and end of the next run of references
+// along the ray. An empty run says that no cell is left that could hold a nearer hit.
 
 #if ${mailbox}
 // The latest references tested. A primitive usually spans neighbouring cells, so a few catch most repeats.
@@ -9,20 +12,34 @@ fn isFreshReference(reference: u32) -> bool {
   if (fresh) { mailbox = array(vec4u(reference, mailbox[0].xyz), vec4u(mailbox[0].w, mailbox[1].xyz)); }
   return fresh;
 }
+#else
+fn isFreshReference(reference: u32) -> bool { return true; }
 #endif
 
-// Returns true when the walk is over, because any hit will do and one was found.
-fn testReferences(structure: Structure, first: u32, count: u32, anyHit: bool) -> bool {
-  for (var entry = first; entry < first + count; entry++) {
-    let reference = references[structure.referenceBase + entry];
-#if ${mailbox}
-    if (!isFreshReference(reference)) { continue; }
-#endif
-    countTest();
-    intersectPrimitive(structure.geometryBase + (reference >> KIND_BITS), reference, anyHit);
-    if (anyHit & (hit.reference != NO_HIT)) { return true; }
+// Most tests are quick misses. The few others wait outside the inner loops, where a workgroup's rays take them together.
+fn testLeaves(structure: Structure, anyHit: bool) {
+  var run = vec2u(0);
+  loop {
+    var candidate = NO_HIT;
+    loop {
+      if (run.x >= run.y) { run = nextLeaf(structure); }
+      if (run.x >= run.y) { break; }
+      loop {
+        let reference = references[structure.referenceBase + run.x];
+        run.x++;
+        if (isFreshReference(reference)) {
+          countTest();
+          let mayHit = primitiveMayHit(structure.geometryBase + (reference >> KIND_BITS), reference);
+          candidate = select(NO_HIT, reference, mayHit & (reference != hit.reference));
+        }
+        continuing { break if (candidate != NO_HIT) | (run.x >= run.y); }
+      }
+      continuing { break if candidate != NO_HIT; }
+    }
+    if (candidate == NO_HIT) { break; }
+    intersectPrimitive(structure.geometryBase + (candidate >> KIND_BITS), candidate, anyHit);
+    continuing { break if anyHit & (hit.reference != NO_HIT); }
   }
-  return false;
 }
 
 // How far to move a far origin along its ray, to the point nearest the box's centre.
@@ -31,6 +48,13 @@ fn approachShift(structure: Structure, origin: vec3f, direction: vec3f) -> f32 {
   let toCenter = 0.5 * (structure.low + structure.high) - origin;
   let isFar = magnitude(toCenter) > 0.5 * NEAR_ZONE * largest(structure.high - structure.low);
   return select(0.0, dot(toCenter, direction) / dot(direction, direction), isFar);
+}
+
+// When the ray enters and leaves a box that is grown by `width`, within its own range.
+fn spanInBox(low: vec3f, high: vec3f, width: f32) -> vec2f {
+  let toLow = (low - width - ray.origin) * ray.inverse;
+  let toHigh = (high + width - ray.origin) * ray.inverse;
+  return vec2f(max(largest(min(toLow, toHigh)), ray.tMin), min(least(max(toLow, toHigh)), hit.t));
 }
 
 // Improves on `hit`, if the structure holds anything nearer.
@@ -42,15 +66,14 @@ fn traverse(structure: Structure, origin: vec3f, direction: vec3f, tMin: f32, an
   setRay(origin + shift * direction, direction, tMin + narrowing * abs(tMin) - shift);
   hit.t = hit.t - narrowing * abs(hit.t) - shift;
 
-  let width = 2.0 * BLUR * (ray.originMagnitude + max(magnitude(structure.low), magnitude(structure.high)));
-  let toLow = (structure.low - width - ray.origin) * ray.inverse;
-  let toHigh = (structure.high + width - ray.origin) * ray.inverse;
-  let near = max(largest(min(toLow, toHigh)), ray.tMin);
-  let far = min(least(max(toLow, toHigh)), hit.t);
-  ray.blur = BLUR * (ray.originMagnitude + max(-near, 0.0));
+  let span = spanInBox(structure.low, structure.high, 2.0 * BLUR * (ray.originMagnitude + max(magnitude(structure.low), magnitude(structure.high))));
+  ray.blur = BLUR * (ray.originMagnitude + max(-span.x, 0.0));
+  if (span.x <= span.y) {
 #if ${mailbox}
-  mailbox = array(vec4u(NO_HIT), vec4u(NO_HIT));
+    mailbox = array(vec4u(NO_HIT), vec4u(NO_HIT));
 #endif
-  if (near <= far) { walk(structure, near, far, anyHit); }
+    startWalk(structure, span.x, span.y);
+    testLeaves(structure, anyHit);
+  }
   hit.t = select(hit.t + shift, earlier.t, hit.reference == earlier.reference);
 }

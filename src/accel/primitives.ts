@@ -40,6 +40,18 @@ export class Primitives {
     return primitives;
   }
 
+  /** The number of the primitive that `reference` names, or -1. References are in rising order. */
+  indexOf(reference: number): number {
+    const { references } = this;
+    let low = 0;
+    for (let high = references.length; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (references[middle] < reference) low = middle + 1;
+      else high = middle;
+    }
+    return references[low] === reference ? low : -1;
+  }
+
   /** Whether the primitive may touch the closed cell. */
   overlaps(index: number, cell: Box): boolean {
     const reference = this.references[index];

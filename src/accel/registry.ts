@@ -1,11 +1,12 @@
 import type * as z from 'zod';
 import type { Accelerator, Structure } from './accelerator.js';
+import { bvh } from './bvh/index.js';
 import { grid } from './grid/index.js';
 import { kdtree } from './kdtree/index.js';
 import { none } from './none/index.js';
 import { octree } from './octree/index.js';
 
-const registry = { grid, octree, kdtree, none };
+const registry = { grid, octree, kdtree, bvh, none };
 
 export type AcceleratorName = keyof typeof registry;
 /** The build parameters of each structure. */

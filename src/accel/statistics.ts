@@ -2,10 +2,10 @@ import { halfArea } from '../math/box.js';
 import { ACCELERATORS, type Built } from './registry.js';
 
 export interface StructureStatistics {
-  /** Stored nodes, or a grid's cells. */
+  /** Cells at every level. */
   nodes: number;
   leaves: number;
-  /** Stored leaves that hold nothing. An octree stores none. */
+  /** Leaves that hold nothing. The trees spend no memory on them. */
   emptyCells: number;
   depth: number;
   references: number;

@@ -22,7 +22,6 @@ export function* validateStructure(
 function checkLists({ name, structure }: Built, primitives: Primitives): void {
   const { references, stackSize } = structure;
   if (stackSize > MAX_TREE_DEPTH) throw invalidStructure(`a walk needs a stack of ${stackSize}`);
-  const known = primitives.references.toSorted();
   ACCELERATORS[name].visitCells(structure, ({ first, count }) => {
     if (count < 0 || first + count > references.length) {
       throw invalidStructure(
@@ -30,20 +29,10 @@ function checkLists({ name, structure }: Built, primitives: Primitives): void {
       );
     }
     for (let entry = first; entry < first + count; entry++) {
-      if (known[lowerBound(known, references[entry])] !== references[entry])
+      if (primitives.indexOf(references[entry]) < 0)
         throw invalidStructure(`reference ${entry} names no primitive`);
     }
   });
-}
-
-function lowerBound(sorted: Uint32Array, value: number): number {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /** Finds points on each primitive with its intersection test, which shares no code with the builders' overlap tests. */

@@ -113,7 +113,7 @@ export class GpuContext {
 export function describeAdapter(info: Partial<GPUAdapterInfo> | undefined): AdapterInfo {
   const { vendor, architecture, device, description, isFallbackAdapter } = info ?? {};
   const words = [vendor, architecture, device, description].filter(Boolean);
-  // Browsers tell only the first two, for privacy. Dawn in Node tells all four.
-  const name = description && !/^Vulkan|^D3D|^Metal/.test(description) ? description : [vendor, architecture].filter(Boolean).join(' ');
+  // Browsers hide the device, for privacy, or give only its number.
+  const name = [vendor, device && !device.startsWith('0x') ? device.replaceAll('-', ' ').trim() : architecture].filter(Boolean).join(' ');
   return { name: name || 'unnamed adapter', software: isFallbackAdapter === true || /swiftshader|llvmpipe|lavapipe|warp|basic render/i.test(words.join(' ')) };
 }

@@ -2,7 +2,7 @@
 import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
 import type { Level, World } from '../compile/world.js';
 import type { Integrator } from '../scene/appearance-schema.js';
-import { INSTANCE_KIND, TRACEABLES, TRIANGLE_KIND } from '../shapes/registry.js';
+import { INSTANCE_KIND, TRACEABLES } from '../shapes/registry.js';
 import { integerConstants, SHARED_DECLARATIONS } from './constants.js';
 import { STRUCTURE } from './layout.js';
 import { generated, renamed, shaderFile, type Source, type Switches } from './source.js';
@@ -78,7 +78,7 @@ function sceneSource(traits: SceneTraits, group: number, counting: boolean): Sou
     hasAttributes: traits.hasAttributes,
   };
   const shapeFiles = new Set(['ray', ...kinds.flatMap((kind) => [...(TRACEABLES[kind].shaderImports ?? []), TRACEABLES[kind].name])]);
-  const walk = (bits: number) => [...intersectFunction('intersectPrimitive', bits), ...files(['accel/traverse', `accel/${accelerator.name}`], switches)];
+  const walk = (bits: number) => [...filterFunction(bits), ...intersectFunction('intersectPrimitive', bits), ...files(['accel/traverse', `accel/${accelerator.name}`], switches)];
   const modelReader = `fn readStructure(model: u32) -> Structure { return ${STRUCTURE.reader('geometry', `${STRUCTURE.words / 4}u * model`)}; }`;
   return [
     ...generated('constants', [...SHARED_DECLARATIONS, ...integerConstants({ ...accelerator.shaderConstants, STACK_SIZE: traits.stackSize })]),
@@ -98,9 +98,13 @@ function byKind(kinds: number[], statement: (kind: number) => string): string[] 
   return ['  switch (reference & KIND_MASK) {', ...cases, '  }'];
 }
 
+function filterFunction(bits: number): Source {
+  const statement = (kind: number) => (TRACEABLES[kind].hasFilter ? `mayHit = ${TRACEABLES[kind].name}MayHit(at);` : '');
+  return generated('primitiveMayHit', ['fn primitiveMayHit(at: u32, reference: u32) -> bool {', '  var mayHit = true;', ...byKind(kindsIn(bits), statement), '  return mayHit;', '}']);
+}
+
 function intersectFunction(name: string, bits: number): Source {
   const statement = (kind: number) => {
-    if (kind === TRIANGLE_KIND) return 'if (triangleMayHit(at)) { triangleIntersect(at, reference); }';
     return `${TRACEABLES[kind].name}Intersect(at, reference${kind === INSTANCE_KIND ? ', anyHit' : ''});`;
   };
   return generated(name, [`fn ${name}(at: u32, reference: u32, anyHit: bool) {`, ...byKind(kindsIn(bits), statement), '}']);

@@ -1,4 +1,7 @@
 // WebGPU in Node, through the optional `webgpu` package.
+import { existsSync } from 'node:fs';
+import { constants } from 'node:os';
+import { dirname, join } from 'node:path';
 import { CellwalkError, messageOf } from '../core/errors.js';
 import type { AdapterRequest } from '../core/platform.js';
 import { describeAdapter } from '../gpu/context.js';
@@ -14,7 +17,7 @@ export function releaseGpu(): void {
 }
 
 export async function requestAdapter({ insist }: AdapterRequest): Promise<GPUAdapter> {
-  const adapter = (await findAdapter()) ?? (insist ? await findSoftwareAdapter() : undefined);
+  const adapter = (mayHaveDriver() ? await findAdapter() : undefined) ?? (insist ? await findSoftwareAdapter() : undefined);
   if (!adapter) {
     throw unavailable(insist ? 'there is no GPU, and no Chrome or Chromium whose software adapter could stand in; install one, or set CHROME_PATH' : 'there is no GPU');
   }
@@ -22,6 +25,12 @@ export async function requestAdapter({ insist }: AdapterRequest): Promise<GPUAda
   if (!insist && describeAdapter(adapter.found.info).software) throw unavailable('there is only a software adapter');
   instances.add(adapter.instance);
   return adapter.found;
+}
+
+/** Linux shows a GPU as a device file. Asking Dawn where there is none only prints its warnings. */
+function mayHaveDriver(): boolean {
+  if (process.platform !== 'linux' || (process.env.VK_ICD_FILENAMES ?? process.env.VK_DRIVER_FILES)) return true;
+  return ['/dev/dri', '/dev/nvidia0', '/dev/dxg', '/dev/mali0', '/dev/nvgpu'].some((path) => existsSync(path));
 }
 
 async function findAdapter(): Promise<{ instance: GPU; found: GPUAdapter } | undefined> {
@@ -38,5 +47,17 @@ async function findSoftwareAdapter(): ReturnType<typeof findAdapter> {
   const manifest = findSwiftShader();
   if (!manifest) return undefined;
   process.env.VK_ICD_FILENAMES = manifest;
+  if (process.platform === 'linux') preloadLibrary(join(dirname(manifest), 'libvulkan.so.1'));
   return findAdapter();
+}
+
+const RTLD_NODELETE = 0x1000;
+
+/** Dawn asks for the Vulkan loader by name. A system without one then finds Chrome's, which is already in memory. */
+function preloadLibrary(path: string): void {
+  try {
+    process.dlopen({ exports: {} }, path, constants.dlopen.RTLD_NOW | RTLD_NODELETE);
+  } catch {
+    // Node complains that it is no add-on, and the flag keeps it loaded all the same.
+  }
 }

@@ -24,6 +24,8 @@ export interface Traceable {
   readonly name: string;
   /** Other files of `shaders/shapes/` that its own needs. */
   readonly shaderImports?: readonly string[];
+  /** Whether its shader defines `<name>MayHit`, a quick test that is false only for a certain miss. */
+  readonly hasFilter?: boolean;
   /** Grows `box` to hold the primitive; false when nothing can. */
   bounds(geometry: Float32Array, at: number, box: Box): boolean;
   /** Whether the surface may touch the closed `cell`. Never false when it does. */

@@ -96,6 +96,7 @@ function offerNearEdge(geometry: Float32Array, at: number, ray: Ray, reference: 
 
 export const triangle: Shape = {
   name: 'triangle',
+  hasFilter: true,
 
   bounds(geometry, at, box) {
     for (let vertex = at; vertex < at + TRIANGLE.words; vertex += 4) {

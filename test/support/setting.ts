@@ -12,6 +12,7 @@ export const sized = (small, large) => (inject('sweep') ? large : small);
 /** Every structure in the registry, and the variants that walk differently. */
 export const STRUCTURES = [
   ...ACCELERATOR_NAMES.map((accelerator) => ({ label: accelerator, options: { accelerator } })),
+  { label: 'plain grid', options: { accelerator: 'grid', build: { levels: 1 } } },
 ];
 export const FAST_STRUCTURES = STRUCTURES.filter(({ label }) => label !== 'none');
 

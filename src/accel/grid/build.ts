@@ -1,194 +1,168 @@
 import * as z from 'zod';
-import type { Steps } from '../../core/task.js';
+import { within, type Steps } from '../../core/task.js';
 import { strictObject } from '../../core/validation.js';
 import { WordList } from '../../core/words.js';
-import { boxMagnitude, emptyBox, type Box } from '../../math/box.js';
+import { boxMagnitude, emptyBox, includeBox, padBox, type Box } from '../../math/box.js';
 import { clamp, roundDown, roundUp } from '../../math/scalar.js';
 import { BLUR } from '../../shapes/ray.js';
 import { memoryBudgetOption, wordBudget, type Structure } from '../accelerator.js';
 import type { Primitives } from '../primitives.js';
 import { NEAR_ZONE } from '../traverse.js';
+import { emptyDistances } from './distances.js';
+import { GridFiller, type Lattice } from './fill.js';
+import { GRID, MAX_CELLS } from './layout.js';
 
 const MAX_RESOLUTION = 1024;
+/** A sub-grid with fewer cells is crossed too quickly for leaps to pay for working them out. */
+const LEAST_CELLS_FOR_LEAPS = 4096;
 const side = z.int().min(1).max(MAX_RESOLUTION);
+const density = z.number().positive().max(1000);
 
 export const gridOptions = strictObject({
+  /** 1 is the plain uniform grid. With 2, crowded cells get sub-grids and rays leap over empty space. */
+  levels: z.int().min(1).max(2).default(2),
   /** Cells for each primitive. */
-  density: z.number().positive().max(1000).default(4),
+  density: density.default(4),
   /** Cells on each axis, in place of `density`. */
   resolution: z.union([side, z.tuple([side, side, side])], { error: 'a number or three numbers' }).optional(),
+  /** A cell with more primitives than this gets a sub-grid, of `subDensity` cells for each. */
+  leafSize: z.int().min(1).default(24),
+  subDensity: density.default(4),
   memoryBudget: memoryBudgetOption,
 });
+type Options = z.output<typeof gridOptions>;
 
-const AXES = [0, 1, 2];
-
-export function* buildGrid(primitives: Primitives, options: z.output<typeof gridOptions>): Steps<Structure> {
+export function* buildGrid(primitives: Primitives, options: Options): Steps<Structure> {
   // A walk starts within NEAR_ZONE of the box, so this is the widest that a ray's blur gets inside it.
   const padding = 2 * (NEAR_ZONE + 1) * BLUR * boxMagnitude(primitives.bounds);
-  const bounds = primitives.bounds.map((side, index) =>
-    index < 3 ? roundDown(side - padding) : roundUp(side + padding),
-  );
-  const extent = AXES.map((axis) => bounds[axis + 3] - bounds[axis]);
-  const budget = wordBudget(primitives, options.memoryBudget);
-  const { resolution = resolutionFor(extent, options.density * primitives.count) } = options;
-
-  let counts = typeof resolution === 'number' ? [resolution, resolution, resolution] : resolution;
-  for (;;) {
-    const size = AXES.map((axis) => roundUp(extent[axis] / counts[axis]));
-    const filler = new GridFiller(primitives, bounds, counts, size, padding);
-    if (yield* filler.fill(budget - filler.cellCount - 1)) {
-      return { ...filler.sortByCell(), bounds, integers: [...counts, 0], reals: [...size, 0], stackSize: 0 };
-    }
-    counts = counts.map((count) => Math.max(Math.floor(count * 0.6), 1));
-  }
+  const bounds = padBox(primitives.bounds, padding, emptyBox()).map((side, index) => (index < 3 ? roundDown(side) : roundUp(side)));
+  const builder = new GridBuilder(primitives, options, padding);
+  yield* builder.build(bounds);
+  return { nodes: builder.nodes.finish().u32, references: builder.references.finish().u32, bounds, integers: [0, 0, 0, 0], reals: [0, 0, 0, 0], stackSize: 0 };
 }
 
-/** Near-cubic cells, about `cells` of them. An axis thinner than a cell gets one, and the others share the rest. */
-function resolutionFor(extent: number[], cells: number): number[] {
-  const [long, middle, short] = extent.toSorted((a, b) => b - a);
-  let size = Math.cbrt((long * middle * short) / cells);
-  if (size > short) size = Math.sqrt((long * middle) / cells);
-  if (size > middle) size = long / cells;
-  return extent.map((length) => clamp(Math.round(length / size), 1, MAX_RESOLUTION));
-}
-
-/** Lists the cells that each primitive touches. */
-class GridFiller {
-  readonly cellCount: number;
-  /** The cells of every primitive in turn; `ends` tells where each one's stop. */
-  private readonly cells: WordList;
-  private readonly ends: Uint32Array;
-  private readonly region = emptyBox();
+class GridBuilder {
+  readonly nodes = new WordList();
+  readonly references = new WordList();
+  private readonly top: GridFiller;
+  private readonly sub: GridFiller;
 
   constructor(
     private readonly primitives: Primitives,
-    private readonly bounds: Box,
-    private readonly counts: number[],
-    private readonly size: number[],
+    private readonly options: Options,
     private readonly padding: number,
   ) {
-    this.cellCount = counts[0] * counts[1] * counts[2];
-    this.cells = new WordList(3 * primitives.count);
-    this.ends = new Uint32Array(primitives.count);
+    this.top = new GridFiller(primitives, padding);
+    this.sub = new GridFiller(primitives, padding);
   }
 
-  /** False when that takes more than `budget` references. */
-  *fill(budget: number): Steps<boolean> {
-    const { count } = this.primitives;
-    for (let next = 0; next < count && this.cells.length <= budget;) {
-      next = this.addSome(next);
-      yield next / count;
-    }
-    return this.cells.length <= budget;
-  }
+  *build(bounds: Box): Steps<void> {
+    const { primitives, options, top } = this;
+    const nests = options.levels > 1;
+    const topShare = nests ? 0.4 : 0.9;
+    const budget = wordBudget(primitives, options.memoryBudget);
+    const { resolution = this.resolutionFor(bounds, options.density * primitives.count) } = options;
+    const everything = new Uint32Array(primitives.count).map((_, index) => index);
+    yield* within(0, topShare, this.fit(top, bounds, typeof resolution === 'number' ? [resolution, resolution, resolution] : resolution, everything, budget));
 
-  /** A counting sort, which keeps the build linear. */
-  sortByCell(): Pick<Structure, 'nodes' | 'references'> {
-    const { ends, cellCount, primitives } = this;
-    const cells = this.cells.u32;
-    const total = this.cells.length;
-    const nodes = new Uint32Array(cellCount + 1);
-    for (let entry = 0; entry < total; entry++) nodes[cells[entry]]++;
-    for (let cell = 1; cell <= cellCount; cell++) nodes[cell] += nodes[cell - 1];
-    const references = new Uint32Array(total);
-    for (let index = primitives.count - 1, entry = total - 1; index >= 0; index--) {
-      const start = index > 0 ? ends[index - 1] : 0;
-      for (; entry >= start; entry--) references[--nodes[cells[entry]]] = primitives.references[index];
-    }
-    return { nodes, references };
-  }
+    const crowded: number[] = [];
+    const { starts, members, lattice } = top;
+    const distances = nests ? yield* within(topShare, topShare, emptyDistances(starts, lattice.counts)) : undefined;
+    this.write(top, distances, nests ? options.leafSize : Infinity, crowded);
 
-  private addSome(first: number): number {
-    const { boxes, count } = this.primitives;
-    const { padding } = this;
-    const pause = this.cells.length + 16384;
-    let index = first;
-    for (; index < count && this.cells.length < pause; index++) {
-      const at = 6 * index;
-      const x0 = this.cellOf(boxes[at] - padding, 0);
-      const y0 = this.cellOf(boxes[at + 1] - padding, 1);
-      const z0 = this.cellOf(boxes[at + 2] - padding, 2);
-      const x1 = this.cellOf(boxes[at + 3] + padding, 0);
-      const y1 = this.cellOf(boxes[at + 4] + padding, 1);
-      const z1 = this.cellOf(boxes[at + 5] + padding, 2);
-      // A primitive reaches every side of its box, so one whose box spans two cells touches both.
-      this.addBlock(index, x0, y0, z0, x1, y1, z1, x1 - x0 + y1 - y0 + z1 - z0 > 1);
-      this.ends[index] = this.cells.length;
-    }
-    return index;
-  }
-
-  private cellOf(coordinate: number, axis: number): number {
-    const cell = Math.floor((coordinate - this.bounds[axis]) / this.size[axis]) | 0;
-    return cell < 0 ? 0 : cell < this.counts[axis] ? cell : this.counts[axis] - 1;
-  }
-
-  /** Halves large blocks, so that a long diagonal costs its own cells and not those of its box. */
-  private addBlock(
-    index: number,
-    x0: number,
-    y0: number,
-    z0: number,
-    x1: number,
-    y1: number,
-    z1: number,
-    mustTest: boolean,
-  ): void {
-    const dx = x1 - x0;
-    const dy = y1 - y0;
-    const dz = z1 - z0;
-    if (dx > 1 || dy > 1 || dz > 1) {
-      if (!this.touches(index, x0, y0, z0, x1, y1, z1)) return;
-      const axis = dx >= dy && dx >= dz ? 0 : dy >= dz ? 1 : 2;
-      const middle = (axis === 0 ? x0 + x1 : axis === 1 ? y0 + y1 : z0 + z1) >> 1;
-      this.addBlock(
-        index,
-        x0,
-        y0,
-        z0,
-        axis === 0 ? middle : x1,
-        axis === 1 ? middle : y1,
-        axis === 2 ? middle : z1,
-        true,
-      );
-      this.addBlock(
-        index,
-        axis === 0 ? middle + 1 : x0,
-        axis === 1 ? middle + 1 : y0,
-        axis === 2 ? middle + 1 : z0,
-        x1,
-        y1,
-        z1,
-        true,
-      );
-      return;
-    }
-    for (let z = z0; z <= z1; z++) {
-      for (let y = y0; y <= y1; y++) {
-        for (let x = x0; x <= x1; x++) {
-          if (!mustTest || this.touches(index, x, y, z, x, y, z))
-            this.cells.push(x + this.counts[0] * (y + this.counts[1] * z));
-        }
-      }
+    const sizeOf = (cell: number) => starts[cell + 1] - starts[cell];
+    let waiting = crowded.reduce((sum, cell) => sum + sizeOf(cell), 0);
+    for (const [done, cell] of crowded.entries()) {
+      const list = members.subarray(starts[cell], starts[cell + 1]);
+      const share = ((budget - this.nodes.length - this.references.length) * list.length) / waiting;
+      const progress = topShare + ((1 - topShare) * done) / crowded.length;
+      const word = yield* within(progress, progress, this.nest(cell, list, share));
+      this.nodes.u32[GRID.GRID_HEADER_WORDS + cell] = word;
+      waiting -= list.length;
+      if (done % 64 === 0) yield progress;
     }
   }
 
-  private touches(
-    index: number,
-    x0: number,
-    y0: number,
-    z0: number,
-    x1: number,
-    y1: number,
-    z1: number,
-  ): boolean {
-    const { region, bounds, size, padding } = this;
-    region[0] = bounds[0] + x0 * size[0] - padding;
-    region[1] = bounds[1] + y0 * size[1] - padding;
-    region[2] = bounds[2] + z0 * size[2] - padding;
-    region[3] = bounds[0] + (x1 + 1) * size[0] + padding;
-    region[4] = bounds[1] + (y1 + 1) * size[1] + padding;
-    region[5] = bounds[2] + (z1 + 1) * size[2] + padding;
-    return this.primitives.overlaps(index, region);
+  /** Gives a crowded cell a sub-grid, tight around what it holds, and returns the cell's word. */
+  private *nest(cell: number, list: Uint32Array, budget: number): Steps<number> {
+    const { sub, padding } = this;
+    const [width, height] = this.top.lattice.counts;
+    const [x, y, z] = [cell % width, Math.floor(cell / width) % height, Math.floor(cell / (width * height))];
+    const region = this.top.blockAt(x, y, z, x, y, z);
+    const box = emptyBox();
+    for (const index of list) includeBox(box, this.primitives.boxes, 6 * index);
+    for (let axis = 0; axis < 3; axis++) {
+      box[axis] = roundDown(Math.max(box[axis] - padding, region[axis]));
+      box[axis + 3] = roundUp(Math.max(Math.min(box[axis + 3] + padding, region[axis + 3]), box[axis] + padding));
+    }
+    yield* this.fit(sub, box, this.resolutionFor(box, this.options.subDensity * list.length), list, budget);
+    const { cellCount, counts } = sub.lattice;
+    // Where most primitives are in most cells, a sub-grid only adds steps.
+    if (2 * sub.references > cellCount * list.length) return this.writeList(list, 0, list.length, this.startRuns());
+    const distances = cellCount >= LEAST_CELLS_FOR_LEAPS ? yield* emptyDistances(sub.starts, counts) : undefined;
+    return (this.write(sub, distances, Infinity, []) << GRID.GRID_SHIFT) | GRID.GRID_NESTED;
+  }
+
+  /** Fills a grid, made coarser until it takes at most `budget` words or is one cell. */
+  private *fit(filler: GridFiller, box: Box, resolution: number[], list: Uint32Array, budget: number): Steps<void> {
+    for (let counts = resolution; ; counts = counts.map((count) => Math.max(Math.floor(count * 0.6), 1))) {
+      placeLattice(filler.lattice, box, counts);
+      const { cellCount } = filler.lattice;
+      const spare = budget - GRID.GRID_HEADER_WORDS - 1 - cellCount;
+      // Each cell that holds anything also takes a word for its run.
+      const most = cellCount === 1 ? Infinity : Math.max(spare - cellCount, spare / 2);
+      if (cellCount <= MAX_CELLS && most >= list.length && (yield* filler.fill(list, most))) break;
+    }
+    filler.sort();
+  }
+
+  /** Returns where the grid starts. Cells with more than `most` primitives are left to the caller, in `crowded`. */
+  private write({ lattice, starts, members }: GridFiller, distances: Uint8Array | undefined, most: number, crowded: number[]): number {
+    const { nodes } = this;
+    const { cellCount } = lattice;
+    const header = nodes.allocate(GRID.GRID_HEADER_WORDS + cellCount);
+    nodes.f32.set(lattice.low, header + GRID.GRID_LOW);
+    nodes.f32.set(lattice.size, header + GRID.GRID_SIZE);
+    nodes.f32.set(lattice.counts, header + GRID.GRID_COUNTS);
+    for (let cell = 0, run = this.startRuns(); cell < cellCount; cell++) {
+      const count = starts[cell + 1] - starts[cell];
+      let word = (distances ? distances[cell] : 1) << GRID.GRID_SHIFT;
+      if (count > most) crowded.push(cell);
+      else if (count > 0) word = this.writeList(members, starts[cell], count, run++);
+      nodes.u32[header + GRID.GRID_HEADER_WORDS + cell] = word;
+    }
+    return header;
+  }
+
+  private startRuns(): number {
+    this.nodes.push(this.references.length);
+    return this.nodes.length - 1;
+  }
+
+  private writeList(members: Uint32Array, start: number, count: number, run: number): number {
+    const first = this.references.allocate(count);
+    const [target, source] = [this.references.u32, this.primitives.references];
+    for (let entry = 0; entry < count; entry++) target[first + entry] = source[members[start + entry]];
+    this.nodes.push(first + count);
+    return (run << GRID.GRID_SHIFT) | GRID.GRID_LIST;
+  }
+
+  /** Near-cubic cells, about `cells` of them. An axis thinner than a cell gets one, and the others share the rest. */
+  private resolutionFor(box: Box, cells: number): number[] {
+    const extent = [box[3] - box[0], box[4] - box[1], box[5] - box[2]];
+    const [long, middle, short] = extent.toSorted((a, b) => b - a);
+    let size = Math.cbrt((long * middle * short) / cells);
+    if (size > short) size = Math.sqrt((long * middle) / cells);
+    if (size > middle) size = long / cells;
+    // In cells smaller than the padding, every primitive would touch its neighbours' cells too.
+    return extent.map((length) => clamp(Math.round(length / Math.max(size, 2 * this.padding)), 1, MAX_RESOLUTION));
+  }
+}
+
+function placeLattice(lattice: Lattice, box: Box, counts: number[]): void {
+  for (let axis = 0; axis < 3; axis++) {
+    lattice.low[axis] = box[axis];
+    lattice.counts[axis] = counts[axis];
+    lattice.size[axis] = roundUp((box[axis + 3] - box[axis]) / counts[axis]);
   }
 }

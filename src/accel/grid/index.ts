@@ -1,37 +1,45 @@
+import { wordsOf } from '../../core/words.js';
 import { emptyBox } from '../../math/box.js';
 import { invalidStructure, type Accelerator } from '../accelerator.js';
 import { buildGrid, gridOptions } from './build.js';
+import { GRID } from './layout.js';
 import { gridWalker } from './walk.js';
 
-/**
- * A uniform grid. `integers` are the cells on each axis and `reals` a cell's size. `nodes` holds where each
- * cell's references start, x running fastest, and then where the last cell's end.
- */
 export const grid: Accelerator<typeof gridOptions> = {
   name: 'grid',
   options: gridOptions,
-  shaderConstants: {},
+  shaderConstants: GRID,
   nodeWords: 1,
-  stepBytes: 8,
+  stepBytes: 4,
   mailbox: true,
   build: buildGrid,
   walker: gridWalker,
 
-  visitCells({ nodes, bounds, integers: [nx, ny, nz], reals: size }, visit) {
-    if (nodes.length !== nx * ny * nz + 1)
-      throw invalidStructure(`${nodes.length} offsets for ${nx}×${ny}×${nz} cells`);
+  visitCells({ nodes }, visit) {
+    const reals = wordsOf(nodes).f32;
     const cell = { box: emptyBox(), depth: 0, first: 0, count: 0 };
-    const span = (axis: number, index: number) => {
-      cell.box[axis] = bounds[axis] + index * size[axis];
-      cell.box[axis + 3] = cell.box[axis] + size[axis];
+    const visitGrid = (header: number, depth: number): void => {
+      const [width, height, layers] = reals.subarray(header + GRID.GRID_COUNTS, header + GRID.GRID_HEADER_WORDS);
+      const cells = header + GRID.GRID_HEADER_WORDS;
+      if (depth > 1 || !(cells + width * height * layers <= nodes.length)) throw invalidStructure(`there is no grid at word ${header}`);
+      const span = (axis: number, index: number) => {
+        cell.box[axis] = reals[header + GRID.GRID_LOW + axis] + index * reals[header + GRID.GRID_SIZE + axis];
+        cell.box[axis + 3] = cell.box[axis] + reals[header + GRID.GRID_SIZE + axis];
+      };
+      for (let index = 0; index < width * height * layers; index++) {
+        span(0, index % width);
+        span(1, Math.floor(index / width) % height);
+        span(2, Math.floor(index / (width * height)));
+        const tag = nodes[cells + index] & GRID.GRID_TAG_BITS;
+        const target = nodes[cells + index] >>> GRID.GRID_SHIFT;
+        if (target === 0 || (tag !== GRID.GRID_EMPTY && target + 1 >= nodes.length)) throw invalidStructure(`the cell at word ${cells + index} leads nowhere`);
+        cell.depth = depth;
+        cell.first = tag === GRID.GRID_LIST ? nodes[target] : tag === GRID.GRID_EMPTY ? 0 : -1;
+        cell.count = tag === GRID.GRID_LIST ? nodes[target + 1] - nodes[target] : 0;
+        visit(cell);
+        if (cell.first < 0) visitGrid(target, depth + 1);
+      }
     };
-    for (let index = 0; index < nx * ny * nz; index++) {
-      span(0, index % nx);
-      span(1, Math.floor(index / nx) % ny);
-      span(2, Math.floor(index / (nx * ny)));
-      cell.first = nodes[index];
-      cell.count = nodes[index + 1] - nodes[index];
-      visit(cell);
-    }
+    visitGrid(0, 0);
   },
 };

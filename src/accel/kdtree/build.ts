@@ -95,28 +95,29 @@ class KdBuilder {
     const maySplit = count > this.leafSize && depth < this.maxDepth && budget >= 2 * count;
     if (!maySplit || !finder.find(this.pieces.f32, start, count, cell)) {
       this.makeLeaf(node, start, count);
-      if (depth > this.depth) this.depth = depth;
       return count;
     }
 
-    const children = this.nodes.allocate(4) / 2;
-    this.nodes.f32[2 * node] = finder.plane;
-    this.nodes.u32[2 * node + 1] = (children << KD.KD_SHIFT) | finder.axis;
+    this.depth = Math.max(this.depth, depth + 1);
     this.partition(start, count);
-    const perPiece = budget / Math.max(this.lowCount + this.highCount, 1);
+    const { lowCount, highCount } = this;
+    const sides = (lowCount > 0 ? KD.KD_HAS_LOW : 0) | (highCount > 0 ? KD.KD_HAS_HIGH : 0);
+    this.nodes.f32[2 * node] = finder.plane;
+    this.nodes.u32[2 * node + 1] = ((this.nodes.length / 2) << KD.KD_SHIFT) | sides | finder.axis;
     // The high child goes on top, as its pieces do.
     for (let side = 0; side < 2; side++) {
-      const child = at + side * CELL_STRIDE;
-      const childCount = side === 0 ? this.lowCount : this.highCount;
+      const child = this.top;
+      const childCount = side === 0 ? lowCount : highCount;
+      if (childCount === 0) continue;
       for (let face = 0; face < 6; face++) waiting[child + face] = cell[face];
       waiting[child + finder.axis + (side === 0 ? 3 : 0)] = finder.plane;
-      waiting[child + NODE] = children + side;
+      waiting[child + NODE] = this.nodes.allocate(2) / 2;
       waiting[child + START] = start + side * count * PIECE_WORDS;
       waiting[child + COUNT] = childCount;
       waiting[child + DEPTH] = depth + 1;
-      waiting[child + BUDGET] = perPiece * childCount;
+      waiting[child + BUDGET] = (budget * childCount) / (lowCount + highCount);
+      this.top += CELL_STRIDE;
     }
-    this.top = at + 2 * CELL_STRIDE;
     return count;
   }
 

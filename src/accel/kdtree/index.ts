@@ -41,12 +41,18 @@ export const kdtree: Accelerator<typeof kdOptions> = {
       if (depth >= stackSize) throw invalidStructure(`node ${node} is deeper than a walk can go`);
       if (!(plane >= box[axis] && plane <= box[axis + 3]))
         throw invalidStructure(`the plane of node ${node} misses its cell`);
-      for (let side = 0; side < 2; side++) {
+      for (let side = 0, child = payload; side < 2; side++) {
         const moved = side === 0 ? axis + 3 : axis;
         const kept = box[moved];
         box[moved] = plane;
-        claim(payload + side, node);
-        descend(payload + side, depth + 1);
+        if (nodes[2 * node + 1] & (side === 0 ? KD.KD_HAS_LOW : KD.KD_HAS_HIGH)) {
+          claim(child, node);
+          descend(child++, depth + 1);
+        } else {
+          cell.depth = depth + 1;
+          cell.first = cell.count = 0;
+          visit(cell);
+        }
         box[moved] = kept;
       }
     };

@@ -4,7 +4,7 @@ import { BLUR, FAR } from '../../shapes/ray.js';
 import type { LeafTester, Structure, Walker } from '../accelerator.js';
 import { KD } from './layout.js';
 
-const { KD_LEAF, KD_SHIFT } = KD;
+const { KD_LEAF, KD_HAS_LOW, KD_HAS_HIGH, KD_SHIFT } = KD;
 
 export function kdWalker({ nodes, stackSize }: Structure, leaves: LeafTester): Walker {
   const planes = wordsOf(nodes).f32;
@@ -21,7 +21,7 @@ export function kdWalker({ nodes, stackSize }: Structure, leaves: LeafTester): W
     let nextEntry = FAR;
     let steps = 0;
     for (;;) {
-      const word = nodes[2 * node + 1];
+      const word = nodes[2 * node + 1] | 0;
       const axis = word & KD_LEAF;
       steps++;
       if (axis !== KD_LEAF) {
@@ -29,23 +29,28 @@ export function kdWalker({ nodes, stackSize }: Structure, leaves: LeafTester): W
         const t = (planes[2 * node] - origin[axis]) * perUnit;
         const slack = (blur + BLUR * Math.abs(exit)) * Math.abs(perUnit);
         const backward = +(perUnit < 0);
-        const second = (word >>> KD_SHIFT) + 1 - backward;
-        node = (word >>> KD_SHIFT) + backward;
-        if (t - slack > exit) continue;
-        if (t + slack < entry) {
-          node = second;
+        const low = word >>> KD_SHIFT;
+        const toHigh = +((word & KD_HAS_LOW) !== 0);
+        const second = low + (toHigh & ~backward);
+        const meetsSecond = +(t - slack <= exit) & +((word & (KD_HAS_HIGH >> backward)) !== 0);
+        if (+(t + slack >= entry) & +((word & (KD_HAS_LOW << backward)) !== 0)) {
+          if (meetsSecond) {
+            waitingNodes[depth] = second;
+            waitingExits[depth] = exit;
+            earlierEntries[depth++] = nextEntry;
+            if (t - slack < nextEntry) nextEntry = t - slack > entry ? t - slack : entry;
+          }
+          node = low + (toHigh & backward);
+          if (t + slack < exit) exit = t + slack;
           continue;
         }
-        waitingNodes[depth] = second;
-        waitingExits[depth] = exit;
-        earlierEntries[depth++] = nextEntry;
-        const secondEntry = t - slack > entry ? t - slack : entry;
-        if (secondEntry < nextEntry) nextEntry = secondEntry;
-        if (t + slack < exit) exit = t + slack;
-        continue;
-      }
-      const count = word >>> KD_SHIFT;
-      if ((count > 0 && leaves.test(ray, nodes[2 * node], count)) || depth === 0 || ray.t < nextEntry) break;
+        if (meetsSecond) {
+          node = second;
+          if (t - slack > entry) entry = t - slack;
+          continue;
+        }
+      } else if (leaves.test(ray, nodes[2 * node] | 0, word >>> KD_SHIFT)) break;
+      if (depth === 0 || ray.t < nextEntry) break;
       entry = nextEntry;
       node = waitingNodes[--depth];
       exit = waitingExits[depth] < ray.t ? waitingExits[depth] : ray.t;

@@ -5,6 +5,8 @@ import { buildOctree, octreeOptions } from './build.js';
 import { OCTREE } from './layout.js';
 import { octreeWalker } from './walk.js';
 
+const EMPTY = -1;
+
 export const octree: Accelerator<typeof octreeOptions> = {
   name: 'octree',
   options: octreeOptions,
@@ -23,22 +25,23 @@ export const octree: Accelerator<typeof octreeOptions> = {
     const claim = nodeClaimer(nodes.length / 2);
     const cell = { box: emptyBox(), depth: 0, first: 0, count: 0 };
     const descend = (node: number, x: number, y: number, z: number, side: number, depth: number): void => {
-      const children = nodes[2 * node + 1] & OCTREE.OCTREE_CHILD_BITS;
+      const word = node === EMPTY ? 0 : nodes[2 * node + 1];
+      const children = word & OCTREE.OCTREE_CHILD_BITS;
       const { box } = cell;
       [box[0], box[1], box[2]] = [x * unit, y * unit, z * unit];
       for (let axis = 0; axis < 3; axis++) box[axis + 3] = box[axis] + side * unit;
       cell.depth = depth;
-      cell.first = children ? -1 : nodes[2 * node];
-      cell.count = nodes[2 * node + 1] >>> OCTREE.OCTREE_COUNT_SHIFT;
+      cell.first = children ? -1 : word && nodes[2 * node];
+      cell.count = word >>> OCTREE.OCTREE_COUNT_SHIFT;
       visit(cell);
       if (children && (depth >= stackSize || side < 2))
         throw invalidStructure(`node ${node} is deeper than a walk can go`);
       const half = side / 2;
       for (let octant = 0, child = nodes[2 * node]; octant < 8; octant++) {
-        if (!((children >> octant) & 1)) continue;
-        claim(child, node);
-        descend(
-          child++,
+        if (children === 0) break;
+        const stored = (children >> octant) & 1;
+        if (stored) claim(child, node);
+        descend(stored ? child++ : EMPTY,
           x + (octant & 1) * half,
           y + ((octant >> 1) & 1) * half,
           z + (octant >> 2) * half,

@@ -1,0 +1,92 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { ACCELERATORS } from '../../src/accel/registry.js';
+import { formatFigure } from '../../src/core/format.js';
+import { createTracer, loadScene } from '../../src/index.js';
+import { readDragon } from '../support/dragon.js';
+import { boundsOfMesh, inRoom, sceneOf } from '../support/meshes.js';
+import { cameraRays, randomRays } from '../support/rays.js';
+import { sharedDevice, tracerFor } from '../support/setting.js';
+import { disagreements, ENTRIES, interleave, printTable, REPEATS, withSpread } from './measure.js';
+import { buildPeer, peerOnCpu, peerOnGpu } from './peer.js';
+
+/** A reference and a triangle's record. */
+const TEST_BYTES = 4 + 48;
+/** The peer's test is not watertight, so it loses a few rays at edges. */
+const MOST_DISAGREEING = 1e-4;
+
+describe.each([
+  { name: '202k', size: '202k', room: false },
+  { name: 'room', size: '202k', room: true },
+  { name: '871k', size: '871k', room: false },
+])('dragon $name', ({ name, size, room }) => {
+  let mesh, scene, bvh, raySets, count;
+
+  beforeAll(async () => {
+    const dragon = await readDragon(size);
+    mesh = room ? inRoom(dragon, 40) : dragon;
+    scene = await loadScene(sceneOf(mesh));
+    bvh = buildPeer(mesh);
+    // A real GPU needs more rays to be kept busy.
+    const side = (await sharedDevice()).adapterInfo.isFallbackAdapter ? 384 : 1024;
+    count = side * side;
+    raySets = { camera: cameraRays(boundsOfMesh(dragon), side), random: randomRays(boundsOfMesh(dragon), count) };
+  });
+
+  /** Some plain grids would take minutes, and show nothing that their counters do not. */
+  const entries = ENTRIES.filter(({ label }) => !(room && label === 'plain grid'));
+
+  async function tracersWith(options) {
+    const tracers = [];
+    for (const entry of entries) tracers.push(await tracerFor(scene, { ...entry.options, ...options }));
+    return tracers;
+  }
+
+  /** A column of the table: the peer's rate, and each tracer's as a multiple of it. */
+  async function race(rays, peerRun, tracerRuns) {
+    const [peer, ...ours] = await interleave([peerRun, ...tracerRuns].map((run) => () => run(rays)));
+    for (const { output } of ours) expect(disagreements(rays, output, peer.output) / count).toBeLessThan(MOST_DISAGREEING);
+    return [withSpread(count / peer.ms / 1000, peer, ' M/s'), ...ours.map((result) => withSpread(peer.ms / result.ms, result, '×'))];
+  }
+
+  function printColumns(title, columns) {
+    const labels = ['peer', ...entries.map(({ label }) => label)];
+    printTable(title, [['', ...Object.keys(columns)], ...labels.map((label, row) => [label, ...Object.values(columns).map((cells) => cells[row])])]);
+  }
+
+  const nearestOf = (tracer) => async (rays) => (await tracer.intersect(rays)).t;
+
+  test('on the GPU', async () => {
+    const tracers = await tracersWith({});
+    const peer = await peerOnGpu(bvh, await sharedDevice(), count);
+    const columns = {};
+    for (const [kind, rays] of Object.entries(raySets)) {
+      columns[kind] = await race(rays, peer.intersect, tracers.map(nearestOf));
+      columns[`${kind}, any-hit`] = await race(rays, peer.occluded, tracers.map((tracer) => (given) => tracer.occluded(given)));
+      const work = (columns[`${kind}: steps, tests, bytes`] = ['']);
+      for (const tracer of tracers) {
+        const { steps, tests } = (await tracer.intersect(rays, { counters: true })).counters;
+        const bytes = steps * ACCELERATORS[tracer.stats.accelerator].stepBytes + tests * TEST_BYTES;
+        work.push([steps, tests, bytes].map((total) => formatFigure(total / count)).join(', '));
+      }
+    }
+    columns['bytes a triangle'] = [peer, ...tracers.map(({ stats }) => stats)].map(({ bytes }) => formatFigure((3 * bytes) / mesh.indices.length));
+    const { name: adapter, software } = tracers[0].stats.adapter;
+    printColumns(`Dragon ${name} on ${adapter}${software ? ' (a software adapter)' : ''}; the first entry is a ${tracers[0].stats.accelerator}`, columns);
+    peer.dispose();
+  });
+
+  test('on the CPU', async () => {
+    const tracers = await tracersWith({ backend: 'cpu', threads: 0 });
+    const columns = {};
+    for (const [kind, rays] of Object.entries(raySets)) columns[kind] = await race(rays, (given) => peerOnCpu(bvh, given), tracers.map(nearestOf));
+    printColumns(`Dragon ${name} on one CPU thread`, columns);
+  });
+
+  test.each([0, undefined])('builds, threads: %s', async (threads) => {
+    const builds = entries.map(({ options }) => async () => (await createTracer(scene, { ...options, backend: 'cpu', threads })).dispose());
+    const [peer, ...ours] = await interleave([() => buildPeer(mesh), ...builds], Math.min(REPEATS, 3));
+    expect(peer.output.geometry.index.count).toBe(mesh.indices.length);
+    const title = `Dragon ${name}, build on ${threads === 0 ? 'one thread' : `${navigator.hardwareConcurrency} workers`}`;
+    printColumns(title, { time: [withSpread(peer.ms, peer, ' ms'), ...ours.map((result) => withSpread(result.ms / peer.ms, result, '×'))] });
+  });
+});

@@ -1,0 +1,70 @@
+// three-mesh-bvh behind the same calls as a tracer.
+import { BufferAttribute, BufferGeometry, DoubleSide, Mesh, Ray } from 'three';
+import { MeshBVH, SAH } from 'three-mesh-bvh';
+import { BVHComputeData, rayIntersectionResultStruct, rayStruct, wgslTagFn } from 'three-mesh-bvh/webgpu';
+import { instanceIndex, storage } from 'three/tsl';
+import { StorageBufferAttribute, WebGPURenderer } from 'three/webgpu';
+
+export function buildPeer({ positions, indices }) {
+  const geometry = new BufferGeometry().setAttribute('position', new BufferAttribute(positions, 3)).setIndex(new BufferAttribute(indices.slice(), 1));
+  return new MeshBVH(geometry, { strategy: SAH, targetLeafSize: 4 });
+}
+
+export function peerOnCpu(bvh, rays) {
+  const t = new Float32Array(rays.length / 8);
+  const ray = new Ray();
+  for (let index = 0; index < t.length; index++) {
+    ray.origin.fromArray(rays, 8 * index);
+    ray.direction.fromArray(rays, 8 * index + 4);
+    t[index] = bvh.raycastFirst(ray, DoubleSide)?.distance ?? Infinity;
+  }
+  return t;
+}
+
+/** Each call uploads `count` rays and reads back what a tracer's does: 32 bytes a hit, or 4 for any-hit. */
+export async function peerOnGpu(bvh, device, count) {
+  const renderer = new WebGPURenderer({ device });
+  await renderer.init();
+  const mesh = new Mesh(bvh.geometry);
+  mesh.geometry.boundsTree = bvh;
+  const data = new BVHComputeData(mesh);
+  await data.update();
+
+  const input = new StorageBufferAttribute(2 * count, 4);
+  const [hits, blocked] = [new StorageBufferAttribute(2 * count, 4), new StorageBufferAttribute(count, 1)];
+  const rays = storage(input, 'vec4f', input.count).toReadOnly();
+  const hitsOut = storage(hits, 'vec4f', hits.count);
+  const nearest = wgslTagFn`
+    fn nearest(index: u32) -> void {
+      var hit: ${rayIntersectionResultStruct};
+      ${data.fns.raycastFirstHit}(${rayStruct}(${rays}[2u * index].xyz, ${rays}[2u * index + 1u].xyz, 0.0), &hit);
+      ${hitsOut}[2u * index] = vec4f(hit.normal, select(-1.0, hit.dist, hit.didHit));
+      ${hitsOut}[2u * index + 1u] = vec4f(hit.barycoord.yz, f32(hit.objectIndex), f32(hit.indices.w));
+    }`;
+  const any = wgslTagFn`
+    fn anyHit(index: u32) -> void {
+      ${storage(blocked, 'float', count)}[index] = f32(${data.fns.raycastAnyHit}(${rayStruct}(${rays}[2u * index].xyz, ${rays}[2u * index + 1u].xyz, 0.0)));
+    }`;
+
+  const runner = (kernel, output) => {
+    const node = kernel({ index: instanceIndex }).computeKernel([64]);
+    return async (given) => {
+      input.array.set(given);
+      input.needsUpdate = true;
+      renderer.compute(node, [count / 64, 1, 1]);
+      return new Float32Array(await renderer.getArrayBufferAsync(output));
+    };
+  };
+  const runNearest = runner(nearest, hits);
+  return {
+    async intersect(given) {
+      const records = await runNearest(given);
+      const t = new Float32Array(count);
+      for (let index = 0; index < count; index++) t[index] = records[8 * index + 3] < 0 ? Infinity : records[8 * index + 3];
+      return t;
+    },
+    occluded: runner(any, blocked),
+    bytes: Object.values(data.storage).reduce((sum, node) => sum + (node.value?.array?.byteLength ?? 0), 0),
+    dispose: () => data.dispose(),
+  };
+}
