@@ -29,7 +29,7 @@ fn nextLeaf(structure: Structure) -> vec2u {
 
   // No node is visited twice, so the loop ends.
   loop {
-    if (node == KD_NOWHERE) {
+    {
       // A hit beyond the last cell may yet be beaten in a later one.
       if ((kdDepth == 0u) | (hit.t < kdNextEntry)) { break; }
       kdDepth--;
@@ -39,6 +39,7 @@ fn nextLeaf(structure: Structure) -> vec2u {
       exit = min(waiting.exit, hit.t);
       kdNextEntry = waiting.earlierEntry;
     }
+    loop {
     countStep();
     let record = nodes[structure.nodeBase + node];
     let axis = record.y & KD_LEAF;
@@ -66,6 +67,8 @@ fn nextLeaf(structure: Structure) -> vec2u {
     node = select(select(KD_NOWHERE, second, meetsSecond), low + high - second, meetsFirst);
     entry = select(secondEntry, entry, meetsFirst);
     exit = select(exit, min(exit, t + slack), meetsFirst);
+    continuing { break if node == KD_NOWHERE; } }
+ continuing { break if run.y > 0u; }
   }
   return run;
 }

@@ -37,7 +37,8 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(num_workgroups) size: vec3u, 
   let pixel = inBand + vec2u(0, film.firstRow);
   let key = hashPair(film.seed, pixel.y * film.width + pixel.x);
   let at = inBand.y * film.width + inBand.x;
-  var sum = pixels[at];
+  var sum = vec4f(0);
+  if (slice.firstSample > 0u) { sum = pixels[at]; }
   for (var sample = slice.firstSample; sample < slice.endSample; sample++) {
     let point = 2.0 * (vec2f(pixel) + pixelSample(key, sample, film.samples, film.sampleColumns)) / vec2f(vec2u(film.width, film.height)) - 1.0;
     sum += integrate(unit(film.forward + point.x * film.right - point.y * film.up));

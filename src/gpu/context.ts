@@ -72,11 +72,14 @@ export class GpuContext {
     const reported = internal ?? validation;
     if (reported) throw new CellwalkError('gpu-error', `The GPU reported an error while ${what}: ${reported.message}`);
     if (result.status === 'fulfilled' && errors.status === 'fulfilled') return result.value;
+    throw await this.failure(what, [result, errors].find((settled) => settled.status === 'rejected')?.reason);
+  }
 
+  /** The error for a call that failed with no word from an error scope. Throws instead if the device was lost. */
+  async failure(what: string, cause: unknown): Promise<CellwalkError> {
     await Promise.race([this.device.lost, new Promise((resolve) => setTimeout(resolve, LOSS_NOTICE_MS))]);
     this.checkNotLost();
-    const cause: unknown = [result, errors].find((settled) => settled.status === 'rejected')?.reason;
-    throw new CellwalkError('gpu-error', `The GPU failed while ${what}: ${messageOf(cause)}`, { cause });
+    return new CellwalkError('gpu-error', `The GPU failed while ${what}: ${messageOf(cause)}`, { cause });
   }
 
   /** `bindings` are those of the second bind group; the first is the scene's. */

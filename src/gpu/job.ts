@@ -25,61 +25,86 @@ export interface Job {
   read(output: Words): void;
 }
 
-/** Each job has buffers of its own, so calls may overlap freely. */
+/** Each job has buffers to itself, so calls may overlap freely. */
 export async function runJob(resident: Resident, job: Job, task: Task): Promise<void> {
-  const { context } = resident;
-  const { device } = context;
+  const { context, scratch } = resident;
   const { pipeline, pacer } = job.kernel;
   const { outputBytes, samples, counters } = job;
-  const buffers: GPUBuffer[] = [];
-  const bufferOf = (label: string, size: number, usage: number) => buffers[buffers.push(context.buffer(label, size, usage)) - 1];
-  const guard = <Result>(what: string, work: () => Result | Promise<Result>) => task.wait(context.guard(what, work));
+  const blocks = Math.ceil(job.workgroups / BLOCK_WORKGROUPS);
+  const workgroups = blocks > 1 ? blocks * BLOCK_WORKGROUPS : job.workgroups;
+  const scattering = { blocks, stride: scatteringStride(blocks), raysInFrame: Number(job.raysInFrame) };
+  const taken: GPUBuffer[] = [];
+  let bound: ReturnType<typeof bind> | undefined;
 
-  try {
-    const { slice, output, totals, readback, bindGroup } = await guard('making buffers', () => {
-      const input = bufferOf('input', job.input.byteLength, job.inputUsage | USAGE.COPY_DST);
-      device.queue.writeBuffer(input, 0, job.input.buffer, job.input.byteOffset, job.input.byteLength);
-      const made = {
-        slice: bufferOf('slice', 4 * SLICE.words, USAGE.UNIFORM | USAGE.COPY_DST),
-        output: bufferOf('output', outputBytes, USAGE.STORAGE | USAGE.COPY_SRC),
-        totals: counters && bufferOf('counters', COUNTER_BYTES, USAGE.STORAGE | USAGE.COPY_SRC),
-        readback: bufferOf('read-back', outputBytes + COUNTER_BYTES, USAGE.MAP_READ | USAGE.COPY_DST),
-      };
-      const bound = [made.slice, input, made.output, ...(made.totals ? [made.totals] : [])];
-      return { ...made, bindGroup: context.bindGroup('job', pipeline.getBindGroupLayout(1), bound.map((buffer) => ({ buffer }))) };
+  const submit = (first: number, count: number, firstSample: number, endSample: number) =>
+    context.guard('tracing', () => {
+      const { device } = context;
+      const encoder = device.createCommandEncoder({ label: 'cellwalk job' });
+      const { slice, output, totals, readback, bindGroup } = (bound ??= bind(resident, job, encoder, taken));
+      const isLast = first + count === workgroups && endSample === samples;
+      device.queue.writeBuffer(slice, 0, SLICE.pack({ ...scattering, first, firstSample, endSample }));
+      encodeDispatch(encoder, pipeline, [resident.bindGroup, bindGroup], count);
+      if (isLast) encoder.copyBufferToBuffer(output, 0, readback, 0, outputBytes);
+      if (isLast && totals) encoder.copyBufferToBuffer(totals, 0, readback, outputBytes, COUNTER_BYTES);
+      device.queue.submit([encoder.finish()]);
+      return isLast ? readback.mapAsync(MAP_READ, 0, outputBytes + COUNTER_BYTES) : device.queue.onSubmittedWorkDone();
     });
 
-    const blocks = Math.ceil(job.workgroups / BLOCK_WORKGROUPS);
-    const workgroups = blocks > 1 ? blocks * BLOCK_WORKGROUPS : job.workgroups;
-    const stride = scatteringStride(blocks);
+  // One dispatch waits behind the one that runs, so that the GPU is not idle while news of it travels.
+  const queued: { done: Promise<unknown>; size: number; fraction: number }[] = [];
+  let clock = performance.now();
+  const finishOldest = async () => {
+    const [{ done, size, fraction }] = queued.splice(0, 1);
+    await task.wait(done);
+    pacer.record(size, performance.now() - clock);
+    clock = performance.now();
+    job.report(fraction);
+  };
+
+  try {
     pacer.restart();
     for (let first = 0, firstSample = 0; firstSample < samples; ) {
       const count = Math.min(pacer.size, workgroups - first);
       const endSample = Math.min(firstSample + Math.max(first === 0 ? Math.floor(pacer.size / workgroups) : 1, 1), samples);
-      const isLast = first + count === workgroups && endSample === samples;
-      const started = performance.now();
-      await guard('tracing', () => {
-        device.queue.writeBuffer(slice, 0, SLICE.pack({ first, blocks, stride, firstSample, endSample, raysInFrame: Number(job.raysInFrame) }));
-        const encoder = device.createCommandEncoder({ label: 'cellwalk job' });
-        encodeDispatch(encoder, pipeline, [resident.bindGroup, bindGroup], count);
-        if (isLast) encoder.copyBufferToBuffer(output, 0, readback, 0, outputBytes);
-        if (isLast && totals) encoder.copyBufferToBuffer(totals, 0, readback, outputBytes, COUNTER_BYTES);
-        device.queue.submit([encoder.finish()]);
-        return isLast ? readback.mapAsync(MAP_READ) : device.queue.onSubmittedWorkDone();
-      });
-      pacer.record(count * (endSample - firstSample), performance.now() - started);
+      const done = submit(first, count, firstSample, endSample);
+      done.catch(() => undefined);
+      const size = count * (endSample - firstSample);
       first += count;
       if (first === workgroups) [first, firstSample] = [0, endSample];
-      job.report((firstSample + first / workgroups) / samples);
+      if (queued.push({ done, size, fraction: (firstSample + first / workgroups) / samples }) > 1) await finishOldest();
     }
+    await finishOldest();
 
-    const result = wordsOf(new Uint32Array(await guard('reading results', () => readback.getMappedRange())));
+    const readback = bound?.readback;
+    if (readback?.mapState !== 'mapped') throw await context.failure('reading results', 'they were unmapped');
+    const result = wordsOf(new Uint32Array(readback.getMappedRange(0, outputBytes + COUNTER_BYTES)));
     job.read(result);
     const counts = result.u32.subarray(outputBytes / 4);
     if (counters) COUNTER_NAMES.forEach((name, index) => (counters[name] += counts[2 * index] + 2 ** 32 * counts[2 * index + 1]));
+    readback.unmap();
+    for (const buffer of taken.splice(0)) scratch.giveBack(buffer);
   } finally {
-    for (const buffer of buffers) buffer.destroy();
+    // After a failure they may be invalid, or about to be mapped.
+    for (const buffer of taken) buffer.destroy();
   }
+}
+
+function bind({ context, scratch }: Resident, job: Job, encoder: GPUCommandEncoder, taken: GPUBuffer[]) {
+  const bindings: GPUBufferBinding[] = [];
+  const take = (label: string, size: number, usage: number) => {
+    const buffer = scratch.take(label, size, usage | USAGE.COPY_DST);
+    taken.push(buffer);
+    if (usage !== USAGE.MAP_READ) bindings.push({ buffer, size });
+    return buffer;
+  };
+  const slice = take('slice', 4 * SLICE.words, USAGE.UNIFORM);
+  const { buffer, byteOffset, byteLength } = job.input;
+  context.device.queue.writeBuffer(take('input', byteLength, job.inputUsage), 0, buffer, byteOffset, byteLength);
+  const output = take('output', job.outputBytes, USAGE.STORAGE | USAGE.COPY_SRC);
+  const totals = job.counters && take('counters', COUNTER_BYTES, USAGE.STORAGE | USAGE.COPY_SRC);
+  if (totals) encoder.clearBuffer(totals);
+  const readback = take('read-back', job.outputBytes + COUNTER_BYTES, USAGE.MAP_READ);
+  return { slice, output, totals, readback, bindGroup: context.bindGroup('job', job.kernel.pipeline.getBindGroupLayout(1), bindings) };
 }
 
 /** The default limit on the workgroups of one dimension. */

@@ -17,8 +17,8 @@ export class Pacer {
     this.quickestMs = Math.min(this.quickestMs, elapsedMs);
     // Where even one workgroup takes longer than the target, the rest of the GPU should still have work.
     const targetMs = Math.max(TARGET_MS, 2 * this.quickestMs);
-    // The short end of a job measures only the round trip.
-    if (size < this.size && elapsedMs < targetMs) return;
-    this.size = this.steady = Math.max(Math.round(size * Math.min(targetMs / elapsedMs, MOST_GROWTH)), 1);
+    // A small dispatch that ends in time measures mostly the round trip: it can raise the size, but not lower it.
+    const fitting = size * Math.min(targetMs / elapsedMs, MOST_GROWTH);
+    this.size = this.steady = Math.max(Math.round(fitting), elapsedMs < targetMs ? this.size : 1);
   }
 }

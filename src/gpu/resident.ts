@@ -4,6 +4,7 @@ import type { GpuContext } from './context.js';
 import { kernelKey, kernelSource, traitsOf, type KernelJob, type SceneTraits } from './kernel.js';
 import { USAGE } from './layout.js';
 import { Pacer } from './pacer.js';
+import { Scratch } from './scratch.js';
 
 /** One element of the widest array: no binding may be empty. */
 const LEAST_BYTES = 16;
@@ -19,6 +20,7 @@ export interface Kernel {
 export class Resident {
   readonly traits: SceneTraits;
   readonly bindGroup: GPUBindGroup;
+  readonly scratch: Scratch;
   /** What this upload had to send. */
   sentBytes = 0;
   private readonly buffers = new Map<string, GPUBuffer>();
@@ -50,6 +52,7 @@ export class Resident {
     earlier?: Resident,
   ) {
     const { device } = context;
+    this.scratch = new Scratch(context);
     this.constant('scene', layout.uniform);
 
     for (const name of ARENA_NAMES) {
@@ -91,6 +94,7 @@ export class Resident {
   }
 
   destroy(): void {
+    this.scratch.close();
     for (const buffer of this.buffers.values()) buffer.destroy();
     this.buffers.clear();
   }
