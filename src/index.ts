@@ -1,19 +1,26 @@
 /// <reference types="@webgpu/types" preserve="true" />
+export { compare } from './compare/compare.js';
+export { formatReports } from './compare/formats.js';
+export { compareSizes } from './compare/sizes.js';
 export { CellwalkError } from './core/errors.js';
 export { loadScene } from './import/load-scene.js';
 export { toPixels } from './shading/display.js';
 export { createTracer } from './tracer/create-tracer.js';
 
 export type { AcceleratorName, BuildOptions } from './accel/registry.js';
+export type { CompareOptions } from './compare/options.js';
+export type { Report, ReportEntry } from './compare/report.js';
 export type { ErrorCode, Problem } from './core/errors.js';
 export type { Progress, TaskOptions } from './core/task.js';
 export type { Blocked, Hits, WalkCounters } from './cpu/hits.js';
+export type { CellList, WalkStep } from './cpu/inspect.js';
 export type { AdapterInfo } from './gpu/context.js';
 export type { BufferQuery, GpuScene } from './gpu/interop.js';
 export type { SceneSource } from './import/load-scene.js';
 export type { CameraDescription, Integrator } from './scene/appearance-schema.js';
 export type { ObjectDescription } from './scene/object-schema.js';
 export type { Scene, SceneDescription } from './scene/schema.js';
+export type { DisplayOptions } from './shading/display.js';
 export type { RenderCounters, RenderedImage } from './shading/settings.js';
 export type { Change } from './tracer/changes.js';
 export type { UpdateReport } from './tracer/compiled.js';

@@ -8,8 +8,6 @@ struct KdWaiting {
   earlierEntry: f32,
 }
 
-const KD_NOWHERE = ~0u;
-
 var<private> kdStack: array<KdWaiting, STACK_SIZE>;
 var<private> kdDepth: u32;
 // No waiting cell starts before this.
@@ -22,53 +20,46 @@ fn startWalk(structure: Structure, near: f32, far: f32) {
 }
 
 fn nextLeaf(structure: Structure) -> vec2u {
-  var node = KD_NOWHERE;
-  var entry = 0.0;
-  var exit = 0.0;
-  var run = vec2u(0);
+  var record = vec2u(0);
 
-  // No node is visited twice, so the loop ends.
+  // No node is visited twice, so both loops end.
   loop {
-    {
-      // A hit beyond the last cell may yet be beaten in a later one.
-      if ((kdDepth == 0u) | (hit.t < kdNextEntry)) { break; }
-      kdDepth--;
-      let waiting = kdStack[kdDepth];
-      node = waiting.node;
-      entry = kdNextEntry;
-      exit = min(waiting.exit, hit.t);
-      kdNextEntry = waiting.earlierEntry;
-    }
-    loop {
-    countStep();
-    let record = nodes[structure.nodeBase + node];
-    let axis = record.y & KD_LEAF;
-    if (axis == KD_LEAF) {
-      run = vec2u(record.x, record.x + (record.y >> KD_SHIFT));
-      break;
-    }
+    // A hit beyond the last cell may yet be beaten in a later one.
+    if ((kdDepth == 0u) | (hit.t < kdNextEntry)) { break; }
+    kdDepth--;
+    let waiting = kdStack[kdDepth];
+    var node = waiting.node;
+    var entry = kdNextEntry;
+    var exit = min(waiting.exit, hit.t);
+    kdNextEntry = waiting.earlierEntry;
 
-    let inverse = component(ray.inverse, axis);
-    let t = (bitcast<f32>(record.x) - component(ray.origin, axis)) * inverse;
-    let slack = (ray.blur + BLUR * abs(exit)) * abs(inverse);
-    let backward = inverse < 0.0;
-    let firstBit = select(KD_HAS_LOW, KD_HAS_HIGH, backward);
-    let meetsFirst = (t + slack >= entry) & ((record.y & firstBit) != 0u);
-    let meetsSecond = (t - slack <= exit) & ((record.y & (firstBit ^ (KD_HAS_LOW | KD_HAS_HIGH))) != 0u);
-    let low = record.y >> KD_SHIFT;
-    let high = low + u32((record.y & KD_HAS_LOW) != 0u);
-    let second = select(high, low, backward);
-    let secondEntry = max(entry, t - slack);
-    if (meetsFirst & meetsSecond) {
-      kdStack[kdDepth] = KdWaiting(second, exit, kdNextEntry);
-      kdDepth++;
-      kdNextEntry = min(kdNextEntry, secondEntry);
+    // A leaf has neither side, so it ends the descent with no test of its own.
+    loop {
+      countStep();
+      record = nodes[structure.nodeBase + node];
+      let axis = record.y & KD_LEAF;
+      let inverse = component(ray.inverse, axis);
+      let t = (bitcast<f32>(select(record.x, 0u, axis == KD_LEAF)) - component(ray.origin, axis)) * inverse;
+      let slack = (ray.blur + BLUR * abs(exit)) * abs(inverse);
+      let backward = inverse < 0.0;
+      let firstBit = select(KD_HAS_LOW, KD_HAS_HIGH, backward);
+      let meetsFirst = (t + slack >= entry) & ((record.y & firstBit) != 0u);
+      let meetsSecond = (t - slack <= exit) & ((record.y & (firstBit ^ (KD_HAS_LOW | KD_HAS_HIGH))) != 0u);
+      let low = record.y >> KD_SHIFT;
+      let high = low + u32((record.y & KD_HAS_LOW) != 0u);
+      let second = select(high, low, backward);
+      let secondEntry = max(entry, t - slack);
+      if (meetsFirst & meetsSecond) {
+        kdStack[kdDepth] = KdWaiting(second, exit, kdNextEntry);
+        kdDepth++;
+        kdNextEntry = min(kdNextEntry, secondEntry);
+      }
+      node = select(second, low + high - second, meetsFirst);
+      entry = select(secondEntry, entry, meetsFirst);
+      exit = select(exit, t + slack, meetsFirst & (t + slack < exit));
+      continuing { break if !(meetsFirst | meetsSecond); }
     }
-    node = select(select(KD_NOWHERE, second, meetsSecond), low + high - second, meetsFirst);
-    entry = select(secondEntry, entry, meetsFirst);
-    exit = select(exit, min(exit, t + slack), meetsFirst);
-    continuing { break if node == KD_NOWHERE; } }
- continuing { break if run.y > 0u; }
+    continuing { break if (record.y & KD_LEAF) == KD_LEAF; }
   }
-  return run;
+  return select(vec2u(0), vec2u(record.x, record.x + (record.y >> KD_SHIFT)), (record.y & KD_LEAF) == KD_LEAF);
 }

@@ -11,7 +11,7 @@ import type { Appearance, Frame } from './world.js';
 
 const WHITE: Vec3 = [1, 1, 1];
 const GREY: Material = { type: 'diffuse', color: [0.6, 0.6, 0.6] };
-const NEUTRAL_LIGHTS: Light[] = [
+export const NEUTRAL_LIGHTS: Light[] = [
   { type: 'directional', direction: [0.35, -0.8, -0.6], color: WHITE, intensity: 2.7 },
   { type: 'directional', direction: [-0.8, -0.25, 0.3], color: WHITE, intensity: 0.9 },
   { type: 'ambient', color: WHITE, intensity: 0.16 },

@@ -6,6 +6,7 @@ import type { Steps } from '../core/task.js';
 import { formatPath, type Path } from '../core/validation.js';
 import { compose, IDENTITY, type Affine } from '../math/affine.js';
 import { emptyBox } from '../math/box.js';
+import { generate } from '../model/generators.js';
 import type { SceneObject } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
 import { parentFromObject } from '../scene/transform.js';
@@ -42,7 +43,7 @@ export interface FlatScene {
 }
 
 interface Item {
-  source: Exclude<SceneObject, { type: 'group' }>;
+  source: Exclude<SceneObject, { type: 'group' | 'generator' }>;
   placement: Affine;
   material: number;
 }
@@ -62,6 +63,7 @@ export function* flatten(scene: SceneData, materials: MaterialList): Steps<FlatS
 
   const itemsOf = (source: SceneObject, placement: Affine, outerMaterial: number): Item[] => {
     const material = inherit(materials.indexOf(source.material), outerMaterial);
+    if (source.type === 'generator') return itemsOf(generate(source), placement, material);
     if (source.type !== 'group') return [{ source, placement, material }];
     return source.children.flatMap((child) => itemsOf(child, compose(placement, parentFromObject(child.transform)), material));
   };

@@ -5,6 +5,8 @@ export const LIMITS = {
   primitives: 30_000_000,
   /** Objects, with nested instances counted once for each place where they appear. */
   objects: 5_000_000,
+  /** Primitives from one generator. */
+  generated: 2_000_000,
   nesting: 64,
   lights: 1024,
   /** Keeps the product of any three coordinates finite in f64, and every distance finite in f32. */

@@ -30,10 +30,17 @@ export interface Platform {
   /** Starts a script that talks through `self`. Throws where there are no workers. */
   startWorker(script: string, listener: WorkerListener): WorkerHandle;
   cores(): number;
+  /** An empty HTML document, to lay a report out in. */
+  newDocument(): Promise<Document>;
 }
 
 export const platform: Platform = {
   locate: (place) => new URL(place, location.href),
+
+  newDocument() {
+    if (!('DOMParser' in globalThis)) throw new CellwalkError('invalid-option', 'An HTML report cannot be made in a worker; make it in the page.');
+    return Promise.resolve(new DOMParser().parseFromString('<!doctype html>', 'text/html'));
+  },
 
   cores: () => navigator.hardwareConcurrency || 1,
 

@@ -10,8 +10,20 @@ export interface WalkCounters {
   tests: number;
 }
 
+export interface Timing {
+  ms: number;
+  /** `gpu` is the time in kernels alone, by timestamp queries. Without them, `wall` also counts the transfers. */
+  clock: 'gpu' | 'wall';
+}
+
+/** What a query returns on request. */
+export interface Measurements {
+  counters?: WalkCounters;
+  timing?: Timing;
+}
+
 /** In ray order. A miss has `t` Infinity, `object` and `primitive` -1, and zeros elsewhere. */
-export interface Hits<Distances extends Rays = Rays> {
+export interface Hits<Distances extends Rays = Rays> extends Measurements {
   /** Of the same type as the rays. */
   t: Distances;
   /** The index in the scene's `objects`. */
@@ -26,10 +38,9 @@ export interface Hits<Distances extends Rays = Rays> {
   position?: Float64Array;
   /** With `positions`: a ray that starts this far from `position` along ±`normal` cannot meet the same spot. */
   clearance?: Float32Array;
-  counters?: WalkCounters;
 }
 
-export type Blocked = Uint8Array & { counters?: WalkCounters };
+export type Blocked = Uint8Array & Measurements;
 
 export function allocateHits(rays: Rays, count: number, positions: boolean): Hits {
   return allocate(`the hits of ${formatCount(count)} rays`, () => ({

@@ -3,6 +3,7 @@ import { wordsOf, type Words } from '../core/words.js';
 import { COUNTER_NAMES, type RenderCounters } from '../shading/settings.js';
 import { BLOCK_WORKGROUPS, MAP_READ, SLICE, USAGE } from './layout.js';
 import type { Kernel, Resident } from './resident.js';
+import { Stopwatch, type Meter } from './stopwatch.js';
 
 /** Rays or pixels in the buffers at one time. At 48 bytes each they stay well within the default limits. */
 export const CHUNK_ITEMS = 2 ** 19;
@@ -18,8 +19,7 @@ export interface Job {
   workgroups: number;
   samples: number;
   raysInFrame: boolean;
-  /** Gains the job's counts, if its kernel counts. */
-  counters: RenderCounters | undefined;
+  meter: Meter<RenderCounters>;
   report(fraction: number): void;
   /** `output` is valid only during the call. */
   read(output: Words): void;
@@ -29,7 +29,10 @@ export interface Job {
 export async function runJob(resident: Resident, job: Job, task: Task): Promise<void> {
   const { context, scratch } = resident;
   const { pipeline, pacer } = job.kernel;
-  const { outputBytes, samples, counters } = job;
+  const { outputBytes, samples, meter } = job;
+  const { counters } = meter;
+  if (!context.device.features.has('timestamp-query')) delete meter.kernelMs;
+  const stopwatch = meter.kernelMs === undefined ? undefined : new Stopwatch(context);
   const blocks = Math.ceil(job.workgroups / BLOCK_WORKGROUPS);
   const workgroups = blocks > 1 ? blocks * BLOCK_WORKGROUPS : job.workgroups;
   const scattering = { blocks, stride: scatteringStride(blocks), raysInFrame: Number(job.raysInFrame) };
@@ -43,7 +46,9 @@ export async function runJob(resident: Resident, job: Job, task: Task): Promise<
       const { slice, output, totals, readback, bindGroup } = (bound ??= bind(resident, job, encoder, taken));
       const isLast = first + count === workgroups && endSample === samples;
       device.queue.writeBuffer(slice, 0, SLICE.pack({ ...scattering, first, firstSample, endSample }));
-      encodeDispatch(encoder, pipeline, [resident.bindGroup, bindGroup], count);
+      const encodePass = (writes?: GPUComputePassTimestampWrites) => encodeDispatch(encoder, pipeline, [resident.bindGroup, bindGroup], count, writes);
+      if (stopwatch) stopwatch.time(encoder, encodePass);
+      else encodePass();
       if (isLast) encoder.copyBufferToBuffer(output, 0, readback, 0, outputBytes);
       if (isLast && totals) encoder.copyBufferToBuffer(totals, 0, readback, outputBytes, COUNTER_BYTES);
       device.queue.submit([encoder.finish()]);
@@ -74,6 +79,7 @@ export async function runJob(resident: Resident, job: Job, task: Task): Promise<
       if (queued.push({ done, size, fraction: (firstSample + first / workgroups) / samples }) > 1) await finishOldest();
     }
     await finishOldest();
+    if (stopwatch) meter.kernelMs = (meter.kernelMs ?? 0) + (await task.wait(stopwatch.totalMs()));
 
     const readback = bound?.readback;
     if (readback?.mapState !== 'mapped') throw await context.failure('reading results', 'they were unmapped');
@@ -86,6 +92,7 @@ export async function runJob(resident: Resident, job: Job, task: Task): Promise<
   } finally {
     // After a failure they may be invalid, or about to be mapped.
     for (const buffer of taken) buffer.destroy();
+    stopwatch?.destroy();
   }
 }
 
@@ -101,7 +108,7 @@ function bind({ context, scratch }: Resident, job: Job, encoder: GPUCommandEncod
   const { buffer, byteOffset, byteLength } = job.input;
   context.device.queue.writeBuffer(take('input', byteLength, job.inputUsage), 0, buffer, byteOffset, byteLength);
   const output = take('output', job.outputBytes, USAGE.STORAGE | USAGE.COPY_SRC);
-  const totals = job.counters && take('counters', COUNTER_BYTES, USAGE.STORAGE | USAGE.COPY_SRC);
+  const totals = job.meter.counters && take('counters', COUNTER_BYTES, USAGE.STORAGE | USAGE.COPY_SRC);
   if (totals) encoder.clearBuffer(totals);
   const readback = take('read-back', job.outputBytes + COUNTER_BYTES, USAGE.MAP_READ);
   return { slice, output, totals, readback, bindGroup: context.bindGroup('job', job.kernel.pipeline.getBindGroupLayout(1), bindings) };
@@ -110,8 +117,8 @@ function bind({ context, scratch }: Resident, job: Job, encoder: GPUCommandEncod
 /** The default limit on the workgroups of one dimension. */
 const WIDEST_DISPATCH = 65_535;
 
-export function encodeDispatch(encoder: GPUCommandEncoder, pipeline: GPUComputePipeline, bindGroups: GPUBindGroup[], workgroups: number): void {
-  const pass = encoder.beginComputePass({ label: 'cellwalk' });
+export function encodeDispatch(encoder: GPUCommandEncoder, pipeline: GPUComputePipeline, bindGroups: GPUBindGroup[], workgroups: number, timestampWrites?: GPUComputePassTimestampWrites): void {
+  const pass = encoder.beginComputePass({ label: 'cellwalk', timestampWrites });
   pass.setPipeline(pipeline);
   bindGroups.forEach((bindGroup, group) => pass.setBindGroup(group, bindGroup));
   const rows = Math.ceil(workgroups / WIDEST_DISPATCH);

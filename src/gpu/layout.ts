@@ -57,6 +57,6 @@ export const FILM = new Struct('Film', {
 export const STRUCTS = [STRUCTURE, FRAME, SCENE, SLICE, FILM];
 
 // The specification's values. Dawn in Node defines no globals for them.
-export const USAGE = { MAP_READ: 1, COPY_SRC: 4, COPY_DST: 8, UNIFORM: 64, STORAGE: 128 } as const;
+export const USAGE = { MAP_READ: 1, COPY_SRC: 4, COPY_DST: 8, UNIFORM: 64, STORAGE: 128, QUERY_RESOLVE: 512 } as const;
 export const COMPUTE_STAGE = 4;
 export const MAP_READ = 1;

@@ -13,13 +13,14 @@ import { Ray } from '../shapes/ray.js';
 import { runJob } from './job.js';
 import { HIT, USAGE, WORKGROUP_SIZE } from './layout.js';
 import type { Resident } from './resident.js';
+import type { Meter } from './stopwatch.js';
 
 export interface QueryChunk {
   rays: Rays;
   /** Where its results go, and from which ray on. */
   out: Hits | Uint8Array;
   first: number;
-  counters: RenderCounters | undefined;
+  meter: Meter<RenderCounters>;
   report(fraction: number): void;
 }
 
@@ -27,7 +28,7 @@ export async function runQuery(resident: Resident, { rays, out, first, ...chunk 
   const count = rays.length / RAY_WORDS;
   const anyHit = out instanceof Uint8Array;
   const positions = !anyHit && out.position !== undefined;
-  const kernel = await task.wait(resident.kernel({ entry: 'query', anyHit, positions, counters: chunk.counters !== undefined }));
+  const kernel = await task.wait(resident.kernel({ entry: 'query', anyHit, positions, counters: chunk.meter.counters !== undefined }));
   const narrowed = rays.BYTES_PER_ELEMENT === 8 ? narrowRays(rays, resident.world) : undefined;
   const hitWords = positions ? HIT.wordsWithPosition : HIT.words;
 

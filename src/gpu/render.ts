@@ -5,6 +5,7 @@ import type { RenderCounters, RenderSettings } from '../shading/settings.js';
 import { runJob } from './job.js';
 import { FILM, TILE_SIDE, USAGE } from './layout.js';
 import type { Resident } from './resident.js';
+import type { Meter } from './stopwatch.js';
 
 export interface Band {
   settings: RenderSettings;
@@ -12,7 +13,7 @@ export interface Band {
   rows: number;
   /** The whole image. */
   out: Float32Array;
-  counters: RenderCounters | undefined;
+  meter: Meter<RenderCounters>;
   report(fraction: number): void;
 }
 

@@ -40,8 +40,9 @@ async function takeLease(request: AdapterRequest): Promise<DeviceLease> {
 async function openDevice(request: AdapterRequest): Promise<GpuContext> {
   const adapter = await platform.requestAdapter(request);
   const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
+  const requiredFeatures = (['timestamp-query'] as const).filter((feature) => adapter.features.has(feature));
   try {
-    return GpuContext.of(await adapter.requestDevice({ label: 'cellwalk', requiredLimits: { maxBufferSize, maxStorageBufferBindingSize } }));
+    return GpuContext.of(await adapter.requestDevice({ label: 'cellwalk', requiredFeatures, requiredLimits: { maxBufferSize, maxStorageBufferBindingSize } }));
   } catch (cause) {
     throw new CellwalkError('gpu-unavailable', `WebGPU is not available: the adapter gives no device (${messageOf(cause)}).`, { cause });
   }

@@ -39,8 +39,11 @@ const loaded = new WeakSet<object>();
 /** Reads and validates a scene, with the meshes that it names. */
 export async function loadScene(source: SceneSource, options: TaskOptions = {}): Promise<Scene> {
   parseOptions(strictObject(taskOptionFields), options, 'loadScene');
-  const task = new Task('load', options);
-  const resource = resourceOf(source);
+  return loadFrom(resourceOf(source), source, new Task('load', options));
+}
+
+/** `resource` is the file of `source`, if it has one, or a stand-in such as an edited copy. */
+export async function loadFrom(resource: Resource | undefined, source: SceneSource, task: Task): Promise<Scene> {
   const { description, locate, warnings } = resource
     ? await parseSceneFile(resource, task)
     : fromCode(source);
@@ -77,7 +80,7 @@ export async function asScene(source: SceneSource, { signal, onProgress }: TaskO
 }
 
 const isFile = (value: unknown): value is File => value instanceof Blob && 'name' in value;
-const extensionOf = (name: string) => /\.([a-z0-9]+)(?:[?#][^.]*)?$/i.exec(name)?.[1].toLowerCase() ?? '';
+export const extensionOf = (name: string) => /\.([a-z0-9]+)(?:[?#][^.]*)?$/i.exec(name)?.[1].toLowerCase() ?? '';
 const formatOf = <Result>(formats: Formats<Result>, name: string) =>
   Object.hasOwn(formats, extensionOf(name)) ? formats[extensionOf(name)] : undefined;
 const endings = (...formats: object[]) =>
@@ -86,7 +89,7 @@ const endings = (...formats: object[]) =>
     .map((ending) => `.${ending}`)
     .join(', ');
 
-function resourceOf(source: unknown): Resource | undefined {
+export function resourceOf(source: unknown): Resource | undefined {
   if (typeof source === 'string' || source instanceof URL) return resourceAt(source);
   if (isFile(source)) return fileResource(source, [source]);
   if (typeof source !== 'object' || source === null) {

@@ -10,6 +10,7 @@ const nodePlatform: Platform = {
   locate: (place) => (/^(https?|file|data|blob):/i.test(place) ? new URL(place) : pathToFileURL(place)),
   readFile: readSceneFile,
   cores: availableParallelism,
+  newDocument: async () => (await import('linkedom')).parseHTML('<!doctype html><html></html>').document,
   requestAdapter,
   releaseGpu,
   startWorker,

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { LIMITS } from '../core/limits.js';
 import { strictObject } from '../core/validation.js';
 import { magnitude, subtract, type Vec3 } from '../math/vec3.js';
 import { materialSchema } from './appearance-schema.js';
@@ -78,6 +79,9 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.RefinementCtx):
     );
 }
 
+export const GENERATOR_NAMES = ['poisson-spheres', 'sphereflake', 'tetrahedron', 'tree', 'terrain', 'room'] as const;
+export type GeneratorName = (typeof GENERATOR_NAMES)[number];
+
 const leafSchemas = [
   strictObject({ type: z.literal('sphere'), center, radius: distance, ...common }),
   strictObject({ type: z.literal('box'), min: point, max: point, ...common }).superRefine(checkBounds),
@@ -126,6 +130,13 @@ const leafSchemas = [
   }),
   strictObject({ type: z.literal('polygon'), vertices: ring, holes: z.array(ring).optional(), ...common }),
   meshFields.superRefine(checkMesh),
+  strictObject({
+    type: z.literal('generator'),
+    generator: z.enum(GENERATOR_NAMES),
+    count: z.int().min(1).max(LIMITS.generated).default(1000).describe('About how many primitives'),
+    seed: z.int().min(0).max(2 ** 32 - 1).default(0),
+    ...common,
+  }),
   strictObject({ type: z.literal('instance'), of: z.string().describe('A key of "definitions"'), ...common }),
 ] as const;
 

@@ -104,6 +104,7 @@ function checkExpansion(scene: SceneData, refuse: Refuse): void {
     if (object.type === 'instance') inner = [sizeOfDefinition(object.of, [...path, 'of'])];
     else if (object.type === 'group')
       inner = object.children.map((child, index) => sizeOf(child, [...path, 'children', index]));
+    else if (object.type === 'generator' && open.length === 0) return { objects: object.count, depth: 0 };
     // The shapes of a definition are stored once, however often it is placed.
     else return { objects: open.length > 0 ? 0 : 1, depth: 0 };
     const depth = 1 + inner.reduce((deepest, size) => Math.max(deepest, size.depth), 0);

@@ -1,25 +1,41 @@
+import * as z from 'zod';
+import { parseOptions, strictObject } from '../core/validation.js';
 import { clamp } from '../math/scalar.js';
 import { srgbFromLinear } from '../scene/color.js';
 import type { RenderedImage } from './settings.js';
+import { TONE_MAPPINGS, TONE_MAPS } from './tone-mapping.js';
 
 const TABLE_SIZE = 16_384;
 let srgbTable: Uint8Array | undefined;
+
+const displayOptions = strictObject({
+  /** In stops. */
+  exposure: z.number().min(-64).max(64).default(0),
+  toneMapping: z.enum(TONE_MAPPINGS).default('none'),
+});
+
+/** Both apply to pictures only, and not to normals, depth or cost. */
+export type DisplayOptions = z.input<typeof displayOptions>;
 
 /**
  * An image as opaque 8-bit sRGB, ready for `ImageData` or a PNG. Normals are stored as they are; depth runs from
  * white at the nearest hit to dark grey at the farthest.
  */
-export function toPixels({ data, integrator }: Pick<RenderedImage, 'data' | 'integrator'>): Uint8ClampedArray<ArrayBuffer> {
-  const pixels = new Uint8ClampedArray(data.length);
+export function toPixels({ data, integrator }: Pick<RenderedImage, 'data' | 'integrator'>, options: DisplayOptions = {}): Uint8ClampedArray<ArrayBuffer> {
+  const { exposure, toneMapping } = parseOptions(displayOptions, options, 'toPixels');
+  const pixels = new Uint8ClampedArray(data.length).fill(255);
+  if (integrator === 'depth' || integrator === 'normals') {
+    const valueAt = integrator === 'depth' ? depthShader(data) : (at: number, channel: number) => data[at + channel];
+    for (let at = 0; at < data.length; at += 4) for (let channel = 0; channel < 3; channel++) pixels[at + channel] = 255 * valueAt(at, channel);
+    return pixels;
+  }
   const table = (srgbTable ??= Uint8Array.from({ length: TABLE_SIZE + 1 }, (_, step) => Math.round(255 * srgbFromLinear(step / TABLE_SIZE))));
-  const shadeOf = integrator === 'depth' ? depthShader(data) : undefined;
+  const [gain, toneMap] = integrator === 'cost' ? [1, TONE_MAPS.none] : [2 ** exposure, TONE_MAPS[toneMapping]];
+  const color = new Float64Array(3);
   for (let at = 0; at < data.length; at += 4) {
-    for (let channel = at; channel < at + 3; channel++) {
-      if (shadeOf) pixels[channel] = 255 * shadeOf(at);
-      else if (integrator === 'normals') pixels[channel] = 255 * data[channel];
-      else pixels[channel] = table[(clamp(data[channel], 0, 1) * TABLE_SIZE + 0.5) | 0];
-    }
-    pixels[at + 3] = 255;
+    for (let channel = 0; channel < 3; channel++) color[channel] = gain * data[at + channel];
+    toneMap(color);
+    for (let channel = 0; channel < 3; channel++) pixels[at + channel] = table[(clamp(color[channel], 0, 1) * TABLE_SIZE + 0.5) | 0];
   }
   return pixels;
 }

@@ -25,7 +25,7 @@ export interface Mesh {
 
 /** What an object is traced as. `insideOut` turns its normals round. */
 export type Geometry = (Mesh | Solid) & { insideOut?: boolean };
-export type LeafObject = Exclude<SceneObject, { type: 'group' | 'instance' }>;
+export type LeafObject = Exclude<SceneObject, { type: 'group' | 'instance' | 'generator' }>;
 
 export const triangleCount = (mesh: Mesh): number => (mesh.indices?.length ?? mesh.positions.length / 3) / 3;
 

@@ -2,6 +2,7 @@ import type { World } from '../compile/world.js';
 import type { Task } from '../core/task.js';
 import { addCounters, copyHits, type Hits } from '../cpu/hits.js';
 import { RAY_WORDS, type Rays } from '../cpu/rays.js';
+import type { Meter } from '../gpu/stopwatch.js';
 import type { RenderCounters, RenderSettings } from '../shading/settings.js';
 import type { Lane } from '../work/lane.js';
 import { shareOut, type Pool } from '../work/pool.js';
@@ -25,7 +26,8 @@ export class CpuBackend implements Backend {
     return Promise.resolve(0);
   }
 
-  query(all: Rays, out: Hits | Uint8Array, counters: RenderCounters | undefined, task: Task): Promise<void> {
+  query(all: Rays, out: Hits | Uint8Array, meter: Meter<RenderCounters>, task: Task): Promise<void> {
+    delete meter.kernelMs;
     const total = all.length / RAY_WORDS;
     return this.inPieces(total, PIECE_RAYS, total / RAYS_PER_WORKER, task, async (lane, first, count, onProgress) => {
       // Posting a view would copy all of its buffer.
@@ -33,22 +35,22 @@ export class CpuBackend implements Backend {
       if (out instanceof Uint8Array) {
         const part = await lane.run('occluded', rays, task, onProgress);
         out.set(part.blocked, first);
-        addCounters(counters, part.counters);
+        addCounters(meter.counters, part.counters);
       } else {
         const part = await lane.run('intersect', { rays, positions: out.position !== undefined }, task, onProgress);
         copyHits(part, out, first);
-        addCounters(counters, part.counters);
+        addCounters(meter.counters, part.counters);
       }
     });
   }
 
-  render(settings: RenderSettings, out: Float32Array, counters: RenderCounters | undefined, task: Task): Promise<void> {
+  render(settings: RenderSettings, out: Float32Array, meter: Meter<RenderCounters>, task: Task): Promise<void> {
     const { width, height, samples } = settings;
     const pixels = width * height;
     return this.inPieces(pixels, Math.ceil(PIECE_SAMPLES / samples), (pixels * samples) / SAMPLES_PER_WORKER, task, async (lane, first, count, onProgress) => {
       const part = await lane.run('render', { settings, first, count }, task, onProgress);
       out.set(part.data, 4 * first);
-      addCounters(counters, part.counters);
+      addCounters(meter.counters, part.counters);
     });
   }
 

@@ -10,6 +10,7 @@ import { runQuery } from '../gpu/queries.js';
 import { renderBand } from '../gpu/render.js';
 import { Resident } from '../gpu/resident.js';
 import { leaseDevice, type DeviceLease } from '../gpu/shared-device.js';
+import type { Meter } from '../gpu/stopwatch.js';
 import type { RenderCounters, RenderSettings } from '../shading/settings.js';
 import type { Backend } from './backend.js';
 
@@ -50,23 +51,23 @@ export class GpuBackend implements Backend {
     }
   }
 
-  async query(rays: Rays, out: Hits | Uint8Array, counters: RenderCounters | undefined, task: Task): Promise<void> {
+  async query(rays: Rays, out: Hits | Uint8Array, meter: Meter<RenderCounters>, task: Task): Promise<void> {
     const count = rays.length / RAY_WORDS;
     for (let first = 0; first < count; first += CHUNK_ITEMS) {
       const size = Math.min(CHUNK_ITEMS, count - first);
       const report = (fraction: number) => task.report((first + fraction * size) / count);
-      const chunk = { rays: rays.subarray(first * RAY_WORDS, (first + size) * RAY_WORDS), out, first, counters, report };
+      const chunk = { rays: rays.subarray(first * RAY_WORDS, (first + size) * RAY_WORDS), out, first, meter, report };
       await this.withResident((resident) => runQuery(resident, chunk, task), task);
     }
   }
 
-  async render(settings: RenderSettings, out: Float32Array, counters: RenderCounters | undefined, task: Task): Promise<void> {
+  async render(settings: RenderSettings, out: Float32Array, meter: Meter<RenderCounters>, task: Task): Promise<void> {
     const { width, height } = settings;
     const bandRows = TILE_SIDE * Math.floor(CHUNK_ITEMS / (TILE_SIDE * Math.max(width, TILE_SIDE)));
     for (let firstRow = 0; firstRow < height; firstRow += bandRows) {
       const rows = Math.min(bandRows, height - firstRow);
       const report = (fraction: number) => task.report((firstRow + fraction * rows) / height);
-      await this.withResident((resident) => renderBand(resident, { settings, firstRow, rows, out, counters, report }, task), task);
+      await this.withResident((resident) => renderBand(resident, { settings, firstRow, rows, out, meter, report }, task), task);
     }
   }
 

@@ -29,6 +29,8 @@ export interface TracerOptions extends BackendOptions, TaskOptions {
 export interface QueryOptions extends TaskOptions {
   /** Also count steps and tests, which costs some speed. */
   counters?: boolean;
+  /** Also return how long the rays took. */
+  timing?: boolean;
 }
 
 export interface IntersectOptions extends QueryOptions {
@@ -50,7 +52,7 @@ export const tracerOptionsSchema = strictObject({
   ...taskOptionFields,
 }).refine(({ accelerator, build }) => accelerator !== 'auto' || build === undefined, { path: ['build'], error: 'build parameters need an accelerator other than "auto"' });
 
-const queryFields = { counters: z.boolean().default(false), ...taskOptionFields };
+const queryFields = { counters: z.boolean().default(false), timing: z.boolean().default(false), ...taskOptionFields };
 export const occludedOptionsSchema = strictObject(queryFields);
 export const intersectOptionsSchema = strictObject({ positions: z.boolean().default(false), ...queryFields });
 

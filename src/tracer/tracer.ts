@@ -1,9 +1,11 @@
+import * as z from 'zod';
 import { Primitives } from '../accel/primitives.js';
 import { validateStructure } from '../accel/validate.js';
 import { allocate, CellwalkError } from '../core/errors.js';
 import { Task, type Progress, type TaskOptions } from '../core/task.js';
 import { parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
 import { allocateHits, type Blocked, type Hits } from '../cpu/hits.js';
+import { cellsAt, walkOf, type CellList, type WalkStep } from '../cpu/inspect.js';
 import type { Rays } from '../cpu/rays.js';
 import { SceneWalker } from '../cpu/scene-walker.js';
 import { gpuSceneOf, type GpuScene } from '../gpu/interop.js';
@@ -32,6 +34,10 @@ export interface Tracer {
   update(changes: readonly Change[], options?: TaskOptions): Promise<UpdateReport>;
   /** The scene on its device, for WebGPU code of the caller's own. */
   gpu(): Promise<GpuScene>;
+  /** The boxes of the structure's cells at one depth, for drawing. */
+  cells(depth: number, limit?: number): CellList;
+  /** The cells that one ray goes through, in order, with the primitives tested in each. */
+  walk(ray: Rays): WalkStep[];
   /** Rejects with `invalid-structure` unless every structure is well formed and holds each primitive wherever it is. */
   validate(options?: TaskOptions): Promise<void>;
   /** Frees GPU memory and workers. Calls that are under way reject. */
@@ -76,7 +82,7 @@ export class SceneTracer implements Tracer {
       const { width, height, integrator, samples } = settings;
       const data = allocate(`an image of ${width}×${height}`, () => new Float32Array(4 * width * height));
       const counters = settings.counters ? noCounters() : undefined;
-      await this.backend.render(settings, data, counters, task);
+      await this.backend.render(settings, data, { counters }, task);
       return { width, height, data, integrator, samples, ...(counters && { counters }) };
     });
   }
@@ -103,6 +109,16 @@ export class SceneTracer implements Tracer {
     });
   }
 
+  cells(depth: number, limit = 100_000): CellList {
+    parseOptions(z.object({ depth: z.int().min(0), limit: z.number().min(0) }), { depth, limit }, 'cells');
+    return cellsAt(this.compiled.world, depth, limit);
+  }
+
+  walk(ray: Rays): WalkStep[] {
+    if (countRays(ray, 'walk') !== 1) throw new CellwalkError('invalid-option', 'walk: expected one ray of 8 numbers');
+    return walkOf(this.compiled.world, ray);
+  }
+
   async validate(options: TaskOptions = {}): Promise<void> {
     parseOptions(taskOptionsSchema, options, 'validate');
     return this.inTurn('build', options, async (task) => {
@@ -124,7 +140,13 @@ export class SceneTracer implements Tracer {
 
   private async query<Out extends Hits | Blocked>(rays: Rays, out: Out, options: QueryOptions): Promise<Out> {
     const counters = options.counters ? noCounters() : undefined;
-    await this.inTurn('trace', options, (task) => this.backend.query(rays, out, counters, task));
+    const meter = { counters, kernelMs: options.timing ? 0 : undefined };
+    await this.inTurn('trace', options, async (task) => {
+      const started = performance.now();
+      await this.backend.query(rays, out, meter, task);
+      if (!options.timing) return;
+      out.timing = meter.kernelMs ? { ms: meter.kernelMs, clock: 'gpu' } : { ms: performance.now() - started, clock: 'wall' };
+    });
     if (counters) out.counters = { steps: counters.steps, tests: counters.tests };
     return out;
   }

@@ -1,0 +1,93 @@
+import { CellwalkError, type ErrorCode } from '../core/errors.js';
+import { formatFigure } from '../core/format.js';
+import { Task } from '../core/task.js';
+import { parseOptions } from '../core/validation.js';
+import { asScene, type SceneSource } from '../import/load-scene.js';
+import type { Scene } from '../scene/schema.js';
+import { createTracer } from '../tracer/create-tracer.js';
+import type { TracerOptions } from '../tracer/options.js';
+import type { Tracer } from '../tracer/tracer.js';
+import { byKind, cast, Contestant, type Answers } from './contestant.js';
+import { judge } from './judge.js';
+import { candidatesOf, compareOptionsSchema, type CompareOptions } from './options.js';
+import { RAY_KINDS, REPORT_VERSION, type Report } from './report.js';
+import { makeWorkload } from './workload.js';
+
+/** A real GPU needs many rays to be busy for a measurable time. */
+const DEFAULT_RAYS = { hardware: 2 ** 20, otherwise: 2 ** 15 };
+/** These end one structure's part, and not the comparison. */
+const OWN_FAILURES: ErrorCode[] = ['scene-too-large', 'out-of-memory', 'limit-exceeded'];
+/** Runs beside the repeats: the probes, the count and the warm-up. */
+const EXTRA_RUNS = 3;
+
+/** Builds each structure for the scene, and times all on the same rays, in turn. */
+export async function compare(source: SceneSource, given: CompareOptions = {}): Promise<Report> {
+  const options = parseOptions(compareOptionsSchema, given, 'compare');
+  const { signal, repeats, timeBudgetMs, device, threads } = options;
+  const candidates = candidatesOf(options);
+  const scene = await asScene(source, given);
+  const task = new Task('compare', given);
+  const tracers: Tracer[] = [];
+
+  try {
+    // No scene is hopeless for a BVH, so it makes the rays and the answers that all must match.
+    const reference = await createTracer(scene, { accelerator: 'bvh', backend: options.backend, device, threads, signal });
+    tracers.push(reference);
+    const { backend, adapter, primitives, warnings } = reference.stats;
+    const count = options.rays ?? (adapter && !adapter.software ? DEFAULT_RAYS.hardware : DEFAULT_RAYS.otherwise);
+    const workload = await makeWorkload(scene, reference, count, options.camera, options.seed, given);
+    const expected: Answers = byKind(() => new Float32Array());
+    for (const kind of RAY_KINDS) expected[kind] = (await cast(reference, kind, workload[kind], { signal })).answers;
+
+    const contestants: Contestant[] = [];
+    const failures: Report['failures'] = [];
+    for (const [index, { label, ...candidate }] of candidates.entries()) {
+      task.report((0.6 * index) / candidates.length);
+      const tracer = await buildInTime(scene, { ...candidate, backend, device, threads }, timeBudgetMs, task);
+      if (typeof tracer === 'string') {
+        failures.push({ label, reason: tracer });
+        continue;
+      }
+      tracers.push(tracer);
+      const contestant = new Contestant(label, tracer, workload, signal);
+      await contestant.prepare(timeBudgetMs / (repeats + EXTRA_RUNS), expected);
+      contestants.push(contestant);
+    }
+
+    // Taking turns spreads any drift in the machine's speed over all alike.
+    for (let round = 0; round < repeats; round++) {
+      task.report(0.6 + (0.4 * round) / repeats);
+      for (const kind of RAY_KINDS) for (const contestant of contestants) await contestant.timeOnce(kind);
+    }
+    task.report(1);
+    return {
+      version: REPORT_VERSION,
+      scene: scene.name ?? 'scene',
+      primitives,
+      backend,
+      adapter,
+      clock: contestants.at(0)?.clock ?? 'wall',
+      repeats,
+      ...judge(contestants.map((contestant) => contestant.entry())),
+      failures,
+      warnings,
+      ...(options.sweep && { parameter: options.sweep.parameter }),
+    };
+  } finally {
+    for (const tracer of tracers) tracer.dispose();
+  }
+}
+
+/** A tracer, or why there is none. */
+async function buildInTime(scene: Scene, options: TracerOptions, budgetMs: number, task: Task): Promise<Tracer | string> {
+  const deadline = AbortSignal.timeout(Math.ceil(budgetMs));
+  try {
+    return await createTracer(scene, { ...options, signal: task.signal ? AbortSignal.any([task.signal, deadline]) : deadline });
+  } catch (error) {
+    task.check();
+    if (!(error instanceof CellwalkError)) throw error;
+    if (error.code === 'aborted') return `cut off: the build took more than ${formatFigure(budgetMs / 1000)} s`;
+    if (OWN_FAILURES.includes(error.code)) return error.message;
+    throw error;
+  }
+}

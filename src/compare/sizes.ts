@@ -1,0 +1,43 @@
+import * as z from 'zod';
+import { LIMITS } from '../core/limits.js';
+import { Task } from '../core/task.js';
+import { parseOptions } from '../core/validation.js';
+import { POISSON_CENTERS_PER_CELL } from '../model/generators.js';
+import type { CameraDescription } from '../scene/appearance-schema.js';
+import { GENERATOR_NAMES, type GeneratorName } from '../scene/object-schema.js';
+import type { SceneDescription } from '../scene/schema.js';
+import { compare } from './compare.js';
+import { DEFAULT_CANDIDATES, type CompareOptions } from './options.js';
+import type { Report } from './report.js';
+
+export const DEFAULT_SIZES = [1e2, 1e3, 1e4, 1e5, 1e6];
+
+const CAMERAS: Partial<Record<GeneratorName, CameraDescription>> = {
+  // From so far that the rays run along an axis, as the model has them, and all enter the cube.
+  'poisson-spheres': { position: [0, 0, 60], fov: 1.6 },
+  room: { position: [0.8, 0.4, 3] },
+};
+
+/** The model speaks of a plain grid whose cells are as wide as a sphere. */
+const POISSON_CANDIDATES = [{ ...DEFAULT_CANDIDATES[0], build: { levels: 1, density: 1 / POISSON_CENTERS_PER_CELL } }, ...DEFAULT_CANDIDATES.slice(1)];
+
+const sweepSchema = z.object({ generator: z.enum(GENERATOR_NAMES), sizes: z.array(z.int().min(1).max(LIMITS.generated)).min(1) });
+
+/** One comparison for each size of a generated scene. */
+export async function compareSizes(generator: GeneratorName, { sizes = DEFAULT_SIZES, ...options }: CompareOptions & { sizes?: readonly number[] } = {}): Promise<Report[]> {
+  parseOptions(sweepSchema, { generator, sizes }, 'compareSizes');
+  const task = new Task('compare', options);
+  const accelerators = options.accelerators ?? (generator === 'poisson-spheres' && !options.sweep ? POISSON_CANDIDATES : undefined);
+  const reports: Report[] = [];
+  for (const [index, count] of sizes.entries()) {
+    const scene: SceneDescription = {
+      name: `${generator} ${count}`,
+      camera: CAMERAS[generator],
+      lights: generator === 'room' ? [{ type: 'point', position: [10, 30, 20] }] : [],
+      objects: [{ type: 'generator', generator, count, seed: options.seed }],
+    };
+    const onProgress: CompareOptions['onProgress'] = ({ stage, fraction }) => task.report((index + (stage === 'compare' ? fraction : 0)) / sizes.length);
+    reports.push({ ...(await compare(scene, { ...options, accelerators, onProgress })), generator });
+  }
+  return reports;
+}

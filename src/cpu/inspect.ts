@@ -1,0 +1,133 @@
+// Shows what a structure looks like, and what a ray does in it. Both stay on the top level: an instance is one primitive.
+import type { Cell, LeafTester } from '../accel/accelerator.js';
+import { ACCELERATORS } from '../accel/registry.js';
+import { PrimitiveTester, traverser } from '../accel/traverse.js';
+import { outOfFrame } from '../compile/frame.js';
+import { PART } from '../compile/layout.js';
+import type { Level, World } from '../compile/world.js';
+import { emptyBox, type Bounds, type Box } from '../math/box.js';
+import { readVec3, type Vec3 } from '../math/vec3.js';
+import { NO_HIT, type Ray } from '../shapes/ray.js';
+import { kindOf, recordOf, TRACEABLES, TRIANGLE_KIND } from '../shapes/registry.js';
+import { RECORD_PART } from '../shapes/shape.js';
+import { TRIANGLE } from '../shapes/triangle.js';
+import { loadRay, type Rays } from './rays.js';
+import { SceneWalker } from './scene-walker.js';
+
+export interface CellList {
+  /** Those that hold anything, up to the limit. */
+  cells: Bounds[];
+  total: number;
+}
+
+export interface PrimitiveTest {
+  shape: string;
+  object: number;
+  primitive: number;
+  /** Null for an unbounded shape. */
+  bounds: Bounds | null;
+  /** A triangle's corners. */
+  vertices?: Vec3[];
+  /** The distance, when the test found the nearest hit so far. */
+  t?: number;
+}
+
+export interface WalkStep {
+  /** Null for the tests of unbounded shapes, which come first. */
+  cell: Bounds | null;
+  depth: number;
+  /** None in an empty cell that the ray crosses. */
+  tests: PrimitiveTest[];
+}
+
+const boundsFor = ({ frame }: Level, box: Box): Bounds => ({ min: outOfFrame(frame, readVec3(box, 0)), max: outOfFrame(frame, readVec3(box, 3)) });
+
+function visitCells({ built }: Level, visit: (cell: Cell) => void): void {
+  if (built.structure.references.length > 0) ACCELERATORS[built.name].visitCells(built.structure, visit);
+}
+
+/** The cells at `depth`, with the leaves that end above it. */
+export function cellsAt({ top }: World, depth: number, limit: number): CellList {
+  const list: CellList = { cells: [], total: 0 };
+  visitCells(top, (cell) => {
+    const wanted = cell.first < 0 ? cell.depth === depth : cell.count > 0 && cell.depth <= depth;
+    if (wanted && list.total++ < limit) list.cells.push(boundsFor(top, cell.box));
+  });
+  return list;
+}
+
+export function walkOf(world: World, rays: Rays): WalkStep[] {
+  const { top } = world;
+  const { name, structure } = top.built;
+  const { ray } = new SceneWalker(world);
+  const tPerUnit = loadRay(rays, 0, top.frame, ray);
+  if (tPerUnit === 0) return [];
+  const [start, tMin] = [readVec3(ray.origin, 0), ray.tMin];
+  const recorded = (references: Uint32Array, entry: number): PrimitiveTest => {
+    const before = ray.reference;
+    new PrimitiveTester(top.geometry.f32, references).test(ray, entry, 1);
+    // The walk may have moved the origin along the ray, and tMin back by as much.
+    const shift = (ray.origin[ray.along] - start[ray.along]) / ray.direction[ray.along];
+    return { ...describe(top, references[entry]), ...(ray.reference !== before && { t: (ray.t + shift) * tPerUnit }) };
+  };
+
+  ray.reference = NO_HIT;
+  ray.prepare();
+  const first: WalkStep = { cell: null, depth: 0, tests: Array.from(top.unbounded, (_, entry) => recorded(top.unbounded, entry)) };
+  const tests = new Map<number, PrimitiveTest>();
+  const recorder: LeafTester = {
+    test(_ray, from, count) {
+      for (let entry = from; entry < from + count; entry++) tests.set(entry, recorded(structure.references, entry));
+      return false;
+    },
+  };
+  traverser(structure.bounds, ACCELERATORS[name].walker(structure, recorder))(ray);
+
+  // A walker does not say which cell it is in, but each run of references belongs to one.
+  const order = new Map([...tests.keys()].map((entry, index) => [entry, index]));
+  const full: (WalkStep & { entry: number; order: number })[] = [];
+  const bare: (WalkStep & { entry: number })[] = [];
+  visitCells(top, ({ box, depth, first: from, count }) => {
+    if (from < 0) return;
+    const [entry, exit] = spanOf(box, start, ray);
+    const own: PrimitiveTest[] = [];
+    let place = Infinity;
+    for (let at = from; at < from + count; at++) {
+      const test = tests.get(at);
+      if (test) own.push(test);
+      place = Math.min(place, order.get(at) ?? Infinity);
+    }
+    if (own.length > 0) full.push({ cell: boundsFor(top, box), depth, tests: own, entry, order: place });
+    else if (Math.max(entry, tMin) < Math.min(exit, ray.t)) bare.push({ cell: boundsFor(top, box), depth, tests: [], entry });
+  });
+
+  bare.sort((a, b) => a.entry - b.entry);
+  const steps = full.sort((a, b) => a.order - b.order).flatMap((step) => [...bare.splice(0, bare.filter(({ entry }) => entry < step.entry).length), step]);
+  return [...(first.tests.length > 0 ? [first] : []), ...steps, ...bare].map(({ cell, depth, tests: own }) => ({ cell, depth, tests: own }));
+}
+
+function spanOf(box: Box, origin: Vec3, { inverse }: Ray): [number, number] {
+  let [entry, exit] = [-Infinity, Infinity];
+  for (let axis = 0; axis < 3; axis++) {
+    const toLow = (box[axis] - origin[axis]) * inverse[axis];
+    const toHigh = (box[axis + 3] - origin[axis]) * inverse[axis];
+    entry = Math.max(entry, Math.min(toLow, toHigh));
+    exit = Math.min(exit, Math.max(toLow, toHigh));
+  }
+  return [entry, exit];
+}
+
+function describe(level: Level, reference: number): PrimitiveTest {
+  const { f32, u32 } = level.geometry;
+  const at = recordOf(reference);
+  const shape = TRACEABLES[kindOf(reference)];
+  const box = emptyBox();
+  const isTriangle = kindOf(reference) === TRIANGLE_KIND;
+  return {
+    shape: shape.name,
+    object: level.surfaces.u32[u32[at + RECORD_PART] + PART.OBJECT],
+    primitive: isTriangle ? u32[at + TRIANGLE.face] : 0,
+    bounds: shape.bounds(f32, at, box) ? boundsFor(level, box) : null,
+    ...(isTriangle && { vertices: [0, 4, 8].map((offset) => outOfFrame(level.frame, readVec3(f32, at + offset))) }),
+  };
+}

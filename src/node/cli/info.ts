@@ -1,0 +1,58 @@
+import { Option, type Command } from 'commander';
+import { ACCELERATOR_NAMES } from '../../accel/registry.js';
+import { packScene } from '../../compile/pack-scene.js';
+import { formatBytes, formatCount, formatFigure, printable } from '../../core/format.js';
+import { Task } from '../../core/task.js';
+import { createTracer, loadScene, type Scene, type TracerOptions, type TracerStats } from '../index.js';
+import { buildFlag, withBackendFlags, type BackendFlags } from './arguments.js';
+import { print, printJson, task, warn } from './terminal.js';
+
+type Flags = BackendFlags & Pick<TracerOptions, 'accelerator' | 'build'>;
+
+export function addInfo(program: Command): void {
+  const command = program
+    .command('info')
+    .description('check a scene, and say what it holds')
+    .argument('<scene>', 'a .json, .nff or .obj file, or a URL')
+    .addOption(new Option('--accelerator <name>', 'also build this structure, validate it and describe it').choices(['auto', ...ACCELERATOR_NAMES]))
+    .option('--build <name=value>', 'a build parameter of the structure; may be repeated', buildFlag);
+  withBackendFlags(command).action(info);
+}
+
+async function info(place: string, flags: Flags): Promise<void> {
+  const scene = await loadScene(place, task);
+  const { top, instances } = await new Task('build', task).run(packScene(scene));
+  const { primitives, triangles, bounds } = top;
+  const structure = flags.accelerator ?? flags.build ? await structureOf(scene, flags) : undefined;
+  const counts = { objects: scene.objects.length, primitives, triangles, instances, unbounded: top.unbounded.length, lights: scene.lights.length };
+  warn(scene.warnings);
+  if (flags.json) {
+    printJson({ name: scene.name, ...counts, bounds, structure, warnings: scene.warnings });
+    return;
+  }
+  const point = (values: number[]) => `[${values.map((value) => Number(value.toPrecision(9))).join(', ')}]`;
+  const lines = {
+    scene: scene.name ?? place,
+    ...Object.fromEntries(Object.entries(counts).map(([name, count]) => [name, formatCount(count)])),
+    bounds: bounds ? `${point(bounds.min)} to ${point(bounds.max)}` : 'none',
+    ...(structure && {
+      structure: `${structure.accelerator}, valid, built in ${formatCount(structure.buildMs)} ms. ${structure.reason ?? ''}`.trim(),
+      nodes: `${formatCount(structure.nodes)}, ${formatCount(structure.emptyCells)} of them empty, to depth ${structure.depth}`,
+      references: `${formatFigure(structure.referencesPerPrimitive)} a primitive`,
+      memory: formatBytes(structure.bytes),
+      cost: `${formatFigure(structure.expectedCost)} steps and tests along a random line`,
+    }),
+  };
+  print(printable(Object.entries(lines).map(([name, text]) => `${name.padEnd(12)}${text}\n`).join('')));
+}
+
+async function structureOf(scene: Scene, { accelerator, build, backend, threads }: Flags): Promise<TracerStats> {
+  // A structure is the same on both back ends, so a GPU is used only when asked for.
+  const tracer = await createTracer(scene, { accelerator, build, backend: backend === 'gpu' ? 'gpu' : 'cpu', threads, ...task });
+  try {
+    await tracer.validate(task);
+    return tracer.stats;
+  } finally {
+    tracer.dispose();
+  }
+}

@@ -1,0 +1,42 @@
+#!/usr/bin/env node
+import { constants } from 'node:os';
+import { Command, CommanderError } from 'commander';
+import { version } from '../../../package.json';
+import { CellwalkError, messageOf } from '../../core/errors.js';
+import { addCompare } from './compare.js';
+import { addInfo } from './info.js';
+import { addRender } from './render.js';
+import { printJson, say } from './terminal.js';
+
+const [FAILED, WRONG_USAGE] = [1, 2];
+
+// A handler runs only between tasks, so it never finds a file half written.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+  process.once(signal, () => {
+    say('Interrupted.');
+    process.exitCode = 128 + constants.signals[signal];
+    process.kill(process.pid, signal);
+  });
+}
+// A reader such as `head` may have had enough.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE') return;
+  say(`error: standard output: ${error.message}`);
+  process.exitCode = FAILED;
+});
+
+const program = new Command('cellwalk').description('A ray tracer on WebGPU').version(version).exitOverride().showHelpAfterError('(add --help for the usage)');
+for (const add of [addRender, addCompare, addInfo]) add(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : WRONG_USAGE;
+  } else {
+    const known = error instanceof CellwalkError ? error : undefined;
+    say(`error: ${known ? known.message : ((error as Error).stack ?? messageOf(error))}`);
+    if (process.argv.includes('--json')) printJson({ error: { code: known?.code ?? 'internal', message: messageOf(error), problems: known?.problems ?? [] } });
+    process.exitCode = known?.code === 'invalid-option' ? WRONG_USAGE : FAILED;
+  }
+}

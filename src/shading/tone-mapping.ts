@@ -1,0 +1,26 @@
+/** Each maps a linear colour, in place, to the range that a display can show. */
+type ToneMap = (color: Float64Array) => void;
+
+/** Khronos PBR Neutral: colours stay true until the brightest channel nears 1, and then roll off towards white. */
+const neutral: ToneMap = (color) => {
+  const [knee, whitening] = [0.76, 0.15];
+  const least = Math.min(color[0], color[1], color[2]);
+  const toe = least < 0.08 ? least - 6.25 * least * least : 0.04;
+  const peak = Math.max(color[0], color[1], color[2]) - toe;
+  const rolled = peak < knee ? peak : 1 - (1 - knee) ** 2 / (peak + 1 - 2 * knee);
+  const kept = 1 / (whitening * (peak - rolled) + 1);
+  const ratio = peak < knee ? 1 : rolled / peak;
+  for (let channel = 0; channel < 3; channel++) color[channel] = (color[channel] - toe) * ratio * kept + rolled * (1 - kept);
+};
+
+/** Narkowicz's rational fit to the ACES film curve. */
+const aces: ToneMap = (color) => {
+  for (let channel = 0; channel < 3; channel++) {
+    const x = 0.6 * color[channel];
+    color[channel] = (x * (2.51 * x + 0.03)) / (x * (2.43 * x + 0.59) + 0.14);
+  }
+};
+
+export const TONE_MAPS = { none: (() => undefined) as ToneMap, neutral, aces };
+export type ToneMapping = keyof typeof TONE_MAPS;
+export const TONE_MAPPINGS = Object.keys(TONE_MAPS) as ToneMapping[];
