@@ -20,10 +20,14 @@ const OWN_FAILURES: ErrorCode[] = ['scene-too-large', 'out-of-memory', 'limit-ex
 /** Runs beside the repeats: the probes, the count and the warm-up. */
 const EXTRA_RUNS = 3;
 
+/** A quicker build is mostly the engine warming up, so it is done again. */
+const WARM_BUILD_MS = 500;
+
 /** Builds each structure for the scene, and times all on the same rays, in turn. */
 export async function compare(source: SceneSource, given: CompareOptions = {}): Promise<Report> {
   const options = parseOptions(compareOptionsSchema, given, 'compare');
-  const { signal, repeats, timeBudgetMs, device, threads } = options;
+  // On one thread, no time is that of starting a worker or of copying the scene to it.
+  const { signal, repeats, timeBudgetMs, device, threads = 0 } = options;
   const candidates = candidatesOf(options);
   const scene = await asScene(source, given);
   const task = new Task('compare', given);
@@ -82,7 +86,10 @@ export async function compare(source: SceneSource, given: CompareOptions = {}): 
 async function buildInTime(scene: Scene, options: TracerOptions, budgetMs: number, task: Task): Promise<Tracer | string> {
   const deadline = AbortSignal.timeout(Math.ceil(budgetMs));
   try {
-    return await createTracer(scene, { ...options, signal: task.signal ? AbortSignal.any([task.signal, deadline]) : deadline });
+    const first = await createTracer(scene, { ...options, signal: task.signal ? AbortSignal.any([task.signal, deadline]) : deadline });
+    if (first.stats.buildMs > WARM_BUILD_MS) return first;
+    first.dispose();
+    return await createTracer(scene, { ...options, signal: task.signal });
   } catch (error) {
     task.check();
     if (!(error instanceof CellwalkError)) throw error;

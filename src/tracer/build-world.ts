@@ -6,7 +6,7 @@ import type { Steps, Task } from '../core/task.js';
 import { shareOut, type Pool } from '../work/pool.js';
 
 /** A smaller build ends, in slices on the calling thread, about when a worker would have started. */
-const LEAST_FOR_WORKER = 4096;
+const LEAST_FOR_WORKER = 10_000;
 /** Each thread repeats the top of the tree and gets a copy of the geometry, which pays only beyond this. */
 const LEAST_PER_THREAD = 40_000;
 

@@ -10,7 +10,7 @@ export interface BackendFlags {
 export function withBackendFlags(command: Command): Command {
   return command
     .addOption(new Option('--backend <name>', 'where to trace; "gpu" falls back on a software adapter').choices(BACKENDS).default('auto'))
-    .option('--threads <count>', 'the most workers (default: one a core)', numberFlag)
+    .option('--threads <count>', 'the most workers; 0 keeps all work on one thread', numberFlag)
     .option('--json', 'print the result as JSON, and nothing else');
 }
 

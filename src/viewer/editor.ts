@@ -1,0 +1,107 @@
+import type { CompletionContext, CompletionResult } from '@codemirror/autocomplete';
+import { json, jsonLanguage } from '@codemirror/lang-json';
+import { HighlightStyle, syntaxHighlighting } from '@codemirror/language';
+import { lintGutter, setDiagnostics, type Diagnostic } from '@codemirror/lint';
+import { EditorState, type Text } from '@codemirror/state';
+import { tags } from '@lezer/highlight';
+import { basicSetup, EditorView } from 'codemirror';
+import { CellwalkError, messageOf, type Problem } from '../core/errors.js';
+import { sceneText } from './document.js';
+import { part } from './dom.js';
+import type { ViewerState } from './state.js';
+import { wasCalledOff } from './status.js';
+import { suggestionsAt } from './suggestions.js';
+
+const TYPING_PAUSE_MS = 250;
+
+const appearance = [
+  EditorView.theme({
+    '&': { height: '100%', fontSize: '13px' },
+    '.cm-content': { caretColor: 'var(--text)' },
+    '.cm-cursor': { borderLeftColor: 'var(--text)' },
+    '.cm-gutters, .cm-tooltip, .cm-panels': { background: 'var(--raised)', color: 'var(--soft)', borderColor: 'var(--line)' },
+    '.cm-activeLine, .cm-activeLineGutter': { background: '#8881' },
+    '& > .cm-scroller > .cm-selectionLayer .cm-selectionBackground': { background: '#6aa9ff44 !important' },
+  }),
+  syntaxHighlighting(
+    HighlightStyle.define([
+      { tag: tags.propertyName, color: 'var(--key)' },
+      { tag: tags.string, color: 'var(--string)' },
+      { tag: [tags.number, tags.bool], color: 'var(--number)' },
+    ]),
+  ),
+];
+
+function complete(context: CompletionContext): CompletionResult | null {
+  const typed = context.matchBefore(/"?[\w$-]*/);
+  if (!typed || (typed.text === '' && !context.explicit)) return null;
+  const { doc } = context.state;
+  // The closing quote may be there already.
+  const rest = /^[\w$-]*"?/.exec(doc.sliceString(context.pos, context.pos + 100))?.[0] ?? '';
+  const to = context.pos + (typed.text.startsWith('"') ? rest.length : 0);
+  const hasColon = /^\s*:/.test(doc.sliceString(to, to + 20));
+  const options = suggestionsAt(doc.toString(), context.pos).map(({ text, isKey, detail }) => ({
+    label: text,
+    detail,
+    apply(view: EditorView) {
+      const insert = isKey && !hasColon ? `${text}: ` : text;
+      view.dispatch({ changes: { from: typed.from, to, insert }, selection: { anchor: typed.from + insert.length } });
+    },
+  }));
+  return { from: typed.from, options };
+}
+
+function markOf({ line = 1, column = 1, file, message }: Problem, doc: Text): Diagnostic {
+  // A fault inside a mesh has a line of another file.
+  const { from: start, to: end, text } = doc.line(file?.endsWith('.json') ? Math.min(line, doc.lines) : 1);
+  const from = Math.min(start + column - 1, end);
+  return { from, to: from + (/^("[^"]*"|[\w.+-]+|.)/.exec(text.slice(from - start))?.[0].length ?? 0), severity: 'error', message };
+}
+
+export function setUpEditor(state: ViewerState): void {
+  const note = part('edit-state');
+  let timer: ReturnType<typeof setTimeout> | undefined;
+
+  const apply = async () => {
+    const { doc } = view.state;
+    const failure = await state.edit(doc.toString()).then(
+      () => undefined,
+      (error: unknown) => ({ error }),
+    );
+    if (view.state.doc !== doc || wasCalledOff(failure?.error)) return;
+    const problems = failure?.error instanceof CellwalkError ? failure.error.problems : [];
+    view.dispatch(setDiagnostics(view.state, problems.map((problem) => markOf(problem, doc))));
+    note.textContent = failure ? `${messageOf(failure.error)}\nThe picture shows the last scene that was valid.` : 'The picture shows this text.';
+    note.classList.toggle('bad', failure !== undefined);
+  };
+
+  const extensions = [
+    basicSetup,
+    json(),
+    jsonLanguage.data.of({ autocomplete: complete }),
+    lintGutter(),
+    appearance,
+    EditorView.contentAttributes.of({ 'aria-label': 'Scene JSON', tabindex: '0' }),
+    EditorView.updateListener.of(({ docChanged, state: { doc } }) => {
+      if (!docChanged) return;
+      state.setDraft(doc.toString());
+      clearTimeout(timer);
+      timer = setTimeout(() => void apply(), TYPING_PAUSE_MS);
+    }),
+  ];
+  const view = new EditorView({ parent: part('editor') });
+
+  const showDocument = () => {
+    const { shown, draft } = state;
+    clearTimeout(timer);
+    view.setState(EditorState.create({ doc: draft ?? (shown ? sceneText(shown.document, shown.loaded) : ''), extensions }));
+    note.textContent = 'The picture follows as you type. Ctrl-Space suggests keys and names.';
+    note.classList.remove('bad');
+    if (draft !== undefined) void apply();
+  };
+  state.on(['document'], showDocument);
+  state.on(['draft'], () => {
+    if (state.draft !== view.state.doc.toString()) showDocument();
+  });
+  showDocument();
+}

@@ -1,0 +1,24 @@
+import { followInAddress, openAddress } from './address.js';
+import { setUpCells } from './cells-panel.js';
+import { setUpComparison } from './compare-panel.js';
+import { setUpControls } from './controls.js';
+import { setUpFiles } from './files.js';
+import { setUpGallery } from './gallery.js';
+import { setUpGestures } from './gestures.js';
+import { setUpMaps } from './maps-panel.js';
+import { ProgressivePicture } from './progressive.js';
+import { setUpSaving } from './saving.js';
+import { ViewerState } from './state.js';
+import { setUpStatus, showError } from './status.js';
+import { onFirstShow, setUpTabs } from './tabs.js';
+import { setUpWalk } from './walk-panel.js';
+
+const state = new ViewerState();
+const picture = new ProgressivePicture(state);
+setUpStatus();
+setUpTabs();
+setUpCells(state, picture);
+setUpGestures(state, setUpWalk(state, picture));
+for (const setUp of [setUpControls, setUpGallery, setUpFiles, setUpSaving, setUpComparison, setUpMaps, followInAddress]) setUp(state);
+onFirstShow('edit', () => void import('./editor.js').then(({ setUpEditor }) => setUpEditor(state), showError));
+void openAddress(state);

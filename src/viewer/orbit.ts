@@ -1,0 +1,35 @@
+// A turntable about the camera's up vector.
+import { clamp, radians } from '../math/scalar.js';
+import { add, addScaled, cross, dot, length, magnitude, normalize, scale, subtract } from '../math/vec3.js';
+import type { Camera } from '../scene/appearance-schema.js';
+import { viewOf } from '../shading/camera.js';
+
+/** Straight above, the up vector would say nothing. */
+const LEAST_POLAR_ANGLE = 0.01;
+
+/** Both angles are in radians: to the right, and upward. */
+export function orbit(camera: Camera, across: number, upward: number): Camera {
+  const up = normalize(camera.up);
+  const offset = subtract(camera.position, camera.lookAt);
+  const right = normalize(cross(up, offset));
+  const level = addScaled(scale(cross(right, up), Math.cos(across)), right, Math.sin(across));
+  const polar = clamp(Math.acos(clamp(dot(normalize(offset), up), -1, 1)) - upward, LEAST_POLAR_ANGLE, Math.PI - LEAST_POLAR_ANGLE);
+  return { ...camera, position: addScaled(camera.lookAt, addScaled(scale(up, Math.cos(polar)), level, Math.sin(polar)), length(offset)) };
+}
+
+/** In heights of the picture, so that what the camera looks at stays under the pointer. */
+export function pan(camera: Camera, rightward: number, upward: number): Camera {
+  const { right, up } = viewOf(camera, 1);
+  const shift = scale(addScaled(scale(right, rightward), up, upward), 2 * length(subtract(camera.position, camera.lookAt)));
+  return { ...camera, position: add(camera.position, shift), lookAt: add(camera.lookAt, shift) };
+}
+
+/** A factor above 1 moves away. */
+export function zoom(camera: Camera, factor: number): Camera {
+  const offset = scale(subtract(camera.position, camera.lookAt), factor);
+  const distance = magnitude(offset);
+  const isSensible = distance > 1e-12 * magnitude(camera.lookAt) && distance > 1e-30 && distance < 1e30;
+  return isSensible ? { ...camera, position: add(camera.lookAt, offset) } : camera;
+}
+
+export const KEY_TURN = radians(7.5);

@@ -1,0 +1,35 @@
+import { part } from './dom.js';
+
+const tabs = [...document.querySelectorAll<HTMLElement>('[role=tab]')];
+const nameOf = (tab: HTMLElement) => tab.id.replace('tab-', '');
+const firstShows = new Map<string, () => void>();
+
+export function showTab(name: string): void {
+  for (const tab of tabs) {
+    const chosen = nameOf(tab) === name;
+    tab.setAttribute('aria-selected', String(chosen));
+    tab.tabIndex = chosen ? 0 : -1;
+    part(`panel-${nameOf(tab)}`).hidden = !chosen;
+  }
+  tabs[0].closest('aside')?.setAttribute('data-tab', name);
+  firstShows.get(name)?.();
+  firstShows.delete(name);
+}
+
+/** For panels whose code is fetched only when someone wants them. */
+export function onFirstShow(name: string, action: () => void): void {
+  firstShows.set(name, action);
+}
+
+export function setUpTabs(): void {
+  tabs.forEach((tab, index) => {
+    tab.addEventListener('click', () => showTab(nameOf(tab)));
+    tab.addEventListener('keydown', ({ key }) => {
+      const moves: Partial<Record<string, number>> = { ArrowLeft: index - 1, ArrowRight: (index + 1) % tabs.length, Home: 0, End: -1 };
+      const next = tabs.at(moves[key] ?? tabs.length);
+      next?.focus();
+      next?.click();
+    });
+  });
+  showTab('scene');
+}
