@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { playwright } from '@vitest/browser-playwright';
 import { defineConfig, type TestProjectInlineConfiguration, type ViteUserConfig } from 'vitest/config';
 import manifest from './package.json' with { type: 'json' };
-import { scriptPlugin } from './scripts/script-plugin.js';
+import { keepConstants, scriptPlugin } from './scripts/script-plugin.js';
 import { launchOptions } from './test/support/browser.js';
 
 const dataFolder = resolve(import.meta.dirname, process.env.CELLWALK_DATA ?? '../shared/data');
@@ -16,7 +16,7 @@ const library: ViteUserConfig['build'] = {
   lib: { entry: { index: 'src/index.ts', node: 'src/node/index.ts', cli: 'src/node/cli/main.ts' }, formats: ['es'] },
   target: 'es2022',
   minify: false,
-  rolldownOptions: { external: [/^node:/, ...external], output: { chunkFileNames: 'chunks/[name]-[hash].js' } },
+  rolldownOptions: { external: [/^node:/, ...external], output: { ...keepConstants, chunkFileNames: 'chunks/[name]-[hash].js' } },
 };
 
 function inChrome(name: string, include: string[]): TestProjectInlineConfiguration {
@@ -34,7 +34,7 @@ export default defineConfig(({ mode }) => ({
   // The built site works from any path.
   base: './',
   plugins: [scriptPlugin()],
-  build: mode === 'library' ? library : { outDir: 'dist/site', target: 'es2022' },
+  build: mode === 'library' ? library : { outDir: 'dist/site', target: 'es2022', rolldownOptions: { output: keepConstants } },
   test: {
     // A software adapter takes every core, and a benchmark must have the machine to itself.
     fileParallelism: false,

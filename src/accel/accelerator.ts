@@ -31,8 +31,8 @@ export interface LeafTester {
   test(ray: Ray, first: number, count: number): boolean;
 }
 
-/** Tests the cells along `ray` between `near` and `far`, front to back, until none can hold a nearer hit. */
-export type Walker = (ray: Ray, near: number, far: number) => void;
+/** Tests the cells along `ray` between its `near` and `far`, front to back, until none can hold a nearer hit. */
+export type Walker = (ray: Ray) => void;
 
 export interface Cell {
   /** Valid during the visit only. */

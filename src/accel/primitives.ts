@@ -1,17 +1,9 @@
 import type { Steps } from '../core/task.js';
-import {
-  boxMagnitude,
-  clearBox,
-  copyBox,
-  emptyBox,
-  includeBox,
-  nearestOn,
-  padBox,
-  type Box,
-} from '../math/box.js';
+import { boxMagnitude, clearBox, copyBox, emptyBox, nearestOn, padBox, type Box } from '../math/box.js';
 import { roundDown, roundUp } from '../math/scalar.js';
 import { BLUR } from '../shapes/ray.js';
 import { kindOf, recordOf, TRACEABLES, TRIANGLE_KIND } from '../shapes/registry.js';
+import { triangleBox } from '../shapes/triangle.js';
 
 /** The bounded primitives as builders see them: boxes, and questions about cells. They are numbered from 0. */
 export class Primitives {
@@ -44,7 +36,7 @@ export class Primitives {
   indexOf(reference: number): number {
     const { references } = this;
     let low = 0;
-    for (let high = references.length; low < high; ) {
+    for (let high = references.length; low < high;) {
       const middle = (low + high) >>> 1;
       if (references[middle] < reference) low = middle + 1;
       else high = middle;
@@ -79,18 +71,22 @@ export class Primitives {
   }
 
   private measureRange(first: number, end: number): void {
-    const { boxes } = this;
+    const { boxes, bounds } = this;
     const box = emptyBox();
     for (let index = first; index < end; index++) {
       const reference = this.references[index];
-      TRACEABLES[kindOf(reference)].bounds(this.geometry, recordOf(reference), clearBox(box));
+      if (kindOf(reference) === TRIANGLE_KIND) triangleBox(this.geometry, recordOf(reference), box);
+      else TRACEABLES[kindOf(reference)].bounds(this.geometry, recordOf(reference), clearBox(box));
       const padding = paddingOf(box, kindOf(reference));
       this.paddings[index] = padding;
       for (let axis = 0; axis < 3; axis++) {
-        boxes[6 * index + axis] = roundDown(box[axis] - padding);
-        boxes[6 * index + axis + 3] = roundUp(box[axis + 3] + padding);
+        // With no padding the box is a triangle's, whose coordinates are f32 already.
+        const low = (boxes[6 * index + axis] = padding > 0 ? roundDown(box[axis] - padding) : box[axis]);
+        const high = (boxes[6 * index + axis + 3] =
+          padding > 0 ? roundUp(box[axis + 3] + padding) : box[axis + 3]);
+        if (low < bounds[axis]) bounds[axis] = low;
+        if (high > bounds[axis + 3]) bounds[axis + 3] = high;
       }
-      includeBox(this.bounds, boxes, 6 * index);
     }
   }
 }

@@ -56,10 +56,17 @@ export function joinTrees(parts: Structure[], rootWords: number, relocate: Reloc
     references.set(part.references, referenceShift);
     const roots = part.subtrees ?? [];
     for (let entry = 0; entry < roots.length; entry += 2) {
-      if (roots[entry + 1] === thread) nodes.set(part.nodes.subarray(roots[entry], roots[entry] + rootWords), targets[entry]);
+      if (roots[entry + 1] === thread)
+        nodes.set(part.nodes.subarray(roots[entry], roots[entry] + rootWords), targets[entry]);
     }
     nodeShift += part.nodes.length;
     referenceShift += part.references.length;
   });
-  return { ...parts[0], nodes, references, stackSize: Math.max(...parts.map((part) => part.stackSize)), subtrees: undefined };
+  return {
+    ...parts[0],
+    nodes,
+    references,
+    stackSize: Math.max(...parts.map((part) => part.stackSize)),
+    subtrees: undefined,
+  };
 }

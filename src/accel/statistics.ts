@@ -15,10 +15,7 @@ export interface StructureStatistics {
   expectedCost: number;
 }
 
-export function structureStatistics(
-  { name, structure }: Built,
-  primitiveCount: number,
-): StructureStatistics {
+export function structureStatistics({ name, structure }: Built, primitiveCount: number): StructureStatistics {
   const { bounds, references } = structure;
   const inScene = bounds.slice();
   let [nodes, leaves, emptyCells, depth, cost] = [0, 0, 0, 0, 0];

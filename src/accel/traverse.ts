@@ -1,12 +1,13 @@
 // Twin of shaders/accel/traverse.wgsl.
 import { boxMagnitude, isEmptyBox, type Box } from '../math/box.js';
+import { larger } from '../math/scalar.js';
 import { BLUR, NO_HIT, type Ray } from '../shapes/ray.js';
 import { kindOf, recordOf, TRACEABLES, TRIANGLE_KIND } from '../shapes/registry.js';
 import { intersectTriangle } from '../shapes/triangle.js';
 import type { LeafTester, Walker } from './accelerator.js';
 
 /** A ray that starts more than this many half-sizes from a structure's centre is moved up to it first. */
-export const NEAR_ZONE = 8;
+export const NEAR_ZONE = 4;
 
 export class PrimitiveTester implements LeafTester {
   constructor(
@@ -34,9 +35,11 @@ export function approachBox(origin: Float64Array, direction: Float64Array, box: 
   const x = (box[0] + box[3]) / 2 - origin[0];
   const y = (box[1] + box[4]) / 2 - origin[1];
   const z = (box[2] + box[5]) / 2 - origin[2];
-  const zone = (NEAR_ZONE / 2) * Math.max(box[3] - box[0], box[4] - box[1], box[5] - box[2]);
+  const zone = (NEAR_ZONE / 2) * larger(larger(box[3] - box[0], box[4] - box[1]), box[5] - box[2]);
   if (!(Math.abs(x) > zone || Math.abs(y) > zone || Math.abs(z) > zone)) return 0;
-  const [dx, dy, dz] = direction;
+  const dx = direction[0];
+  const dy = direction[1];
+  const dz = direction[2];
   const shift = (x * dx + y * dy + z * dz) / (dx * dx + dy * dy + dz * dz);
   for (let axis = 0; axis < 3; axis++) origin[axis] += shift * direction[axis];
   return shift;
@@ -57,15 +60,18 @@ export function traverser(bounds: Box, walk: Walker): (ray: Ray) => void {
     let far = ray.t;
     const width = 2 * BLUR * (ray.originMagnitude + reach);
     for (let axis = 0; axis < 3; axis++) {
-      const toLow = (bounds[axis] - width - origin[axis]) * inverse[axis];
-      const toHigh = (bounds[axis + 3] + width - origin[axis]) * inverse[axis];
-      const entry = toLow < toHigh ? toLow : toHigh;
-      const exit = toLow < toHigh ? toHigh : toLow;
+      const backward = +(inverse[axis] < 0);
+      const sign = 1 - 2 * backward;
+      const first = axis + 3 * backward;
+      const entry = (bounds[first] - sign * width - origin[axis]) * inverse[axis];
+      const exit = (bounds[2 * axis + 3 - first] + sign * width - origin[axis]) * inverse[axis];
       if (entry > near) near = entry;
       if (exit < far) far = exit;
     }
     ray.blur = BLUR * (near < 0 ? ray.originMagnitude - near : ray.originMagnitude);
-    if (near <= far) walk(ray, near, far);
+    ray.near = near;
+    ray.far = far;
+    if (near <= far) walk(ray);
     ray.t = ray.reference === earlierReference ? earlierT : ray.t + shift;
   };
 }

@@ -35,13 +35,21 @@ export async function compare(source: SceneSource, given: CompareOptions = {}): 
 
   try {
     // No scene is hopeless for a BVH, so it makes the rays and the answers that all must match.
-    const reference = await createTracer(scene, { accelerator: 'bvh', backend: options.backend, device, threads, signal });
+    const reference = await createTracer(scene, {
+      accelerator: 'bvh',
+      backend: options.backend,
+      device,
+      threads,
+      signal,
+    });
     tracers.push(reference);
     const { backend, adapter, primitives, warnings } = reference.stats;
-    const count = options.rays ?? (adapter && !adapter.software ? DEFAULT_RAYS.hardware : DEFAULT_RAYS.otherwise);
+    const count =
+      options.rays ?? (adapter && !adapter.software ? DEFAULT_RAYS.hardware : DEFAULT_RAYS.otherwise);
     const workload = await makeWorkload(scene, reference, count, options.camera, options.seed, given);
     const expected: Answers = byKind(() => new Float32Array());
-    for (const kind of RAY_KINDS) expected[kind] = (await cast(reference, kind, workload[kind], { signal })).answers;
+    for (const kind of RAY_KINDS)
+      expected[kind] = (await cast(reference, kind, workload[kind], { signal })).answers;
 
     const contestants: Contestant[] = [];
     const failures: Report['failures'] = [];
@@ -83,17 +91,26 @@ export async function compare(source: SceneSource, given: CompareOptions = {}): 
 }
 
 /** A tracer, or why there is none. */
-async function buildInTime(scene: Scene, options: TracerOptions, budgetMs: number, task: Task): Promise<Tracer | string> {
+async function buildInTime(
+  scene: Scene,
+  options: TracerOptions,
+  budgetMs: number,
+  task: Task,
+): Promise<Tracer | string> {
   const deadline = AbortSignal.timeout(Math.ceil(budgetMs));
   try {
-    const first = await createTracer(scene, { ...options, signal: task.signal ? AbortSignal.any([task.signal, deadline]) : deadline });
+    const first = await createTracer(scene, {
+      ...options,
+      signal: task.signal ? AbortSignal.any([task.signal, deadline]) : deadline,
+    });
     if (first.stats.buildMs > WARM_BUILD_MS) return first;
     first.dispose();
     return await createTracer(scene, { ...options, signal: task.signal });
   } catch (error) {
     task.check();
     if (!(error instanceof CellwalkError)) throw error;
-    if (error.code === 'aborted') return `cut off: the build took more than ${formatFigure(budgetMs / 1000)} s`;
+    if (error.code === 'aborted')
+      return `cut off: the build took more than ${formatFigure(budgetMs / 1000)} s`;
     if (OWN_FAILURES.includes(error.code)) return error.message;
     throw error;
   }

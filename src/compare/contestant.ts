@@ -15,11 +15,20 @@ const PROBE_MS = 100;
 export type Answers = Record<RayKind, Rays>;
 
 export async function cast(tracer: Tracer, kind: RayKind, rays: Rays, options: QueryOptions) {
-  const result = kind === 'shadow' ? await tracer.occluded(rays, options) : await tracer.intersect(rays, options);
-  return { answers: 't' in result ? result.t : Float32Array.from(result), counters: result.counters, timing: result.timing };
+  const result =
+    kind === 'shadow' ? await tracer.occluded(rays, options) : await tracer.intersect(rays, options);
+  return {
+    answers: 't' in result ? result.t : Float32Array.from(result),
+    counters: result.counters,
+    timing: result.timing,
+  };
 }
 
-export const byKind = <Value>(make: (kind: RayKind) => Value): Record<RayKind, Value> => ({ camera: make('camera'), shadow: make('shadow'), bounce: make('bounce') });
+export const byKind = <Value>(make: (kind: RayKind) => Value): Record<RayKind, Value> => ({
+  camera: make('camera'),
+  shadow: make('shadow'),
+  bounce: make('bounce'),
+});
 
 /** One structure in a comparison, and what has been measured of it. */
 export class Contestant {
@@ -45,13 +54,19 @@ export class Contestant {
     const { tracer, workload, signal } = this;
     const started = performance.now();
     // A ray of no length compiles a kernel and walks nothing.
-    for (const kind of ['camera', 'shadow'] as const) await cast(tracer, kind, new Float32Array(RAY_WORDS), { signal });
+    for (const kind of ['camera', 'shadow'] as const)
+      await cast(tracer, kind, new Float32Array(RAY_WORDS), { signal });
     this.compileMs = tracer.stats.backend === 'gpu' ? performance.now() - started : 0;
 
     let wholeMs = 0;
-    for (let step = workload.camera.length / RAY_WORDS / TILE_RAYS, ms = 0; step >= 1 && ms < PROBE_MS; step /= 4) {
+    for (
+      let step = workload.camera.length / RAY_WORDS / TILE_RAYS, ms = 0;
+      step >= 1 && ms < PROBE_MS;
+      step /= 4
+    ) {
       const probeStart = performance.now();
-      for (const kind of RAY_KINDS) await cast(tracer, kind, sampleTiles(workload[kind], RAY_WORDS, step), { signal });
+      for (const kind of RAY_KINDS)
+        await cast(tracer, kind, sampleTiles(workload[kind], RAY_WORDS, step), { signal });
       ms = performance.now() - probeStart;
       wholeMs = ms * step;
     }
@@ -62,7 +77,11 @@ export class Contestant {
       this.work[kind] = (await cast(tracer, kind, this.rays[kind], { signal, counters: true })).counters;
       const { answers } = await cast(tracer, kind, this.rays[kind], { signal });
       sampleTiles(expected[kind], 1, this.step).forEach((value, ray) => {
-        if (answers[ray] !== value && !(Math.abs(answers[ray] - value) <= 1e-4 * Math.min(answers[ray], value))) this.mismatches++;
+        if (
+          answers[ray] !== value &&
+          !(Math.abs(answers[ray] - value) <= 1e-4 * Math.min(answers[ray], value))
+        )
+          this.mismatches++;
       });
     }
   }
@@ -76,7 +95,19 @@ export class Contestant {
   }
 
   entry(): ReportEntry {
-    const { accelerator, build, buildMs, uploadMs, bytes, structureBytes, nodes, depth, referencesPerPrimitive, emptyCells, expectedCost } = this.tracer.stats;
+    const {
+      accelerator,
+      build,
+      buildMs,
+      uploadMs,
+      bytes,
+      structureBytes,
+      nodes,
+      depth,
+      referencesPerPrimitive,
+      emptyCells,
+      expectedCost,
+    } = this.tracer.stats;
     const rays = byKind((kind) => this.figures(kind));
     let [count, seconds, doubt] = [0, 0, 0];
     for (const kind of RAY_KINDS) {
@@ -105,6 +136,12 @@ export class Contestant {
     const rays = this.rays[kind].length / RAY_WORDS;
     const ms = median(times);
     const range = Math.max(Math.max(...times) - Math.min(...times), CLOCK_STEP_MS);
-    return { rays, raysPerSecond: (1000 * rays) / ms, spread: range / 2 / ms, stepsPerRay: work.steps / rays, testsPerRay: work.tests / rays };
+    return {
+      rays,
+      raysPerSecond: (1000 * rays) / ms,
+      spread: range / 2 / ms,
+      stepsPerRay: work.steps / rays,
+      testsPerRay: work.tests / rays,
+    };
   }
 }

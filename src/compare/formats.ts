@@ -25,11 +25,22 @@ export async function formatReports(reports: readonly Report[], format: ReportFo
 function tableText({ caption, head, rows }: Table): string {
   const lines = [head, ...rows].map((cells) => cells.map(printable));
   const widths = head.map((_, column) => Math.max(...lines.map((cells) => cells[column].length)));
-  return [caption, ...lines.map((cells) => cells.map((cell, column) => (column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column]))).join('  '))].join('\n');
+  return [
+    caption,
+    ...lines.map((cells) =>
+      cells
+        .map((cell, column) => (column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column])))
+        .join('  '),
+    ),
+  ].join('\n');
 }
 
 function toText(reports: readonly Report[]): string {
-  const blocks = reports.flatMap((report) => [printable(titleOf(report)), ...reportTables(report).map(tableText), [report.verdict, ...notesOf(report)].map(printable).join('\n')]);
+  const blocks = reports.flatMap((report) => [
+    printable(titleOf(report)),
+    ...reportTables(report).map(tableText),
+    [report.verdict, ...notesOf(report)].map(printable).join('\n'),
+  ]);
   return `${[...blocks, ...fitTables(fitCosts(reports)).map(tableText)].join('\n\n')}\n`;
 }
 
@@ -44,14 +55,45 @@ function csvField(value: Field): string {
 
 function toCsv(reports: readonly Report[]): string {
   const reportKeys = ['scene', 'primitives', 'backend', 'clock'] as const;
-  const entryKeys = ['label', 'accelerator', 'buildMs', 'uploadMs', 'compileMs', 'bytes', 'nodes', 'depth', 'referencesPerPrimitive', 'raysPerSecond', 'paysOffAfterRays', 'cutOff', 'mismatches'] as const;
+  const entryKeys = [
+    'label',
+    'accelerator',
+    'buildMs',
+    'uploadMs',
+    'compileMs',
+    'bytes',
+    'nodes',
+    'depth',
+    'referencesPerPrimitive',
+    'raysPerSecond',
+    'paysOffAfterRays',
+    'cutOff',
+    'mismatches',
+  ] as const;
   const rayKeys = ['raysPerSecond', 'spread', 'stepsPerRay', 'testsPerRay'] as const;
-  const head = [...reportKeys, 'adapter', 'softwareAdapter', ...entryKeys, ...RAY_KINDS.flatMap((kind) => rayKeys.map((key) => `${kind}.${key}`)), 'failure'];
+  const head = [
+    ...reportKeys,
+    'adapter',
+    'softwareAdapter',
+    ...entryKeys,
+    ...RAY_KINDS.flatMap((kind) => rayKeys.map((key) => `${kind}.${key}`)),
+    'failure',
+  ];
   const rows = reports.flatMap((report): Field[][] => {
     const common = [...reportKeys.map((key) => report[key]), report.adapter?.name, report.adapter?.software];
     return [
-      ...report.entries.map((entry) => [...common, ...entryKeys.map((key) => entry[key]), ...RAY_KINDS.flatMap((kind) => rayKeys.map((key) => entry.rays[kind]?.[key])), '']),
-      ...report.failures.map(({ label, reason }) => [...common, label, ...new Array<Field>(head.length - common.length - 2).fill(''), reason]),
+      ...report.entries.map((entry) => [
+        ...common,
+        ...entryKeys.map((key) => entry[key]),
+        ...RAY_KINDS.flatMap((kind) => rayKeys.map((key) => entry.rays[kind]?.[key])),
+        '',
+      ]),
+      ...report.failures.map(({ label, reason }) => [
+        ...common,
+        label,
+        ...new Array<Field>(head.length - common.length - 2).fill(''),
+        reason,
+      ]),
     ];
   });
   return [head, ...rows].map((fields) => `${fields.map(csvField).join(',')}\n`).join('');

@@ -6,7 +6,8 @@ import reportStyle from './report.css?raw';
 import type { Report } from './report.js';
 import { fitTables, notesOf, reportTables, titleOf, type Table } from './tables.js';
 
-const PAGE_STYLE = ':root { color-scheme: light dark; font: 15px/1.45 system-ui, sans-serif; } body { max-width: 64em; margin: 2em auto; padding: 0 1em; }';
+const PAGE_STYLE =
+  ':root { color-scheme: light dark; font: 15px/1.45 system-ui, sans-serif; } body { max-width: 64em; margin: 2em auto; padding: 0 1em; }';
 
 /** The reports as the page shows them and as the HTML file holds them. */
 export function reportElement(page: Document, reports: readonly Report[]): HTMLElement {
@@ -20,7 +21,18 @@ export function reportElement(page: Document, reports: readonly Report[]): HTMLE
         {},
         h('caption', {}, caption),
         h('thead', {}, h('tr', {}, ...head.map((name) => h('th', { scope: 'col' }, name)))),
-        h('tbody', {}, ...rows.map(([first, ...rest]) => h('tr', best?.includes(first) ? { class: 'best' } : {}, h('th', { scope: 'row' }, first), ...rest.map((cell) => h('td', {}, cell))))),
+        h(
+          'tbody',
+          {},
+          ...rows.map(([first, ...rest]) =>
+            h(
+              'tr',
+              best?.includes(first) ? { class: 'best' } : {},
+              h('th', { scope: 'row' }, first),
+              ...rest.map((cell) => h('td', {}, cell)),
+            ),
+          ),
+        ),
       ),
     );
   const sections = reports.map((report) =>
@@ -33,8 +45,16 @@ export function reportElement(page: Document, reports: readonly Report[]): HTMLE
       h('ul', { class: 'notes' }, ...notesOf(report).map((note) => h('li', {}, note))),
     ),
   );
-  const summary = [h('div', { class: 'charts' }, ...chartsOf(page, reports)), ...fitTables(fitCosts(reports)).map((each) => table(each, 'Fit'))];
-  return h('div', { class: 'report' }, h('style', {}, reportStyle), ...(reports.length > 1 ? [...summary, ...sections] : [...sections, ...summary]));
+  const summary = [
+    h('div', { class: 'charts' }, ...chartsOf(page, reports)),
+    ...fitTables(fitCosts(reports)).map((each) => table(each, 'Fit')),
+  ];
+  return h(
+    'div',
+    { class: 'report' },
+    h('style', {}, reportStyle),
+    ...(reports.length > 1 ? [...summary, ...sections] : [...sections, ...summary]),
+  );
 }
 
 export async function toHtml(reports: readonly Report[]): Promise<string> {

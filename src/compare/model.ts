@@ -39,12 +39,17 @@ export function fitCosts(reports: readonly Report[]): CostFit[] {
   const groups = new Map<string, CostPoint[]>();
   for (const { parameter, entries } of reports) {
     for (const { label, accelerator, rays } of entries) {
-      const points = RAY_KINDS.flatMap((kind) => rays[kind] ?? []).map((figures): CostPoint => ({ work: [1, figures.testsPerRay, figures.stepsPerRay], ns: 1e9 / figures.raysPerSecond }));
+      const points = RAY_KINDS.flatMap((kind) => rays[kind] ?? []).map((figures): CostPoint => ({
+        work: [1, figures.testsPerRay, figures.stepsPerRay],
+        ns: 1e9 / figures.raysPerSecond,
+      }));
       const key = parameter ? accelerator : label;
       groups.set(key, [...(groups.get(key) ?? []), ...points]);
     }
   }
-  return [...groups].filter(([, points]) => points.length >= LEAST_POINTS).map(([accelerator, points]) => ({ accelerator, ...fitPoints(points) }));
+  return [...groups]
+    .filter(([, points]) => points.length >= LEAST_POINTS)
+    .map(([accelerator, points]) => ({ accelerator, ...fitPoints(points) }));
 }
 
 /** Least squares on relative error. No cost is negative, so each subset of the terms is tried and the best is kept. */
@@ -53,16 +58,28 @@ export function fitPoints(points: readonly CostPoint[]): Omit<CostFit, 'accelera
   for (let subset = 1; subset < 8; subset++) {
     const used: Vec3 = [subset & 1, (subset >> 1) & 1, subset >> 2];
     // A term that is left out gets the equation "its cost is zero".
-    let normal: Affine = { x: [1 - used[0], 0, 0], y: [0, 1 - used[1], 0], z: [0, 0, 1 - used[2]], origin: [0, 0, 0] };
+    let normal: Affine = {
+      x: [1 - used[0], 0, 0],
+      y: [0, 1 - used[1], 0],
+      z: [0, 0, 1 - used[2]],
+      origin: [0, 0, 0],
+    };
     let right: Vec3 = [0, 0, 0];
     for (const { work, ns } of points) {
       const row = multiply(work, [used[0] / ns, used[1] / ns, used[2] / ns]);
-      normal = { ...normal, x: addScaled(normal.x, row, row[0]), y: addScaled(normal.y, row, row[1]), z: addScaled(normal.z, row, row[2]) };
+      normal = {
+        ...normal,
+        x: addScaled(normal.x, row, row[0]),
+        y: addScaled(normal.y, row, row[1]),
+        z: addScaled(normal.z, row, row[2]),
+      };
       right = addScaled(right, row, 1);
     }
     if (determinant(normal) === 0) continue;
     const costs = mapVector(normalMap(normal), right);
-    const error = Math.sqrt(points.reduce((sum, { work, ns }) => sum + (dot(work, costs) / ns - 1) ** 2, 0) / points.length);
+    const error = Math.sqrt(
+      points.reduce((sum, { work, ns }) => sum + (dot(work, costs) / ns - 1) ** 2, 0) / points.length,
+    );
     if (costs.every((cost) => cost >= 0) && error < best.error) best = { costs, error };
   }
   const [baseNs, testNs, stepNs] = best.costs;

@@ -1,5 +1,10 @@
 import * as z from 'zod';
-import { ACCELERATOR_NAMES, ACCELERATORS, type AcceleratorName, type BuildOptions } from '../accel/registry.js';
+import {
+  ACCELERATOR_NAMES,
+  ACCELERATORS,
+  type AcceleratorName,
+  type BuildOptions,
+} from '../accel/registry.js';
 import type { TaskOptions } from '../core/task.js';
 import { parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
 import { cameraSchema, type CameraDescription } from '../scene/appearance-schema.js';
@@ -28,28 +33,65 @@ export interface CompareOptions extends BackendOptions, TaskOptions {
 const name = z.enum(ACCELERATOR_NAMES);
 
 export const compareOptionsSchema = strictObject({
-  accelerators: z.array(z.preprocess((given) => (typeof given === 'string' ? { accelerator: given } : given), strictObject({ accelerator: name, build: z.unknown().optional(), label: z.string().optional() }))).min(1).optional(),
-  sweep: strictObject({ accelerator: name, parameter: z.string(), values: z.array(z.union([z.number(), z.string(), z.boolean()])).min(1).max(64) }).optional(),
-  rays: z.int().min(64).max(2 ** 24).optional(),
+  accelerators: z
+    .array(
+      z.preprocess(
+        (given) => (typeof given === 'string' ? { accelerator: given } : given),
+        strictObject({ accelerator: name, build: z.unknown().optional(), label: z.string().optional() }),
+      ),
+    )
+    .min(1)
+    .optional(),
+  sweep: strictObject({
+    accelerator: name,
+    parameter: z.string(),
+    values: z
+      .array(z.union([z.number(), z.string(), z.boolean()]))
+      .min(1)
+      .max(64),
+  }).optional(),
+  rays: z
+    .int()
+    .min(64)
+    .max(2 ** 24)
+    .optional(),
   repeats: z.int().min(1).max(1000).default(5),
-  timeBudgetMs: z.number().positive().max(2 ** 31 - 1).default(20_000),
+  timeBudgetMs: z
+    .number()
+    .positive()
+    .max(2 ** 31 - 1)
+    .default(20_000),
   camera: cameraSchema.optional(),
-  seed: z.int().min(0).max(2 ** 32 - 1).default(0),
+  seed: z
+    .int()
+    .min(0)
+    .max(2 ** 32 - 1)
+    .default(0),
   ...backendFields,
   ...taskOptionFields,
-}).refine(({ accelerators, sweep }) => !(accelerators && sweep), { path: ['sweep'], error: 'expected either accelerators or a sweep, found both' });
+}).refine(({ accelerators, sweep }) => !(accelerators && sweep), {
+  path: ['sweep'],
+  error: 'expected either accelerators or a sweep, found both',
+});
 
 export type ParsedCompareOptions = z.output<typeof compareOptionsSchema>;
 export type NamedCandidate = Candidate & { label: string };
 
 export const DEFAULT_CANDIDATES: readonly NamedCandidate[] = [
   { accelerator: 'grid', build: { levels: 1 }, label: 'plain grid' },
-  ...ACCELERATOR_NAMES.filter((accelerator) => accelerator !== 'none').map((accelerator) => ({ accelerator, label: accelerator })),
+  ...ACCELERATOR_NAMES.filter((accelerator) => accelerator !== 'none').map((accelerator) => ({
+    accelerator,
+    label: accelerator,
+  })),
 ];
 
 /** Checks every candidate's parameters before any is built, and gives each a label of its own. */
 export function candidatesOf({ accelerators, sweep }: ParsedCompareOptions): NamedCandidate[] {
-  const swept = sweep?.values.map((value) => ({ accelerator: sweep.accelerator, build: { [sweep.parameter]: value }, label: undefined }));
+  const swept = sweep?.values.map((value) => ({
+    accelerator: sweep.accelerator,
+    build: { [sweep.parameter]: value },
+    label: undefined,
+  }));
   const used = new Map<string, number>();
   return (swept ?? accelerators ?? DEFAULT_CANDIDATES).map(({ accelerator, build = {}, label }) => {
     parseOptions(ACCELERATORS[accelerator].options, build, `compare: build of ${accelerator}`);

@@ -42,7 +42,7 @@ export interface ReportEntry {
   cutOff: boolean;
   /** Rays whose result differs from the reference structure's. */
   mismatches: number;
-  /** When it overtakes the structure that was ready soonest: 0 for that one, and null for never. */
+  /** When it overtakes the structure that was ready soonest: 0 for that one, and null unless it is clearly faster. */
   paysOffAfterRays: number | null;
 }
 

@@ -19,15 +19,26 @@ const CAMERAS: Partial<Record<GeneratorName, CameraDescription>> = {
 };
 
 /** The model speaks of a plain grid whose cells are as wide as a sphere. */
-const POISSON_CANDIDATES = [{ ...DEFAULT_CANDIDATES[0], build: { levels: 1, density: 1 / POISSON_CENTERS_PER_CELL } }, ...DEFAULT_CANDIDATES.slice(1)];
+const POISSON_CANDIDATES = [
+  { ...DEFAULT_CANDIDATES[0], build: { levels: 1, density: 1 / POISSON_CENTERS_PER_CELL } },
+  ...DEFAULT_CANDIDATES.slice(1),
+];
 
-const sweepSchema = z.object({ generator: z.enum(GENERATOR_NAMES), sizes: z.array(z.int().min(1).max(LIMITS.generated)).min(1) });
+const sweepSchema = z.object({
+  generator: z.enum(GENERATOR_NAMES),
+  sizes: z.array(z.int().min(1).max(LIMITS.generated)).min(1),
+});
 
 /** One comparison for each size of a generated scene. */
-export async function compareSizes(generator: GeneratorName, { sizes = DEFAULT_SIZES, ...options }: CompareOptions & { sizes?: readonly number[] } = {}): Promise<Report[]> {
+export async function compareSizes(
+  generator: GeneratorName,
+  { sizes = DEFAULT_SIZES, ...options }: CompareOptions & { sizes?: readonly number[] } = {},
+): Promise<Report[]> {
   parseOptions(sweepSchema, { generator, sizes }, 'compareSizes');
   const task = new Task('compare', options);
-  const accelerators = options.accelerators ?? (generator === 'poisson-spheres' && !options.sweep ? POISSON_CANDIDATES : undefined);
+  const accelerators =
+    options.accelerators ??
+    (generator === 'poisson-spheres' && !options.sweep ? POISSON_CANDIDATES : undefined);
   const reports: Report[] = [];
   for (const [index, count] of sizes.entries()) {
     const scene: SceneDescription = {
@@ -36,7 +47,8 @@ export async function compareSizes(generator: GeneratorName, { sizes = DEFAULT_S
       lights: generator === 'room' ? [{ type: 'point', position: [10, 30, 20] }] : [],
       objects: [{ type: 'generator', generator, count, seed: options.seed }],
     };
-    const onProgress: CompareOptions['onProgress'] = ({ stage, fraction }) => task.report((index + (stage === 'compare' ? fraction : 0)) / sizes.length);
+    const onProgress: CompareOptions['onProgress'] = ({ stage, fraction }) =>
+      task.report((index + (stage === 'compare' ? fraction : 0)) / sizes.length);
     reports.push({ ...(await compare(scene, { ...options, accelerators, onProgress })), generator });
   }
   return reports;

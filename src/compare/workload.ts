@@ -3,7 +3,17 @@ import { NEUTRAL_LIGHTS } from '../compile/appearance.js';
 import type { TaskOptions } from '../core/task.js';
 import { RAY_WORDS, type Rays } from '../cpu/rays.js';
 import { randomStream } from '../math/random.js';
-import { addScaled, dot, magnitude, normalize, perpendiculars, readVec3, scale, subtract, type Vec3 } from '../math/vec3.js';
+import {
+  addScaled,
+  dot,
+  magnitude,
+  normalize,
+  perpendiculars,
+  readVec3,
+  scale,
+  subtract,
+  type Vec3,
+} from '../math/vec3.js';
 import type { Camera } from '../scene/appearance-schema.js';
 import type { Scene } from '../scene/schema.js';
 import { directionThrough, framingCamera, viewOf } from '../shading/camera.js';
@@ -16,7 +26,14 @@ export const TILE_RAYS = TILE * TILE;
 
 export type Workload = Record<RayKind, Rays>;
 
-export async function makeWorkload(scene: Scene, tracer: Tracer, count: number, given: Camera | undefined, seed: number, { signal }: TaskOptions): Promise<Workload> {
+export async function makeWorkload(
+  scene: Scene,
+  tracer: Tracer,
+  count: number,
+  given: Camera | undefined,
+  seed: number,
+  { signal }: TaskOptions,
+): Promise<Workload> {
   const camera = given ?? scene.camera ?? framingCamera(tracer.stats.bounds, 1);
   // In map coordinates f32 could not tell the rays apart.
   const isFarOut = magnitude(camera.position) > 1000 * magnitude(subtract(camera.lookAt, camera.position));
@@ -27,11 +44,20 @@ export async function makeWorkload(scene: Scene, tracer: Tracer, count: number, 
   const across = (tile: number, pixel: number) => (2 * (tile * TILE + pixel) + 1) / (tiles * TILE) - 1;
   for (let ray = 0; ray < TILE_RAYS * tiles * tiles; ray++) {
     const tile = Math.floor(ray / TILE_RAYS);
-    const direction = directionThrough(view, across(tile % tiles, ray % TILE), -across(Math.floor(tile / tiles), Math.floor(ray / TILE) % TILE));
+    const direction = directionThrough(
+      view,
+      across(tile % tiles, ray % TILE),
+      -across(Math.floor(tile / tiles), Math.floor(ray / TILE) % TILE),
+    );
     eyeRays.set([...view.origin, 0, ...direction, Infinity], RAY_WORDS * ray);
   }
 
-  const { t, normal, position = [], clearance = [] } = await tracer.intersect(eyeRays, { positions: true, signal });
+  const {
+    t,
+    normal,
+    position = [],
+    clearance = [],
+  } = await tracer.intersect(eyeRays, { positions: true, signal });
   const direct = (lights: Scene['lights']) => lights.filter((light) => light.type !== 'ambient');
   const lights = direct(direct(scene.lights).length > 0 ? scene.lights : NEUTRAL_LIGHTS);
   const random = randomStream(seed);
@@ -43,7 +69,10 @@ export async function makeWorkload(scene: Scene, tracer: Tracer, count: number, 
     const side = scale(outward, dot(outward, readVec3(eyeRays, RAY_WORDS * ray + 4)) > 0 ? -1 : 1);
     const origin = addScaled(readVec3(position, 3 * ray), side, clearance[ray]);
     const light = lights[Math.floor(ray / TILE_RAYS) % lights.length];
-    const toLight = light.type === 'directional' ? [...normalize(scale(light.direction, -1)), Infinity] : [...subtract(light.position, origin), 0.9999];
+    const toLight =
+      light.type === 'directional'
+        ? [...normalize(scale(light.direction, -1)), Infinity]
+        : [...subtract(light.position, origin), 0.9999];
     shadow.set([...origin, 0, ...toLight], end);
     bounce.set([...origin, 0, ...cosineDirection(side, random), Infinity], end);
     end += RAY_WORDS;
@@ -55,7 +84,11 @@ function cosineDirection(normal: Vec3, random: () => number): Vec3 {
   const [x, y] = perpendiculars(normal);
   const [squared, turn] = [random(), 2 * Math.PI * random()];
   const radius = Math.sqrt(squared);
-  return addScaled(addScaled(scale(normal, Math.sqrt(1 - squared)), x, radius * Math.cos(turn)), y, radius * Math.sin(turn));
+  return addScaled(
+    addScaled(scale(normal, Math.sqrt(1 - squared)), x, radius * Math.cos(turn)),
+    y,
+    radius * Math.sin(turn),
+  );
 }
 
 /** About one tile in `step`, spread evenly, of a list with `width` numbers a ray. */

@@ -41,14 +41,24 @@ export function packAppearance(scene: SceneData, materials: MaterialList, frame:
   const lightsAt = table.length;
   const lights = scene.lights.length > 0 ? scene.lights : NEUTRAL_LIGHTS;
   for (const light of lights) writeFields(table, LIGHT, lightFields(light, frame));
-  return { table: table.finish(), lightsAt, lightCount: lights.length, background: linearColor(scene.background) };
+  return {
+    table: table.finish(),
+    lightsAt,
+    lightCount: lights.length,
+    background: linearColor(scene.background),
+  };
 }
 
 type Fields<Layout> = Partial<Record<keyof Layout, number | number[]>>;
 
-function writeFields<Layout extends Record<string, number> & { WORDS: number }>(table: WordList, layout: Layout, fields: Fields<Layout>): void {
+function writeFields<Layout extends Record<string, number> & { WORDS: number }>(
+  table: WordList,
+  layout: Layout,
+  fields: Fields<Layout>,
+): void {
   const at = table.allocate(layout.WORDS);
-  for (const [name, value = 0] of Object.entries<number | number[] | undefined>(fields)) table.f32.set([value].flat(), at + layout[name]);
+  for (const [name, value = 0] of Object.entries<number | number[] | undefined>(fields))
+    table.f32.set([value].flat(), at + layout[name]);
 }
 
 function materialFields(material: Material): Fields<typeof MATERIAL> {
@@ -83,18 +93,26 @@ function materialFields(material: Material): Fields<typeof MATERIAL> {
 }
 
 function lightFields(light: Light, frame: Frame): Fields<typeof LIGHT> {
-  const colorAt = (factor: number) => linearColor(light.color).map((channel) => Math.min(channel * light.intensity * factor, BRIGHTEST));
+  const colorAt = (factor: number) =>
+    linearColor(light.color).map((channel) => Math.min(channel * light.intensity * factor, BRIGHTEST));
   if (light.type === 'ambient') return { KIND: LIGHT_KIND.AMBIENT, COLOR: colorAt(1) };
-  if (light.type === 'directional') return { KIND: LIGHT_KIND.DIRECTIONAL, COLOR: colorAt(1), AXIS: normalize(light.direction) };
+  if (light.type === 'directional')
+    return { KIND: LIGHT_KIND.DIRECTIONAL, COLOR: colorAt(1), AXIS: normalize(light.direction) };
   const fallsOff = light.falloff === 'inverse-square';
   const cone =
     light.type === 'spot'
-      ? { AXIS: normalize(light.direction), INNER: Math.cos(radians(light.innerAngle)), OUTER: Math.cos(radians(light.outerAngle)) }
+      ? {
+          AXIS: normalize(light.direction),
+          INNER: Math.cos(radians(light.innerAngle)),
+          OUTER: Math.cos(radians(light.outerAngle)),
+        }
       : { INNER: -1, OUTER: -2 };
   return {
     KIND: LIGHT_KIND.LOCAL,
     COLOR: colorAt(fallsOff ? frame.scale ** 2 : 1),
-    POSITION: intoFrame(frame, light.position).map((coordinate) => clamp(coordinate, -ORIGIN_REACH, ORIGIN_REACH)),
+    POSITION: intoFrame(frame, light.position).map((coordinate) =>
+      clamp(coordinate, -ORIGIN_REACH, ORIGIN_REACH),
+    ),
     FALLS_OFF: Number(fallsOff),
     ...cone,
   };

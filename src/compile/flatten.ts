@@ -54,7 +54,8 @@ interface Contents {
   rest: Item[];
 }
 
-export const primitiveCount = (geometry: Geometry): number => ('shape' in geometry ? 1 : triangleCount(geometry));
+export const primitiveCount = (geometry: Geometry): number =>
+  'shape' in geometry ? 1 : triangleCount(geometry);
 
 export function* flatten(scene: SceneData, materials: MaterialList): Steps<FlatScene> {
   const flat: FlatScene = { leaves: [], placements: [], models: [] };
@@ -65,7 +66,9 @@ export function* flatten(scene: SceneData, materials: MaterialList): Steps<FlatS
     const material = inherit(materials.indexOf(source.material), outerMaterial);
     if (source.type === 'generator') return itemsOf(generate(source), placement, material);
     if (source.type !== 'group') return [{ source, placement, material }];
-    return source.children.flatMap((child) => itemsOf(child, compose(placement, parentFromObject(child.transform)), material));
+    return source.children.flatMap((child) =>
+      itemsOf(child, compose(placement, parentFromObject(child.transform)), material),
+    );
   };
 
   const split = (items: Item[], path: Path, least: number): Contents => {
@@ -73,7 +76,8 @@ export function* flatten(scene: SceneData, materials: MaterialList): Steps<FlatS
     const rest = items.filter(({ source, placement, material }) => {
       if (source.type === 'instance') return true;
       const geometry = geometryOf(source, placement);
-      if ('shape' in geometry && !geometry.shape.extent(geometry.placement, geometry.parameters, emptyBox())) return true;
+      if ('shape' in geometry && !geometry.shape.extent(geometry.placement, geometry.parameters, emptyBox()))
+        return true;
       leaves.push({ geometry, material, object: 0 });
       return false;
     });
@@ -83,18 +87,27 @@ export function* flatten(scene: SceneData, materials: MaterialList): Steps<FlatS
 
   const definitionOf = (name: string): Contents => {
     const root = scene.definitions[name];
-    const contents = definitions.get(name) ?? split(itemsOf(root, parentFromObject(root.transform), INHERITED_MATERIAL), ['definitions', name], LEAST_SHARED);
+    const contents =
+      definitions.get(name) ??
+      split(
+        itemsOf(root, parentFromObject(root.transform), INHERITED_MATERIAL),
+        ['definitions', name],
+        LEAST_SHARED,
+      );
     definitions.set(name, contents);
     return contents;
   };
 
   const place = ({ model, rest }: Contents, outer: Affine, object: number, outerMaterial: number): void => {
-    if (model !== undefined) flat.placements.push({ model, placement: outer, object, material: outerMaterial });
+    if (model !== undefined)
+      flat.placements.push({ model, placement: outer, object, material: outerMaterial });
     for (const item of rest) {
       const placement = compose(outer, item.placement);
       const material = inherit(item.material, outerMaterial);
       if (item.source.type === 'instance') place(definitionOf(item.source.of), placement, object, material);
-      else if (flat.leaves.push({ geometry: geometryOf(item.source, placement), object, material }) > LIMITS.objects) {
+      else if (
+        flat.leaves.push({ geometry: geometryOf(item.source, placement), object, material }) > LIMITS.objects
+      ) {
         const message = `the scene has more than the limit of ${formatCount(LIMITS.objects)} objects`;
         throw problemError([{ path: formatPath(['objects', object]), message }], 'limit-exceeded');
       }

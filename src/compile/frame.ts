@@ -16,7 +16,9 @@ export function frameFor(points: Vec3[], bounds: Box): Frame {
   if (points.length === 0) return { origin: [0, 0, 0], scale: 1 };
   const onAxes = (value: (axis: number) => number): Vec3 => [value(0), value(1), value(2)];
   const typicalDistance = (from: Vec3) => {
-    const distances = points.map((point) => magnitude(subtract(point, from))).filter((distance) => distance > 0);
+    const distances = points
+      .map((point) => magnitude(subtract(point, from)))
+      .filter((distance) => distance > 0);
     return distances.length > 0 ? median(distances) : magnitude(from) || 1;
   };
   const middle = onAxes((axis) => median(points.map((point) => point[axis])));
@@ -24,17 +26,28 @@ export function frameFor(points: Vec3[], bounds: Box): Frame {
   const step = 2 ** Math.ceil(Math.log2(4 * typicalDistance(middle)));
   const origin = onAxes((axis) => Math.round(middle[axis] / step) * step + 0);
 
-  const reach = isEmptyBox(bounds) ? 0 : magnitude(onAxes((axis) => farthestOn(bounds, axis) + Math.abs(origin[axis])));
-  const exponent = Math.min(-Math.round(Math.log2(typicalDistance(origin))), Math.floor(Math.log2(SCENE_REACH / reach)));
+  const reach = isEmptyBox(bounds)
+    ? 0
+    : magnitude(onAxes((axis) => farthestOn(bounds, axis) + Math.abs(origin[axis])));
+  const exponent = Math.min(
+    -Math.round(Math.log2(typicalDistance(origin))),
+    Math.floor(Math.log2(SCENE_REACH / reach)),
+  );
   return { origin, scale: 2 ** clamp(exponent, -MAX_EXPONENT, MAX_EXPONENT) };
 }
 
-export const intoFrame = (frame: Frame, point: Vec3): Vec3 => scale(subtract(point, frame.origin), frame.scale);
+export const intoFrame = (frame: Frame, point: Vec3): Vec3 =>
+  scale(subtract(point, frame.origin), frame.scale);
 
 export const userFromFrame = (frame: Frame): Affine => scaleAndMove(splat(1 / frame.scale), frame.origin);
 
 export const outOfFrame = (frame: Frame, point: Vec3): Vec3 => mapPoint(userFromFrame(frame), point);
 
 export function placeInFrame(frame: Frame, { x, y, z, origin }: Affine): Affine {
-  return { x: scale(x, frame.scale), y: scale(y, frame.scale), z: scale(z, frame.scale), origin: intoFrame(frame, origin) };
+  return {
+    x: scale(x, frame.scale),
+    y: scale(y, frame.scale),
+    z: scale(z, frame.scale),
+    origin: intoFrame(frame, origin),
+  };
 }

@@ -1,7 +1,16 @@
 // Word offsets within the records of the surfaces buffer. The shaders get them as constants, such as PART_OBJECT.
 
 /** One shape, mesh or instance. CORNERS, NORMALS and UVS say where its attributes start, or are 0. */
-export const PART = { OBJECT: 0, MATERIAL: 1, FLIPPED: 2, FIRST_RECORD: 3, CORNERS: 4, NORMALS: 5, UVS: 6, WORDS: 7 } as const;
+export const PART = {
+  OBJECT: 0,
+  MATERIAL: 1,
+  FLIPPED: 2,
+  FIRST_RECORD: 3,
+  CORNERS: 4,
+  NORMALS: 5,
+  UVS: 6,
+  WORDS: 7,
+} as const;
 
 /** A part of a model with this material takes that of its instance, which in turn gives the default. */
 export const INHERITED_MATERIAL = 0;
@@ -20,5 +29,14 @@ export const MATERIAL = {
 } as const;
 
 /** A spot fades between the cosines OUTER and INNER about AXIS. A directional light shines along AXIS. */
-export const LIGHT = { KIND: 0, COLOR: 1, POSITION: 4, AXIS: 7, INNER: 10, OUTER: 11, FALLS_OFF: 12, WORDS: 13 } as const;
+export const LIGHT = {
+  KIND: 0,
+  COLOR: 1,
+  POSITION: 4,
+  AXIS: 7,
+  INNER: 10,
+  OUTER: 11,
+  FALLS_OFF: 12,
+  WORDS: 13,
+} as const;
 export const LIGHT_KIND = { AMBIENT: 0, DIRECTIONAL: 1, LOCAL: 2 } as const;

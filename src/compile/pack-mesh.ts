@@ -17,7 +17,13 @@ export interface MeshTarget {
 }
 
 /** Writes a record for every triangle from word `first` on, and lists those that have an area. */
-export function* packMesh(target: MeshTarget, mesh: Mesh, placement: Affine, part: number, first: number): Steps<void> {
+export function* packMesh(
+  target: MeshTarget,
+  mesh: Mesh,
+  placement: Affine,
+  part: number,
+  first: number,
+): Steps<void> {
   const vertices = placeVertices(mesh.positions, placement);
   const count = triangleCount(mesh);
   for (let start = 0; start < count; start += BATCH) {
@@ -33,13 +39,22 @@ function placeVertices(positions: ArrayLike<number>, { x, y, z, origin }: Affine
   for (let axis = 0; axis < 3; axis++) {
     const [perX, perY, perZ, offset] = [x[axis], y[axis], z[axis], origin[axis]];
     for (let at = 0; at < positions.length; at += 3) {
-      vertices[at + axis] = perX * positions[at] + perY * positions[at + 1] + perZ * positions[at + 2] + offset;
+      vertices[at + axis] =
+        perX * positions[at] + perY * positions[at + 1] + perZ * positions[at + 2] + offset;
     }
   }
   return vertices;
 }
 
-function packTriangles(target: MeshTarget, { indices, faceIds }: Mesh, vertices: Float32Array, part: number, first: number, start: number, end: number): void {
+function packTriangles(
+  target: MeshTarget,
+  { indices, faceIds }: Mesh,
+  vertices: Float32Array,
+  part: number,
+  first: number,
+  start: number,
+  end: number,
+): void {
   const { f32, u32 } = target.geometry;
   for (let triangle = start; triangle < end; triangle++) {
     const at = first + triangle * TRIANGLE.words;

@@ -20,10 +20,16 @@ export interface PackedScene {
 }
 
 /** Takes over the models that `earlier` lists, which must not have changed. */
-export function* packScene(scene: SceneData, earlier?: Pick<PackedScene, 'models' | 'materials'>): Steps<PackedScene> {
+export function* packScene(
+  scene: SceneData,
+  earlier?: Pick<PackedScene, 'models' | 'materials'>,
+): Steps<PackedScene> {
   const materials = earlier?.materials ?? new MaterialList(scene.materials);
   const flat = yield* within(0, 0.1, flatten(scene, materials));
-  const stored = [flat, ...flat.models].reduce((total, level) => level.leaves.reduce((sum, leaf) => sum + primitiveCount(leaf.geometry), total), 0);
+  const stored = [flat, ...flat.models].reduce(
+    (total, level) => level.leaves.reduce((sum, leaf) => sum + primitiveCount(leaf.geometry), total),
+    0,
+  );
   if (stored > LIMITS.primitives) {
     const message = `the scene has ${formatCount(stored)} primitives, over the limit of ${formatCount(LIMITS.primitives)}; place repeated meshes as instances`;
     throw problemError([{ path: 'objects', message }], 'limit-exceeded');
@@ -34,9 +40,18 @@ export function* packScene(scene: SceneData, earlier?: Pick<PackedScene, 'models
   for (const [index, { path, leaves }] of flat.models.entries()) {
     const key = formatPath(path);
     const steps = packLevel({ leaves, placements: [], models: [], pathOf: () => path });
-    models.set(key, earlier?.models.get(key) ?? (yield* within(progressAt(index), progressAt(index + 1), steps)));
+    models.set(
+      key,
+      earlier?.models.get(key) ?? (yield* within(progressAt(index), progressAt(index + 1), steps)),
+    );
   }
   const steps = packLevel({ ...flat, models: [...models.values()], pathOf: (object) => ['objects', object] });
   const top = yield* within(progressAt(models.size), 1, steps);
-  return { top, models, materials, appearance: packAppearance(scene, materials, top.frame), instances: flat.placements.length };
+  return {
+    top,
+    models,
+    materials,
+    appearance: packAppearance(scene, materials, top.frame),
+    instances: flat.placements.length,
+  };
 }

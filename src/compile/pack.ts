@@ -20,14 +20,23 @@ import type { PackedLevel } from './world.js';
 /** No record starts at word 0, so that no reference is NO_HIT. */
 const FIRST_RECORD = 4;
 
-const wordsFor = (geometry: Geometry) => ('shape' in geometry ? geometry.shape.recordWords : TRIANGLE.words * triangleCount(geometry));
-const kindsOf = (references: Uint32Array) => references.reduce((bits, reference) => bits | (1 << kindOf(reference)), 0);
+const wordsFor = (geometry: Geometry) =>
+  'shape' in geometry ? geometry.shape.recordWords : TRIANGLE.words * triangleCount(geometry);
+
+function kindsOf(references: Uint32Array): number {
+  let bits = 0;
+  for (let entry = 0; entry < references.length; entry++) bits |= 1 << kindOf(references[entry]);
+  return bits;
+}
 
 /** Rounds a level to f32 in its own frame, and writes its records. */
 export function* packLevel(source: LevelSource): Steps<PackedLevel> {
   const { leaves, placements, models } = source;
   const { bounds, frame } = yield* within(0, 0.3, survey(source));
-  const words = leaves.reduce((sum, leaf) => sum + wordsFor(leaf.geometry), FIRST_RECORD + INSTANCE_WORDS * placements.length);
+  const words = leaves.reduce(
+    (sum, leaf) => sum + wordsFor(leaf.geometry),
+    FIRST_RECORD + INSTANCE_WORDS * placements.length,
+  );
   const geometry = wordsOf(allocate("the scene's geometry", () => new Uint32Array(words)));
   const surfaces = new WordList(PART.WORDS * (leaves.length + placements.length));
   let primitives = leaves.reduce((sum, leaf) => sum + primitiveCount(leaf.geometry), 0);
@@ -57,7 +66,11 @@ export function* packLevel(source: LevelSource): Steps<PackedLevel> {
     } else {
       // A mirror turns the winding round, and the outside must stay outside.
       const part = addPart(object, material, determinant(placement) < 0);
-      yield* within(progressAt(at), progressAt(at + wordsFor(leaf)), packMesh({ geometry, surfaces, bounded }, leaf, placement, part, at));
+      yield* within(
+        progressAt(at),
+        progressAt(at + wordsFor(leaf)),
+        packMesh({ geometry, surfaces, bounded }, leaf, placement, part, at),
+      );
       triangles += triangleCount(leaf);
     }
     at += wordsFor(leaf);
@@ -70,7 +83,13 @@ export function* packLevel(source: LevelSource): Steps<PackedLevel> {
     primitives += shown.primitives;
     triangles += shown.triangles;
     if (shown.bounded.length > 0) {
-      packInstance(geometry, at, placeInFrame(frame, compose(placement, userFromFrame(shown.frame))), model, modelBoxes[model]);
+      packInstance(
+        geometry,
+        at,
+        placeInFrame(frame, compose(placement, userFromFrame(shown.frame))),
+        model,
+        modelBoxes[model],
+      );
       geometry.u32[at + RECORD_PART] = addPart(object, material, false);
       bounded.push(referenceTo(at, INSTANCE_KIND));
     }
@@ -85,7 +104,9 @@ export function* packLevel(source: LevelSource): Steps<PackedLevel> {
     ...lists,
     boundedKinds: kindsOf(lists.bounded),
     unboundedKinds: kindsOf(lists.unbounded),
-    hasAttributes: leaves.some((leaf) => !('shape' in leaf.geometry) && (leaf.geometry.normals ?? leaf.geometry.uvs)),
+    hasAttributes: leaves.some(
+      (leaf) => !('shape' in leaf.geometry) && (leaf.geometry.normals ?? leaf.geometry.uvs),
+    ),
     bounds: isEmptyBox(bounds) ? null : boundsOf(bounds),
     primitives,
     triangles,
@@ -97,5 +118,7 @@ function boxInOwnFrame({ bounds, frame }: PackedLevel): Float64Array {
   if (!bounds) return emptyBox();
   const sides = [...intoFrame(frame, bounds.min), ...intoFrame(frame, bounds.max)];
   const padding = 4 * BLUR * Math.max(...sides.map(Math.abs));
-  return Float64Array.from(sides, (side, index) => (index < 3 ? roundDown(side - padding) : roundUp(side + padding)));
+  return Float64Array.from(sides, (side, index) =>
+    index < 3 ? roundDown(side - padding) : roundUp(side + padding),
+  );
 }

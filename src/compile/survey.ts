@@ -4,7 +4,16 @@ import { LIMITS } from '../core/limits.js';
 import type { Steps } from '../core/task.js';
 import { formatPath, type Path } from '../core/validation.js';
 import { IDENTITY, isSingular, mapPoint, type Affine } from '../math/affine.js';
-import { boxMagnitude, clearBox, emptyBox, includeBox, includeCorners, includePoint, isEmptyBox, type Box } from '../math/box.js';
+import {
+  boxMagnitude,
+  clearBox,
+  emptyBox,
+  includeBox,
+  includeCorners,
+  includePoint,
+  isEmptyBox,
+  type Box,
+} from '../math/box.js';
 import { magnitude, readVec3, type Vec3 } from '../math/vec3.js';
 import { triangleCount, type Mesh } from '../shapes/from-object.js';
 import { primitiveCount, type Leaf, type Placement } from './flatten.js';
@@ -37,7 +46,8 @@ export function* survey(source: LevelSource): Steps<{ bounds: Box; frame: Frame 
     if (!(Math.max(boxMagnitude(box), magnitude(placement.origin)) <= LIMITS.coordinate)) {
       throw refuse(`its transforms carry it beyond the limit of ±${LIMITS.coordinate}`);
     }
-    if (placement !== IDENTITY && isSingular(placement)) throw refuse('its transforms together are singular: they flatten it');
+    if (placement !== IDENTITY && isSingular(placement))
+      throw refuse('its transforms together are singular: they flatten it');
     includeBox(bounds, box);
   };
   const sampleBox = () => {
@@ -47,14 +57,20 @@ export function* survey(source: LevelSource): Steps<{ bounds: Box; frame: Frame 
   for (const [index, { geometry, object }] of leaves.entries()) {
     clearBox(box);
     if ('shape' in geometry) {
-      if (!geometry.shape.extent(geometry.placement, geometry.parameters, box)) anchors.push(geometry.placement.origin);
+      if (!geometry.shape.extent(geometry.placement, geometry.parameters, box))
+        anchors.push(geometry.placement.origin);
       sampleBox();
     } else {
       includeMesh(box, geometry);
       const count = triangleCount(geometry);
       for (let triangle = (stride - (passed % stride)) % stride; triangle < count; triangle += stride) {
         for (let corner = 3 * triangle; corner < 3 * triangle + 3; corner++) {
-          samples.push(mapPoint(geometry.placement, readVec3(geometry.positions, 3 * (geometry.indices?.[corner] ?? corner))));
+          samples.push(
+            mapPoint(
+              geometry.placement,
+              readVec3(geometry.positions, 3 * (geometry.indices?.[corner] ?? corner)),
+            ),
+          );
         }
       }
       passed += count;
@@ -84,6 +100,11 @@ function includeMesh(box: Box, mesh: Mesh): void {
     const a = positions[3 * vertex];
     const b = positions[3 * vertex + 1];
     const c = positions[3 * vertex + 2];
-    includePoint(box, x[0] * a + y[0] * b + z[0] * c + origin[0], x[1] * a + y[1] * b + z[1] * c + origin[1], x[2] * a + y[2] * b + z[2] * c + origin[2]);
+    includePoint(
+      box,
+      x[0] * a + y[0] * b + z[0] * c + origin[0],
+      x[1] * a + y[1] * b + z[1] * c + origin[1],
+      x[2] * a + y[2] * b + z[2] * c + origin[2],
+    );
   }
 }

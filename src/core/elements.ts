@@ -2,7 +2,11 @@ export type Child = Node | string | false | undefined;
 
 /** Returns a maker of elements in `page`. Strings become text, never markup. */
 export function elementMaker(page: Document) {
-  return <Tag extends keyof HTMLElementTagNameMap>(tag: Tag, attributes: Record<string, string> = {}, ...children: Child[]): HTMLElementTagNameMap[Tag] => {
+  return <Tag extends keyof HTMLElementTagNameMap>(
+    tag: Tag,
+    attributes: Record<string, string> = {},
+    ...children: Child[]
+  ): HTMLElementTagNameMap[Tag] => {
     const element = page.createElement(tag);
     for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
     element.append(...children.filter((child) => child !== false && child !== undefined));

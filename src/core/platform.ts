@@ -38,7 +38,11 @@ export const platform: Platform = {
   locate: (place) => new URL(place, location.href),
 
   newDocument() {
-    if (!('DOMParser' in globalThis)) throw new CellwalkError('invalid-option', 'An HTML report cannot be made in a worker; make it in the page.');
+    if (!('DOMParser' in globalThis))
+      throw new CellwalkError(
+        'invalid-option',
+        'An HTML report cannot be made in a worker; make it in the page.',
+      );
     return Promise.resolve(new DOMParser().parseFromString('<!doctype html>', 'text/html'));
   },
 

@@ -56,7 +56,10 @@ export class Task {
   }
 
   /** Runs `steps` in slices, between which input, timers and abort signals get their turn. */
-  async run<Result>(steps: Steps<Result>, onProgress = (fraction: number) => this.report(fraction)): Promise<Result> {
+  async run<Result>(
+    steps: Steps<Result>,
+    onProgress = (fraction: number) => this.report(fraction),
+  ): Promise<Result> {
     for (;;) {
       const step = steps.next();
       if (step.done) return step.value;

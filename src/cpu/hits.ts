@@ -53,6 +53,19 @@ export function allocateHits(rays: Rays, count: number, positions: boolean): Hit
   }));
 }
 
+export function viewOfHits(hits: Hits, first: number, end: number): Hits {
+  return {
+    t: hits.t.subarray(first, end),
+    object: hits.object.subarray(first, end),
+    primitive: hits.primitive.subarray(first, end),
+    normal: hits.normal.subarray(3 * first, 3 * end),
+    uv: hits.uv.subarray(2 * first, 2 * end),
+    position: hits.position?.subarray(3 * first, 3 * end),
+    clearance: hits.clearance?.subarray(first, end),
+    counters: undefined,
+  };
+}
+
 export function copyHits(part: Hits, whole: Hits, first: number): void {
   whole.t.set(part.t, first);
   whole.object.set(part.object, first);

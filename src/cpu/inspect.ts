@@ -40,7 +40,10 @@ export interface WalkStep {
   tests: PrimitiveTest[];
 }
 
-const boundsFor = ({ frame }: Level, box: Box): Bounds => ({ min: outOfFrame(frame, readVec3(box, 0)), max: outOfFrame(frame, readVec3(box, 3)) });
+const boundsFor = ({ frame }: Level, box: Box): Bounds => ({
+  min: outOfFrame(frame, readVec3(box, 0)),
+  max: outOfFrame(frame, readVec3(box, 3)),
+});
 
 function visitCells({ built }: Level, visit: (cell: Cell) => void): void {
   if (built.structure.references.length > 0) ACCELERATORS[built.name].visitCells(built.structure, visit);
@@ -60,24 +63,31 @@ export function walkOf(world: World, rays: Rays): WalkStep[] {
   const { top } = world;
   const { name, structure } = top.built;
   const { ray } = new SceneWalker(world);
-  const tPerUnit = loadRay(rays, 0, top.frame, ray);
-  if (tPerUnit === 0) return [];
+  if (!loadRay(rays, 0, top.frame, ray)) return [];
   const [start, tMin] = [readVec3(ray.origin, 0), ray.tMin];
   const recorded = (references: Uint32Array, entry: number): PrimitiveTest => {
     const before = ray.reference;
     new PrimitiveTester(top.geometry.f32, references).test(ray, entry, 1);
     // The walk may have moved the origin along the ray, and tMin back by as much.
     const shift = (ray.origin[ray.along] - start[ray.along]) / ray.direction[ray.along];
-    return { ...describe(top, references[entry]), ...(ray.reference !== before && { t: (ray.t + shift) * tPerUnit }) };
+    return {
+      ...describe(top, references[entry]),
+      ...(ray.reference !== before && { t: (ray.t + shift) * ray.tPerUnit }),
+    };
   };
 
   ray.reference = NO_HIT;
   ray.prepare();
-  const first: WalkStep = { cell: null, depth: 0, tests: Array.from(top.unbounded, (_, entry) => recorded(top.unbounded, entry)) };
+  const first: WalkStep = {
+    cell: null,
+    depth: 0,
+    tests: Array.from(top.unbounded, (_, entry) => recorded(top.unbounded, entry)),
+  };
   const tests = new Map<number, PrimitiveTest>();
   const recorder: LeafTester = {
     test(_ray, from, count) {
-      for (let entry = from; entry < from + count; entry++) tests.set(entry, recorded(structure.references, entry));
+      for (let entry = from; entry < from + count; entry++)
+        tests.set(entry, recorded(structure.references, entry));
       return false;
     },
   };
@@ -85,6 +95,7 @@ export function walkOf(world: World, rays: Rays): WalkStep[] {
 
   // A walker does not say which cell it is in, but each run of references belongs to one.
   const order = new Map([...tests.keys()].map((entry, index) => [entry, index]));
+  const [near, far] = spanOf(structure.bounds, start, ray);
   const full: (WalkStep & { entry: number; order: number })[] = [];
   const bare: (WalkStep & { entry: number })[] = [];
   visitCells(top, ({ box, depth, first: from, count }) => {
@@ -98,12 +109,17 @@ export function walkOf(world: World, rays: Rays): WalkStep[] {
       place = Math.min(place, order.get(at) ?? Infinity);
     }
     if (own.length > 0) full.push({ cell: boundsFor(top, box), depth, tests: own, entry, order: place });
-    else if (Math.max(entry, tMin) < Math.min(exit, ray.t)) bare.push({ cell: boundsFor(top, box), depth, tests: [], entry });
+    else if (Math.max(entry, near, tMin) < Math.min(exit, far, ray.t))
+      bare.push({ cell: boundsFor(top, box), depth, tests: [], entry });
   });
 
   bare.sort((a, b) => a.entry - b.entry);
-  const steps = full.sort((a, b) => a.order - b.order).flatMap((step) => [...bare.splice(0, bare.filter(({ entry }) => entry < step.entry).length), step]);
-  return [...(first.tests.length > 0 ? [first] : []), ...steps, ...bare].map(({ cell, depth, tests: own }) => ({ cell, depth, tests: own }));
+  const steps = full
+    .sort((a, b) => a.order - b.order)
+    .flatMap((step) => [...bare.splice(0, bare.filter(({ entry }) => entry < step.entry).length), step]);
+  return [...(first.tests.length > 0 ? [first] : []), ...steps, ...bare].map(
+    ({ cell, depth, tests: own }) => ({ cell, depth, tests: own }),
+  );
 }
 
 function spanOf(box: Box, origin: Vec3, { inverse }: Ray): [number, number] {
@@ -128,6 +144,8 @@ function describe(level: Level, reference: number): PrimitiveTest {
     object: level.surfaces.u32[u32[at + RECORD_PART] + PART.OBJECT],
     primitive: isTriangle ? u32[at + TRIANGLE.face] : 0,
     bounds: shape.bounds(f32, at, box) ? boundsFor(level, box) : null,
-    ...(isTriangle && { vertices: [0, 4, 8].map((offset) => outOfFrame(level.frame, readVec3(f32, at + offset))) }),
+    ...(isTriangle && {
+      vertices: [0, 4, 8].map((offset) => outOfFrame(level.frame, readVec3(f32, at + offset))),
+    }),
   };
 }

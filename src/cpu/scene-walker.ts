@@ -5,7 +5,10 @@ import type { Level, World } from '../compile/world.js';
 import { NO_HIT, Ray } from '../shapes/ray.js';
 
 function levelTraverser({ geometry, built: { name, structure } }: Level): (ray: Ray) => void {
-  return traverser(structure.bounds, ACCELERATORS[name].walker(structure, new PrimitiveTester(geometry.f32, structure.references)));
+  return traverser(
+    structure.bounds,
+    ACCELERATORS[name].walker(structure, new PrimitiveTester(geometry.f32, structure.references)),
+  );
 }
 
 /** Takes one ray at a time through a world, on the CPU. */

@@ -41,7 +41,13 @@ function levelSurface({ geometry, surfaces }: Level, reference: number, local: V
   const { u32, f32 } = surfaces;
   const point = SHAPES[kindOf(reference)].surface(geometry.f32, at, local);
   if (u32[part + PART.FLIPPED]) point.normal = scale(point.normal, -1);
-  const surface = { point, shadingNormal: point.normal, object: u32[part + PART.OBJECT], primitive: 0, material: u32[part + PART.MATERIAL] };
+  const surface = {
+    point,
+    shadingNormal: point.normal,
+    object: u32[part + PART.OBJECT],
+    primitive: 0,
+    material: u32[part + PART.MATERIAL],
+  };
   if (kindOf(reference) !== TRIANGLE_KIND) return surface;
 
   surface.primitive = geometry.u32[at + TRIANGLE.face];
@@ -53,18 +59,27 @@ function levelSurface({ geometry, surfaces }: Level, reference: number, local: V
   const blend = (start: number, width: number) => {
     let sum = 0;
     for (let corner = 0; corner < 3; corner++) {
-      sum += local[corner] * f32[start + width * (corners ? u32[corners + firstCorner + corner] : firstCorner + corner)];
+      sum +=
+        local[corner] *
+        f32[start + width * (corners ? u32[corners + firstCorner + corner] : firstCorner + corner)];
     }
     return sum;
   };
-  if (normals) surface.shadingNormal = normalize([blend(normals, 3), blend(normals + 1, 3), blend(normals + 2, 3)], point.normal);
+  if (normals)
+    surface.shadingNormal = normalize(
+      [blend(normals, 3), blend(normals + 1, 3), blend(normals + 2, 3)],
+      point.normal,
+    );
   if (uvs) point.uv = [blend(uvs, 2), blend(uvs + 1, 2)];
   return surface;
 }
 
 /** Where a ray along `direction` must start so that it cannot meet this spot again. */
 export function spawnOrigin({ position, normal, error, reach }: SurfacePoint, direction: Vec3): Vec3 {
-  const clearance = dot(absolute(normal), addScaled(error, absolute(direction), reach / magnitude(direction)));
+  const clearance = dot(
+    absolute(normal),
+    addScaled(error, absolute(direction), reach / magnitude(direction)),
+  );
   return addScaled(position, normal, dot(normal, direction) < 0 ? -clearance : clearance);
 }
 

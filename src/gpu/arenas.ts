@@ -70,13 +70,18 @@ export function layOut({ top, models, appearance }: World): WorldLayout {
   return { geometry, nodes, references, surfaces, uniform };
 }
 
-export const layoutBytes = (layout: WorldLayout): number => ARENA_NAMES.reduce((sum, name) => sum + 4 * layout[name].words, 0);
+export const layoutBytes = (layout: WorldLayout): number =>
+  ARENA_NAMES.reduce((sum, name) => sum + 4 * layout[name].words, 0);
 
-export const bindingLimit = ({ limits }: GPUDevice): number => Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize);
+export const bindingLimit = ({ limits }: GPUDevice): number =>
+  Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize);
 
 export function checkFits(name: ArenaName, words: number, device: GPUDevice): void {
   if (4 * words <= bindingLimit(device)) return;
-  const smaller = name === 'nodes' || name === 'references' ? 'another accelerator or a smaller build.memoryBudget' : 'instances for repeated meshes, or a coarser mesh';
+  const smaller =
+    name === 'nodes' || name === 'references'
+      ? 'another accelerator or a smaller build.memoryBudget'
+      : 'instances for repeated meshes, or a coarser mesh';
   throw new CellwalkError(
     'scene-too-large',
     `The scene's ${name} take ${formatBytes(4 * words)}, and this device binds at most ${formatBytes(bindingLimit(device))}. ` +

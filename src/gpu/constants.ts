@@ -11,15 +11,37 @@ import { BLOCK_WORKGROUPS, STRUCTS, TILE_SIDE, WORKGROUP_SIZE } from './layout.j
 
 type Table = Readonly<Record<string, number>>;
 
-export const integerConstants = (table: Table, prefix = ''): string[] => Object.entries(table).map(([name, value]) => `const ${prefix}${name} = ${value}u;`);
+export const integerConstants = (table: Table, prefix = ''): string[] =>
+  Object.entries(table).map(([name, value]) => `const ${prefix}${name} = ${value}u;`);
 
-const floatConstants = (table: Table) => Object.entries(table).map(([name, value]) => `const ${name} = ${value.toExponential()}f;`);
+const floatConstants = (table: Table) =>
+  Object.entries(table).map(([name, value]) => `const ${name} = ${value.toExponential()}f;`);
 
-const counterIndices = Object.fromEntries(COUNTER_NAMES.map((name, index) => [name.replace(/[A-Z]/, '_$&').toUpperCase(), index]));
+const counterIndices = Object.fromEntries(
+  COUNTER_NAMES.map((name, index) => [name.replace(/[A-Z]/, '_$&').toUpperCase(), index]),
+);
 
 export const SHARED_DECLARATIONS = [
-  ...floatConstants({ EPSILON: F32_EPSILON, TINY: 1e-30, PI: Math.PI, FAR, ORIGIN_REACH, LEAST_SLOPE, BLUR, BELOW_ONE, NEAR_ZONE, ...SHADING }),
-  ...integerConstants({ NO_HIT, KIND_BITS, KIND_MASK: 2 ** KIND_BITS - 1, TRIANGLE_KIND, INSTANCE_KIND, INHERITED_MATERIAL }),
+  ...floatConstants({
+    EPSILON: F32_EPSILON,
+    TINY: 1e-30,
+    PI: Math.PI,
+    FAR,
+    ORIGIN_REACH,
+    LEAST_SLOPE,
+    BLUR,
+    BELOW_ONE,
+    NEAR_ZONE,
+    ...SHADING,
+  }),
+  ...integerConstants({
+    NO_HIT,
+    KIND_BITS,
+    KIND_MASK: 2 ** KIND_BITS - 1,
+    TRIANGLE_KIND,
+    INSTANCE_KIND,
+    INHERITED_MATERIAL,
+  }),
   ...integerConstants({ WORKGROUP_SIZE, TILE_SIDE, BLOCK_WORKGROUPS, HEAT_STOP_COUNT: HEAT_STOPS.length }),
   ...integerConstants({ ...counterIndices, COUNT: COUNTER_NAMES.length }, 'COUNTER_'),
   ...integerConstants(PART, 'PART_'),

@@ -29,7 +29,10 @@ export class GpuContext {
 
   private constructor(readonly device: GPUDevice) {
     this.adapter = describeAdapter((device as Partial<GPUDevice>).adapterInfo);
-    this.sceneLayout = this.layoutOf('scene', ['uniform', ...new Array<GPUBufferBindingType>(4).fill('read-only-storage')]);
+    this.sceneLayout = this.layoutOf('scene', [
+      'uniform',
+      ...new Array<GPUBufferBindingType>(4).fill('read-only-storage'),
+    ]);
     void device.lost.then((loss) => (this.loss = loss));
   }
 
@@ -38,7 +41,11 @@ export class GpuContext {
   }
 
   checkNotLost(): void {
-    if (this.loss) throw new CellwalkError('device-lost', `The GPU device was lost: ${this.loss.message || this.loss.reason}`);
+    if (this.loss)
+      throw new CellwalkError(
+        'device-lost',
+        `The GPU device was lost: ${this.loss.message || this.loss.reason}`,
+      );
   }
 
   layoutOf(label: string, types: GPUBufferBindingType[]): GPUBindGroupLayout {
@@ -51,7 +58,11 @@ export class GpuContext {
   }
 
   bindGroup(label: string, layout: GPUBindGroupLayout, resources: GPUBufferBinding[]): GPUBindGroup {
-    return this.device.createBindGroup({ label: `cellwalk ${label}`, layout, entries: resources.map((resource, binding) => ({ binding, resource })) });
+    return this.device.createBindGroup({
+      label: `cellwalk ${label}`,
+      layout,
+      entries: resources.map((resource, binding) => ({ binding, resource })),
+    });
   }
 
   /** WebGPU throws nothing and leaves zeros. This makes the errors of `work`, which must not await, reject. */
@@ -67,10 +78,14 @@ export class GpuContext {
     if (result.status === 'rejected' && result.reason instanceof CellwalkError) throw result.reason;
     this.checkNotLost();
     if (memory) {
-      throw new CellwalkError('out-of-memory', `The GPU ran out of memory while ${what}. Dispose of other tracers, or use the CPU back end. ${memory.message}`);
+      throw new CellwalkError(
+        'out-of-memory',
+        `The GPU ran out of memory while ${what}. Dispose of other tracers, or use the CPU back end. ${memory.message}`,
+      );
     }
     const reported = internal ?? validation;
-    if (reported) throw new CellwalkError('gpu-error', `The GPU reported an error while ${what}: ${reported.message}`);
+    if (reported)
+      throw new CellwalkError('gpu-error', `The GPU reported an error while ${what}: ${reported.message}`);
     if (result.status === 'fulfilled' && errors.status === 'fulfilled') return result.value;
     throw await this.failure(what, [result, errors].find((settled) => settled.status === 'rejected')?.reason);
   }
@@ -102,12 +117,17 @@ export class GpuContext {
       if (errors.length === 0) return made;
       const lines = errors.map(({ lineNum, linePos, message }) => {
         const origin = lineNum > 0 ? source.at(lineNum - 1) : undefined;
-        return origin ? `${origin.file}:${origin.line}:${linePos}: ${message}\n  ${origin.text.trim()}` : message;
+        return origin
+          ? `${origin.file}:${origin.line}:${linePos}: ${message}\n  ${origin.text.trim()}`
+          : message;
       });
       throw new CellwalkError('shader-error', lines.join('\n'));
     });
     return this.guard('making a pipeline', () => {
-      const layout = device.createPipelineLayout({ label, bindGroupLayouts: [this.sceneLayout, this.layoutOf('job', bindings)] });
+      const layout = device.createPipelineLayout({
+        label,
+        bindGroupLayouts: [this.sceneLayout, this.layoutOf('job', bindings)],
+      });
       return device.createComputePipelineAsync({ label, layout, compute: { module, entryPoint: 'main' } });
     });
   }
@@ -117,6 +137,15 @@ export function describeAdapter(info: Partial<GPUAdapterInfo> | undefined): Adap
   const { vendor, architecture, device, description, isFallbackAdapter } = info ?? {};
   const words = [vendor, architecture, device, description].filter(Boolean);
   // Browsers hide the device, for privacy, or give only its number.
-  const name = [vendor, device && !device.startsWith('0x') ? device.replaceAll('-', ' ').trim() : architecture].filter(Boolean).join(' ');
-  return { name: name || 'unnamed adapter', software: isFallbackAdapter === true || /swiftshader|llvmpipe|lavapipe|warp|basic render/i.test(words.join(' ')) };
+  const name = [
+    vendor,
+    device && !device.startsWith('0x') ? device.replaceAll('-', ' ').trim() : architecture,
+  ]
+    .filter(Boolean)
+    .join(' ');
+  return {
+    name: name || 'unnamed adapter',
+    software:
+      isFallbackAdapter === true || /swiftshader|llvmpipe|lavapipe|warp|basic render/i.test(words.join(' ')),
+  };
 }

@@ -33,32 +33,78 @@ export interface GpuScene {
   readonly bindGroup: GPUBindGroup;
 }
 
-const storageBuffer = z.custom<GPUBuffer>((value) => ((value as Partial<GPUBuffer> | undefined)?.usage ?? 0) & USAGE.STORAGE, 'expected a GPUBuffer with STORAGE usage');
+const storageBuffer = z.custom<GPUBuffer>(
+  (value) => ((value as Partial<GPUBuffer> | undefined)?.usage ?? 0) & USAGE.STORAGE,
+  'expected a GPUBuffer with STORAGE usage',
+);
 const whole = z.int().min(0);
 
 export async function gpuSceneOf(resident: Resident): Promise<GpuScene> {
   const { context, bindGroup, traits } = resident;
   const { device } = context;
-  const [nearest, any] = await Promise.all([false, true].map((anyHit) => resident.kernel({ entry: 'query', anyHit, positions: false, counters: false })));
+  const [nearest, any] = await Promise.all(
+    [false, true].map((anyHit) =>
+      resident.kernel({ entry: 'query', anyHit, positions: false, counters: false }),
+    ),
+  );
   // One slice of unscattered blocks, enough for any count.
-  const slice = resident.constant('whole slice', SLICE.pack({ first: 0, blocks: 2 ** 27, stride: 1, firstSample: 0, endSample: 1, raysInFrame: 0 }));
-  const offset = whole.refine((bytes) => bytes % device.limits.minStorageBufferOffsetAlignment === 0, `expected a multiple of ${device.limits.minStorageBufferOffsetAlignment}`).default(0);
-  const schema = strictObject({ rays: storageBuffer, results: storageBuffer, count: whole.optional(), raysOffset: offset, resultsOffset: offset });
+  const slice = resident.constant(
+    'whole slice',
+    SLICE.pack({ first: 0, blocks: 2 ** 27, stride: 1, firstSample: 0, endSample: 1, raysInFrame: 0 }),
+  );
+  const offset = whole
+    .refine(
+      (bytes) => bytes % device.limits.minStorageBufferOffsetAlignment === 0,
+      `expected a multiple of ${device.limits.minStorageBufferOffsetAlignment}`,
+    )
+    .default(0);
+  const schema = strictObject({
+    rays: storageBuffer,
+    results: storageBuffer,
+    count: whole.optional(),
+    raysOffset: offset,
+    resultsOffset: offset,
+  });
 
-  const encoderOf = (owner: string, pipeline: GPUComputePipeline, resultBytes: number) => (encoder: GPUCommandEncoder, query: BufferQuery) => {
-    context.checkNotLost();
-    if (resident.destroyed) throw new CellwalkError('disposed', `${owner}: the tracer was updated or disposed of; call tracer.gpu() again.`);
-    const { rays, results, raysOffset, resultsOffset, count = Math.max(Math.floor((rays.size - raysOffset) / (4 * RAY_WORDS)), 0) } = parseOptions(schema, query, owner);
-    const bind = (name: string, buffer: GPUBuffer, start: number, size: number) => {
-      const room = Math.min(buffer.size - start, device.limits.maxStorageBufferBindingSize);
-      if (size <= room) return { buffer, offset: start, size };
-      throw new CellwalkError('invalid-option', `${owner}: ${name}: ${formatCount(count)} rays need ${formatCount(size)} bytes, and only ${formatCount(room)} can be bound`);
+  const encoderOf =
+    (owner: string, pipeline: GPUComputePipeline, resultBytes: number) =>
+    (encoder: GPUCommandEncoder, query: BufferQuery) => {
+      context.checkNotLost();
+      if (resident.destroyed)
+        throw new CellwalkError(
+          'disposed',
+          `${owner}: the tracer was updated or disposed of; call tracer.gpu() again.`,
+        );
+      const {
+        rays,
+        results,
+        raysOffset,
+        resultsOffset,
+        count = Math.max(Math.floor((rays.size - raysOffset) / (4 * RAY_WORDS)), 0),
+      } = parseOptions(schema, query, owner);
+      const bind = (name: string, buffer: GPUBuffer, start: number, size: number) => {
+        const room = Math.min(buffer.size - start, device.limits.maxStorageBufferBindingSize);
+        if (size <= room) return { buffer, offset: start, size };
+        throw new CellwalkError(
+          'invalid-option',
+          `${owner}: ${name}: ${formatCount(count)} rays need ${formatCount(size)} bytes, and only ${formatCount(room)} can be bound`,
+        );
+      };
+      if (rays === results)
+        throw new CellwalkError('invalid-option', `${owner}: rays and results must be two buffers`);
+      if (count === 0) return;
+      const bindings = [
+        { buffer: slice },
+        bind('rays', rays, raysOffset, 4 * RAY_WORDS * count),
+        bind('results', results, resultsOffset, resultBytes * count),
+      ];
+      encodeDispatch(
+        encoder,
+        pipeline,
+        [bindGroup, context.bindGroup('query', pipeline.getBindGroupLayout(1), bindings)],
+        Math.ceil(count / WORKGROUP_SIZE),
+      );
     };
-    if (rays === results) throw new CellwalkError('invalid-option', `${owner}: rays and results must be two buffers`);
-    if (count === 0) return;
-    const bindings = [{ buffer: slice }, bind('rays', rays, raysOffset, 4 * RAY_WORDS * count), bind('results', results, resultsOffset, resultBytes * count)];
-    encodeDispatch(encoder, pipeline, [bindGroup, context.bindGroup('query', pipeline.getBindGroupLayout(1), bindings)], Math.ceil(count / WORKGROUP_SIZE));
-  };
 
   return {
     device,
@@ -66,6 +112,7 @@ export async function gpuSceneOf(resident: Resident): Promise<GpuScene> {
     bindGroupLayout: context.sceneLayout,
     encodeIntersect: encoderOf('encodeIntersect', nearest.pipeline, 4 * HIT.words),
     encodeOccluded: encoderOf('encodeOccluded', any.pipeline, 4),
-    wgsl: (group = 0) => `${codeOf(librarySource(traits, parseOptions(whole.max(device.limits.maxBindGroups - 1), group, 'wgsl: group')))}\n`,
+    wgsl: (group = 0) =>
+      `${codeOf(librarySource(traits, parseOptions(whole.max(device.limits.maxBindGroups - 1), group, 'wgsl: group')))}\n`,
   };
 }

@@ -46,13 +46,16 @@ export async function runJob(resident: Resident, job: Job, task: Task): Promise<
       const { slice, output, totals, readback, bindGroup } = (bound ??= bind(resident, job, encoder, taken));
       const isLast = first + count === workgroups && endSample === samples;
       device.queue.writeBuffer(slice, 0, SLICE.pack({ ...scattering, first, firstSample, endSample }));
-      const encodePass = (writes?: GPUComputePassTimestampWrites) => encodeDispatch(encoder, pipeline, [resident.bindGroup, bindGroup], count, writes);
+      const encodePass = (writes?: GPUComputePassTimestampWrites) =>
+        encodeDispatch(encoder, pipeline, [resident.bindGroup, bindGroup], count, writes);
       if (stopwatch) stopwatch.time(encoder, encodePass);
       else encodePass();
       if (isLast) encoder.copyBufferToBuffer(output, 0, readback, 0, outputBytes);
       if (isLast && totals) encoder.copyBufferToBuffer(totals, 0, readback, outputBytes, COUNTER_BYTES);
       device.queue.submit([encoder.finish()]);
-      return isLast ? readback.mapAsync(MAP_READ, 0, outputBytes + COUNTER_BYTES) : device.queue.onSubmittedWorkDone();
+      return isLast
+        ? readback.mapAsync(MAP_READ, 0, outputBytes + COUNTER_BYTES)
+        : device.queue.onSubmittedWorkDone();
     });
 
   // One dispatch waits behind the one that runs, so that the GPU is not idle while news of it travels.
@@ -68,15 +71,19 @@ export async function runJob(resident: Resident, job: Job, task: Task): Promise<
 
   try {
     pacer.restart();
-    for (let first = 0, firstSample = 0; firstSample < samples; ) {
+    for (let first = 0, firstSample = 0; firstSample < samples;) {
       const count = Math.min(pacer.size, workgroups - first);
-      const endSample = Math.min(firstSample + Math.max(first === 0 ? Math.floor(pacer.size / workgroups) : 1, 1), samples);
+      const endSample = Math.min(
+        firstSample + Math.max(first === 0 ? Math.floor(pacer.size / workgroups) : 1, 1),
+        samples,
+      );
       const done = submit(first, count, firstSample, endSample);
       done.catch(() => undefined);
       const size = count * (endSample - firstSample);
       first += count;
       if (first === workgroups) [first, firstSample] = [0, endSample];
-      if (queued.push({ done, size, fraction: (firstSample + first / workgroups) / samples }) > 1) await finishOldest();
+      if (queued.push({ done, size, fraction: (firstSample + first / workgroups) / samples }) > 1)
+        await finishOldest();
     }
     await finishOldest();
     if (stopwatch) meter.kernelMs = (meter.kernelMs ?? 0) + (await task.wait(stopwatch.totalMs()));
@@ -86,7 +93,10 @@ export async function runJob(resident: Resident, job: Job, task: Task): Promise<
     const result = wordsOf(new Uint32Array(readback.getMappedRange(0, outputBytes + COUNTER_BYTES)));
     job.read(result);
     const counts = result.u32.subarray(outputBytes / 4);
-    if (counters) COUNTER_NAMES.forEach((name, index) => (counters[name] += counts[2 * index] + 2 ** 32 * counts[2 * index + 1]));
+    if (counters)
+      COUNTER_NAMES.forEach(
+        (name, index) => (counters[name] += counts[2 * index] + 2 ** 32 * counts[2 * index + 1]),
+      );
     readback.unmap();
     for (const buffer of taken.splice(0)) scratch.giveBack(buffer);
   } finally {
@@ -106,18 +116,36 @@ function bind({ context, scratch }: Resident, job: Job, encoder: GPUCommandEncod
   };
   const slice = take('slice', 4 * SLICE.words, USAGE.UNIFORM);
   const { buffer, byteOffset, byteLength } = job.input;
-  context.device.queue.writeBuffer(take('input', byteLength, job.inputUsage), 0, buffer, byteOffset, byteLength);
+  context.device.queue.writeBuffer(
+    take('input', byteLength, job.inputUsage),
+    0,
+    buffer,
+    byteOffset,
+    byteLength,
+  );
   const output = take('output', job.outputBytes, USAGE.STORAGE | USAGE.COPY_SRC);
   const totals = job.meter.counters && take('counters', COUNTER_BYTES, USAGE.STORAGE | USAGE.COPY_SRC);
   if (totals) encoder.clearBuffer(totals);
   const readback = take('read-back', job.outputBytes + COUNTER_BYTES, USAGE.MAP_READ);
-  return { slice, output, totals, readback, bindGroup: context.bindGroup('job', job.kernel.pipeline.getBindGroupLayout(1), bindings) };
+  return {
+    slice,
+    output,
+    totals,
+    readback,
+    bindGroup: context.bindGroup('job', job.kernel.pipeline.getBindGroupLayout(1), bindings),
+  };
 }
 
 /** The default limit on the workgroups of one dimension. */
 const WIDEST_DISPATCH = 65_535;
 
-export function encodeDispatch(encoder: GPUCommandEncoder, pipeline: GPUComputePipeline, bindGroups: GPUBindGroup[], workgroups: number, timestampWrites?: GPUComputePassTimestampWrites): void {
+export function encodeDispatch(
+  encoder: GPUCommandEncoder,
+  pipeline: GPUComputePipeline,
+  bindGroups: GPUBindGroup[],
+  workgroups: number,
+  timestampWrites?: GPUComputePassTimestampWrites,
+): void {
   const pass = encoder.beginComputePass({ label: 'cellwalk', timestampWrites });
   pass.setPipeline(pipeline);
   bindGroups.forEach((bindGroup, group) => pass.setBindGroup(group, bindGroup));

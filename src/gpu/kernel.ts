@@ -42,11 +42,24 @@ export const kernelKey = (traits: SceneTraits, job: KernelJob): string =>
 
 export function kernelSource(traits: SceneTraits, job: KernelJob): Source {
   if (job.entry === 'query') {
-    return [...sceneSource(traits, 0, job.counters), ...files(['kernels/slice', 'kernels/query'], { ...job, totals: job.counters })];
+    return [
+      ...sceneSource(traits, 0, job.counters),
+      ...files(['kernels/slice', 'kernels/query'], { ...job, totals: job.counters }),
+    ];
   }
   const { integrator, counters } = job;
-  const switches = { totals: counters, whitted: integrator === 'whitted', cost: integrator === 'cost', normals: integrator === 'normals' };
-  const shading = ['random', 'sampler', ...(switches.whitted ? ['lights', 'whitted'] : []), ...(switches.cost ? ['heat'] : [])];
+  const switches = {
+    totals: counters,
+    whitted: integrator === 'whitted',
+    cost: integrator === 'cost',
+    normals: integrator === 'normals',
+  };
+  const shading = [
+    'random',
+    'sampler',
+    ...(switches.whitted ? ['lights', 'whitted'] : []),
+    ...(switches.cost ? ['heat'] : []),
+  ];
   return [
     ...sceneSource(traits, 0, counters || switches.cost),
     ...generated('constants', integerConstants({ BRANCH_STACK_SIZE: stackFor(job.maxDepth) })),
@@ -77,14 +90,32 @@ function sceneSource(traits: SceneTraits, group: number, counting: boolean): Sou
     hasUnbounded: unboundedKinds !== 0,
     hasAttributes: traits.hasAttributes,
   };
-  const shapeFiles = new Set(['ray', ...kinds.flatMap((kind) => [...(TRACEABLES[kind].shaderImports ?? []), TRACEABLES[kind].name])]);
-  const walk = (bits: number) => [...filterFunction(bits), ...intersectFunction('intersectPrimitive', bits), ...files(['accel/traverse', `accel/${accelerator.name}`], switches)];
+  const shapeFiles = new Set([
+    'ray',
+    ...kinds.flatMap((kind) => [...(TRACEABLES[kind].shaderImports ?? []), TRACEABLES[kind].name]),
+  ]);
+  const walk = (bits: number) => [
+    ...filterFunction(bits),
+    ...intersectFunction('intersectPrimitive', bits),
+    ...files(['accel/traverse', `accel/${accelerator.name}`], switches),
+  ];
   const modelReader = `fn readStructure(model: u32) -> Structure { return ${STRUCTURE.reader('geometry', `${STRUCTURE.words / 4}u * model`)}; }`;
   return [
-    ...generated('constants', [...SHARED_DECLARATIONS, ...integerConstants({ ...accelerator.shaderConstants, STACK_SIZE: traits.stackSize })]),
-    ...files(['kernels/scene', 'kernels/counters', ...[...shapeFiles].map((name) => `shapes/${name}`)], switches),
+    ...generated('constants', [
+      ...SHARED_DECLARATIONS,
+      ...integerConstants({ ...accelerator.shaderConstants, STACK_SIZE: traits.stackSize }),
+    ]),
+    ...files(
+      ['kernels/scene', 'kernels/counters', ...[...shapeFiles].map((name) => `shapes/${name}`)],
+      switches,
+    ),
     ...(switches.hasBounded ? walk(topKinds) : []),
-    ...(switches.noInstances ? [] : [...renamed(walk(modelKinds), (name) => `${name}Inner`), ...generated('model reader', [modelReader])]),
+    ...(switches.noInstances
+      ? []
+      : [
+          ...renamed(walk(modelKinds), (name) => `${name}Inner`),
+          ...generated('model reader', [modelReader]),
+        ]),
     ...intersectFunction('intersectUnbounded', unboundedKinds),
     ...surfaceFunction(kinds.filter((kind) => kind !== INSTANCE_KIND)),
     ...files(['kernels/trace', 'kernels/surface', 'kernels/user-ray'], switches),
@@ -94,20 +125,33 @@ function sceneSource(traits: SceneTraits, group: number, counting: boolean): Sou
 /** The last kind is the default, so a scene of one kind has no branch at all. */
 function byKind(kinds: number[], statement: (kind: number) => string): string[] {
   if (kinds.length <= 1) return kinds.map((kind) => `  ${statement(kind)}`);
-  const cases = kinds.map((kind) => `    ${kind === kinds.at(-1) ? 'default' : `case ${kind}u`}: { ${statement(kind)} }`);
+  const cases = kinds.map(
+    (kind) => `    ${kind === kinds.at(-1) ? 'default' : `case ${kind}u`}: { ${statement(kind)} }`,
+  );
   return ['  switch (reference & KIND_MASK) {', ...cases, '  }'];
 }
 
 function filterFunction(bits: number): Source {
-  const statement = (kind: number) => (TRACEABLES[kind].hasFilter ? `mayHit = ${TRACEABLES[kind].name}MayHit(at);` : '');
-  return generated('primitiveMayHit', ['fn primitiveMayHit(at: u32, reference: u32) -> bool {', '  var mayHit = true;', ...byKind(kindsIn(bits), statement), '  return mayHit;', '}']);
+  const statement = (kind: number) =>
+    TRACEABLES[kind].hasFilter ? `mayHit = ${TRACEABLES[kind].name}MayHit(at);` : '';
+  return generated('primitiveMayHit', [
+    'fn primitiveMayHit(at: u32, reference: u32) -> bool {',
+    '  var mayHit = true;',
+    ...byKind(kindsIn(bits), statement),
+    '  return mayHit;',
+    '}',
+  ]);
 }
 
 function intersectFunction(name: string, bits: number): Source {
   const statement = (kind: number) => {
     return `${TRACEABLES[kind].name}Intersect(at, reference${kind === INSTANCE_KIND ? ', anyHit' : ''});`;
   };
-  return generated(name, [`fn ${name}(at: u32, reference: u32, anyHit: bool) {`, ...byKind(kindsIn(bits), statement), '}']);
+  return generated(name, [
+    `fn ${name}(at: u32, reference: u32, anyHit: bool) {`,
+    ...byKind(kindsIn(bits), statement),
+    '}',
+  ]);
 }
 
 function surfaceFunction(kinds: number[]): Source {

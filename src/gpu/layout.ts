@@ -8,7 +8,17 @@ export const WORKGROUP_SIZE = TILE_SIDE ** 2;
 export const BLOCK_WORKGROUPS = 16;
 
 /** A hit as a kernel writes it. The last two fields exist only when positions are asked for. */
-export const HIT = { normal: 0, t: 3, uv: 4, object: 6, primitive: 7, words: 8, position: 8, clearance: 11, wordsWithPosition: 12 } as const;
+export const HIT = {
+  normal: 0,
+  t: 3,
+  uv: 4,
+  object: 6,
+  primitive: 7,
+  words: 8,
+  position: 8,
+  clearance: 11,
+  wordsWithPosition: 12,
+} as const;
 
 /** One level. Each base counts elements of its buffer. */
 export const STRUCTURE = new Struct('Structure', {
@@ -36,7 +46,14 @@ export const SCENE = new Struct('Scene', {
   unboundedCount: 'u32',
 });
 
-export const SLICE = new Struct('Slice', { first: 'u32', blocks: 'u32', stride: 'u32', firstSample: 'u32', endSample: 'u32', raysInFrame: 'u32' });
+export const SLICE = new Struct('Slice', {
+  first: 'u32',
+  blocks: 'u32',
+  stride: 'u32',
+  firstSample: 'u32',
+  endSample: 'u32',
+  raysInFrame: 'u32',
+});
 
 export const FILM = new Struct('Film', {
   origin: 'vec3f',
@@ -57,6 +74,13 @@ export const FILM = new Struct('Film', {
 export const STRUCTS = [STRUCTURE, FRAME, SCENE, SLICE, FILM];
 
 // The specification's values. Dawn in Node defines no globals for them.
-export const USAGE = { MAP_READ: 1, COPY_SRC: 4, COPY_DST: 8, UNIFORM: 64, STORAGE: 128, QUERY_RESOLVE: 512 } as const;
+export const USAGE = {
+  MAP_READ: 1,
+  COPY_SRC: 4,
+  COPY_DST: 8,
+  UNIFORM: 64,
+  STORAGE: 128,
+  QUERY_RESOLVE: 512,
+} as const;
 export const COMPUTE_STAGE = 4;
 export const MAP_READ = 1;

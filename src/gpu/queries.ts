@@ -24,11 +24,17 @@ export interface QueryChunk {
   report(fraction: number): void;
 }
 
-export async function runQuery(resident: Resident, { rays, out, first, ...chunk }: QueryChunk, task: Task): Promise<void> {
+export async function runQuery(
+  resident: Resident,
+  { rays, out, first, ...chunk }: QueryChunk,
+  task: Task,
+): Promise<void> {
   const count = rays.length / RAY_WORDS;
   const anyHit = out instanceof Uint8Array;
   const positions = !anyHit && out.position !== undefined;
-  const kernel = await task.wait(resident.kernel({ entry: 'query', anyHit, positions, counters: chunk.meter.counters !== undefined }));
+  const kernel = await task.wait(
+    resident.kernel({ entry: 'query', anyHit, positions, counters: chunk.meter.counters !== undefined }),
+  );
   const narrowed = rays.BYTES_PER_ELEMENT === 8 ? narrowRays(rays, resident.world) : undefined;
   const hitWords = positions ? HIT.wordsWithPosition : HIT.words;
 
@@ -43,7 +49,14 @@ export async function runQuery(resident: Resident, { rays, out, first, ...chunk 
       normal[3 * index + 2] = f32[at + HIT.normal + 2];
       uv[2 * index] = f32[at + HIT.uv];
       uv[2 * index + 1] = f32[at + HIT.uv + 1];
-      if (positions && object[index] >= 0) storePosition(hits, index, resident.world.top.frame, readVec3(f32, at + HIT.position), f32[at + HIT.clearance]);
+      if (positions && object[index] >= 0)
+        storePosition(
+          hits,
+          index,
+          resident.world.top.frame,
+          readVec3(f32, at + HIT.position),
+          f32[at + HIT.clearance],
+        );
     }
   };
 
@@ -62,16 +75,22 @@ export async function runQuery(resident: Resident, { rays, out, first, ...chunk 
 }
 
 /** Moves f64 rays into the frame, and up to the scene, before rounding them. The user's t is start + t × scale. */
-function narrowRays(wide: Rays, { top }: World): { rays: Float32Array; starts: Float64Array; scales: Float64Array } {
+function narrowRays(
+  wide: Rays,
+  { top }: World,
+): { rays: Float32Array; starts: Float64Array; scales: Float64Array } {
   const count = wide.length / RAY_WORDS;
-  const [rays, starts, scales] = [new Float32Array(wide.length), new Float64Array(count), new Float64Array(count).fill(1)];
+  const [rays, starts, scales] = [
+    new Float32Array(wide.length),
+    new Float64Array(count),
+    new Float64Array(count).fill(1),
+  ];
   const { bounds } = top.built.structure;
   // An unbounded shape may be hit anywhere, so no place on the ray is better than its start.
   const mayMove = top.unbounded.length === 0 && !isEmptyBox(bounds);
   const ray = new Ray();
   for (let index = 0, at = 0; index < count; index++, at += RAY_WORDS) {
-    const scale = loadRay(wide, index, top.frame, ray);
-    if (scale === 0) continue;
+    if (!loadRay(wide, index, top.frame, ray)) continue;
     const shift = mayMove ? approachBox(ray.origin, ray.direction, bounds) : 0;
     for (let axis = 0; axis < 3; axis++) {
       rays[at + axis] = ray.origin[axis];
@@ -79,8 +98,8 @@ function narrowRays(wide: Rays, { top }: World): { rays: Float32Array; starts: F
     }
     rays[at + 3] = roundUp(ray.tMin - shift);
     rays[at + 7] = roundDown(ray.t - shift);
-    starts[index] = shift * scale;
-    scales[index] = scale;
+    starts[index] = shift * ray.tPerUnit;
+    scales[index] = ray.tPerUnit;
   }
   return { rays, starts, scales };
 }

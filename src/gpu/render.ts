@@ -17,12 +17,23 @@ export interface Band {
   report(fraction: number): void;
 }
 
-export async function renderBand(resident: Resident, { settings, firstRow, rows, out, ...band }: Band, task: Task): Promise<void> {
+export async function renderBand(
+  resident: Resident,
+  { settings, firstRow, rows, out, ...band }: Band,
+  task: Task,
+): Promise<void> {
   const { width, samples, integrator, maxDepth, counters, view } = settings;
   const job = {
     ...band,
     kernel: await task.wait(resident.kernel({ entry: 'render', integrator, maxDepth, counters })),
-    input: FILM.pack({ ...settings, ...view, firstRow, rows, sampleColumns: sampleColumns(samples), exhaustive: Number(settings.exhaustive) }),
+    input: FILM.pack({
+      ...settings,
+      ...view,
+      firstRow,
+      rows,
+      sampleColumns: sampleColumns(samples),
+      exhaustive: Number(settings.exhaustive),
+    }),
     inputUsage: USAGE.UNIFORM,
     outputBytes: 16 * width * rows,
     workgroups: Math.ceil(width / TILE_SIDE) * Math.ceil(rows / TILE_SIDE),

@@ -68,7 +68,11 @@ export class Resident {
         this.sentBytes += run.byteLength;
       }
     }
-    this.bindGroup = context.bindGroup('scene', context.sceneLayout, [...this.buffers.values()].map((buffer) => ({ buffer })));
+    this.bindGroup = context.bindGroup(
+      'scene',
+      context.sceneLayout,
+      [...this.buffers.values()].map((buffer) => ({ buffer })),
+    );
     this.traits = traitsOf(world);
   }
 
@@ -78,7 +82,8 @@ export class Resident {
 
   /** A uniform buffer that lasts as long as the scene's do. */
   constant(label: string, words: Uint32Array<ArrayBuffer>): GPUBuffer {
-    const buffer = this.buffers.get(label) ?? this.context.buffer(label, words.byteLength, USAGE.UNIFORM | USAGE.COPY_DST);
+    const buffer =
+      this.buffers.get(label) ?? this.context.buffer(label, words.byteLength, USAGE.UNIFORM | USAGE.COPY_DST);
     this.context.device.queue.writeBuffer(buffer, 0, words);
     this.buffers.set(label, buffer);
     return buffer;
@@ -86,11 +91,18 @@ export class Resident {
 
   async kernel(job: KernelJob): Promise<Kernel> {
     const key = kernelKey(this.traits, job);
-    const bindings: GPUBufferBindingType[] = ['uniform', job.entry === 'query' ? 'read-only-storage' : 'uniform', 'storage'];
+    const bindings: GPUBufferBindingType[] = [
+      'uniform',
+      job.entry === 'query' ? 'read-only-storage' : 'uniform',
+      'storage',
+    ];
     if (job.counters) bindings.push('storage');
     const pacer = this.pacers.get(key) ?? new Pacer();
     this.pacers.set(key, pacer);
-    return { pacer, pipeline: await this.context.pipeline(key, () => kernelSource(this.traits, job), bindings) };
+    return {
+      pacer,
+      pipeline: await this.context.pipeline(key, () => kernelSource(this.traits, job), bindings),
+    };
   }
 
   destroy(): void {

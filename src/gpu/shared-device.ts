@@ -21,7 +21,8 @@ export function leaseDevice(request: AdapterRequest): Promise<DeviceLease> {
 async function takeLease(request: AdapterRequest): Promise<DeviceLease> {
   // What was accepted as better than nothing may not suit this caller: the platform decides again.
   if (shared?.insisted && !request.insist) await platform.requestAdapter(request);
-  if (!shared || shared.context.isLost) shared = { context: await openDevice(request), insisted: request.insist, leases: 0 };
+  if (!shared || shared.context.isLost)
+    shared = { context: await openDevice(request), insisted: request.insist, leases: 0 };
   const held = shared;
   held.leases++;
   return {
@@ -42,8 +43,18 @@ async function openDevice(request: AdapterRequest): Promise<GpuContext> {
   const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
   const requiredFeatures = (['timestamp-query'] as const).filter((feature) => adapter.features.has(feature));
   try {
-    return GpuContext.of(await adapter.requestDevice({ label: 'cellwalk', requiredFeatures, requiredLimits: { maxBufferSize, maxStorageBufferBindingSize } }));
+    return GpuContext.of(
+      await adapter.requestDevice({
+        label: 'cellwalk',
+        requiredFeatures,
+        requiredLimits: { maxBufferSize, maxStorageBufferBindingSize },
+      }),
+    );
   } catch (cause) {
-    throw new CellwalkError('gpu-unavailable', `WebGPU is not available: the adapter gives no device (${messageOf(cause)}).`, { cause });
+    throw new CellwalkError(
+      'gpu-unavailable',
+      `WebGPU is not available: the adapter gives no device (${messageOf(cause)}).`,
+      { cause },
+    );
   }
 }

@@ -13,7 +13,11 @@ export type Source = readonly SourceLine[];
 /** What `${name}` stands for in a shader file. Users' text is never among these. */
 export type Switches = Readonly<Partial<Record<string, string | number | boolean>>>;
 
-const FILES: Partial<Record<string, string>> = import.meta.glob<string>('../../shaders/**/*.wgsl', { query: '?raw', import: 'default', eager: true });
+const FILES: Partial<Record<string, string>> = import.meta.glob<string>('../../shaders/**/*.wgsl', {
+  query: '?raw',
+  import: 'default',
+  eager: true,
+});
 
 /** `name` is a path within shaders/, without its ending. */
 export function shaderFile(name: string, switches: Switches): Source {
@@ -25,12 +29,15 @@ export function shaderFile(name: string, switches: Switches): Source {
 
 export function preprocess(text: string, file: string, switches: Switches): Source {
   // Each line carries its number through the preprocessor.
-  const numbered = text.split(/\r?\n/).map((line, index) => (line.startsWith('#') ? line : `${index + 1}|${line}`));
+  const numbered = text
+    .split(/\r?\n/)
+    .map((line, index) => (line.startsWith('#') ? line : `${index + 1}|${line}`));
   const pieces = numbered.join('\n').split(/\$\{(\w+)\}/);
   const values = pieces
     .filter((_, index) => index % 2 === 1)
     .map((name) => {
-      if (switches[name] === undefined) throw new CellwalkError('shader-error', `${file} uses the unknown switch "${name}".`);
+      if (switches[name] === undefined)
+        throw new CellwalkError('shader-error', `${file} uses the unknown switch "${name}".`);
       return switches[name];
     });
   const strings = pieces.filter((_, index) => index % 2 === 0);
@@ -49,8 +56,11 @@ const DECLARATION = /^(?:@.*?\) )*(?:fn|struct|const|var<[^>]*>) (\w+)/;
 /** Renames everything that `source` declares at module scope. */
 export function renamed(source: Source, rename: (name: string) => string): Source {
   const declared = new Set(source.map(({ text }) => DECLARATION.exec(text)?.[1]));
-  const inCode = (code: string) => code.replace(/\b[A-Za-z]\w*/g, (word) => (declared.has(word) ? rename(word) : word));
-  return source.map((line) => ({ ...line, text: inCode(line.text.split('//')[0]) })).filter(({ text }) => text.trim() !== '');
+  const inCode = (code: string) =>
+    code.replace(/\b[A-Za-z]\w*/g, (word) => (declared.has(word) ? rename(word) : word));
+  return source
+    .map((line) => ({ ...line, text: inCode(line.text.split('//')[0]) }))
+    .filter(({ text }) => text.trim() !== '');
 }
 
 export const codeOf = (source: Source): string => source.map(({ text }) => text).join('\n');

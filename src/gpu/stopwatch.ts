@@ -17,7 +17,11 @@ export class Stopwatch {
   private readonly readings: GPUBuffer[] = [];
 
   constructor(private readonly context: GpuContext) {
-    this.queries = context.device.createQuerySet({ label: 'cellwalk timestamps', type: 'timestamp', count: 2 });
+    this.queries = context.device.createQuerySet({
+      label: 'cellwalk timestamps',
+      type: 'timestamp',
+      count: 2,
+    });
     this.resolved = context.buffer('timestamps', PAIR_BYTES, USAGE.QUERY_RESOLVE | USAGE.COPY_SRC);
   }
 

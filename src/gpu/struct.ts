@@ -19,7 +19,11 @@ interface Nested {
 }
 
 export type Values<Shape extends Fields> = {
-  [Name in keyof Shape]: Shape[Name] extends Struct<infer Inner> ? Values<Inner> : Shape[Name] extends `vec${string}` ? ArrayLike<number> : number;
+  [Name in keyof Shape]: Shape[Name] extends Struct<infer Inner>
+    ? Values<Inner>
+    : Shape[Name] extends `vec${string}`
+      ? ArrayLike<number>
+      : number;
 };
 
 const alignUp = (value: number, step: number) => Math.ceil(value / step) * step;
@@ -45,7 +49,9 @@ export class Struct<Shape extends Fields> {
   }
 
   get declaration(): string {
-    const members = Object.entries(this.fields).map(([field, type]) => `${field}: ${typeof type === 'string' ? type : type.name}`);
+    const members = Object.entries(this.fields).map(
+      ([field, type]) => `${field}: ${typeof type === 'string' ? type : type.name}`,
+    );
     return `struct ${this.name} { ${members.join(', ')} }`;
   }
 
@@ -65,7 +71,11 @@ export class Struct<Shape extends Fields> {
       const start = at + this.offsets[field];
       if (typeof type !== 'string') type.write(out, start, value as never);
       // A Uint32Array stores a negative integer as the same bits.
-      else (/^f|f$/.test(type) ? out.f32 : out.u32).set(typeof value === 'number' ? [value] : (value as ArrayLike<number>), start);
+      else
+        (/^f|f$/.test(type) ? out.f32 : out.u32).set(
+          typeof value === 'number' ? [value] : (value as ArrayLike<number>),
+          start,
+        );
     }
   }
 

@@ -43,7 +43,11 @@ export async function loadScene(source: SceneSource, options: TaskOptions = {}):
 }
 
 /** `resource` is the file of `source`, if it has one, or a stand-in such as an edited copy. */
-export async function loadFrom(resource: Resource | undefined, source: SceneSource, task: Task): Promise<Scene> {
+export async function loadFrom(
+  resource: Resource | undefined,
+  source: SceneSource,
+  task: Task,
+): Promise<Scene> {
   const { description, locate, warnings } = resource
     ? await parseSceneFile(resource, task)
     : fromCode(source);
@@ -80,7 +84,8 @@ export async function asScene(source: SceneSource, { signal, onProgress }: TaskO
 }
 
 const isFile = (value: unknown): value is File => value instanceof Blob && 'name' in value;
-export const extensionOf = (name: string) => /\.([a-z0-9]+)(?:[?#][^.]*)?$/i.exec(name)?.[1].toLowerCase() ?? '';
+export const extensionOf = (name: string) =>
+  /\.([a-z0-9]+)(?:[?#][^.]*)?$/i.exec(name)?.[1].toLowerCase() ?? '';
 const formatOf = <Result>(formats: Formats<Result>, name: string) =>
   Object.hasOwn(formats, extensionOf(name)) ? formats[extensionOf(name)] : undefined;
 const endings = (...formats: object[]) =>

@@ -26,15 +26,20 @@ export async function readSceneFile(url: URL): Promise<Uint8Array> {
   }
 }
 
-const writeFailure = (path: string, reason: string, cause?: unknown) => new CellwalkError('write-failed', `${path}: cannot be written: ${reason}`, { cause });
+const writeFailure = (path: string, reason: string, cause?: unknown) =>
+  new CellwalkError('write-failed', `${path}: cannot be written: ${reason}`, { cause });
 
 /** Checks now that `path` can be written, so that no long render is lost to a typing slip. Returns the writer. */
 export async function prepareOutput(path: string): Promise<(content: Uint8Array | string) => void> {
   // A link stays a link: the file that it names is replaced.
   const target = await realpath(path).catch(() => path);
   const existing = await stat(target).catch(() => undefined);
-  if (existing && !existing.isFile()) throw writeFailure(path, existing.isDirectory() ? 'it is a folder' : 'it is not a plain file');
-  await Promise.all([access(join(dirname(target), '.') + '/', constants.W_OK), existing && access(target, constants.W_OK)]).catch((cause: unknown) => {
+  if (existing && !existing.isFile())
+    throw writeFailure(path, existing.isDirectory() ? 'it is a folder' : 'it is not a plain file');
+  await Promise.all([
+    access(join(dirname(target), '.') + '/', constants.W_OK),
+    existing && access(target, constants.W_OK),
+  ]).catch((cause: unknown) => {
     throw writeFailure(path, reasonOf(cause), cause);
   });
 

@@ -9,7 +9,8 @@ function png(image: RenderedImage, display: DisplayOptions): Uint8Array {
   const { width, height } = image;
   const data = toPixels(image, display);
   // Every pixel is opaque, so the alpha channel is squeezed out.
-  for (let pixel = 0; pixel < width * height; pixel++) for (let channel = 0; channel < 3; channel++) data[3 * pixel + channel] = data[4 * pixel + channel];
+  for (let pixel = 0; pixel < width * height; pixel++)
+    for (let channel = 0; channel < 3; channel++) data[3 * pixel + channel] = data[4 * pixel + channel];
   return encode({ width, height, channels: 3, data: data.subarray(0, 3 * width * height) });
 }
 

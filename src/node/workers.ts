@@ -4,7 +4,10 @@ import type { WorkerHandle, WorkerListener } from '../core/platform.js';
 
 export function startWorker(script: string, listener: WorkerListener): WorkerHandle {
   // The program's own flags, such as --input-type=module, would change how the script is read.
-  const worker = new Worker(`const self = require('node:worker_threads').parentPort;\n${script}`, { eval: true, execArgv: [] });
+  const worker = new Worker(`const self = require('node:worker_threads').parentPort;\n${script}`, {
+    eval: true,
+    execArgv: [],
+  });
   worker.on('message', (message) => listener.onMessage(message));
   worker.on('error', (error) => listener.onError(messageOf(error)));
   worker.on('exit', (status) => listener.onError(`it ended with status ${status}`));

@@ -79,7 +79,14 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.RefinementCtx):
     );
 }
 
-export const GENERATOR_NAMES = ['poisson-spheres', 'sphereflake', 'tetrahedron', 'tree', 'terrain', 'room'] as const;
+export const GENERATOR_NAMES = [
+  'poisson-spheres',
+  'sphereflake',
+  'tetrahedron',
+  'tree',
+  'terrain',
+  'room',
+] as const;
 export type GeneratorName = (typeof GENERATOR_NAMES)[number];
 
 const leafSchemas = [
@@ -134,7 +141,11 @@ const leafSchemas = [
     type: z.literal('generator'),
     generator: z.enum(GENERATOR_NAMES),
     count: z.int().min(1).max(LIMITS.generated).default(1000).describe('About how many primitives'),
-    seed: z.int().min(0).max(2 ** 32 - 1).default(0),
+    seed: z
+      .int()
+      .min(0)
+      .max(2 ** 32 - 1)
+      .default(0),
     ...common,
   }),
   strictObject({ type: z.literal('instance'), of: z.string().describe('A key of "definitions"'), ...common }),

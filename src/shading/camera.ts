@@ -1,6 +1,16 @@
 import type { Bounds } from '../math/box.js';
 import { radians } from '../math/scalar.js';
-import { addScaled, cross, dot, length, midpoint, normalize, scale, subtract, type Vec3 } from '../math/vec3.js';
+import {
+  addScaled,
+  cross,
+  dot,
+  length,
+  midpoint,
+  normalize,
+  scale,
+  subtract,
+  type Vec3,
+} from '../math/vec3.js';
 import type { Camera } from '../scene/appearance-schema.js';
 
 /** The ray through the point (x, y) of the image, each from -1 to 1 and y up, runs along forward + x·right + y·up. */
@@ -16,7 +26,12 @@ export function viewOf(camera: Camera, aspect: number, widening = 1): View {
   const forward = normalize(subtract(camera.lookAt, camera.position));
   const right = normalize(cross(forward, normalize(camera.up)));
   const height = widening * Math.tan(radians(camera.fov) / 2);
-  return { origin: camera.position, forward, right: scale(right, height * aspect), up: scale(cross(right, forward), height) };
+  return {
+    origin: camera.position,
+    forward,
+    right: scale(right, height * aspect),
+    up: scale(cross(right, forward), height),
+  };
 }
 
 export function directionThrough({ forward, right, up }: View, x: number, y: number): Vec3 {
@@ -34,8 +49,12 @@ export function framingCamera(bounds: Bounds | null, aspect: number, like = DEFA
   const { forward, right, up } = viewOf(like, aspect, 1 / FRAMING_MARGIN);
   let distance = 0.6 * length(subtract(max, min));
   for (let corner = 0; corner < 8; corner++) {
-    const offset = subtract([(corner & 1 ? max : min)[0], (corner & 2 ? max : min)[1], (corner & 4 ? max : min)[2]], lookAt);
-    for (const side of [right, up]) distance = Math.max(distance, Math.abs(dot(offset, side)) / dot(side, side) - dot(offset, forward));
+    const offset = subtract(
+      [(corner & 1 ? max : min)[0], (corner & 2 ? max : min)[1], (corner & 4 ? max : min)[2]],
+      lookAt,
+    );
+    for (const side of [right, up])
+      distance = Math.max(distance, Math.abs(dot(offset, side)) / dot(side, side) - dot(offset, forward));
   }
   return { ...like, lookAt, position: addScaled(lookAt, forward, -(distance || 1)) };
 }

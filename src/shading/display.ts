@@ -21,21 +21,30 @@ export type DisplayOptions = z.input<typeof displayOptions>;
  * An image as opaque 8-bit sRGB, ready for `ImageData` or a PNG. Normals are stored as they are; depth runs from
  * white at the nearest hit to dark grey at the farthest.
  */
-export function toPixels({ data, integrator }: Pick<RenderedImage, 'data' | 'integrator'>, options: DisplayOptions = {}): Uint8ClampedArray<ArrayBuffer> {
+export function toPixels(
+  { data, integrator }: Pick<RenderedImage, 'data' | 'integrator'>,
+  options: DisplayOptions = {},
+): Uint8ClampedArray<ArrayBuffer> {
   const { exposure, toneMapping } = parseOptions(displayOptions, options, 'toPixels');
   const pixels = new Uint8ClampedArray(data.length).fill(255);
   if (integrator === 'depth' || integrator === 'normals') {
-    const valueAt = integrator === 'depth' ? depthShader(data) : (at: number, channel: number) => data[at + channel];
-    for (let at = 0; at < data.length; at += 4) for (let channel = 0; channel < 3; channel++) pixels[at + channel] = 255 * valueAt(at, channel);
+    const valueAt =
+      integrator === 'depth' ? depthShader(data) : (at: number, channel: number) => data[at + channel];
+    for (let at = 0; at < data.length; at += 4)
+      for (let channel = 0; channel < 3; channel++) pixels[at + channel] = 255 * valueAt(at, channel);
     return pixels;
   }
-  const table = (srgbTable ??= Uint8Array.from({ length: TABLE_SIZE + 1 }, (_, step) => Math.round(255 * srgbFromLinear(step / TABLE_SIZE))));
-  const [gain, toneMap] = integrator === 'cost' ? [1, TONE_MAPS.none] : [2 ** exposure, TONE_MAPS[toneMapping]];
+  const table = (srgbTable ??= Uint8Array.from({ length: TABLE_SIZE + 1 }, (_, step) =>
+    Math.round(255 * srgbFromLinear(step / TABLE_SIZE)),
+  ));
+  const [gain, toneMap] =
+    integrator === 'cost' ? [1, TONE_MAPS.none] : [2 ** exposure, TONE_MAPS[toneMapping]];
   const color = new Float64Array(3);
   for (let at = 0; at < data.length; at += 4) {
     for (let channel = 0; channel < 3; channel++) color[channel] = gain * data[at + channel];
     toneMap(color);
-    for (let channel = 0; channel < 3; channel++) pixels[at + channel] = table[(clamp(color[channel], 0, 1) * TABLE_SIZE + 0.5) | 0];
+    for (let channel = 0; channel < 3; channel++)
+      pixels[at + channel] = table[(clamp(color[channel], 0, 1) * TABLE_SIZE + 0.5) | 0];
   }
   return pixels;
 }
@@ -49,5 +58,8 @@ function depthShader(data: Float32Array): (at: number) => number {
     least = Math.min(least, nearnessAt(at));
     most = Math.max(most, nearnessAt(at));
   }
-  return (at) => (data[at] > 0 ? data[at + 3] * (most > least ? 0.12 + (0.88 * (nearnessAt(at) - least)) / (most - least) : 1) : 0);
+  return (at) =>
+    data[at] > 0
+      ? data[at + 3] * (most > least ? 0.12 + (0.88 * (nearnessAt(at) - least)) / (most - least) : 1)
+      : 0;
 }

@@ -23,11 +23,18 @@ function integrate(caster: Caster, settings: RenderSettings, direction: Vec3): V
   if (surface) counters.eyeHits++;
   if (integrator === 'cost') return heatColor(counters.steps + counters.tests - before);
   if (!surface) return undefined;
-  return integrator === 'normals' ? addScaled(splat(0.5), surface.shadingNormal, 0.5) : splat(caster.distance / caster.world.top.frame.scale);
+  return integrator === 'normals'
+    ? addScaled(splat(0.5), surface.shadingNormal, 0.5)
+    : splat(caster.distance / caster.world.top.frame.scale);
 }
 
 /** Renders `count` pixels in reading order, from pixel number `first`. */
-export function* renderPixels(walker: SceneWalker, settings: RenderSettings, first: number, count: number): Steps<{ data: Float32Array; counters: RenderCounters }> {
+export function* renderPixels(
+  walker: SceneWalker,
+  settings: RenderSettings,
+  first: number,
+  count: number,
+): Steps<{ data: Float32Array; counters: RenderCounters }> {
   const { width, height, samples, seed, view } = settings;
   const caster = new Caster(walker);
   const { counters } = caster;
@@ -41,13 +48,23 @@ export function* renderPixels(walker: SceneWalker, settings: RenderSettings, fir
     sum.fill(0);
     for (let sample = 0; sample < samples; sample++) {
       const [x, y] = pixelSample(key, sample, samples, columns);
-      const color = integrate(caster, settings, directionThrough(view, (2 * ((pixel % width) + x)) / width - 1, 1 - (2 * (Math.floor(pixel / width) + y)) / height));
-      if (color) for (let channel = 0; channel < 4; channel++) sum[channel] += channel < 3 ? color[channel] : 1;
+      const color = integrate(
+        caster,
+        settings,
+        directionThrough(
+          view,
+          (2 * ((pixel % width) + x)) / width - 1,
+          1 - (2 * (Math.floor(pixel / width) + y)) / height,
+        ),
+      );
+      if (color)
+        for (let channel = 0; channel < 4; channel++) sum[channel] += channel < 3 ? color[channel] : 1;
       if (counters.steps + counters.tests < (pauseAt -= 4)) continue;
       yield (pixel - first) / count;
       pauseAt = counters.steps + counters.tests + WORK_PER_SLICE;
     }
-    for (let channel = 0; channel < 4; channel++) data[4 * (pixel - first) + channel] = sum[channel] / samples;
+    for (let channel = 0; channel < 4; channel++)
+      data[4 * (pixel - first) + channel] = sum[channel] / samples;
   }
   return { data, counters };
 }

@@ -17,7 +17,8 @@ export interface Incidence {
 export function incidence(table: Float32Array, at: number, position: Vec3): Incidence {
   const color = readVec3(table, at + LIGHT.COLOR);
   const axis = readVec3(table, at + LIGHT.AXIS);
-  if (table[at + LIGHT.KIND] === LIGHT_KIND.DIRECTIONAL) return { direction: scale(axis, -1), distance: FAR, irradiance: color };
+  if (table[at + LIGHT.KIND] === LIGHT_KIND.DIRECTIONAL)
+    return { direction: scale(axis, -1), distance: FAR, irradiance: color };
 
   const source = readVec3(table, at + LIGHT.POSITION);
   const offset = subtract(source, position);
@@ -26,5 +27,9 @@ export function incidence(table: Float32Array, at: number, position: Vec3): Inci
   const outer = table[at + LIGHT.OUTER];
   const beam = clamp((-dot(direction, axis) - outer) / Math.max(table[at + LIGHT.INNER] - outer, 1e-6), 0, 1);
   const spread = table[at + LIGHT.FALLS_OFF] ? Math.max(distance * distance, SHADING.NEAREST_LIGHT) : 1;
-  return { direction, distance: distance - 16 * BLUR * (distance + magnitude(source)), irradiance: scale(color, (beam * beam) / spread) };
+  return {
+    direction,
+    distance: distance - 16 * BLUR * (distance + magnitude(source)),
+    irradiance: scale(color, (beam * beam) / spread),
+  };
 }

@@ -9,7 +9,12 @@ export function sampleColumns(samples: number): number {
 }
 
 /** A point of the unit square. A pixel's points take one cell each of the grid, and one of `samples` strips on each axis. */
-export function pixelSample(pixelKey: number, sample: number, samples: number, columns: number): [number, number] {
+export function pixelSample(
+  pixelKey: number,
+  sample: number,
+  samples: number,
+  columns: number,
+): [number, number] {
   if (samples === 1) return [0.5, 0.5];
   const rows = samples / columns;
   const column = sample % columns;

@@ -28,7 +28,14 @@ export interface RenderCounters extends WalkCounters {
 /** In the order of the kernels' counters buffer. */
 export const COUNTER_NAMES = ['steps', 'tests', 'eyeHits', 'reflection', 'refraction', 'shadow'] as const;
 
-export const noCounters = (): RenderCounters => ({ steps: 0, tests: 0, eyeHits: 0, reflection: 0, refraction: 0, shadow: 0 });
+export const noCounters = (): RenderCounters => ({
+  steps: 0,
+  tests: 0,
+  eyeHits: 0,
+  reflection: 0,
+  refraction: 0,
+  shadow: 0,
+});
 
 export interface RenderedImage {
   width: number;

@@ -10,7 +10,8 @@ const neutral: ToneMap = (color) => {
   const rolled = peak < knee ? peak : 1 - (1 - knee) ** 2 / (peak + 1 - 2 * knee);
   const kept = 1 / (whitening * (peak - rolled) + 1);
   const ratio = peak < knee ? 1 : rolled / peak;
-  for (let channel = 0; channel < 3; channel++) color[channel] = (color[channel] - toe) * ratio * kept + rolled * (1 - kept);
+  for (let channel = 0; channel < 3; channel++)
+    color[channel] = (color[channel] - toe) * ratio * kept + rolled * (1 - kept);
 };
 
 /** Narkowicz's rational fit to the ACES film curve. */

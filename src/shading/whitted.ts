@@ -1,7 +1,18 @@
 // Whitted's recursive ray tracing (1980), with a stack in place of recursion. Twin of shaders/shading/whitted.wgsl.
 import { LIGHT, LIGHT_KIND, MATERIAL } from '../compile/layout.js';
 import { spawnOrigin, type Surface } from '../cpu/surface.js';
-import { add, addScaled, dot, magnitude, multiply, normalize, readVec3, scale, splat, type Vec3 } from '../math/vec3.js';
+import {
+  add,
+  addScaled,
+  dot,
+  magnitude,
+  multiply,
+  normalize,
+  readVec3,
+  scale,
+  splat,
+  type Vec3,
+} from '../math/vec3.js';
 import type { Caster } from './caster.js';
 import { incidence } from './lights.js';
 import { SHADING, type RenderSettings } from './settings.js';
@@ -14,10 +25,15 @@ interface Branch {
 }
 
 const reflect = (direction: Vec3, normal: Vec3) => addScaled(direction, normal, -2 * dot(direction, normal));
-const capped = ([r, g, b]: Vec3, most: number): Vec3 => [Math.min(r, most), Math.min(g, most), Math.min(b, most)];
+const capped = ([r, g, b]: Vec3, most: number): Vec3 => [
+  Math.min(r, most),
+  Math.min(g, most),
+  Math.min(b, most),
+];
 
 /** A smooth normal can send a ray to the wrong side of the true surface. Mirroring it there brings it back. */
-const onSide = (direction: Vec3, side: Vec3) => normalize(dot(direction, side) < 0 ? reflect(direction, side) : direction);
+const onSide = (direction: Vec3, side: Vec3) =>
+  normalize(dot(direction, side) < 0 ? reflect(direction, side) : direction);
 
 /** The share of unpolarised light that a dielectric reflects. `eta` is the near index over the far one. */
 function fresnel(cosineIn: number, cosineOut: number, eta: number): number {
@@ -26,7 +42,12 @@ function fresnel(cosineIn: number, cosineOut: number, eta: number): number {
   return (across * across + along * along) / 2;
 }
 
-export function whitted(caster: Caster, { maxDepth, exhaustive }: RenderSettings, eye: Vec3, view: Vec3): Vec3 {
+export function whitted(
+  caster: Caster,
+  { maxDepth, exhaustive }: RenderSettings,
+  eye: Vec3,
+  view: Vec3,
+): Vec3 {
   const { table, background } = caster.world.appearance;
   const { counters } = caster;
   const stack: Branch[] = [{ origin: eye, direction: view, weight: [1, 1, 1], depth: 1 }];
@@ -57,7 +78,12 @@ export function whitted(caster: Caster, { maxDepth, exhaustive }: RenderSettings
     const follow = (next: Vec3, share: Vec3): number => {
       const nextWeight = capped(multiply(weight, share), SHADING.HEAVIEST_WEIGHT);
       if (!exhaustive && magnitude(nextWeight) < SHADING.FAINTEST_WEIGHT) return 0;
-      stack.push({ origin: spawnOrigin(surface.point, next), direction: next, weight: nextWeight, depth: depth + 1 });
+      stack.push({
+        origin: spawnOrigin(surface.point, next),
+        direction: next,
+        weight: nextWeight,
+        depth: depth + 1,
+      });
       return 1;
     };
     const isGlass = table.f32[material + MATERIAL.FRESNEL] !== 0;
@@ -84,7 +110,14 @@ export function whitted(caster: Caster, { maxDepth, exhaustive }: RenderSettings
   return capped(color, SHADING.BRIGHTEST_PIXEL);
 }
 
-function directLight(caster: Caster, { point, material }: Surface, side: Vec3, normal: Vec3, mirrored: Vec3, exhaustive: boolean): Vec3 {
+function directLight(
+  caster: Caster,
+  { point, material }: Surface,
+  side: Vec3,
+  normal: Vec3,
+  mirrored: Vec3,
+  exhaustive: boolean,
+): Vec3 {
   const { table, lightsAt, lightCount } = caster.world.appearance;
   const { f32 } = table;
   const at = material * MATERIAL.WORDS;
@@ -101,7 +134,10 @@ function directLight(caster: Caster, { point, material }: Surface, side: Vec3, n
     if (dot(direction, side) <= 0) continue;
     const alignment = dot(direction, mirrored);
     const gloss = alignment > 0 ? Math.min(alignment, 1) ** f32[at + MATERIAL.SHININESS] : 0;
-    const lit = multiply(irradiance, scale(addScaled(scale(diffuse, Math.max(dot(direction, normal), 0)), highlight, gloss), 1 / Math.PI));
+    const lit = multiply(
+      irradiance,
+      scale(addScaled(scale(diffuse, Math.max(dot(direction, normal), 0)), highlight, gloss), 1 / Math.PI),
+    );
     if (!exhaustive && magnitude(lit) < 1e-20) continue;
     caster.counters.shadow++;
     if (!caster.blocked(spawnOrigin(point, direction), direction, distance)) sum = add(sum, lit);

@@ -5,7 +5,15 @@ import type { Affine } from '../math/affine.js';
 import { includeCorners, type Box } from '../math/box.js';
 import { F32_EPSILON } from '../math/scalar.js';
 import { absolute, add, addScaled, readVec3, splat } from '../math/vec3.js';
-import { cellInLocalSpace, packPlaced, parameterAt, PLACED_WORDS, placedSurface, placementOf, rayInLocalSpace } from './placed.js';
+import {
+  cellInLocalSpace,
+  packPlaced,
+  parameterAt,
+  PLACED_WORDS,
+  placedSurface,
+  placementOf,
+  rayInLocalSpace,
+} from './placed.js';
 import { FAR, NO_HIT } from './ray.js';
 import type { SurfacePoint, Traceable } from './shape.js';
 
@@ -24,13 +32,20 @@ export const instance: Traceable = {
   shaderImports: ['placed'],
 
   bounds(geometry, at, box) {
-    includeCorners(box, placementOf(geometry, at), readVec3(geometry, at + LOW), readVec3(geometry, at + HIGH));
+    includeCorners(
+      box,
+      placementOf(geometry, at),
+      readVec3(geometry, at + LOW),
+      readVec3(geometry, at + HIGH),
+    );
     return true;
   },
 
   overlaps(geometry, at, cell) {
     const local = cellInLocalSpace(geometry, at, cell);
-    return [0, 1, 2].every((axis) => local[axis] <= geometry[at + HIGH + axis] && local[axis + 3] >= geometry[at + LOW + axis]);
+    return [0, 1, 2].every(
+      (axis) => local[axis] <= geometry[at + HIGH + axis] && local[axis + 3] >= geometry[at + LOW + axis],
+    );
   },
 
   intersect(geometry, at, ray, reference) {
@@ -52,7 +67,10 @@ export const instance: Traceable = {
     ray.models.traversers[modelOf(geometry, at)](inner);
     ray.steps += inner.steps;
     ray.tests += inner.tests;
-    if (inner.reference !== NO_HIT && ray.offer(inner.t * tPerStep, reference, inner.local[0], inner.local[1], inner.local[2])) {
+    if (
+      inner.reference !== NO_HIT &&
+      ray.offer(inner.t * tPerStep, reference, inner.local[0], inner.local[1], inner.local[2])
+    ) {
       ray.innerReference = inner.reference;
     }
   },
@@ -60,6 +78,10 @@ export const instance: Traceable = {
 
 /** A point of the model as the instance places it. Mapping a ray into the model rounds too, so the error grows. */
 export function instanceSurface(geometry: Float32Array, at: number, inner: SurfacePoint): SurfacePoint {
-  const spread = addScaled(absolute(inner.position), add(inner.error, splat(inner.reach)), 1 / (32 * F32_EPSILON));
+  const spread = addScaled(
+    absolute(inner.position),
+    add(inner.error, splat(inner.reach)),
+    1 / (32 * F32_EPSILON),
+  );
   return placedSurface(geometry, at, inner.position, inner.normal, inner.uv, spread);
 }

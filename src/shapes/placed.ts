@@ -4,7 +4,7 @@ import type { Words } from '../core/words.js';
 import { determinant, mapPoint, mapVector, normalMap, type Affine } from '../math/affine.js';
 import type { Box } from '../math/box.js';
 import { F32_EPSILON } from '../math/scalar.js';
-import { absolute, addScaled, magnitude, normalize, readVec3, scale, type Vec3 } from '../math/vec3.js';
+import { absolute, magnitude, normalize, readVec3, scale, type Vec3 } from '../math/vec3.js';
 import { FAR, LEAST_SLOPE, type Ray } from './ray.js';
 import type { SolidShape, SurfacePoint } from './shape.js';
 
@@ -36,7 +36,7 @@ export function rowsOf(geometry: Float32Array, at: number): Affine {
 
 /** The placement of the shape as it was packed, which is the shape that rays meet. */
 export function placementOf(geometry: Float32Array, at: number): Affine {
-  return { ...normalMap(rowsOf(geometry, at)), origin: readVec3(geometry, at) };
+  return placingOf(geometry, at).placement;
 }
 
 /** The members of a shape that follow from its extent, when its parameters fit the record's three slots. */
@@ -141,6 +141,45 @@ export function slabEntry(start: number, slope: number): number {
   return -start / slope - 1 / Math.abs(slope);
 }
 
+/** What follows from a record alone. */
+class Placing {
+  readonly rows: Affine;
+  readonly placement: Affine;
+  /** Maps a spread in local space to the error that it gives. */
+  readonly errors: Affine;
+
+  constructor(
+    geometry: Float32Array,
+    readonly at: number,
+  ) {
+    const rows = (this.rows = rowsOf(geometry, at));
+    const { x, y, z, origin } = (this.placement = { ...normalMap(rows), origin: readVec3(geometry, at) });
+    // A shear makes the rows nearly dependent, and rounding grows by the same factor.
+    const independence = Math.min(
+      Math.abs(determinant(rows)) / (magnitude(rows.x) * magnitude(rows.y) * magnitude(rows.z)),
+      1,
+    );
+    const errorOf = (axis: Vec3) => scale(absolute(axis), (32 * F32_EPSILON) / independence);
+    this.errors = {
+      x: errorOf(x),
+      y: errorOf(y),
+      z: errorOf(z),
+      origin: scale(absolute(origin), 4 * F32_EPSILON),
+    };
+  }
+}
+
+/** Neighbouring rays and cells ask about the same few records. The map lets a scene's memory go with the scene. */
+const recentPlacings = new WeakMap<Float32Array, (Placing | undefined)[]>();
+const PLACINGS_KEPT = 61;
+
+function placingOf(geometry: Float32Array, at: number): Placing {
+  let recent = recentPlacings.get(geometry);
+  if (!recent) recentPlacings.set(geometry, (recent = new Array<undefined>(PLACINGS_KEPT).fill(undefined)));
+  const kept = recent[at % PLACINGS_KEPT];
+  return kept?.at === at ? kept : (recent[at % PLACINGS_KEPT] = new Placing(geometry, at));
+}
+
 /** `spread` is the size, on each local axis, of the numbers that a test near `point` works with. */
 export function placedSurface(
   geometry: Float32Array,
@@ -150,27 +189,12 @@ export function placedSurface(
   uv: [number, number],
   spread: Vec3,
 ): SurfacePoint {
-  const rows = rowsOf(geometry, at);
-  const placement = placementOf(geometry, at);
-  const even = (row: Vec3) => scale(row, 1 / magnitude(row));
-  // A shear makes the rows nearly dependent, and rounding grows by the same factor.
-  const independence = Math.min(
-    Math.abs(determinant({ ...rows, x: even(rows.x), y: even(rows.y), z: even(rows.z) })),
-    1,
-  );
-  const reach = mapVector(
-    { ...placement, x: absolute(placement.x), y: absolute(placement.y), z: absolute(placement.z) },
-    spread,
-  );
+  const { rows, placement, errors } = placingOf(geometry, at);
   return {
     position: mapPoint(placement, point),
     normal: normalize(mapVector(rows, normal)),
     uv,
-    error: addScaled(
-      scale(reach, (32 * F32_EPSILON) / independence),
-      absolute(placement.origin),
-      4 * F32_EPSILON,
-    ),
+    error: mapPoint(errors, spread),
     reach: 0,
   };
 }

@@ -1,5 +1,5 @@
 // Twin of shaders/shapes/ray.wgsl.
-import { F32_EPSILON } from '../math/scalar.js';
+import { F32_EPSILON, larger } from '../math/scalar.js';
 
 /** The reference of no primitive. */
 export const NO_HIT = 0;
@@ -25,8 +25,13 @@ export class Ray {
   readonly direction = new Float64Array(3);
   readonly inverse = new Float64Array(3);
   tMin = 0.5;
+  /** The user's t for each unit of this ray's. */
+  tPerUnit = 0.5;
   /** Whether the first hit found ends the walk. */
   anyHit = false;
+  /** Where it enters and leaves the structure's box. As arguments, an engine would have to box them. */
+  near = 0.5;
+  far = 0.5;
   /** The cone's width at t = 0. */
   blur = 0.5;
   originMagnitude = 0.5;
@@ -58,16 +63,17 @@ export class Ray {
     const x = Math.abs(direction[0]);
     const y = Math.abs(direction[1]);
     const z = Math.abs(direction[2]);
-    inverse[0] = (direction[0] < 0 ? -1 : 1) / (x > LEAST_SLOPE ? x : LEAST_SLOPE);
-    inverse[1] = (direction[1] < 0 ? -1 : 1) / (y > LEAST_SLOPE ? y : LEAST_SLOPE);
-    inverse[2] = (direction[2] < 0 ? -1 : 1) / (z > LEAST_SLOPE ? z : LEAST_SLOPE);
-    const along = x >= y && x >= z ? 0 : y >= z ? 1 : 2;
+    // Signs and axes are worked out by arithmetic: over random rays no branch on them could be predicted.
+    inverse[0] = (1 - 2 * +(direction[0] < 0)) / larger(x, LEAST_SLOPE);
+    inverse[1] = (1 - 2 * +(direction[1] < 0)) / larger(y, LEAST_SLOPE);
+    inverse[2] = (1 - 2 * +(direction[2] < 0)) / larger(z, LEAST_SLOPE);
+    const along = (+(x < y) | +(x < z)) * (1 + +(y < z));
     this.along = along;
-    this.acrossX = along === 2 ? 0 : along + 1;
-    this.acrossY = along === 0 ? 2 : along - 1;
+    this.acrossX = (1 << along) & 3;
+    this.acrossY = 3 - along - this.acrossX;
     this.slopeX = direction[this.acrossX] * inverse[along];
     this.slopeY = direction[this.acrossY] * inverse[along];
-    this.originMagnitude = Math.max(Math.abs(origin[0]), Math.abs(origin[1]), Math.abs(origin[2]));
+    this.originMagnitude = larger(larger(Math.abs(origin[0]), Math.abs(origin[1])), Math.abs(origin[2]));
   }
 
   /** Keeps a hit if it is the nearest. A tie goes to the earlier primitive, so the order of tests never shows. */

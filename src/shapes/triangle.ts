@@ -1,5 +1,5 @@
 // Twin of shaders/shapes/triangle.wgsl, which argues why no ray passes between two triangles.
-import { includePoint } from '../math/box.js';
+import { includePoint, type Box } from '../math/box.js';
 import { F32_EPSILON } from '../math/scalar.js';
 import {
   addScaled,
@@ -92,6 +92,33 @@ function offerNearEdge(geometry: Float32Array, at: number, ray: Ray, reference: 
   if (!found) return;
   const t = (weights[0] * z[0] + weights[1] * z[1] + weights[2] * z[2]) * ray.inverse[along];
   ray.offer(t, reference, weights[0], weights[1], weights[2]);
+}
+
+export function triangleBox(geometry: Float32Array, at: number, out: Box): void {
+  for (let axis = 0; axis < 3; axis++) {
+    const a = geometry[at + axis];
+    const b = geometry[at + axis + 4];
+    const c = geometry[at + axis + 8];
+    out[axis] = Math.min(a, b, c);
+    out[axis + 3] = Math.max(a, b, c);
+  }
+}
+
+/** No product of f32 values leaves the range of f64, and packing has dropped triangles with no area. */
+export function writeTriangleNormal(geometry: Float32Array, at: number, out: Float32Array, to: number): void {
+  const ux = geometry[at + 4] - geometry[at];
+  const uy = geometry[at + 5] - geometry[at + 1];
+  const uz = geometry[at + 6] - geometry[at + 2];
+  const vx = geometry[at + 8] - geometry[at];
+  const vy = geometry[at + 9] - geometry[at + 1];
+  const vz = geometry[at + 10] - geometry[at + 2];
+  const nx = uy * vz - uz * vy;
+  const ny = uz * vx - ux * vz;
+  const nz = ux * vy - uy * vx;
+  const perLength = 1 / Math.sqrt(nx * nx + ny * ny + nz * nz);
+  out[to] = nx * perLength;
+  out[to + 1] = ny * perLength;
+  out[to + 2] = nz * perLength;
 }
 
 export const triangle: Shape = {

@@ -9,7 +9,11 @@ export interface Choice {
   reason: string;
 }
 
-export function* chooseAccelerator(_packed: PackedScene, _expectedRays: number | undefined, _adapter: AdapterInfo | null): Steps<Choice> {
+export function* chooseAccelerator(
+  _packed: PackedScene,
+  _expectedRays: number | undefined,
+  _adapter: AdapterInfo | null,
+): Steps<Choice> {
   yield 0;
   return { name: 'kdtree', build: {}, reason: 'A kd-tree adapts to any spread of primitives.' };
 }

@@ -11,6 +11,11 @@ export interface Backend {
   setWorld(world: World): Promise<number>;
   /** Nearest hits, or with a Uint8Array whether there is any. */
   query(rays: Rays, out: Hits | Uint8Array, meter: Meter<RenderCounters>, task: Task): Promise<void>;
-  render(settings: RenderSettings, out: Float32Array, meter: Meter<RenderCounters>, task: Task): Promise<void>;
+  render(
+    settings: RenderSettings,
+    out: Float32Array,
+    meter: Meter<RenderCounters>,
+    task: Task,
+  ): Promise<void>;
   dispose(): void;
 }

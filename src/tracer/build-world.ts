@@ -17,36 +17,57 @@ export interface Recipe {
 }
 
 /** Builds the structures of `levels`: the large ones each on several threads, the others side by side. */
-export async function buildLevels(levels: PackedLevel[], recipe: Recipe, pool: Pool, task: Task): Promise<Level[]> {
+export async function buildLevels(
+  levels: PackedLevel[],
+  recipe: Recipe,
+  pool: Pool,
+  task: Task,
+): Promise<Level[]> {
   const accelerator = ACCELERATORS[recipe.name];
   const total = levels.reduce((sum, level) => sum + level.bounded.length, 0);
-  const threadsFor = ({ bounded }: PackedLevel) => (accelerator.join ? Math.max(Math.floor(bounded.length / LEAST_PER_THREAD), 1) : 1);
-  const wanted = Math.min(total / LEAST_FOR_WORKER, levels.reduce((sum, level) => sum + threadsFor(level), 0));
+  const threadsFor = ({ bounded }: PackedLevel) =>
+    accelerator.join ? Math.max(Math.floor(bounded.length / LEAST_PER_THREAD), 1) : 1;
+  const wanted = Math.min(
+    total / LEAST_FOR_WORKER,
+    levels.reduce((sum, level) => sum + threadsFor(level), 0),
+  );
 
   return pool.withLanes(wanted, task, async (lanes) => {
     const parts = levels.map((level) => new Array<Structure>(Math.min(threadsFor(level), lanes.length)));
-    const pieces = parts.flatMap(({ length: count }, level) => Array.from({ length: count }, (_, index) => ({ level, share: { index, count } })));
+    const pieces = parts.flatMap(({ length: count }, level) =>
+      Array.from({ length: count }, (_, index) => ({ level, share: { index, count } })),
+    );
     await shareOut(lanes, pieces.length, task, async (lane, piece, onProgress) => {
       const { level, share } = pieces[piece];
       const { geometry, bounded } = levels[level];
-      const request = { name: nameFor(levels[level], recipe), options: recipe.options, geometry: geometry.f32, references: bounded, share };
+      const request = {
+        name: nameFor(levels[level], recipe),
+        options: recipe.options,
+        geometry: geometry.f32,
+        references: bounded,
+        share,
+      };
       parts[level][share.index] = await lane.run('build', request, task, onProgress);
     });
     return levels.map((level, index) => {
-      const structure = parts[index].length > 1 && accelerator.join ? accelerator.join(parts[index]) : parts[index][0];
+      const structure =
+        parts[index].length > 1 && accelerator.join ? accelerator.join(parts[index]) : parts[index][0];
       return { ...level, built: { name: nameFor(level, recipe), structure } };
     });
   });
 }
 
 /** Nothing has no box to divide, so no builder has to think of it. */
-const nameFor = (level: PackedLevel, recipe: Recipe): AcceleratorName => (level.bounded.length > 0 ? recipe.name : 'none');
+const nameFor = (level: PackedLevel, recipe: Recipe): AcceleratorName =>
+  level.bounded.length > 0 ? recipe.name : 'none';
 
 /** The earlier structure fitted around the same primitives in their new places, where its kind can do that. */
 export function* refitLevel(level: PackedLevel, earlier: Level): Steps<Built | undefined> {
   const { name, structure } = earlier.built;
   const accelerator = ACCELERATORS[name];
-  const samePrimitives = level.bounded.length === earlier.bounded.length && level.bounded.every((reference, index) => reference === earlier.bounded[index]);
+  const samePrimitives =
+    level.bounded.length === earlier.bounded.length &&
+    level.bounded.every((reference, index) => reference === earlier.bounded[index]);
   if (!accelerator.refit || !samePrimitives) return undefined;
   const primitives = yield* Primitives.measure(level.geometry.f32, level.bounded);
   return { name, structure: yield* accelerator.refit(structure, primitives) };

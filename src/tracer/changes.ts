@@ -34,14 +34,23 @@ export function applyChanges(earlier: Scene, given: readonly Change[]): ChangedS
   const result = { scene, reshaped: new Set<string>(), moved: false };
 
   parseOptions(z.array(changeSchema), given, 'update').forEach((change, index) => {
-    const refuse = (key: string, message: string) => new CellwalkError('invalid-option', `update: ${formatPath([index, key])}: ${message}`);
+    const refuse = (key: string, message: string) =>
+      new CellwalkError('invalid-option', `update: ${formatPath([index, key])}: ${message}`);
     const changed = (old: SceneObject): SceneObject => {
       const moved = change.transform ? { ...old, transform: change.transform } : old;
       const { positions, normals } = change;
       if (!positions && !normals) return moved;
-      if (moved.type !== 'mesh') throw refuse(positions ? 'positions' : 'normals', `only a mesh has vertices, and this is of type "${moved.type}"`);
+      if (moved.type !== 'mesh')
+        throw refuse(
+          positions ? 'positions' : 'normals',
+          `only a mesh has vertices, and this is of type "${moved.type}"`,
+        );
       for (const [key, list] of Object.entries({ positions, normals })) {
-        if (list && list.length !== moved.positions?.length) throw refuse(key, `expected ${moved.positions?.length ?? 0} numbers, as before, found ${list.length}`);
+        if (list && list.length !== moved.positions?.length)
+          throw refuse(
+            key,
+            `expected ${moved.positions?.length ?? 0} numbers, as before, found ${list.length}`,
+          );
       }
       return { ...moved, positions: positions ?? moved.positions, normals: normals ?? moved.normals };
     };
@@ -49,11 +58,16 @@ export function applyChanges(earlier: Scene, given: readonly Change[]): ChangedS
     const { object, definition } = change;
     result.moved ||= change.transform !== undefined;
     if (object !== undefined && definition === undefined) {
-      if (object >= scene.objects.length) throw refuse('object', `index ${object} is out of range: the scene has ${scene.objects.length} objects`);
+      if (object >= scene.objects.length)
+        throw refuse(
+          'object',
+          `index ${object} is out of range: the scene has ${scene.objects.length} objects`,
+        );
       scene.objects[object] = changed(scene.objects[object]);
       if (change.positions ?? change.normals) result.reshaped.add(formatPath(['objects', object]));
     } else if (definition !== undefined && object === undefined) {
-      if (!Object.hasOwn(scene.definitions, definition)) throw refuse('definition', unknownWord('definition', definition, Object.keys(scene.definitions)));
+      if (!Object.hasOwn(scene.definitions, definition))
+        throw refuse('definition', unknownWord('definition', definition, Object.keys(scene.definitions)));
       scene.definitions[definition] = changed(scene.definitions[definition]);
       result.reshaped.add(formatPath(['definitions', definition]));
     } else {

@@ -28,15 +28,34 @@ const PACKING = 0.15;
 
 export const packTask = (task: Task): Task => task.part(0, PACKING);
 
-export async function compile(scene: Scene, packed: PackedScene, recipe: Recipe, pool: Pool, task: Task): Promise<Compiled> {
-  const [top, ...models] = await buildLevels([packed.top, ...packed.models.values()], recipe, pool, task.part(PACKING, 1));
+export async function compile(
+  scene: Scene,
+  packed: PackedScene,
+  recipe: Recipe,
+  pool: Pool,
+  task: Task,
+): Promise<Compiled> {
+  const [top, ...models] = await buildLevels(
+    [packed.top, ...packed.models.values()],
+    recipe,
+    pool,
+    task.part(PACKING, 1),
+  );
   return { scene, packed, world: { top, models, appearance: packed.appearance } };
 }
 
 /** Keeps each model that has not changed, refits what only deformed where the structure can, and rebuilds the rest. */
-export async function recompile(earlier: Compiled, { scene, reshaped, moved }: ChangedScene, recipe: Recipe, pool: Pool, task: Task) {
+export async function recompile(
+  earlier: Compiled,
+  { scene, reshaped, moved }: ChangedScene,
+  recipe: Recipe,
+  pool: Pool,
+  task: Task,
+) {
   const unchanged = new Map([...earlier.packed.models].filter(([key]) => !reshaped.has(key)));
-  const packed = await packTask(task).run(packScene(scene, { models: unchanged, materials: earlier.packed.materials }));
+  const packed = await packTask(task).run(
+    packScene(scene, { models: unchanged, materials: earlier.packed.materials }),
+  );
   const before = [earlier.world.top, ...earlier.world.models];
   const wanted: PackedLevel[] = [packed.top, ...packed.models.values()];
   const levels: (Level | undefined)[] = [];
@@ -48,12 +67,20 @@ export async function recompile(earlier: Compiled, { scene, reshaped, moved }: C
       continue;
     }
     // Objects that move apart would leave a refitted top level with boxes that span the scene.
-    const built = index === 0 && moved ? undefined : await task.part(PACKING, PACKING).run(refitLevel(level, before[index]));
+    const built =
+      index === 0 && moved
+        ? undefined
+        : await task.part(PACKING, PACKING).run(refitLevel(level, before[index]));
     levels.push(built && { ...level, built });
     work[built ? 'refitted' : 'rebuilt']++;
     work.primitives += level.bounded.length;
   }
-  const fresh = await buildLevels(wanted.filter((_, index) => !levels[index]), recipe, pool, task.part(PACKING, 1));
+  const fresh = await buildLevels(
+    wanted.filter((_, index) => !levels[index]),
+    recipe,
+    pool,
+    task.part(PACKING, 1),
+  );
   let next = 0;
   const [top, ...models] = levels.map((level) => level ?? fresh[next++]);
   return { compiled: { scene, packed, world: { top, models, appearance: packed.appearance } }, work };

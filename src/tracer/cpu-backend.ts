@@ -1,6 +1,6 @@
 import type { World } from '../compile/world.js';
 import type { Task } from '../core/task.js';
-import { addCounters, copyHits, type Hits } from '../cpu/hits.js';
+import { addCounters, copyHits, viewOfHits, type Hits } from '../cpu/hits.js';
 import { RAY_WORDS, type Rays } from '../cpu/rays.js';
 import type { Meter } from '../gpu/stopwatch.js';
 import type { RenderCounters, RenderSettings } from '../shading/settings.js';
@@ -11,10 +11,15 @@ import type { Backend } from './backend.js';
 /** Fewer rays or samples than these are done before a worker would have started and copied the scene. */
 const RAYS_PER_WORKER = 100_000;
 const SAMPLES_PER_WORKER = 10_000;
-const PIECE_RAYS = 32_768;
+const PIECE_RAYS = 8192;
 const PIECE_SAMPLES = 4096;
 
-type Piece = (lane: Lane, first: number, count: number, onProgress: (fraction: number) => void) => Promise<void>;
+type Piece = (
+  lane: Lane,
+  first: number,
+  count: number,
+  onProgress: (fraction: number) => void,
+) => Promise<void>;
 
 export class CpuBackend implements Backend {
   private world?: World;
@@ -29,29 +34,53 @@ export class CpuBackend implements Backend {
   query(all: Rays, out: Hits | Uint8Array, meter: Meter<RenderCounters>, task: Task): Promise<void> {
     delete meter.kernelMs;
     const total = all.length / RAY_WORDS;
-    return this.inPieces(total, PIECE_RAYS, total / RAYS_PER_WORKER, task, async (lane, first, count, onProgress) => {
-      // Posting a view would copy all of its buffer.
-      const rays = all[lane === this.pool.local ? 'subarray' : 'slice'](first * RAY_WORDS, (first + count) * RAY_WORDS);
-      if (out instanceof Uint8Array) {
-        const part = await lane.run('occluded', rays, task, onProgress);
-        out.set(part.blocked, first);
-        addCounters(meter.counters, part.counters);
-      } else {
-        const part = await lane.run('intersect', { rays, positions: out.position !== undefined }, task, onProgress);
-        copyHits(part, out, first);
-        addCounters(meter.counters, part.counters);
-      }
-    });
+    return this.inPieces(
+      total,
+      PIECE_RAYS,
+      total / RAYS_PER_WORKER,
+      task,
+      async (lane, first, count, onProgress) => {
+        const isLocal = lane === this.pool.local;
+        // Posting a view would copy all of its buffer.
+        const rays = all[isLocal ? 'subarray' : 'slice'](first * RAY_WORDS, (first + count) * RAY_WORDS);
+        if (out instanceof Uint8Array) {
+          const part = await lane.run('occluded', rays, task, onProgress);
+          out.set(part.blocked, first);
+          addCounters(meter.counters, part.counters);
+        } else {
+          const into = isLocal ? viewOfHits(out, first, first + count) : undefined;
+          const part = await lane.run(
+            'intersect',
+            { rays, positions: out.position !== undefined, into },
+            task,
+            onProgress,
+          );
+          if (!into) copyHits(part, out, first);
+          addCounters(meter.counters, part.counters);
+        }
+      },
+    );
   }
 
-  render(settings: RenderSettings, out: Float32Array, meter: Meter<RenderCounters>, task: Task): Promise<void> {
+  render(
+    settings: RenderSettings,
+    out: Float32Array,
+    meter: Meter<RenderCounters>,
+    task: Task,
+  ): Promise<void> {
     const { width, height, samples } = settings;
     const pixels = width * height;
-    return this.inPieces(pixels, Math.ceil(PIECE_SAMPLES / samples), (pixels * samples) / SAMPLES_PER_WORKER, task, async (lane, first, count, onProgress) => {
-      const part = await lane.run('render', { settings, first, count }, task, onProgress);
-      out.set(part.data, 4 * first);
-      addCounters(meter.counters, part.counters);
-    });
+    return this.inPieces(
+      pixels,
+      Math.ceil(PIECE_SAMPLES / samples),
+      (pixels * samples) / SAMPLES_PER_WORKER,
+      task,
+      async (lane, first, count, onProgress) => {
+        const part = await lane.run('render', { settings, first, count }, task, onProgress);
+        out.set(part.data, 4 * first);
+        addCounters(meter.counters, part.counters);
+      },
+    );
   }
 
   dispose(): void {

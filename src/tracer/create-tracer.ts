@@ -19,7 +19,11 @@ export async function createTracer(source: SceneSource, given: TracerOptions = {
   const options = parseOptions(tracerOptionsSchema, given, 'createTracer');
   const recipeOf = (name: keyof typeof ACCELERATORS, build: unknown) => ({
     name,
-    options: parseOptions(ACCELERATORS[name].options, build ?? {}, `createTracer: build of ${name}`) as Record<string, unknown>,
+    options: parseOptions(
+      ACCELERATORS[name].options,
+      build ?? {},
+      `createTracer: build of ${name}`,
+    ) as Record<string, unknown>,
   });
   const named = options.accelerator === 'auto' ? undefined : recipeOf(options.accelerator, options.build);
   const scene = await asScene(source, given);
@@ -35,14 +39,23 @@ export async function createTracer(source: SceneSource, given: TracerOptions = {
     // Refused now, rather than after a long build.
     if (gpu) checkFits('geometry', geometryWords(packed), gpu.context.device);
     const adapter = gpu?.context.adapter ?? null;
-    const choice = named ? undefined : await task.part(0, 0).run(chooseAccelerator(packed, options.expectedRays, adapter), () => undefined);
+    const choice = named
+      ? undefined
+      : await task.part(0, 0).run(chooseAccelerator(packed, options.expectedRays, adapter), () => undefined);
     const recipe = named ?? recipeOf(choice?.name ?? 'kdtree', choice?.build);
     const compiled = await compile(scene, packed, recipe, pool, task);
     const built = performance.now();
     await backend.setWorld(compiled.world);
     const timing = { buildMs: built - started, uploadMs: gpu ? performance.now() - built : 0 };
     task.report(1);
-    const facts = { accelerator: recipe.name, build: recipe.options, reason: choice?.reason ?? null, adapter, ...timing, warnings };
+    const facts = {
+      accelerator: recipe.name,
+      build: recipe.options,
+      reason: choice?.reason ?? null,
+      adapter,
+      ...timing,
+      warnings,
+    };
     return new SceneTracer(compiled, { ...facts, backend: gpu ? 'gpu' : 'cpu' }, backend, pool);
   } catch (error) {
     backend.dispose();
@@ -51,14 +64,19 @@ export async function createTracer(source: SceneSource, given: TracerOptions = {
   }
 }
 
-const geometryWords = ({ top, models }: PackedScene) => [top, ...models.values()].reduce((sum, level) => sum + level.geometry.u32.length, 0);
+const geometryWords = ({ top, models }: PackedScene) =>
+  [top, ...models.values()].reduce((sum, level) => sum + level.geometry.u32.length, 0);
 
-async function openGpu({ backend, device }: Pick<TracerOptions, 'backend' | 'device'>, warnings: string[]): Promise<GpuBackend | undefined> {
+async function openGpu(
+  { backend, device }: Pick<TracerOptions, 'backend' | 'device'>,
+  warnings: string[],
+): Promise<GpuBackend | undefined> {
   if (backend === 'cpu') return undefined;
   try {
     return await GpuBackend.open(device, backend === 'gpu');
   } catch (error) {
-    if (backend === 'gpu' || !(error instanceof CellwalkError) || error.code !== 'gpu-unavailable') throw error;
+    if (backend === 'gpu' || !(error instanceof CellwalkError) || error.code !== 'gpu-unavailable')
+      throw error;
     warnings.push(`${error.message} Tracing on the CPU instead.`);
     return undefined;
   }

@@ -56,18 +56,32 @@ export class GpuBackend implements Backend {
     for (let first = 0; first < count; first += CHUNK_ITEMS) {
       const size = Math.min(CHUNK_ITEMS, count - first);
       const report = (fraction: number) => task.report((first + fraction * size) / count);
-      const chunk = { rays: rays.subarray(first * RAY_WORDS, (first + size) * RAY_WORDS), out, first, meter, report };
+      const chunk = {
+        rays: rays.subarray(first * RAY_WORDS, (first + size) * RAY_WORDS),
+        out,
+        first,
+        meter,
+        report,
+      };
       await this.withResident((resident) => runQuery(resident, chunk, task), task);
     }
   }
 
-  async render(settings: RenderSettings, out: Float32Array, meter: Meter<RenderCounters>, task: Task): Promise<void> {
+  async render(
+    settings: RenderSettings,
+    out: Float32Array,
+    meter: Meter<RenderCounters>,
+    task: Task,
+  ): Promise<void> {
     const { width, height } = settings;
     const bandRows = TILE_SIDE * Math.floor(CHUNK_ITEMS / (TILE_SIDE * Math.max(width, TILE_SIDE)));
     for (let firstRow = 0; firstRow < height; firstRow += bandRows) {
       const rows = Math.min(bandRows, height - firstRow);
       const report = (fraction: number) => task.report((firstRow + fraction * rows) / height);
-      await this.withResident((resident) => renderBand(resident, { settings, firstRow, rows, out, meter, report }, task), task);
+      await this.withResident(
+        (resident) => renderBand(resident, { settings, firstRow, rows, out, meter, report }, task),
+        task,
+      );
     }
   }
 
@@ -75,13 +89,19 @@ export class GpuBackend implements Backend {
   async withResident<Result>(work: (resident: Resident) => Promise<Result>, task?: Task): Promise<Result> {
     for (let attempt = 1; ; attempt++) {
       try {
-        return await work(await (this.restoring ??= this.restore().finally(() => (this.restoring = undefined))));
+        return await work(
+          await (this.restoring ??= this.restore().finally(() => (this.restoring = undefined))),
+        );
       } catch (error) {
         task?.check();
         if (!hasCode(error, 'device-lost')) throw error;
         if (this.mayReplaceDevice && attempt < MOST_ATTEMPTS) continue;
-        const advice = this.mayReplaceDevice ? `It was lost ${MOST_ATTEMPTS} times in a row; try a faster accelerator, or backend "cpu".` : 'It is your own device: make a new tracer on a new one.';
-        throw new CellwalkError('device-lost', `${(error as Error).message.replace(/\.?$/, '.')} ${advice}`, { cause: error });
+        const advice = this.mayReplaceDevice
+          ? `It was lost ${MOST_ATTEMPTS} times in a row; try a faster accelerator, or backend "cpu".`
+          : 'It is your own device: make a new tracer on a new one.';
+        throw new CellwalkError('device-lost', `${(error as Error).message.replace(/\.?$/, '.')} ${advice}`, {
+          cause: error,
+        });
       }
     }
   }

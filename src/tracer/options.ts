@@ -40,7 +40,12 @@ export interface IntersectOptions extends QueryOptions {
 
 export const backendFields = {
   backend: z.enum(BACKENDS).default('auto'),
-  device: z.custom<GPUDevice>((value) => typeof value === 'object' && value !== null && 'createBuffer' in value, 'expected a GPUDevice').optional(),
+  device: z
+    .custom<GPUDevice>(
+      (value) => typeof value === 'object' && value !== null && 'createBuffer' in value,
+      'expected a GPUDevice',
+    )
+    .optional(),
   threads: z.int().min(0).max(256).optional(),
 };
 
@@ -50,18 +55,31 @@ export const tracerOptionsSchema = strictObject({
   expectedRays: z.number().min(0).optional(),
   ...backendFields,
   ...taskOptionFields,
-}).refine(({ accelerator, build }) => accelerator !== 'auto' || build === undefined, { path: ['build'], error: 'build parameters need an accelerator other than "auto"' });
+}).refine(({ accelerator, build }) => accelerator !== 'auto' || build === undefined, {
+  path: ['build'],
+  error: 'build parameters need an accelerator other than "auto"',
+});
 
-const queryFields = { counters: z.boolean().default(false), timing: z.boolean().default(false), ...taskOptionFields };
+const queryFields = {
+  counters: z.boolean().default(false),
+  timing: z.boolean().default(false),
+  ...taskOptionFields,
+};
 export const occludedOptionsSchema = strictObject(queryFields);
 export const intersectOptionsSchema = strictObject({ positions: z.boolean().default(false), ...queryFields });
 
 export function countRays(rays: unknown, owner: string): number {
   // The tag, unlike instanceof, also knows the arrays of another frame.
   if (!/^\[object Float(32|64)Array\]$/.test(Object.prototype.toString.call(rays))) {
-    throw new CellwalkError('invalid-option', `${owner}: expected rays in a Float32Array or a Float64Array, found ${describeValue(rays)}`);
+    throw new CellwalkError(
+      'invalid-option',
+      `${owner}: expected rays in a Float32Array or a Float64Array, found ${describeValue(rays)}`,
+    );
   }
   const { length } = rays as Float32Array;
   if (length % RAY_WORDS === 0) return length / RAY_WORDS;
-  throw new CellwalkError('invalid-option', `${owner}: expected 8 numbers a ray (ox oy oz tMin dx dy dz tMax), found ${formatCount(length)} in all`);
+  throw new CellwalkError(
+    'invalid-option',
+    `${owner}: expected 8 numbers a ray (ox oy oz tMin dx dy dz tMax), found ${formatCount(length)} in all`,
+  );
 }

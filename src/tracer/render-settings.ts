@@ -7,7 +7,13 @@ import { LIMITS } from '../core/limits.js';
 import type { TaskOptions } from '../core/task.js';
 import { parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
 import { magnitude } from '../math/vec3.js';
-import { cameraSchema, INTEGRATORS, renderFields, type CameraDescription, type Integrator } from '../scene/appearance-schema.js';
+import {
+  cameraSchema,
+  INTEGRATORS,
+  renderFields,
+  type CameraDescription,
+  type Integrator,
+} from '../scene/appearance-schema.js';
 import type { SceneData } from '../scene/schema.js';
 import { framingCamera, viewOf } from '../shading/camera.js';
 import type { RenderSettings } from '../shading/settings.js';
@@ -40,28 +46,46 @@ export const renderOptionsSchema = strictObject({
   spd: z.boolean().default(false),
   ...taskOptionFields,
 }).superRefine((options, context) => {
-  const clash = (Object.keys(SPD) as (keyof typeof SPD)[]).find((key) => options.spd && (options[key] ?? SPD[key]) !== SPD[key]);
-  if (clash) context.addIssue({ code: 'custom', path: [clash], message: `the SPD procedure fixes this at ${SPD[clash]}` });
+  const clash = (Object.keys(SPD) as (keyof typeof SPD)[]).find(
+    (key) => options.spd && (options[key] ?? SPD[key]) !== SPD[key],
+  );
+  if (clash)
+    context.addIssue({
+      code: 'custom',
+      path: [clash],
+      message: `the SPD procedure fixes this at ${SPD[clash]}`,
+    });
   const pixels = (options.width ?? 1) * (options.height ?? 1);
   if (pixels > LIMITS.imagePixels) context.addIssue({ code: 'custom', message: tooManyPixels(pixels) });
 });
 
-const tooManyPixels = (pixels: number) => `the image has ${formatCount(pixels)} pixels, over the limit of ${formatCount(LIMITS.imagePixels)}`;
+const tooManyPixels = (pixels: number) =>
+  `the image has ${formatCount(pixels)} pixels, over the limit of ${formatCount(LIMITS.imagePixels)}`;
 
-export function renderSettings(scene: SceneData, { frame, bounds }: PackedLevel, given: RenderOptions): RenderSettings {
+export function renderSettings(
+  scene: SceneData,
+  { frame, bounds }: PackedLevel,
+  given: RenderOptions,
+): RenderSettings {
   const parsed = parseOptions(renderOptionsSchema, given, 'render');
   const options = parsed.spd ? { ...parsed, ...SPD } : parsed;
   const [width, height] = sizeOf(options, sizeOf(scene.render, [DEFAULTS.width, DEFAULTS.height]));
-  if (width * height > LIMITS.imagePixels) throw new CellwalkError('limit-exceeded', `render: ${tooManyPixels(width * height)}`);
+  if (width * height > LIMITS.imagePixels)
+    throw new CellwalkError('limit-exceeded', `render: ${tooManyPixels(width * height)}`);
 
   const sceneIntegrator = INTEGRATORS.find((name) => name === scene.render.integrator) ?? 'whitted';
   const { integrator = sceneIntegrator, spd } = options;
   // A mean of depths or normals across an edge belongs to neither side, so those take one sample unless told.
-  const sceneSamples = integrator === sceneIntegrator || integrator === 'whitted' ? scene.render.samples : undefined;
+  const sceneSamples =
+    integrator === sceneIntegrator || integrator === 'whitted' ? scene.render.samples : undefined;
   const camera = options.camera ?? scene.camera ?? framingCamera(bounds, width / height);
   const view = viewOf(camera, width / height, spd ? height / (height - 1) : 1);
   view.origin = intoFrame(frame, view.origin);
-  if (magnitude(view.origin) >= ORIGIN_REACH) throw new CellwalkError('limit-exceeded', 'render: camera.position: over 1e18 times as far away as the scene is large');
+  if (magnitude(view.origin) >= ORIGIN_REACH)
+    throw new CellwalkError(
+      'limit-exceeded',
+      'render: camera.position: over 1e18 times as far away as the scene is large',
+    );
 
   return {
     width,
@@ -77,7 +101,10 @@ export function renderSettings(scene: SceneData, { frame, bounds }: PackedLevel,
 }
 
 /** One side alone keeps the proportions of `like`. */
-function sizeOf({ width, height }: { width?: number; height?: number }, like: [number, number]): [number, number] {
+function sizeOf(
+  { width, height }: { width?: number; height?: number },
+  like: [number, number],
+): [number, number] {
   const side = (length: number) => Math.min(Math.max(Math.round(length), 1), LIMITS.imageSide);
   if (width) return [width, height ?? side((width * like[1]) / like[0])];
   return height ? [side((height * like[0]) / like[1]), height] : like;

@@ -37,7 +37,8 @@ export interface TracerStats extends TracerFacts, StructureStatistics {
 export function statsOf({ world, packed }: Compiled, facts: TracerFacts): TracerStats {
   const levels = [world.top, ...world.models];
   const each = levels.map(({ built, bounded }) => structureStatistics(built, bounded.length));
-  const sum = (key: keyof StructureStatistics) => each.reduce((total, statistics) => total + statistics[key], 0);
+  const sum = (key: keyof StructureStatistics) =>
+    each.reduce((total, statistics) => total + statistics[key], 0);
   const stored = levels.reduce((total, level) => total + level.bounded.length, 0);
   const { primitives, triangles, bounds } = world.top;
   return {

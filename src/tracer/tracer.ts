@@ -15,7 +15,13 @@ import type { Backend } from './backend.js';
 import { applyChanges, type Change } from './changes.js';
 import { recompile, type Compiled, type UpdateReport } from './compiled.js';
 import { GpuBackend } from './gpu-backend.js';
-import { countRays, intersectOptionsSchema, occludedOptionsSchema, type IntersectOptions, type QueryOptions } from './options.js';
+import {
+  countRays,
+  intersectOptionsSchema,
+  occludedOptionsSchema,
+  type IntersectOptions,
+  type QueryOptions,
+} from './options.js';
 import { renderSettings, type RenderOptions } from './render-settings.js';
 import { statsOf, type TracerFacts, type TracerStats } from './stats.js';
 import { Turns } from './turns.js';
@@ -93,7 +99,13 @@ export class SceneTracer implements Tracer {
     return this.turns.write(async () => {
       const started = performance.now();
       const recipe = { name: this.facts.accelerator, options: this.facts.build };
-      const { compiled, work } = await recompile(this.compiled, applyChanges(this.compiled.scene, changes), recipe, this.pool, task);
+      const { compiled, work } = await recompile(
+        this.compiled,
+        applyChanges(this.compiled.scene, changes),
+        recipe,
+        this.pool,
+        task,
+      );
       task.report(1);
       const uploadedBytes = await this.backend.setWorld(compiled.world);
       this.compiled = compiled;
@@ -115,7 +127,8 @@ export class SceneTracer implements Tracer {
   }
 
   walk(ray: Rays): WalkStep[] {
-    if (countRays(ray, 'walk') !== 1) throw new CellwalkError('invalid-option', 'walk: expected one ray of 8 numbers');
+    if (countRays(ray, 'walk') !== 1)
+      throw new CellwalkError('invalid-option', 'walk: expected one ray of 8 numbers');
     return walkOf(this.compiled.world, ray);
   }
 
@@ -126,7 +139,9 @@ export class SceneTracer implements Tracer {
       for (const [index, { built, geometry, bounded }] of levels.entries()) {
         const part = task.part(index / levels.length, (index + 1) / levels.length);
         const primitives = await part.part(0, 0).run(Primitives.measure(geometry.f32, bounded));
-        await part.run(validateStructure(built, primitives, geometry.f32, new SceneWalker(this.compiled.world).ray));
+        await part.run(
+          validateStructure(built, primitives, geometry.f32, new SceneWalker(this.compiled.world).ray),
+        );
       }
     });
   }
@@ -145,7 +160,9 @@ export class SceneTracer implements Tracer {
       const started = performance.now();
       await this.backend.query(rays, out, meter, task);
       if (!options.timing) return;
-      out.timing = meter.kernelMs ? { ms: meter.kernelMs, clock: 'gpu' } : { ms: performance.now() - started, clock: 'wall' };
+      out.timing = meter.kernelMs
+        ? { ms: meter.kernelMs, clock: 'gpu' }
+        : { ms: performance.now() - started, clock: 'wall' };
     });
     if (counters) out.counters = { steps: counters.steps, tests: counters.tests };
     return out;
@@ -157,7 +174,11 @@ export class SceneTracer implements Tracer {
     });
   }
 
-  private inTurn<Result>(stage: Progress['stage'], options: TaskOptions, work: (task: Task) => Promise<Result>): Promise<Result> {
+  private inTurn<Result>(
+    stage: Progress['stage'],
+    options: TaskOptions,
+    work: (task: Task) => Promise<Result>,
+  ): Promise<Result> {
     const task = this.taskOf(stage, options);
     const turn = this.turns.read(async () => {
       task.check();

@@ -15,7 +15,12 @@ export async function openAddress(state: ViewerState): Promise<void> {
   try {
     const { scene, gallery, text, draft, camera, settings } = await readLink(new URL(location.href));
     state.settings = settings;
-    const base = scene !== undefined ? { source: scene } : text !== undefined && !gallery ? {} : galleryDocument(gallery ?? FIRST_SCENE);
+    const base =
+      scene !== undefined
+        ? { source: scene }
+        : text !== undefined && !gallery
+          ? {}
+          : galleryDocument(gallery ?? FIRST_SCENE);
     await state.open({ ...base, edit: text }, camera).catch(async (error: unknown) => {
       // A link made on a GPU should open without one.
       if (!(error instanceof CellwalkError) || error.code !== 'gpu-unavailable') throw error;
@@ -35,10 +40,18 @@ export function followInAddress(state: ViewerState): void {
   const update = async ({ document: { source, gallery, edit }, loaded, camera }: Shown) => {
     const turn = ++latest;
     const isLocal = typeof source === 'object';
-    const text = edit ?? (isLocal && (loaded.text?.length ?? 0) < LARGEST_FILE_TEXT ? loaded.text : undefined);
+    const text =
+      edit ?? (isLocal && (loaded.text?.length ?? 0) < LARGEST_FILE_TEXT ? loaded.text : undefined);
     const scene = typeof source === 'string' && !gallery ? source : undefined;
     const travels = !isLocal || (text !== undefined && !text.includes('"url"'));
-    const link = { scene, gallery, text, draft: state.draft, camera: isLocal && text === undefined ? undefined : camera, settings: state.settings };
+    const link = {
+      scene,
+      gallery,
+      text,
+      draft: state.draft,
+      camera: isLocal && text === undefined ? undefined : camera,
+      settings: state.settings,
+    };
     const { url, whole } = await writeLink(new URL(location.href), link);
     if (turn === latest) history.replaceState(null, '', url);
     return { url, whole: whole && travels };
@@ -54,7 +67,10 @@ export function followInAddress(state: ViewerState): void {
   const label = button.textContent;
   const copy = async (shown: Shown) => {
     const { url, whole } = await update(shown);
-    if (!whole) throw new Error('This scene is too large for a link, or needs files that only you have. Put it on a server, and open it with ?scene=URL.');
+    if (!whole)
+      throw new Error(
+        'This scene is too large for a link, or needs files that only you have. Put it on a server, and open it with ?scene=URL.',
+      );
     await navigator.clipboard.writeText(url.href);
     button.textContent = 'Copied';
     setTimeout(() => (button.textContent = label), 1500);

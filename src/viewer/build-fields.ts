@@ -14,11 +14,13 @@ export interface BuildField {
 
 export function buildFields(accelerator: AcceleratorName): BuildField[] {
   const { properties = {} } = z.toJSONSchema(ACCELERATORS[accelerator].options, { io: 'input' });
-  return Object.entries(properties as Record<string, z.core.JSONSchema.JSONSchema>).map(([name, property]) => {
-    const { type, minimum, maximum, enum: words } = property.anyOf?.[0] ?? property;
-    const choices = type === 'boolean' ? [true, false] : words?.map(String);
-    return { name, choices, whole: type === 'integer', minimum, maximum, standard: property.default };
-  });
+  return Object.entries(properties as Record<string, z.core.JSONSchema.JSONSchema>).map(
+    ([name, property]) => {
+      const { type, minimum, maximum, enum: words } = property.anyOf?.[0] ?? property;
+      const choices = type === 'boolean' ? [true, false] : words?.map(String);
+      return { name, choices, whole: type === 'integer', minimum, maximum, standard: property.default };
+    },
+  );
 }
 
 export function parseFieldValue(text: string): string | number | boolean {

@@ -27,8 +27,17 @@ export function setUpCells(state: ViewerState, picture: ProgressivePicture): voi
     const { tracer, camera } = frame.shown;
     const shrink = Math.min(Math.sqrt(MOST_DEPTH_PIXELS / (frame.width * frame.height)), 1);
     const size = { width: Math.ceil(shrink * frame.width), height: Math.ceil(shrink * frame.height) };
-    const depth = await tracer.render({ ...size, camera, integrator: 'depth', samples: 1, signal: frame.signal });
-    const [width, height] = [Math.max(canvas.clientWidth, frame.width), Math.max(canvas.clientHeight, frame.height)];
+    const depth = await tracer.render({
+      ...size,
+      camera,
+      integrator: 'depth',
+      samples: 1,
+      signal: frame.signal,
+    });
+    const [width, height] = [
+      Math.max(canvas.clientWidth, frame.width),
+      Math.max(canvas.clientHeight, frame.height),
+    ];
     if (own === turn) paint(canvas, rasterizeBoxes(cells, camera, depth, width, height, LINE_COLOR), width);
   };
 
@@ -41,7 +50,9 @@ export function setUpCells(state: ViewerState, picture: ProgressivePicture): voi
     list = toggle.checked ? tracer.cells(level.valueAsNumber, MOST_CELLS) : undefined;
     canvas.hidden = !list;
     const drawn = list && list.total > MOST_CELLS ? `; the first ${formatCount(MOST_CELLS)} are drawn` : '';
-    part('cell-count').textContent = list ? `${formatCount(list.total)} ${list.total === 1 ? 'cell holds' : 'cells hold'} something${drawn}.` : '';
+    part('cell-count').textContent = list
+      ? `${formatCount(list.total)} ${list.total === 1 ? 'cell holds' : 'cells hold'} something${drawn}.`
+      : '';
     if (latest?.shown.tracer === tracer) draw({ ...latest, signal: undefined }).catch(showError);
   };
 

@@ -13,27 +13,50 @@ import { showError } from './status.js';
 /** A page should answer within a minute. */
 const TIME_BUDGET_MS = 6000;
 
-const PARAMETERS = ACCELERATOR_NAMES.flatMap((accelerator) => buildFields(accelerator).map((field) => ({ accelerator, field }))).filter(({ field }) => field.name !== 'memoryBudget');
+const PARAMETERS = ACCELERATOR_NAMES.flatMap((accelerator) =>
+  buildFields(accelerator).map((field) => ({ accelerator, field })),
+).filter(({ field }) => field.name !== 'memoryBudget');
 
 /** Doublings around the default, within the parameter's range. */
-function valuesToTry({ choices, standard, whole, minimum = 0, maximum = Infinity }: BuildField): (string | number | boolean)[] {
+function valuesToTry({
+  choices,
+  standard,
+  whole,
+  minimum = 0,
+  maximum = Infinity,
+}: BuildField): (string | number | boolean)[] {
   const around = [0.25, 0.5, 1, 2, 4].map((factor) => factor * (typeof standard === 'number' ? standard : 8));
-  return choices ?? [...new Set(around.map((value) => Math.min(Math.max(whole ? Math.round(value) : value, minimum), maximum)))];
+  return (
+    choices ?? [
+      ...new Set(
+        around.map((value) => Math.min(Math.max(whole ? Math.round(value) : value, minimum), maximum)),
+      ),
+    ]
+  );
 }
 
-const listIn = ({ value }: HTMLInputElement) => value.split(/[\s,]+/).filter(Boolean).map(parseFieldValue);
+const listIn = ({ value }: HTMLInputElement) =>
+  value
+    .split(/[\s,]+/)
+    .filter(Boolean)
+    .map(parseFieldValue);
 
 export function setUpComparison(state: ViewerState): void {
   const experiment = byId('experiment', HTMLSelectElement);
-  const parameter = fillSelect(byId('sweep-parameter', HTMLSelectElement), PARAMETERS.map(({ accelerator, field }) => `${accelerator} ${field.name}`));
+  const parameter = fillSelect(
+    byId('sweep-parameter', HTMLSelectElement),
+    PARAMETERS.map(({ accelerator, field }) => `${accelerator} ${field.name}`),
+  );
   const generator = fillSelect(byId('generator', HTMLSelectElement), GENERATOR_NAMES);
   const [values, sizes] = [byId('sweep-values', HTMLInputElement), byId('sizes', HTMLInputElement)];
   let reports: Report[] = [];
 
   const showFields = () => {
-    for (const field of part('lab').querySelectorAll<HTMLElement>('[data-for]')) field.hidden = field.dataset.for !== experiment.value;
+    for (const field of part('lab').querySelectorAll<HTMLElement>('[data-for]'))
+      field.hidden = field.dataset.for !== experiment.value;
   };
-  const suggestValues = () => (values.value = valuesToTry(PARAMETERS[parameter.selectedIndex].field).join(', '));
+  const suggestValues = () =>
+    (values.value = valuesToTry(PARAMETERS[parameter.selectedIndex].field).join(', '));
   experiment.addEventListener('change', showFields);
   parameter.addEventListener('change', suggestValues);
   parameter.value = 'grid density';
@@ -43,11 +66,25 @@ export function setUpComparison(state: ViewerState): void {
 
   const measure = async ({ loaded: { scene }, camera }: Shown, task: TaskOptions): Promise<Report[]> => {
     const options = { backend: state.settings.backend, ...task };
-    if (experiment.value === 'sizes') return compareSizes(GENERATOR_NAMES[generator.selectedIndex], { ...options, sizes: listIn(sizes) as number[] });
+    if (experiment.value === 'sizes')
+      return compareSizes(GENERATOR_NAMES[generator.selectedIndex], {
+        ...options,
+        sizes: listIn(sizes) as number[],
+      });
     const { accelerator, field } = PARAMETERS[parameter.selectedIndex];
-    const sweep = experiment.value === 'parameter' ? { accelerator, parameter: field.name, values: listIn(values) } : undefined;
+    const sweep =
+      experiment.value === 'parameter'
+        ? { accelerator, parameter: field.name, values: listIn(values) }
+        : undefined;
     // The budget also bounds each build, which grows with the scene.
-    return [await compare(scene, { ...options, camera, sweep, timeBudgetMs: Math.max(TIME_BUDGET_MS, (state.shown?.tracer.stats.buildMs ?? 0) * 10) })];
+    return [
+      await compare(scene, {
+        ...options,
+        camera,
+        sweep,
+        timeBudgetMs: Math.max(TIME_BUDGET_MS, (state.shown?.tracer.stats.buildMs ?? 0) * 10),
+      }),
+    ];
   };
   const run = async (shown: Shown, task: TaskOptions) => {
     const { reportElement } = await import('../compare/html.js');
@@ -59,6 +96,10 @@ export function setUpComparison(state: ViewerState): void {
 
   for (const button of part('exports').querySelectorAll('button')) {
     const format = button.dataset.format as ReportFormat;
-    button.addEventListener('click', () => void formatReports(reports, format).then((text) => download(text, `comparison.${format}`), showError));
+    button.addEventListener(
+      'click',
+      () =>
+        void formatReports(reports, format).then((text) => download(text, `comparison.${format}`), showError),
+    );
   }
 }

@@ -20,7 +20,11 @@ export function setUpControls(state: ViewerState): void {
 }
 
 function setUpTracing(state: ViewerState): void {
-  const accelerator = fillSelect(byId('accelerator', HTMLSelectElement), ['auto', ...ACCELERATOR_NAMES], LABELS);
+  const accelerator = fillSelect(
+    byId('accelerator', HTMLSelectElement),
+    ['auto', ...ACCELERATOR_NAMES],
+    LABELS,
+  );
   const backend = fillSelect(byId('backend', HTMLSelectElement), BACKENDS, LABELS);
   const form = byId('build', HTMLFormElement);
   let attempts = 0;
@@ -29,47 +33,81 @@ function setUpTracing(state: ViewerState): void {
     const { settings } = state;
     [accelerator.value, backend.value] = [settings.accelerator, settings.backend];
     // Making the fields anew would take the focus from the one in use.
-    if (form.dataset.accelerator !== settings.accelerator) form.replaceChildren(...(settings.accelerator === 'auto' ? [] : buildFields(settings.accelerator).map(fieldFor)));
+    if (form.dataset.accelerator !== settings.accelerator)
+      form.replaceChildren(
+        ...(settings.accelerator === 'auto' ? [] : buildFields(settings.accelerator).map(fieldFor)),
+      );
     form.dataset.accelerator = settings.accelerator;
     part('parameters').hidden = form.children.length === 0;
-    for (const input of form.querySelectorAll<HTMLInputElement>('input, select')) input.value = String((settings.build?.[input.name] ?? input.dataset.standard ?? '') as string | number);
+    for (const input of form.querySelectorAll<HTMLInputElement>('input, select'))
+      input.value = String((settings.build?.[input.name] ?? input.dataset.standard ?? '') as string | number);
   };
   const retrace = (build: Settings['build']) => {
     const attempt = ++attempts;
-    state.retrace({ accelerator: accelerator.value, backend: backend.value, build } as TracerSettings).catch((error: unknown) => {
-      showError(error);
-      // The controls go back to what is really on show, unless a later choice is on its way.
-      if (attempt === attempts) showSettings();
-    });
+    state
+      .retrace({ accelerator: accelerator.value, backend: backend.value, build } as TracerSettings)
+      .catch((error: unknown) => {
+        showError(error);
+        // The controls go back to what is really on show, unless a later choice is on its way.
+        if (attempt === attempts) showSettings();
+      });
   };
 
   accelerator.addEventListener('change', () => retrace(undefined));
-  backend.addEventListener('change', () => retrace(accelerator.value === state.settings.accelerator ? state.settings.build : undefined));
+  backend.addEventListener('change', () =>
+    retrace(accelerator.value === state.settings.accelerator ? state.settings.build : undefined),
+  );
   form.addEventListener('change', () => {
-    const given = [...form.querySelectorAll<HTMLInputElement>('input, select')].filter(({ value, dataset }) => value !== '' && value !== dataset.standard);
-    retrace(given.length > 0 ? Object.fromEntries(given.map(({ name, value }) => [name, parseFieldValue(value)])) : undefined);
+    const given = [...form.querySelectorAll<HTMLInputElement>('input, select')].filter(
+      ({ value, dataset }) => value !== '' && value !== dataset.standard,
+    );
+    retrace(
+      given.length > 0
+        ? Object.fromEntries(given.map(({ name, value }) => [name, parseFieldValue(value)]))
+        : undefined,
+    );
   });
   state.on(['tracer'], showSettings);
   showSettings();
 }
 
-function fieldFor({ name, choices, whole, minimum, maximum, standard }: ReturnType<typeof buildFields>[number]): HTMLElement {
-  const limits = { ...(minimum !== undefined && { min: String(minimum) }), ...(maximum !== undefined && { max: String(maximum) }) };
-  const input = choices ? fillSelect(h('select', { name }), choices.map(String)) : h('input', { name, type: 'number', step: whole ? '1' : 'any', placeholder: 'automatic', ...limits });
+function fieldFor({
+  name,
+  choices,
+  whole,
+  minimum,
+  maximum,
+  standard,
+}: ReturnType<typeof buildFields>[number]): HTMLElement {
+  const limits = {
+    ...(minimum !== undefined && { min: String(minimum) }),
+    ...(maximum !== undefined && { max: String(maximum) }),
+  };
+  const input = choices
+    ? fillSelect(h('select', { name }), choices.map(String))
+    : h('input', { name, type: 'number', step: whole ? '1' : 'any', placeholder: 'automatic', ...limits });
   if (standard !== undefined) input.dataset.standard = String(standard as string | number);
   return h('label', {}, name, input);
 }
 
 function setUpLook(state: ViewerState): void {
   const integrator = fillSelect(byId('integrator', HTMLSelectElement), INTEGRATORS);
-  const toneMapping = fillSelect(byId('tone-mapping', HTMLSelectElement), TONE_MAPPINGS, { neutral: 'PBR Neutral', aces: 'ACES' });
+  const toneMapping = fillSelect(byId('tone-mapping', HTMLSelectElement), TONE_MAPPINGS, {
+    neutral: 'PBR Neutral',
+    aces: 'ACES',
+  });
   const [samples, exposure] = [byId('samples', HTMLInputElement), byId('exposure', HTMLInputElement)];
 
-  integrator.addEventListener('change', () => state.choose({ integrator: INTEGRATORS[integrator.selectedIndex] }));
-  toneMapping.addEventListener('change', () => state.choose({ toneMapping: TONE_MAPPINGS[toneMapping.selectedIndex] }));
+  integrator.addEventListener('change', () =>
+    state.choose({ integrator: INTEGRATORS[integrator.selectedIndex] }),
+  );
+  toneMapping.addEventListener('change', () =>
+    state.choose({ toneMapping: TONE_MAPPINGS[toneMapping.selectedIndex] }),
+  );
   exposure.addEventListener('input', () => state.choose({ exposure: exposure.valueAsNumber }));
   samples.addEventListener('change', () => {
-    if (samples.reportValidity()) state.choose({ samples: samples.value === '' ? undefined : samples.valueAsNumber });
+    if (samples.reportValidity())
+      state.choose({ samples: samples.value === '' ? undefined : samples.valueAsNumber });
   });
   state.on(['scene', 'look', 'display'], (shown) => {
     const [look, { settings }] = [lookOf(state, shown), state];
@@ -83,7 +121,8 @@ function describe({ loaded: { scene }, tracer: { stats } }: Shown): void {
   const { adapter } = stats;
   part('scene-name').textContent = scene.name ?? '';
   document.title = `${scene.name ?? 'Scene'} · cellwalk`;
-  part('place').textContent = `${stats.accelerator} on ${adapter ? `${adapter.name}${adapter.software ? ' (software)' : ''}` : 'the CPU'}`;
+  part('place').textContent =
+    `${stats.accelerator} on ${adapter ? `${adapter.name}${adapter.software ? ' (software)' : ''}` : 'the CPU'}`;
   part('reason').textContent = stats.reason;
   part('warnings').replaceChildren(...stats.warnings.slice(0, 20).map((warning) => h('li', {}, warning)));
   fillFacts(part('facts'), {

@@ -38,17 +38,31 @@ function cached(resource: Resource, cache: Map<Resource['identity'], Uint8Array>
 
 let latest: { source: SceneDocument['source']; cache: Map<Resource['identity'], Uint8Array> } | undefined;
 
-export async function loadDocument({ source, edit }: SceneDocument, options: TaskOptions): Promise<LoadedDocument> {
+export async function loadDocument(
+  { source, gallery, edit }: SceneDocument,
+  options: TaskOptions,
+): Promise<LoadedDocument> {
   const task = new Task('load', options);
   if (!latest || latest.source !== source || edit === undefined) latest = { source, cache: new Map() };
-  const own = cached((source === undefined ? undefined : resourceOf(source)) ?? fileResource(new File([], UNNAMED), []), latest.cache);
-  const fileName = own.name.replace(/[?#].*$/, '').replace(/^.*\//, '');
+  const own = cached(
+    (source === undefined ? undefined : resourceOf(source)) ?? fileResource(new File([], UNNAMED), []),
+    latest.cache,
+  );
+  const fileName = gallery ? `${gallery}.json` : own.name.replace(/[?#].*$/, '').replace(/^.*\//, '');
   if (edit !== undefined) {
-    const edited = { ...own, name: `${fileName.replace(/\.\w+$/, '')}.json`, read: () => Promise.resolve(new TextEncoder().encode(edit)) };
+    const edited = {
+      ...own,
+      name: `${fileName.replace(/\.\w+$/, '')}.json`,
+      read: () => Promise.resolve(new TextEncoder().encode(edit)),
+    };
     return { scene: await loadFrom(edited, edit, task), fileName };
   }
   const scene = await loadFrom(own, source ?? '', task);
-  return { scene, fileName, text: ['nff', 'obj'].includes(extensionOf(own.name)) ? undefined : decodeText(await own.read(), own.name) };
+  return {
+    scene,
+    fileName,
+    text: ['nff', 'obj'].includes(extensionOf(own.name)) ? undefined : decodeText(await own.read(), own.name),
+  };
 }
 
 /** The scene as JSON, whatever it was read from. */
@@ -56,9 +70,12 @@ export function sceneText({ edit }: SceneDocument, { scene, text, fileName }: Lo
   const written = edit ?? text;
   if (written !== undefined) return written;
   const { warnings: _warnings, objects, ...settings } = scene;
-  const plain = (_key: string, value: unknown) => (ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value);
+  const plain = (_key: string, value: unknown) =>
+    ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
   // A model stays in its own file, which is far smaller than its numbers in JSON.
   const listed = extensionOf(fileName) === 'obj' ? [{ type: 'mesh', url: fileName }] : objects;
-  const head = Object.entries(settings).map(([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value)},\n`);
+  const head = Object.entries(settings).map(
+    ([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value)},\n`,
+  );
   return `{\n${head.join('')}  "objects": [\n${listed.map((object) => `    ${JSON.stringify(object, plain)}`).join(',\n')}\n  ]\n}\n`;
 }

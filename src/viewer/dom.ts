@@ -15,13 +15,19 @@ export function onClick(id: string, action: () => unknown): void {
   part(id).addEventListener('click', () => void action());
 }
 
-export function fillSelect(select: HTMLSelectElement, values: readonly string[], labels: Partial<Record<string, string>> = {}): HTMLSelectElement {
+export function fillSelect(
+  select: HTMLSelectElement,
+  values: readonly string[],
+  labels: Partial<Record<string, string>> = {},
+): HTMLSelectElement {
   select.replaceChildren(...values.map((value) => h('option', { value }, labels[value] ?? value)));
   return select;
 }
 
 export function fillFacts(list: HTMLElement, facts: Record<string, string>): void {
-  list.replaceChildren(...Object.entries(facts).map(([name, value]) => h('div', {}, h('dt', {}, name), h('dd', {}, value))));
+  list.replaceChildren(
+    ...Object.entries(facts).map(([name, value]) => h('div', {}, h('dt', {}, name), h('dd', {}, value))),
+  );
 }
 
 export function contextOf(canvas: HTMLCanvasElement): CanvasRenderingContext2D {
@@ -30,9 +36,14 @@ export function contextOf(canvas: HTMLCanvasElement): CanvasRenderingContext2D {
   return context;
 }
 
-export function paint(canvas: HTMLCanvasElement, pixels: Uint8ClampedArray<ArrayBuffer>, width: number): HTMLCanvasElement {
+export function paint(
+  canvas: HTMLCanvasElement,
+  pixels: Uint8ClampedArray<ArrayBuffer>,
+  width: number,
+): HTMLCanvasElement {
   const image = new ImageData(pixels, width);
-  if (canvas.width !== image.width || canvas.height !== image.height) [canvas.width, canvas.height] = [image.width, image.height];
+  if (canvas.width !== image.width || canvas.height !== image.height)
+    [canvas.width, canvas.height] = [image.width, image.height];
   contextOf(canvas).putImageData(image, 0, 0);
   return canvas;
 }

@@ -19,7 +19,11 @@ const appearance = [
     '&': { height: '100%', fontSize: '13px' },
     '.cm-content': { caretColor: 'var(--text)' },
     '.cm-cursor': { borderLeftColor: 'var(--text)' },
-    '.cm-gutters, .cm-tooltip, .cm-panels': { background: 'var(--raised)', color: 'var(--soft)', borderColor: 'var(--line)' },
+    '.cm-gutters, .cm-tooltip, .cm-panels': {
+      background: 'var(--raised)',
+      color: 'var(--soft)',
+      borderColor: 'var(--line)',
+    },
     '.cm-activeLine, .cm-activeLineGutter': { background: '#8881' },
     '& > .cm-scroller > .cm-selectionLayer .cm-selectionBackground': { background: '#6aa9ff44 !important' },
   }),
@@ -45,7 +49,10 @@ function complete(context: CompletionContext): CompletionResult | null {
     detail,
     apply(view: EditorView) {
       const insert = isKey && !hasColon ? `${text}: ` : text;
-      view.dispatch({ changes: { from: typed.from, to, insert }, selection: { anchor: typed.from + insert.length } });
+      view.dispatch({
+        changes: { from: typed.from, to, insert },
+        selection: { anchor: typed.from + insert.length },
+      });
     },
   }));
   return { from: typed.from, options };
@@ -55,7 +62,12 @@ function markOf({ line = 1, column = 1, file, message }: Problem, doc: Text): Di
   // A fault inside a mesh has a line of another file.
   const { from: start, to: end, text } = doc.line(file?.endsWith('.json') ? Math.min(line, doc.lines) : 1);
   const from = Math.min(start + column - 1, end);
-  return { from, to: from + (/^("[^"]*"|[\w.+-]+|.)/.exec(text.slice(from - start))?.[0].length ?? 0), severity: 'error', message };
+  return {
+    from,
+    to: from + (/^("[^"]*"|[\w.+-]+|.)/.exec(text.slice(from - start))?.[0].length ?? 0),
+    severity: 'error',
+    message,
+  };
 }
 
 export function setUpEditor(state: ViewerState): void {
@@ -70,8 +82,15 @@ export function setUpEditor(state: ViewerState): void {
     );
     if (view.state.doc !== doc || wasCalledOff(failure?.error)) return;
     const problems = failure?.error instanceof CellwalkError ? failure.error.problems : [];
-    view.dispatch(setDiagnostics(view.state, problems.map((problem) => markOf(problem, doc))));
-    note.textContent = failure ? `${messageOf(failure.error)}\nThe picture shows the last scene that was valid.` : 'The picture shows this text.';
+    view.dispatch(
+      setDiagnostics(
+        view.state,
+        problems.map((problem) => markOf(problem, doc)),
+      ),
+    );
+    note.textContent = failure
+      ? `${messageOf(failure.error)}\nThe picture shows the last scene that was valid.`
+      : 'The picture shows this text.';
     note.classList.toggle('bad', failure !== undefined);
   };
 
@@ -94,7 +113,12 @@ export function setUpEditor(state: ViewerState): void {
   const showDocument = () => {
     const { shown, draft } = state;
     clearTimeout(timer);
-    view.setState(EditorState.create({ doc: draft ?? (shown ? sceneText(shown.document, shown.loaded) : ''), extensions }));
+    view.setState(
+      EditorState.create({
+        doc: draft ?? (shown ? sceneText(shown.document, shown.loaded) : ''),
+        extensions,
+      }),
+    );
     note.textContent = 'The picture follows as you type. Ctrl-Space suggests keys and names.';
     note.classList.remove('bad');
     if (draft !== undefined) void apply();

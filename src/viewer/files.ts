@@ -9,15 +9,24 @@ import { showError } from './status.js';
 const isLitter = (path: string) => /(^|\/)(\.|__MACOSX\/)/.test(path);
 
 /** A scene finds its meshes by this path. */
-const atPath = (file: File, path: string) => Object.defineProperty(file, 'webkitRelativePath', { value: path });
+const atPath = (file: File, path: string) =>
+  Object.defineProperty(file, 'webkitRelativePath', { value: path });
 
 async function filesOfEntry(entry: FileSystemEntry): Promise<File[]> {
-  if (entry.isFile) return [atPath(await new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject)), entry.fullPath.slice(1))];
+  if (entry.isFile)
+    return [
+      atPath(
+        await new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject)),
+        entry.fullPath.slice(1),
+      ),
+    ];
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const files: File[] = [];
   // A folder comes in batches, and ends with an empty one.
   for (;;) {
-    const batch = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
+    const batch = await new Promise<FileSystemEntry[]>((resolve, reject) =>
+      reader.readEntries(resolve, reject),
+    );
     if (batch.length === 0) return files;
     for (const inner of batch) if (!isLitter(inner.name)) files.push(...(await filesOfEntry(inner)));
   }
@@ -37,7 +46,10 @@ async function unzipped(file: File): Promise<File[]> {
     return entries.map(([path, content]) => atPath(new File([content], path.replace(/^.*\//, '')), path));
   } catch (error) {
     if (error instanceof Error && error.name === 'CellwalkError') throw error;
-    throw problemError([{ file: file.name, message: 'it is not a zip file, or it is damaged' }], 'unsupported-format');
+    throw problemError(
+      [{ file: file.name, message: 'it is not a zip file, or it is damaged' }],
+      'unsupported-format',
+    );
   }
 }
 

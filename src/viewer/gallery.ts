@@ -7,22 +7,48 @@ import { showError } from './status.js';
 
 export const FIRST_SCENE = 'still-life';
 
-const byName = (files: Record<string, string>) => new Map(Object.entries(files).map(([path, value]) => [path.replace(/^.*\/|\.\w+$/g, ''), value]));
-const urls = byName(import.meta.glob<string>(['../../scenes/*.json', '!**/*.schema.json'], { query: '?url&no-inline', import: 'default', eager: true }));
-const titles = byName(import.meta.glob<string>(['../../scenes/*.json', '!**/*.schema.json'], { import: 'name', eager: true }));
-const thumbnails = byName(import.meta.glob<string>('../../scenes/thumbnails/*.png', { query: '?url', import: 'default', eager: true }));
+const byName = (files: Record<string, string>) =>
+  new Map(Object.entries(files).map(([path, value]) => [path.replace(/^.*\/|\.\w+$/g, ''), value]));
+const urls = byName(
+  import.meta.glob<string>(['../../scenes/*.json', '!**/*.schema.json'], {
+    query: '?url&no-inline',
+    import: 'default',
+    eager: true,
+  }),
+);
+const titles = byName(
+  import.meta.glob<string>(['../../scenes/*.json', '!**/*.schema.json'], { import: 'name', eager: true }),
+);
+const thumbnails = byName(
+  import.meta.glob<string>('../../scenes/thumbnails/*.png', {
+    query: '?url',
+    import: 'default',
+    eager: true,
+  }),
+);
 
 export function galleryDocument(gallery: string): SceneDocument {
   const source = urls.get(gallery);
-  if (source === undefined) throw new CellwalkError('invalid-option', `link: ${unknownWord('gallery scene', gallery, [...urls.keys()])}`);
+  if (source === undefined)
+    throw new CellwalkError(
+      'invalid-option',
+      `link: ${unknownWord('gallery scene', gallery, [...urls.keys()])}`,
+    );
   return { source, gallery };
 }
 
 export function setUpGallery(state: ViewerState): void {
   for (const name of new Set([FIRST_SCENE, ...urls.keys()])) {
-    const button = h('button', {}, h('img', { src: thumbnails.get(name) ?? '', alt: '' }), h('span', {}, titles.get(name)));
+    const button = h(
+      'button',
+      {},
+      h('img', { src: thumbnails.get(name) ?? '', alt: '' }),
+      h('span', {}, titles.get(name)),
+    );
     button.addEventListener('click', () => void state.open(galleryDocument(name)).catch(showError));
-    state.on(['document'], ({ document }) => button.setAttribute('aria-current', String(document.gallery === name)));
+    state.on(['document'], ({ document }) =>
+      button.setAttribute('aria-current', String(document.gallery === name)),
+    );
     part('gallery').append(button);
   }
 }

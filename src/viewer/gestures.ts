@@ -9,14 +9,20 @@ import type { ViewerState } from './state.js';
 const CLICK_SLOP = 5;
 const KEY_PAN = 0.05;
 const KEY_ZOOM = 1.15;
-const ARROWS: Partial<Record<string, [number, number]>> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+const ARROWS: Partial<Record<string, [number, number]>> = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, 1],
+  ArrowDown: [0, -1],
+};
 
 /** `pick` gets a point of the picture, from -1 to 1 on each axis and y up. */
 export function setUpGestures(state: ViewerState, pick: (x: number, y: number) => void): void {
   const viewport = part('viewport');
   const pointers = new Map<number, { x: number; y: number }>();
   let travelled = 0;
-  const frameAll = (camera: Camera) => framingCamera(state.shown?.tracer.stats.bounds ?? null, state.aspect, camera);
+  const frameAll = (camera: Camera) =>
+    framingCamera(state.shown?.tracer.stats.bounds ?? null, state.aspect, camera);
   onClick('frame-all', () => state.look(frameAll));
 
   viewport.addEventListener('contextmenu', (event) => event.preventDefault());
@@ -37,7 +43,9 @@ export function setUpGestures(state: ViewerState, pick: (x: number, y: number) =
       const gapTo = (point: typeof other) => Math.max(Math.hypot(point.x - other.x, point.y - other.y), 1);
       state.look((camera) => zoom(pan(camera, -dx / 2, dy / 2), gapTo(before) / gapTo({ x, y })));
     } else {
-      state.look((camera) => (shiftKey || buttons > 1 ? pan(camera, -dx, dy) : orbit(camera, -Math.PI * dx, Math.PI * dy)));
+      state.look((camera) =>
+        shiftKey || buttons > 1 ? pan(camera, -dx, dy) : orbit(camera, -Math.PI * dx, Math.PI * dy),
+      );
     }
   });
   viewport.addEventListener('pointercancel', ({ pointerId }) => pointers.delete(pointerId));
@@ -59,8 +67,14 @@ export function setUpGestures(state: ViewerState, pick: (x: number, y: number) =
     const { key, shiftKey } = event;
     const arrow = ARROWS[key];
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (arrow) state.look((camera) => (shiftKey ? pan(camera, KEY_PAN * arrow[0], KEY_PAN * arrow[1]) : orbit(camera, KEY_TURN * arrow[0], KEY_TURN * arrow[1])));
-    else if (['+', '=', '-'].includes(key)) state.look((camera) => zoom(camera, key === '-' ? KEY_ZOOM : 1 / KEY_ZOOM));
+    if (arrow)
+      state.look((camera) =>
+        shiftKey
+          ? pan(camera, KEY_PAN * arrow[0], KEY_PAN * arrow[1])
+          : orbit(camera, KEY_TURN * arrow[0], KEY_TURN * arrow[1]),
+      );
+    else if (['+', '=', '-'].includes(key))
+      state.look((camera) => zoom(camera, key === '-' ? KEY_ZOOM : 1 / KEY_ZOOM));
     else if (key.toLowerCase() === 'f') state.look(frameAll);
     else if (key === 'Enter') pick(0, 0);
     else return;

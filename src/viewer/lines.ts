@@ -8,14 +8,23 @@ import type { RenderedImage } from '../shading/settings.js';
 export type Segment = [Vec3, Vec3];
 
 export function edgesOf({ min, max }: Bounds): Segment[] {
-  const corner = (bits: number): Vec3 => [(bits & 1 ? max : min)[0], (bits & 2 ? max : min)[1], (bits & 4 ? max : min)[2]];
+  const corner = (bits: number): Vec3 => [
+    (bits & 1 ? max : min)[0],
+    (bits & 2 ? max : min)[1],
+    (bits & 4 ? max : min)[2],
+  ];
   const edges: Segment[] = [];
-  for (let bits = 0; bits < 8; bits++) for (const axis of [1, 2, 4]) if (!(bits & axis)) edges.push([corner(bits), corner(bits | axis)]);
+  for (let bits = 0; bits < 8; bits++)
+    for (const axis of [1, 2, 4]) if (!(bits & axis)) edges.push([corner(bits), corner(bits | axis)]);
   return edges;
 }
 
 /** Returns a function that cuts a segment to the view, and gives each end as pixel x, pixel y and 1 / depth. */
-export function projector(camera: Camera, width: number, height: number): (segment: Segment) => Segment | undefined {
+export function projector(
+  camera: Camera,
+  width: number,
+  height: number,
+): (segment: Segment) => Segment | undefined {
   const { origin, forward, right, up } = viewOf(camera, width / height);
   const [perX, perY] = [scale(right, 1 / dot(right, right)), scale(up, 1 / dot(up, up))];
   const nearest = 1e-6 * length(subtract(camera.lookAt, origin));
@@ -37,7 +46,11 @@ export function projector(camera: Camera, width: number, height: number): (segme
     if (start > end) return undefined;
     const onScreen = (share: number): Vec3 => {
       const nearness = 1 / (a[2] + share * (b[2] - a[2]));
-      return [((1 + (a[0] + share * (b[0] - a[0])) * nearness) * width) / 2, ((1 - (a[1] + share * (b[1] - a[1])) * nearness) * height) / 2, nearness];
+      return [
+        ((1 + (a[0] + share * (b[0] - a[0])) * nearness) * width) / 2,
+        ((1 - (a[1] + share * (b[1] - a[1])) * nearness) * height) / 2,
+        nearness,
+      ];
     };
     return [onScreen(start), onScreen(end)];
   };
@@ -58,7 +71,14 @@ function zBuffer(camera: Camera, { width, height, data }: RenderedImage): Float3
 }
 
 /** Draws the boxes' edges where no traced surface hides them. `depth` may be coarser than the result. */
-export function rasterizeBoxes(boxes: readonly Bounds[], camera: Camera, depth: RenderedImage, width: number, height: number, color: number[]): Uint8ClampedArray<ArrayBuffer> {
+export function rasterizeBoxes(
+  boxes: readonly Bounds[],
+  camera: Camera,
+  depth: RenderedImage,
+  width: number,
+  height: number,
+  color: number[],
+): Uint8ClampedArray<ArrayBuffer> {
   const pixels = new Uint8ClampedArray(4 * width * height);
   const limits = zBuffer(camera, depth);
   const project = projector(camera, width, height);
@@ -68,8 +88,10 @@ export function rasterizeBoxes(boxes: readonly Bounds[], camera: Camera, depth: 
       const share = step / steps;
       const x = Math.min(a[0] + share * (b[0] - a[0]), width - 1) | 0;
       const y = Math.min(a[1] + share * (b[1] - a[1]), height - 1) | 0;
-      const limit = limits[(((y * depth.height) / height) | 0) * depth.width + (((x * depth.width) / width) | 0)];
-      if (a[2] + share * (b[2] - a[2]) > limit) for (let channel = 0; channel < 4; channel++) pixels[4 * (y * width + x) + channel] = color[channel];
+      const limit =
+        limits[(((y * depth.height) / height) | 0) * depth.width + (((x * depth.width) / width) | 0)];
+      if (a[2] + share * (b[2] - a[2]) > limit)
+        for (let channel = 0; channel < 4; channel++) pixels[4 * (y * width + x) + channel] = color[channel];
     }
   };
   for (const box of boxes) {

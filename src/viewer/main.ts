@@ -19,6 +19,18 @@ setUpStatus();
 setUpTabs();
 setUpCells(state, picture);
 setUpGestures(state, setUpWalk(state, picture));
-for (const setUp of [setUpControls, setUpGallery, setUpFiles, setUpSaving, setUpComparison, setUpMaps, followInAddress]) setUp(state);
-onFirstShow('edit', () => void import('./editor.js').then(({ setUpEditor }) => setUpEditor(state), showError));
+for (const setUp of [
+  setUpControls,
+  setUpGallery,
+  setUpFiles,
+  setUpSaving,
+  setUpComparison,
+  setUpMaps,
+  followInAddress,
+])
+  setUp(state);
+onFirstShow(
+  'edit',
+  () => void import('./editor.js').then(({ setUpEditor }) => setUpEditor(state), showError),
+);
 void openAddress(state);

@@ -12,29 +12,54 @@ import { lookOf } from './progressive.js';
 import type { Shown, ViewerState } from './state.js';
 import { showError } from './status.js';
 
-const MAP_PIXELS = 260 * 200;
+const MAP_SIZE = { width: 280, height: 210 };
 /** In 8-bit levels. Rounding alone can give 1. */
 const NOTICEABLE = 2;
 const DIFFERENCE_GAIN = 16;
 
-function figureOf(pixels: Uint8ClampedArray<ArrayBuffer>, width: number, title: string, caption = ''): HTMLElement {
-  return h('figure', {}, paint(h('canvas', { role: 'img', 'aria-label': title }), pixels, width), h('figcaption', {}, h('b', {}, title), ` ${caption}`));
+function figureOf(
+  pixels: Uint8ClampedArray<ArrayBuffer>,
+  width: number,
+  title: string,
+  caption = '',
+): HTMLElement {
+  return h(
+    'figure',
+    {},
+    paint(h('canvas', { role: 'img', 'aria-label': title }), pixels, width),
+    h('figcaption', {}, h('b', {}, title), ` ${caption}`),
+  );
 }
 
 function drawLegend(): void {
   const octaves = SHADING.HOTTEST_OCTAVE;
-  const data = Float32Array.from(Array.from({ length: 256 }, (_, step) => [...heatColor(2 ** ((octaves * step) / 255)), 1]).flat());
+  const data = Float32Array.from(
+    Array.from({ length: 256 }, (_, step) => [...heatColor(2 ** ((octaves * step) / 255)), 1]).flat(),
+  );
   const ticks = Array.from({ length: octaves / 2 + 1 }, (_, tick) => h('span', {}, formatCount(4 ** tick)));
   const bar = paint(h('canvas', { 'aria-hidden': 'true' }), toPixels({ data, integrator: 'cost' }), 256);
-  part('heat-legend').replaceChildren(bar, h('p', { class: 'row' }, ...ticks), h('figcaption', {}, 'Steps and tests a ray, on one scale for all maps'));
+  part('heat-legend').replaceChildren(
+    bar,
+    h('p', { class: 'row' }, ...ticks),
+    h('figcaption', {}, 'Steps and tests a ray, on one scale for all maps'),
+  );
 }
 
 export function setUpMaps(state: ViewerState): void {
-  const renderWith = async ({ loaded, camera }: Shown, tracing: TracerOptions, rendering: RenderOptions, task: Task): Promise<RenderedImage> => {
-    const following = (own: Task): TaskOptions => ({ signal: own.signal, onProgress: ({ fraction }) => own.report(fraction) });
+  const renderWith = async (
+    { loaded, camera }: Shown,
+    tracing: TracerOptions,
+    rendering: RenderOptions,
+    task: Task,
+  ): Promise<RenderedImage> => {
+    const following = (own: Task): TaskOptions => ({
+      signal: own.signal,
+      onProgress: ({ fraction }) => own.report(fraction),
+    });
     const tracer = await createTracer(loaded.scene, { ...tracing, ...following(task.part(0, 0.5)) });
-    const [width, height] = [state.aspect, 1 / state.aspect].map((share) => Math.ceil(Math.sqrt(MAP_PIXELS * share)));
-    return tracer.render({ width, height, camera, samples: 1, ...rendering, ...following(task.part(0.5, 1)) }).finally(() => tracer.dispose());
+    return tracer
+      .render({ ...MAP_SIZE, camera, samples: 1, ...rendering, ...following(task.part(0.5, 1)) })
+      .finally(() => tracer.dispose());
   };
 
   const drawHeat = async (shown: Shown, options: TaskOptions) => {
@@ -42,9 +67,21 @@ export function setUpMaps(state: ViewerState): void {
     part('heat-maps').replaceChildren();
     for (const [index, { label, ...candidate }] of DEFAULT_CANDIDATES.entries()) {
       const share = task.part(index / DEFAULT_CANDIDATES.length, (index + 1) / DEFAULT_CANDIDATES.length);
-      const image = await renderWith(shown, { ...candidate, backend: state.settings.backend }, { integrator: 'cost', counters: true }, share);
+      const image = await renderWith(
+        shown,
+        { ...candidate, backend: state.settings.backend },
+        { integrator: 'cost', counters: true },
+        share,
+      );
       const perRay = (count = 0) => formatFigure(count / (image.width * image.height));
-      part('heat-maps').append(figureOf(toPixels(image), image.width, label, `${perRay(image.counters?.steps)} steps, ${perRay(image.counters?.tests)} tests`));
+      part('heat-maps').append(
+        figureOf(
+          toPixels(image),
+          image.width,
+          label,
+          `${perRay(image.counters?.steps)} steps, ${perRay(image.counters?.tests)} tests`,
+        ),
+      );
     }
   };
 
@@ -52,14 +89,31 @@ export function setUpMaps(state: ViewerState): void {
     const task = new Task('render', options);
     const { accelerator, build } = shown.tracer.stats;
     const { integrator } = lookOf(state, shown);
-    const first = await renderWith(shown, { accelerator, build, backend: 'gpu' }, { integrator }, task.part(0, 0.5));
-    const second = await renderWith(shown, { accelerator, build, backend: 'cpu' }, { integrator }, task.part(0.5, 1));
+    const first = await renderWith(
+      shown,
+      { accelerator, build, backend: 'gpu' },
+      { integrator },
+      task.part(0, 0.5),
+    );
+    const second = await renderWith(
+      shown,
+      { accelerator, build, backend: 'cpu' },
+      { integrator },
+      task.part(0.5, 1),
+    );
     const [gpu, cpu] = [toPixels(first), toPixels(second)];
-    const difference = gpu.map((value, at) => (at % 4 === 3 ? 255 : DIFFERENCE_GAIN * Math.abs(value - cpu[at])));
+    const difference = gpu.map((value, at) =>
+      at % 4 === 3 ? 255 : DIFFERENCE_GAIN * Math.abs(value - cpu[at]),
+    );
     let differing = 0;
-    for (let at = 0; at < gpu.length; at += 4) if (Math.max(...difference.subarray(at, at + 3)) >= NOTICEABLE * DIFFERENCE_GAIN) differing++;
+    for (let at = 0; at < gpu.length; at += 4)
+      if (Math.max(...difference.subarray(at, at + 3)) >= NOTICEABLE * DIFFERENCE_GAIN) differing++;
     const caption = `${formatCount(differing)} of ${formatCount(gpu.length / 4)} pixels differ by ${NOTICEABLE} levels or more`;
-    part('difference').replaceChildren(figureOf(gpu, first.width, 'GPU'), figureOf(cpu, first.width, 'CPU'), figureOf(difference, first.width, `Difference × ${DIFFERENCE_GAIN}`, caption));
+    part('difference').replaceChildren(
+      figureOf(gpu, first.width, 'GPU'),
+      figureOf(cpu, first.width, 'CPU'),
+      figureOf(difference, first.width, `Difference × ${DIFFERENCE_GAIN}`, caption),
+    );
   };
 
   drawLegend();

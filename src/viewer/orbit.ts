@@ -13,14 +13,28 @@ export function orbit(camera: Camera, across: number, upward: number): Camera {
   const offset = subtract(camera.position, camera.lookAt);
   const right = normalize(cross(up, offset));
   const level = addScaled(scale(cross(right, up), Math.cos(across)), right, Math.sin(across));
-  const polar = clamp(Math.acos(clamp(dot(normalize(offset), up), -1, 1)) - upward, LEAST_POLAR_ANGLE, Math.PI - LEAST_POLAR_ANGLE);
-  return { ...camera, position: addScaled(camera.lookAt, addScaled(scale(up, Math.cos(polar)), level, Math.sin(polar)), length(offset)) };
+  const polar = clamp(
+    Math.acos(clamp(dot(normalize(offset), up), -1, 1)) - upward,
+    LEAST_POLAR_ANGLE,
+    Math.PI - LEAST_POLAR_ANGLE,
+  );
+  return {
+    ...camera,
+    position: addScaled(
+      camera.lookAt,
+      addScaled(scale(up, Math.cos(polar)), level, Math.sin(polar)),
+      length(offset),
+    ),
+  };
 }
 
 /** In heights of the picture, so that what the camera looks at stays under the pointer. */
 export function pan(camera: Camera, rightward: number, upward: number): Camera {
   const { right, up } = viewOf(camera, 1);
-  const shift = scale(addScaled(scale(right, rightward), up, upward), 2 * length(subtract(camera.position, camera.lookAt)));
+  const shift = scale(
+    addScaled(scale(right, rightward), up, upward),
+    2 * length(subtract(camera.position, camera.lookAt)),
+  );
   return { ...camera, position: add(camera.position, shift), lookAt: add(camera.lookAt, shift) };
 }
 

@@ -24,9 +24,16 @@ export interface Frame {
 }
 
 /** The integrator and the samples in force. */
-export function lookOf({ settings }: ViewerState, { loaded: { scene } }: Shown): { integrator: Integrator; samples: number } {
-  const integrator = settings.integrator ?? INTEGRATORS.find((name) => name === scene.render.integrator) ?? 'whitted';
-  return { integrator, samples: settings.samples ?? (integrator === 'whitted' ? (scene.render.samples ?? DEFAULT_SAMPLES) : 1) };
+export function lookOf(
+  { settings }: ViewerState,
+  { loaded: { scene } }: Shown,
+): { integrator: Integrator; samples: number } {
+  const integrator =
+    settings.integrator ?? INTEGRATORS.find((name) => name === scene.render.integrator) ?? 'whitted';
+  return {
+    integrator,
+    samples: settings.samples ?? (integrator === 'whitted' ? (scene.render.samples ?? DEFAULT_SAMPLES) : 1),
+  };
 }
 
 export class ProgressivePicture {
@@ -84,13 +91,27 @@ export class ProgressivePicture {
     const fullPixels = Math.min(area * devicePixelRatio ** 2, MOST_PIXELS);
     const { integrator, samples } = lookOf(this.state, shown);
     const render = async (pixels: number, count: number, seed: number, abortable?: AbortSignal) => {
-      const [width, height] = [clientWidth, clientHeight].map((side) => Math.max(Math.round(side * Math.sqrt(pixels / area)), 1));
+      const [width, height] = [clientWidth, clientHeight].map((side) =>
+        Math.max(Math.round(side * Math.sqrt(pixels / area)), 1),
+      );
       const started = performance.now();
-      const image = await this.timed(() => shown.tracer.render({ width, height, integrator, seed, samples: count, camera: shown.camera, counters: true, signal: abortable }));
+      const image = await this.timed(() =>
+        shown.tracer.render({
+          width,
+          height,
+          integrator,
+          seed,
+          samples: count,
+          camera: shown.camera,
+          counters: true,
+          signal: abortable,
+        }),
+      );
       return { image, ms: performance.now() - started };
     };
     const show = async (image: RenderedImage, abortable?: AbortSignal) => {
-      for (const layer of this.layers) await layer({ shown, width: image.width, height: image.height, signal: abortable });
+      for (const layer of this.layers)
+        await layer({ shown, width: image.width, height: image.height, signal: abortable });
       [this.image, this.camera] = [image, shown.camera];
       this.repaint();
     };
@@ -113,7 +134,7 @@ export class ProgressivePicture {
     const mean = frame.image;
     const size = `${mean.width} × ${mean.height}`;
     const perPass = Math.max(Math.floor(REFINING_PASS_MS / frame.ms), 2);
-    for (let done = 0; samples > 1 && done < samples && !signal.aborted; ) {
+    for (let done = 0; samples > 1 && done < samples && !signal.aborted;) {
       this.say('refining', `${size} · ${done} of ${samples} samples`);
       const count = samples - done <= perPass + 1 ? samples - done : perPass;
       const { data } = (await render(pixels, count, done, signal)).image;

@@ -3,13 +3,19 @@ import { byId, download, onClick } from './dom.js';
 import type { Shown, ViewerState } from './state.js';
 import { showError } from './status.js';
 
-const stemOf = ({ document, loaded }: Shown) => document.gallery ?? (loaded.fileName.replace(/\.\w+$/, '') || 'scene');
+const stemOf = ({ loaded }: Shown) => loaded.fileName.replace(/\.\w+$/, '') || 'scene';
 
 /** Changes only the camera, so that the user's comments and layout stay. */
 async function saveScene(shown: Shown): Promise<void> {
   const { applyEdits, modify } = await import('jsonc-parser');
   const text = sceneText(shown.document, shown.loaded);
-  download(applyEdits(text, modify(text, ['camera'], shown.camera, { formattingOptions: { insertSpaces: true, tabSize: 2 } })), `${stemOf(shown)}.json`);
+  download(
+    applyEdits(
+      text,
+      modify(text, ['camera'], shown.camera, { formattingOptions: { insertSpaces: true, tabSize: 2 } }),
+    ),
+    `${stemOf(shown)}.json`,
+  );
 }
 
 async function saveImage(shown: Shown): Promise<void> {

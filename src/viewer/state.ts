@@ -47,7 +47,16 @@ export class ViewerState {
   async open(document: SceneDocument, camera?: Camera): Promise<void> {
     const [loaded, tracer] = await this.prepare(document);
     this.draft = undefined;
-    this.replace({ document, loaded, tracer, camera: camera ?? loaded.scene.camera ?? framingCamera(tracer.stats.bounds, this.aspect) }, 'document', 'scene');
+    this.replace(
+      {
+        document,
+        loaded,
+        tracer,
+        camera: camera ?? loaded.scene.camera ?? framingCamera(tracer.stats.bounds, this.aspect),
+      },
+      'document',
+      'scene',
+    );
   }
 
   /** Keeps the user's view, unless the edit is to the camera. */
@@ -58,7 +67,10 @@ export class ViewerState {
     const written = loaded.scene.camera;
     const isNew = JSON.stringify(written) !== JSON.stringify(this.shown.loaded.scene.camera);
     if (this.draft === text) this.draft = undefined;
-    this.replace({ document, loaded, tracer, camera: written && isNew ? written : this.shown.camera }, 'scene');
+    this.replace(
+      { document, loaded, tracer, camera: written && isNew ? written : this.shown.camera },
+      'scene',
+    );
   }
 
   setDraft(text: string): void {
@@ -106,8 +118,18 @@ export class ViewerState {
     });
   }
 
-  private tracerFor({ scene }: LoadedDocument, { accelerator, build, backend }: TracerSettings, options: TaskOptions): Promise<Tracer> {
-    return createTracer(scene, { accelerator, backend, build: accelerator === 'auto' ? undefined : build, expectedRays: EXPECTED_RAYS, ...options });
+  private tracerFor(
+    { scene }: LoadedDocument,
+    { accelerator, build, backend }: TracerSettings,
+    options: TaskOptions,
+  ): Promise<Tracer> {
+    return createTracer(scene, {
+      accelerator,
+      backend,
+      build: accelerator === 'auto' ? undefined : build,
+      expectedRays: EXPECTED_RAYS,
+      ...options,
+    });
   }
 
   private replace(shown: Shown, ...changes: Change[]): void {
@@ -118,6 +140,7 @@ export class ViewerState {
   }
 
   private emit(...happened: Change[]): void {
-    for (const { changes, listener } of this.listeners) if (this.shown && changes.some((change) => happened.includes(change))) listener(this.shown);
+    for (const { changes, listener } of this.listeners)
+      if (this.shown && changes.some((change) => happened.includes(change))) listener(this.shown);
   }
 }

@@ -2,12 +2,19 @@ import { CellwalkError, messageOf } from '../core/errors.js';
 import type { Progress, TaskOptions } from '../core/task.js';
 import { byId, onClick, part } from './dom.js';
 
-const STAGE_NAMES: Record<Progress['stage'], string> = { load: 'Loading', build: 'Building', trace: 'Tracing', render: 'Rendering', compare: 'Comparing' };
+const STAGE_NAMES: Record<Progress['stage'], string> = {
+  load: 'Loading',
+  build: 'Building',
+  trace: 'Tracing',
+  render: 'Rendering',
+  compare: 'Comparing',
+};
 /** Quicker work would only make the card flicker. */
 const SHOW_AFTER_MS = 150;
 
 /** Work that was called off, or whose tracer has been replaced, has not failed. */
-export const wasCalledOff = (error: unknown): boolean => error instanceof CellwalkError && ['aborted', 'disposed'].includes(error.code);
+export const wasCalledOff = (error: unknown): boolean =>
+  error instanceof CellwalkError && ['aborted', 'disposed'].includes(error.code);
 
 export function showError(error: unknown): void {
   if (wasCalledOff(error)) return;

@@ -33,27 +33,37 @@ export function suggestionsAt(text: string, offset: number): Suggestion[] {
   const keysAt = (place: JSONPath) => Object.keys(valueAt(place) ?? {});
   /** An object's `type` picks its branch of the schema, unless that is what is being written. */
   const narrowed = (schemas: Schema[], place: JSONPath) => {
-    const type = place.length === path.length - 1 && path.at(-1) === 'type' ? undefined : valueAt([...place, 'type']);
-    const matching = schemas.filter(({ properties }) => type !== undefined && (properties?.type as Schema | undefined)?.const === type);
+    const type =
+      place.length === path.length - 1 && path.at(-1) === 'type' ? undefined : valueAt([...place, 'type']);
+    const matching = schemas.filter(
+      ({ properties }) => type !== undefined && (properties?.type as Schema | undefined)?.const === type,
+    );
     return matching.length > 0 ? matching : schemas;
   };
 
   const place = isAtPropertyKey ? path.slice(0, -1) : path;
   let schemas = [root];
   place.forEach((step, depth) => {
-    const inner = narrowed(schemas, place.slice(0, depth)).map(({ items, properties, additionalProperties }) => (typeof step === 'number' ? items : (properties?.[step] ?? additionalProperties)));
+    const inner = narrowed(schemas, place.slice(0, depth)).map(
+      ({ items, properties, additionalProperties }) =>
+        typeof step === 'number' ? items : (properties?.[step] ?? additionalProperties),
+    );
     schemas = inner.flatMap(alternatives);
   });
 
   const found = new Map<string, Suggestion>();
-  const offer = (value: unknown, detail?: string) => found.set(JSON.stringify(value), { text: JSON.stringify(value), isKey: isAtPropertyKey, detail });
+  const offer = (value: unknown, detail?: string) =>
+    found.set(JSON.stringify(value), { text: JSON.stringify(value), isKey: isAtPropertyKey, detail });
   if (isAtPropertyKey) {
     const present = keysAt(place).filter((key) => key !== path.at(-1));
     for (const { properties = {} } of narrowed(schemas, place)) {
-      for (const [key, property] of Object.entries(properties)) if (!present.includes(key)) offer(key, (property as Schema).description);
+      for (const [key, property] of Object.entries(properties))
+        if (!present.includes(key)) offer(key, (property as Schema).description);
     }
   } else {
-    for (const schema of schemas) for (const value of schema.type === 'boolean' ? [true, false] : (schema.enum ?? [schema.const])) if (value !== undefined) offer(value);
+    for (const schema of schemas)
+      for (const value of schema.type === 'boolean' ? [true, false] : (schema.enum ?? [schema.const]))
+        if (value !== undefined) offer(value);
     const table = NAME_TABLES[String(path.at(-1))];
     if (table) for (const name of keysAt([table])) offer(name);
   }

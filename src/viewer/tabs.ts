@@ -25,7 +25,12 @@ export function setUpTabs(): void {
   tabs.forEach((tab, index) => {
     tab.addEventListener('click', () => showTab(nameOf(tab)));
     tab.addEventListener('keydown', ({ key }) => {
-      const moves: Partial<Record<string, number>> = { ArrowLeft: index - 1, ArrowRight: (index + 1) % tabs.length, Home: 0, End: -1 };
+      const moves: Partial<Record<string, number>> = {
+        ArrowLeft: index - 1,
+        ArrowRight: (index + 1) % tabs.length,
+        Home: 0,
+        End: -1,
+      };
       const next = tabs.at(moves[key] ?? tabs.length);
       next?.focus();
       next?.click();

@@ -3,7 +3,14 @@ import type { Camera } from '../scene/appearance-schema.js';
 import { contextOf } from './dom.js';
 import { edgesOf, projector, type Segment } from './lines.js';
 
-const COLORS = { empty: '#dfe6f0', cell: '#5ab0ff', current: '#ffd23f', missed: '#ff6b9d', found: '#3dffa0', ray: '#ffffff' };
+const COLORS = {
+  empty: '#dfe6f0',
+  cell: '#5ab0ff',
+  current: '#ffd23f',
+  missed: '#ff6b9d',
+  found: '#3dffa0',
+  ray: '#ffffff',
+};
 
 function outlineOf({ vertices, bounds }: PrimitiveTest): Segment[] {
   if (vertices) return vertices.map((vertex, corner) => [vertex, vertices[(corner + 1) % 3]]);
@@ -11,7 +18,12 @@ function outlineOf({ vertices, bounds }: PrimitiveTest): Segment[] {
 }
 
 /** Draws a walk over the picture, up to its last step, which stands out. */
-export function drawWalk(canvas: HTMLCanvasElement, camera: Camera, ray: Segment, steps: readonly WalkStep[]): void {
+export function drawWalk(
+  canvas: HTMLCanvasElement,
+  camera: Camera,
+  ray: Segment,
+  steps: readonly WalkStep[],
+): void {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
   const context = contextOf(canvas);
@@ -20,7 +32,9 @@ export function drawWalk(canvas: HTMLCanvasElement, camera: Camera, ray: Segment
   const project = projector(camera, width, height);
   const stroke = (segments: Segment[], color: string, thickness: number) => {
     context.beginPath();
-    for (const [from, to] of segments.flatMap((segment) => [project(segment)].filter((seen) => seen !== undefined))) {
+    for (const [from, to] of segments.flatMap((segment) =>
+      [project(segment)].filter((seen) => seen !== undefined),
+    )) {
       context.moveTo(from[0], from[1]);
       context.lineTo(to[0] + 0.01, to[1]);
     }
@@ -31,7 +45,8 @@ export function drawWalk(canvas: HTMLCanvasElement, camera: Camera, ray: Segment
     }
   };
   const cellsOf = (some: readonly WalkStep[]) => some.flatMap(({ cell }) => (cell ? edgesOf(cell) : []));
-  const testsOf = (some: readonly WalkStep[], found: boolean) => some.flatMap(({ tests }) => tests.filter(({ t }) => (t !== undefined) === found).flatMap(outlineOf));
+  const testsOf = (some: readonly WalkStep[], found: boolean) =>
+    some.flatMap(({ tests }) => tests.filter(({ t }) => (t !== undefined) === found).flatMap(outlineOf));
 
   const [earlier, last] = [steps.slice(0, -1), steps.slice(-1)];
   stroke(cellsOf(earlier.filter(({ tests }) => tests.length === 0)), COLORS.empty, 0.6);

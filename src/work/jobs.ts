@@ -6,8 +6,9 @@ import type { Structure } from '../accel/accelerator.js';
 import type { World } from '../compile/world.js';
 import { CellwalkError } from '../core/errors.js';
 import { within, type Steps } from '../core/task.js';
+import { allocateHits, type Hits } from '../cpu/hits.js';
 import { intersectRays, occludedRays } from '../cpu/queries.js';
-import type { Rays } from '../cpu/rays.js';
+import { RAY_WORDS, type Rays } from '../cpu/rays.js';
 import { SceneWalker } from '../cpu/scene-walker.js';
 import { renderPixels } from '../shading/film.js';
 import type { RenderSettings } from '../shading/settings.js';
@@ -34,8 +35,13 @@ export class Jobs {
     yield 1;
   }
 
-  intersect({ rays, positions }: { rays: Rays; positions: boolean }) {
-    return intersectRays(this.loadedWalker(), rays, positions);
+  /** The calling thread writes `into` the caller's own arrays. */
+  intersect({ rays, positions, into }: { rays: Rays; positions: boolean; into?: Hits }) {
+    return intersectRays(
+      this.loadedWalker(),
+      rays,
+      into ?? allocateHits(rays, rays.length / RAY_WORDS, positions),
+    );
   }
 
   occluded(rays: Rays) {
@@ -47,15 +53,21 @@ export class Jobs {
   }
 
   private loadedWalker(): SceneWalker {
-    if (!this.walker) throw new CellwalkError('worker-failed', 'A worker was asked to trace before it had a scene.');
+    if (!this.walker)
+      throw new CellwalkError('worker-failed', 'A worker was asked to trace before it had a scene.');
     return this.walker;
   }
 }
 
 export type JobName = keyof Jobs;
 export type JobInput<Name extends JobName> = Parameters<Jobs[Name]>[0];
-export type JobOutput<Name extends JobName> = ReturnType<Jobs[Name]> extends Steps<infer Result> ? Result : never;
+export type JobOutput<Name extends JobName> =
+  ReturnType<Jobs[Name]> extends Steps<infer Result> ? Result : never;
 
-export function startJob<Name extends JobName>(jobs: Jobs, name: Name, input: JobInput<Name>): Steps<JobOutput<Name>> {
+export function startJob<Name extends JobName>(
+  jobs: Jobs,
+  name: Name,
+  input: JobInput<Name>,
+): Steps<JobOutput<Name>> {
   return (jobs[name] as (input: unknown) => Steps<JobOutput<Name>>).call(jobs, input);
 }

@@ -10,14 +10,24 @@ export interface Lane {
   /** The world that it last got. */
   world?: World;
   /** `onProgress` may throw, to end the job. */
-  run<Name extends JobName>(name: Name, input: JobInput<Name>, task: Task, onProgress: (fraction: number) => void): Promise<JobOutput<Name>>;
+  run<Name extends JobName>(
+    name: Name,
+    input: JobInput<Name>,
+    task: Task,
+    onProgress: (fraction: number) => void,
+  ): Promise<JobOutput<Name>>;
 }
 
 /** The calling thread, in slices. */
 export class LocalLane implements Lane {
   private readonly jobs = new Jobs();
 
-  run<Name extends JobName>(name: Name, input: JobInput<Name>, task: Task, onProgress: (fraction: number) => void) {
+  run<Name extends JobName>(
+    name: Name,
+    input: JobInput<Name>,
+    task: Task,
+    onProgress: (fraction: number) => void,
+  ) {
     return task.run(startJob(this.jobs, name, input), onProgress);
   }
 }
@@ -50,7 +60,12 @@ export class WorkerLane implements Lane {
     return this.failure !== undefined;
   }
 
-  async run<Name extends JobName>(name: Name, input: JobInput<Name>, task: Task, onProgress: (fraction: number) => void) {
+  async run<Name extends JobName>(
+    name: Name,
+    input: JobInput<Name>,
+    task: Task,
+    onProgress: (fraction: number) => void,
+  ) {
     if (this.failure) throw this.failure;
     const id = this.nextId++;
     try {

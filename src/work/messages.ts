@@ -1,7 +1,9 @@
 import type { ErrorCode } from '../core/errors.js';
 import type { JobInput, JobName } from './jobs.js';
 
-export type Request = { id: number } & ({ kind: 'start'; name: JobName; input: JobInput<JobName> } | { kind: 'cancel' });
+export type Request = { id: number } & (
+  { kind: 'start'; name: JobName; input: JobInput<JobName> } | { kind: 'cancel' }
+);
 
 export type Reply =
   | { kind: 'ready' }

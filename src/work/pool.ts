@@ -19,7 +19,11 @@ export class Pool {
   ) {}
 
   /** Lends `use` as many workers as it wants and the pool allows. Where that is none, it gets the calling thread. */
-  async withLanes<Result>(wanted: number, task: Task, use: (lanes: Lane[]) => Promise<Result>): Promise<Result> {
+  async withLanes<Result>(
+    wanted: number,
+    task: Task,
+    use: (lanes: Lane[]) => Promise<Result>,
+  ): Promise<Result> {
     if (Math.min(wanted, this.size) < 1) return use([this.local]);
     this.users++;
     clearTimeout(this.idleTimer);
@@ -36,7 +40,8 @@ export class Pool {
 
   stop(): void {
     clearTimeout(this.idleTimer);
-    for (const worker of this.workers.splice(0)) worker.stop(new CellwalkError('disposed', 'The tracer has been disposed of.'));
+    for (const worker of this.workers.splice(0))
+      worker.stop(new CellwalkError('disposed', 'The tracer has been disposed of.'));
   }
 
   private async start(count: number, task: Task): Promise<Lane[]> {
@@ -59,7 +64,12 @@ export class Pool {
 }
 
 /** Has each lane take the next of `count` pieces until none is left. The first failure ends them all. */
-export async function shareOut(lanes: Lane[], count: number, task: Task, work: (lane: Lane, piece: number, onProgress: (fraction: number) => void) => Promise<void>): Promise<void> {
+export async function shareOut(
+  lanes: Lane[],
+  count: number,
+  task: Task,
+  work: (lane: Lane, piece: number, onProgress: (fraction: number) => void) => Promise<void>,
+): Promise<void> {
   let [next, done] = [0, 0];
   let failure: { error: unknown } | undefined;
   const runLane = async (lane: Lane) => {

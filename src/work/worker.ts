@@ -22,7 +22,10 @@ async function run({ id, name, input }: Extract<Request, { kind: 'start' }>): Pr
   const controller = new AbortController();
   running.set(id, controller);
   try {
-    const task = new Task('build', { signal: controller.signal, onProgress: ({ fraction }) => self.postMessage({ kind: 'progress', id, fraction }) });
+    const task = new Task('build', {
+      signal: controller.signal,
+      onProgress: ({ fraction }) => self.postMessage({ kind: 'progress', id, fraction }),
+    });
     const output = await task.run(startJob(jobs, name, input));
     self.postMessage({ kind: 'done', id, output }, buffersOf(output));
   } catch (error) {

@@ -1,11 +1,11 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ACCELERATORS } from '../../src/accel/registry.js';
 import { formatFigure } from '../../src/core/format.js';
-import { createTracer, loadScene } from '../../src/index.js';
 import { readDragon } from '../support/dragon.js';
 import { boundsOfMesh, inRoom, sceneOf } from '../support/meshes.js';
 import { cameraRays, randomRays } from '../support/rays.js';
-import { sharedDevice, tracerFor } from '../support/setting.js';
+import { sharedDevice } from '../support/setting.js';
+import { createTracer, loadScene, tracerFor } from './library.js';
 import { disagreements, ENTRIES, interleave, printTable, REPEATS, withSpread } from './measure.js';
 import { buildPeer, peerOnCpu, peerOnGpu } from './peer.js';
 

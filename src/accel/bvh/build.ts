@@ -3,6 +3,7 @@ import * as z from 'zod';
 import type { Steps } from '../../core/task.js';
 import { strictObject } from '../../core/validation.js';
 import { WordList, wordsOf, type Words } from '../../core/words.js';
+import { clearBox, emptyBox, includePoint, type Box } from '../../math/box.js';
 import { MAX_TREE_DEPTH, type Structure } from '../accelerator.js';
 import type { Primitives } from '../primitives.js';
 import { SubtreeDealer, type Share } from '../share.js';
@@ -51,6 +52,7 @@ class BvhBuilder {
   private readonly costsAbove: Float64Array;
   /** The box of some bins. */
   private readonly sum = new Float32Array(6);
+  private readonly centers = emptyBox();
   private bestCost = 0.5;
 
   constructor(
@@ -75,7 +77,7 @@ class BvhBuilder {
 
   /** Returns whether cells remain. */
   buildSome(): boolean {
-    for (let work = 0; work < 60_000 && this.top > 0; ) work += 1 + this.buildCell();
+    for (let work = 0; work < 60_000 && this.top > 0;) work += 1 + this.buildCell();
     return this.top > 0;
   }
 
@@ -88,18 +90,20 @@ class BvhBuilder {
     const depth = waiting[cell + DEPTH] | 0;
     writeSlot(nodes.f32, slot, waiting, cell);
     if (!this.dealer.builds(slot + SLOT.link, count, depth)) return 0;
-    if (count === 1) return this.makeLeaf(slot, start, count);
+    // Two primitives seldom repay a node, and half of all cells are such pairs.
+    if (count <= 2 && count <= options.leafSize) return this.makeLeaf(slot, start, count);
 
     // Halving from here on keeps the deepest leaf within the stack.
     const mustHalve = depth + 32 - Math.clz32(count) >= MAX_TREE_DEPTH;
-    const bins = Math.min(options.bins, count + 1);
+    const bins = Math.min(options.bins, 2 + (count >> 1));
     if (mustHalve || !this.binByCenter(start, count, bins)) {
       if (count <= options.leafSize) return this.makeLeaf(slot, start, count);
       this.binByHalves(start, count, bins);
     }
     const split = this.bestSplit(bins);
     const area = halfAreaAt(waiting, cell);
-    if (count <= options.leafSize && area * count <= area / options.intersectionCost + this.bestCost) return this.makeLeaf(slot, start, count);
+    if (count <= options.leafSize && area * count <= area / options.intersectionCost + this.bestCost)
+      return this.makeLeaf(slot, start, count);
 
     const node = nodes.allocate(NODE_WORDS);
     nodes.u32[slot + SLOT.link] = (node / NODE_WORDS) << BVH.BVH_SHIFT;
@@ -110,7 +114,14 @@ class BvhBuilder {
     return count;
   }
 
-  private push(slot: number, start: number, count: number, depth: number, firstBin: number, endBin: number): void {
+  private push(
+    slot: number,
+    start: number,
+    count: number,
+    depth: number,
+    firstBin: number,
+    endBin: number,
+  ): void {
     const { waiting, sum, top } = this;
     clear(sum, 0);
     for (let bin = firstBin; bin < endBin; bin++) include(sum, 0, this.binBoxes, 6 * bin);
@@ -124,40 +135,36 @@ class BvhBuilder {
 
   private makeLeaf(slot: number, start: number, count: number): number {
     const first = this.references.allocate(count);
-    for (let entry = 0; entry < count; entry++) this.references.u32[first + entry] = this.pieces.u32[(start + entry) * PIECE_WORDS + REFERENCE];
+    for (let entry = 0; entry < count; entry++)
+      this.references.u32[first + entry] = this.pieces.u32[(start + entry) * PIECE_WORDS + REFERENCE];
     this.nodes.u32[slot + SLOT.link] = (first << BVH.BVH_SHIFT) | count;
     return count;
   }
 
   /** Bins along the axis on which the centres spread widest; false when they all coincide. */
   private binByCenter(start: number, count: number, bins: number): boolean {
-    const { f32 } = this.pieces;
-    const { binOfPiece, binCounts, binBoxes } = this;
-    let [lowX, lowY, lowZ, highX, highY, highZ] = [Infinity, Infinity, Infinity, -Infinity, -Infinity, -Infinity];
-    for (let at = start * PIECE_WORDS, end = at + count * PIECE_WORDS; at < end; at += PIECE_WORDS) {
-      const x = f32[at] + f32[at + 3];
-      const y = f32[at + 1] + f32[at + 4];
-      const z = f32[at + 2] + f32[at + 5];
-      if (x < lowX) lowX = x;
-      if (x > highX) highX = x;
-      if (y < lowY) lowY = y;
-      if (y > highY) highY = y;
-      if (z < lowZ) lowZ = z;
-      if (z > highZ) highZ = z;
-    }
-    const spread = Math.max(highX - lowX, highY - lowY, highZ - lowZ);
-    if (spread === 0) return false;
-    const axis = spread === highX - lowX ? 0 : spread === highY - lowY ? 1 : 2;
-    const low = axis === 0 ? lowX : axis === 1 ? lowY : lowZ;
-    const perBin = (bins * (1 - 1e-9)) / spread;
+    const { centers } = this;
+    measureCenters(this.pieces.f32, start * PIECE_WORDS, (start + count) * PIECE_WORDS, centers);
+    const x = centers[3] - centers[0];
+    const y = centers[4] - centers[1];
+    const z = centers[5] - centers[2];
+    if (x + y + z === 0) return false;
     this.clearBins(bins);
-    for (let piece = start, at = start * PIECE_WORDS; piece < start + count; piece++, at += PIECE_WORDS) {
+    this.fillBins(start, start + count, x >= y && x >= z ? 0 : y >= z ? 1 : 2, bins);
+    return true;
+  }
+
+  private fillBins(start: number, end: number, axis: number, bins: number): void {
+    const { f32 } = this.pieces;
+    const { binOfPiece, binCounts, binBoxes, centers } = this;
+    const low = centers[axis];
+    const perBin = (bins * (1 - 1e-9)) / (centers[axis + 3] - low);
+    for (let piece = start, at = start * PIECE_WORDS; piece < end; piece++, at += PIECE_WORDS) {
       const bin = ((f32[at + axis] + f32[at + axis + 3] - low) * perBin) | 0;
       binOfPiece[piece] = bin;
       binCounts[bin]++;
       include(binBoxes, 6 * bin, f32, at);
     }
-    return true;
   }
 
   private binByHalves(start: number, count: number, bins: number): void {
@@ -216,6 +223,18 @@ class BvhBuilder {
       }
     }
   }
+}
+
+/** Sets `centers` to the box of twice the pieces' centres. */
+function measureCenters(pieces: Float32Array, start: number, end: number, centers: Box): void {
+  clearBox(centers);
+  for (let at = start; at < end; at += PIECE_WORDS)
+    includePoint(
+      centers,
+      pieces[at] + pieces[at + 3],
+      pieces[at + 1] + pieces[at + 4],
+      pieces[at + 2] + pieces[at + 5],
+    );
 }
 
 function clear(boxes: Float32Array, at: number): void {

@@ -20,7 +20,9 @@ export const bvh: Accelerator<typeof bvhOptions> = {
   join: (parts) =>
     joinTrees(parts, 1, (nodes, nodeShift, referenceShift) => {
       for (let at = SLOT.link; at < nodes.length; at += SLOT.words) {
-        if (nodes[at] !== 0) nodes[at] += (nodes[at] & BVH.BVH_COUNT_BITS ? referenceShift : nodeShift / NODE_WORDS) << BVH.BVH_SHIFT;
+        if (nodes[at] !== 0)
+          nodes[at] +=
+            (nodes[at] & BVH.BVH_COUNT_BITS ? referenceShift : nodeShift / NODE_WORDS) << BVH.BVH_SHIFT;
       }
     }),
 

@@ -19,7 +19,8 @@ export function* refitBvh(structure: Structure, primitives: Primitives): Steps<S
     const target = link >>> BVH.BVH_SHIFT;
     const count = link & BVH.BVH_COUNT_BITS;
     clearBox(box);
-    for (let entry = target; entry < target + count; entry++) includeBox(box, primitives.boxes, 6 * primitives.indexOf(structure.references[entry]));
+    for (let entry = target; entry < target + count; entry++)
+      includeBox(box, primitives.boxes, 6 * primitives.indexOf(structure.references[entry]));
     for (let child = 0; count === 0 && child < 2; child++) includeBox(box, tight, 6 * (2 * target + child));
     for (let side = 0; side < 6; side++) tight[6 * slot + side] = box[side];
     writeSlot(f32, slot * SLOT.words, box, 0);

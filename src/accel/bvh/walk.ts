@@ -1,5 +1,6 @@
 // Twin of shaders/accel/bvh.wgsl.
 import { wordsOf } from '../../core/words.js';
+import { larger } from '../../math/scalar.js';
 import type { LeafTester, Structure, Walker } from '../accelerator.js';
 import { BVH, NODE_WORDS, SLOT } from './layout.js';
 
@@ -11,8 +12,8 @@ export function bvhWalker({ nodes, stackSize }: Structure, leaves: LeafTester): 
   const waitingLinks = new Int32Array(stackSize);
   const waitingEntries = new Float64Array(stackSize);
 
-  return (ray, near) => {
-    const { origin, inverse } = ray;
+  return (ray) => {
+    const { origin, inverse, near } = ray;
     const perX = inverse[0];
     const perY = inverse[1];
     const perZ = inverse[2];
@@ -64,5 +65,3 @@ export function bvhWalker({ nodes, stackSize }: Structure, leaves: LeafTester): 
     }
   };
 }
-
-const larger = (a: number, b: number) => (a > b ? a : b);

@@ -21,13 +21,13 @@ const density = z.number().positive().max(1000);
 export const gridOptions = strictObject({
   /** 1 is the plain uniform grid. With 2, crowded cells get sub-grids and rays leap over empty space. */
   levels: z.int().min(1).max(2).default(2),
-  /** Cells for each primitive. */
-  density: density.default(4),
+  /** Cells for each primitive: by default 4 in a plain grid, and 1 above sub-grids. */
+  density: density.optional(),
   /** Cells on each axis, in place of `density`. */
   resolution: z.union([side, z.tuple([side, side, side])], { error: 'a number or three numbers' }).optional(),
   /** A cell with more primitives than this gets a sub-grid, of `subDensity` cells for each. */
-  leafSize: z.int().min(1).default(24),
-  subDensity: density.default(4),
+  leafSize: z.int().min(1).default(12),
+  subDensity: density.default(2),
   memoryBudget: memoryBudgetOption,
 });
 type Options = z.output<typeof gridOptions>;
@@ -35,15 +35,24 @@ type Options = z.output<typeof gridOptions>;
 export function* buildGrid(primitives: Primitives, options: Options): Steps<Structure> {
   // A walk starts within NEAR_ZONE of the box, so this is the widest that a ray's blur gets inside it.
   const padding = 2 * (NEAR_ZONE + 1) * BLUR * boxMagnitude(primitives.bounds);
-  const bounds = padBox(primitives.bounds, padding, emptyBox()).map((side, index) => (index < 3 ? roundDown(side) : roundUp(side)));
+  const bounds = padBox(primitives.bounds, padding, emptyBox()).map((side, index) =>
+    index < 3 ? roundDown(side) : roundUp(side),
+  );
   const builder = new GridBuilder(primitives, options, padding);
   yield* builder.build(bounds);
-  return { nodes: builder.nodes.finish().u32, references: builder.references.finish().u32, bounds, integers: [0, 0, 0, 0], reals: [0, 0, 0, 0], stackSize: 0 };
+  return {
+    nodes: builder.nodes.finish().u32,
+    references: builder.references.finish().u32,
+    bounds,
+    integers: [0, 0, 0, 0],
+    reals: [0, 0, 0, 0],
+    stackSize: 0,
+  };
 }
 
 class GridBuilder {
-  readonly nodes = new WordList();
-  readonly references = new WordList();
+  readonly nodes: WordList;
+  readonly references: WordList;
   private readonly top: GridFiller;
   private readonly sub: GridFiller;
 
@@ -52,8 +61,10 @@ class GridBuilder {
     private readonly options: Options,
     private readonly padding: number,
   ) {
-    this.top = new GridFiller(primitives, padding);
-    this.sub = new GridFiller(primitives, padding);
+    this.nodes = new WordList(8 * primitives.count);
+    this.references = new WordList(4 * primitives.count);
+    this.top = new GridFiller(primitives, padding, 4 * primitives.count);
+    this.sub = new GridFiller(primitives, padding, 1024);
   }
 
   *build(bounds: Box): Steps<void> {
@@ -61,13 +72,27 @@ class GridBuilder {
     const nests = options.levels > 1;
     const topShare = nests ? 0.4 : 0.9;
     const budget = wordBudget(primitives, options.memoryBudget);
-    const { resolution = this.resolutionFor(bounds, options.density * primitives.count) } = options;
+    const {
+      resolution = this.resolutionFor(bounds, (options.density ?? (nests ? 1 : 4)) * primitives.count),
+    } = options;
     const everything = new Uint32Array(primitives.count).map((_, index) => index);
-    yield* within(0, topShare, this.fit(top, bounds, typeof resolution === 'number' ? [resolution, resolution, resolution] : resolution, everything, budget));
+    yield* within(
+      0,
+      topShare,
+      this.fit(
+        top,
+        bounds,
+        typeof resolution === 'number' ? [resolution, resolution, resolution] : resolution,
+        everything,
+        budget,
+      ),
+    );
 
     const crowded: number[] = [];
     const { starts, members, lattice } = top;
-    const distances = nests ? yield* within(topShare, topShare, emptyDistances(starts, lattice.counts)) : undefined;
+    const distances = nests
+      ? yield* within(topShare, topShare, emptyDistances(starts, lattice.counts))
+      : undefined;
     this.write(top, distances, nests ? options.leafSize : Infinity, crowded);
 
     const sizeOf = (cell: number) => starts[cell + 1] - starts[cell];
@@ -93,18 +118,36 @@ class GridBuilder {
     for (const index of list) includeBox(box, this.primitives.boxes, 6 * index);
     for (let axis = 0; axis < 3; axis++) {
       box[axis] = roundDown(Math.max(box[axis] - padding, region[axis]));
-      box[axis + 3] = roundUp(Math.max(Math.min(box[axis + 3] + padding, region[axis + 3]), box[axis] + padding));
+      box[axis + 3] = roundUp(
+        Math.max(Math.min(box[axis + 3] + padding, region[axis + 3]), box[axis] + padding),
+      );
     }
-    yield* this.fit(sub, box, this.resolutionFor(box, this.options.subDensity * list.length), list, budget);
+    // A great crowd is mostly a surface, which leaves most of its sub-grid's cells empty.
+    const finer = Math.max(Math.cbrt(list.length / 100), 1);
+    yield* this.fit(
+      sub,
+      box,
+      this.resolutionFor(box, this.options.subDensity * list.length * finer),
+      list,
+      budget,
+    );
     const { cellCount, counts } = sub.lattice;
     // Where most primitives are in most cells, a sub-grid only adds steps.
-    if (2 * sub.references > cellCount * list.length) return this.writeList(list, 0, list.length, this.startRuns());
-    const distances = cellCount >= LEAST_CELLS_FOR_LEAPS ? yield* emptyDistances(sub.starts, counts) : undefined;
+    if (2 * sub.references > cellCount * list.length)
+      return this.writeList(list, 0, list.length, this.startRuns());
+    const distances =
+      cellCount >= LEAST_CELLS_FOR_LEAPS ? yield* emptyDistances(sub.starts, counts) : undefined;
     return (this.write(sub, distances, Infinity, []) << GRID.GRID_SHIFT) | GRID.GRID_NESTED;
   }
 
   /** Fills a grid, made coarser until it takes at most `budget` words or is one cell. */
-  private *fit(filler: GridFiller, box: Box, resolution: number[], list: Uint32Array, budget: number): Steps<void> {
+  private *fit(
+    filler: GridFiller,
+    box: Box,
+    resolution: number[],
+    list: Uint32Array,
+    budget: number,
+  ): Steps<void> {
     for (let counts = resolution; ; counts = counts.map((count) => Math.max(Math.floor(count * 0.6), 1))) {
       placeLattice(filler.lattice, box, counts);
       const { cellCount } = filler.lattice;
@@ -117,7 +160,12 @@ class GridBuilder {
   }
 
   /** Returns where the grid starts. Cells with more than `most` primitives are left to the caller, in `crowded`. */
-  private write({ lattice, starts, members }: GridFiller, distances: Uint8Array | undefined, most: number, crowded: number[]): number {
+  private write(
+    { lattice, starts, members }: GridFiller,
+    distances: Uint8Array | undefined,
+    most: number,
+    crowded: number[],
+  ): number {
     const { nodes } = this;
     const { cellCount } = lattice;
     const header = nodes.allocate(GRID.GRID_HEADER_WORDS + cellCount);
@@ -155,7 +203,9 @@ class GridBuilder {
     if (size > short) size = Math.sqrt((long * middle) / cells);
     if (size > middle) size = long / cells;
     // In cells smaller than the padding, every primitive would touch its neighbours' cells too.
-    return extent.map((length) => clamp(Math.round(length / Math.max(size, 2 * this.padding)), 1, MAX_RESOLUTION));
+    return extent.map((length) =>
+      clamp(Math.round(length / Math.max(size, 2 * this.padding)), 1, MAX_RESOLUTION),
+    );
   }
 }
 

@@ -10,7 +10,8 @@ const FARTHEST = 255;
 export function* emptyDistances(starts: Uint32Array, counts: Int32Array): Steps<Uint8Array> {
   const [width, height, depth] = counts;
   const distances = new Uint8Array(width * height * depth);
-  for (let cell = 0; cell < distances.length; cell++) distances[cell] = starts[cell] === starts[cell + 1] ? FARTHEST : 0;
+  for (let cell = 0; cell < distances.length; cell++)
+    distances[cell] = starts[cell] === starts[cell + 1] ? FARTHEST : 0;
   // One place more at each end spares the rows a test for their edges.
   const passed = new Uint8Array(width + 2);
 
@@ -18,12 +19,17 @@ export function* emptyDistances(starts: Uint32Array, counts: Int32Array): Steps<
     const row = width * (y + height * z);
     passed.fill(FARTHEST);
     const take = (other: number) => {
-      for (let x = 0; x < width; x++) if (distances[other + x] < passed[x + 1]) passed[x + 1] = distances[other + x];
+      for (let x = 0; x < width; x++)
+        if (distances[other + x] < passed[x + 1]) passed[x + 1] = distances[other + x];
     };
     if (y > 0) take(row - width);
-    for (let near = Math.max(y - 1, 0); z > 0 && near <= Math.min(y + 1, height - 1); near++) take(width * (near + height * (z - 1)));
+    for (let near = Math.max(y - 1, 0); z > 0 && near <= Math.min(y + 1, height - 1); near++)
+      take(width * (near + height * (z - 1)));
     for (let x = 0, before = FARTHEST; x < width; x++) {
-      before = distances[row + x] = Math.min(distances[row + x], 1 + Math.min(before, passed[x], passed[x + 1], passed[x + 2]));
+      before = distances[row + x] = Math.min(
+        distances[row + x],
+        1 + Math.min(before, passed[x], passed[x + 1], passed[x + 2]),
+      );
     }
   };
   for (let sweep = 0; sweep < 2; sweep++) {

@@ -21,7 +21,7 @@ export class GridFiller {
   members = new Uint32Array(0);
   starts = new Uint32Array(0);
   /** A cell and a primitive, for every pair that touches. */
-  private readonly pairs = new WordList();
+  private readonly pairs: WordList;
   private readonly region = emptyBox();
   private readonly perSize = new Float64Array(3);
 
@@ -29,7 +29,10 @@ export class GridFiller {
     private readonly primitives: Primitives,
     /** How near to a cell a primitive must come to count as touching it. */
     private readonly padding: number,
-  ) {}
+    expectedReferences: number,
+  ) {
+    this.pairs = new WordList(2 * expectedReferences);
+  }
 
   get references(): number {
     return this.pairs.length / 2;
@@ -39,7 +42,12 @@ export class GridFiller {
   *fill(list: Uint32Array, budget: number): Steps<boolean> {
     this.pairs.length = 0;
     for (let axis = 0; axis < 3; axis++) this.perSize[axis] = 1 / this.lattice.size[axis];
-    for (let next = this.addSome(list, 0); next < list.length && this.references <= budget; next = this.addSome(list, next)) yield next / list.length;
+    for (
+      let next = this.addSome(list, 0);
+      next < list.length && this.references <= budget;
+      next = this.addSome(list, next)
+    )
+      yield next / list.length;
     return this.references <= budget;
   }
 
@@ -51,8 +59,8 @@ export class GridFiller {
     else this.starts.fill(0, 0, cellCount + 1);
     if (this.members.length < length / 2) this.members = new Uint32Array(length / 2);
     const { starts, members } = this;
-    for (let at = 0; at < length; at += 2) starts[pairs[at]]++;
-    for (let cell = 1; cell <= cellCount; cell++) starts[cell] += starts[cell - 1];
+    countPairs(pairs, length, starts);
+    accumulate(starts, cellCount);
     for (let at = length - 2; at >= 0; at -= 2) members[--starts[pairs[at]]] = pairs[at + 1];
   }
 
@@ -109,7 +117,15 @@ export class GridFiller {
   }
 
   /** Halves large blocks, so that a long diagonal costs its own cells and not those of its box. */
-  private addBlock(index: number, x0: number, y0: number, z0: number, x1: number, y1: number, z1: number): void {
+  private addBlock(
+    index: number,
+    x0: number,
+    y0: number,
+    z0: number,
+    x1: number,
+    y1: number,
+    z1: number,
+  ): void {
     const dx = x1 - x0;
     const dy = y1 - y0;
     const dz = z1 - z0;
@@ -117,8 +133,24 @@ export class GridFiller {
       if (!this.primitives.overlaps(index, this.blockAt(x0, y0, z0, x1, y1, z1))) return;
       const axis = dx >= dy && dx >= dz ? 0 : dy >= dz ? 1 : 2;
       const middle = (axis === 0 ? x0 + x1 : axis === 1 ? y0 + y1 : z0 + z1) >> 1;
-      this.addBlock(index, x0, y0, z0, axis === 0 ? middle : x1, axis === 1 ? middle : y1, axis === 2 ? middle : z1);
-      this.addBlock(index, axis === 0 ? middle + 1 : x0, axis === 1 ? middle + 1 : y0, axis === 2 ? middle + 1 : z0, x1, y1, z1);
+      this.addBlock(
+        index,
+        x0,
+        y0,
+        z0,
+        axis === 0 ? middle : x1,
+        axis === 1 ? middle : y1,
+        axis === 2 ? middle : z1,
+      );
+      this.addBlock(
+        index,
+        axis === 0 ? middle + 1 : x0,
+        axis === 1 ? middle + 1 : y0,
+        axis === 2 ? middle + 1 : z0,
+        x1,
+        y1,
+        z1,
+      );
       return;
     }
     for (let z = z0; z <= z1; z++) {
@@ -129,4 +161,12 @@ export class GridFiller {
       }
     }
   }
+}
+
+function countPairs(pairs: Uint32Array, length: number, counts: Uint32Array): void {
+  for (let at = 0; at < length; at += 2) counts[pairs[at]]++;
+}
+
+function accumulate(counts: Uint32Array, last: number): void {
+  for (let cell = 1; cell <= last; cell++) counts[cell] += counts[cell - 1];
 }

@@ -4,12 +4,22 @@ import { NO_HIT, type Ray } from '../../shapes/ray.js';
 import type { LeafTester, Structure, Walker } from '../accelerator.js';
 import { GRID } from './layout.js';
 
-const { GRID_LIST, GRID_EMPTY, GRID_TAG_BITS, GRID_SHIFT, GRID_LOW, GRID_SIZE, GRID_COUNTS, GRID_HEADER_WORDS } = GRID;
+const {
+  GRID_LIST,
+  GRID_EMPTY,
+  GRID_TAG_BITS,
+  GRID_SHIFT,
+  GRID_LOW,
+  GRID_SIZE,
+  GRID_COUNTS,
+  GRID_HEADER_WORDS,
+} = GRID;
 /** The shader keeps the same number of references, in two vec4u. */
 const MAILBOX_SIZE = 8;
 
 /** The index of the cell that holds `place`, kept from `first` to `last`. */
-const cellAt = (place: number, first: number, last: number) => (place <= first ? first : place < last ? place | 0 : last);
+const cellAt = (place: number, first: number, last: number) =>
+  place <= first ? first : place < last ? place | 0 : last;
 
 export function gridWalker({ nodes, references }: Structure, leaves: LeafTester): Walker {
   const reals = wordsOf(nodes).f32;
@@ -48,12 +58,18 @@ export function gridWalker({ nodes, references }: Structure, leaves: LeafTester)
     const perY = reals[header + GRID_SIZE + 1] * Math.abs(inverse[1]);
     const perZ = reals[header + GRID_SIZE + 2] * Math.abs(inverse[2]);
     let t = Math.max(ray.tMin, -startX * perX, -startY * perY, -startZ * perZ);
-    if (t > Math.min(ray.t, (width - startX) * perX, (height - startY) * perY, (depth - startZ) * perZ)) return false;
+    if (t > Math.min(ray.t, (width - startX) * perX, (height - startY) * perY, (depth - startZ) * perZ))
+      return false;
 
     const strideX = inverse[0] < 0 ? -1 : 1;
     const strideY = inverse[1] < 0 ? -width : width;
     const strideZ = inverse[2] < 0 ? -width * height : width * height;
-    const first = header + GRID_HEADER_WORDS + (strideX < 0 ? width - 1 : 0) + (strideY < 0 ? (1 - height) * strideY : 0) + (strideZ < 0 ? (1 - depth) * strideZ : 0);
+    const first =
+      header +
+      GRID_HEADER_WORDS +
+      (strideX < 0 ? width - 1 : 0) +
+      (strideY < 0 ? (1 - height) * strideY : 0) +
+      (strideZ < 0 ? (1 - depth) * strideZ : 0);
     let x = cellAt(startX + t / perX, 0, width - 1);
     let y = cellAt(startY + t / perY, 0, height - 1);
     let z = cellAt(startZ + t / perZ, 0, depth - 1);
@@ -62,7 +78,11 @@ export function gridWalker({ nodes, references }: Structure, leaves: LeafTester)
       const word = nodes[first + x * strideX + y * strideY + z * strideZ];
       const tag = word & GRID_TAG_BITS;
       const leap = tag === GRID_EMPTY ? word >>> GRID_SHIFT : 1;
-      if (tag !== GRID_EMPTY && (tag === GRID_LIST ? testRun(ray, word >>> GRID_SHIFT) : walkGrid(ray, word >>> GRID_SHIFT))) return true;
+      if (
+        tag !== GRID_EMPTY &&
+        (tag === GRID_LIST ? testRun(ray, word >>> GRID_SHIFT) : walkGrid(ray, word >>> GRID_SHIFT))
+      )
+        return true;
 
       const exitX = (x + leap - startX) * perX;
       const exitY = (y + leap - startY) * perY;

@@ -12,6 +12,9 @@ import { PIECE_INDEX, PIECE_WORDS, SplitFinder } from './split.js';
 // A waiting cell is its box and then these. BUDGET is the words that its descendants and references may take.
 const [NODE, START, COUNT, DEPTH, BUDGET, CELL_STRIDE] = [6, 7, 8, 9, 10, 11];
 
+/** In a larger tree the last splits would take a third of the build, for a few percent of speed. */
+const FINE_UP_TO = 50_000;
+
 export function* buildKdTree(primitives: Primitives, options: KdOptions, share: Share): Steps<Structure> {
   const dealer = new SubtreeDealer(share, primitives.count);
   const builder = new KdBuilder(primitives, options, dealer);
@@ -53,7 +56,7 @@ class KdBuilder {
     const { count, boxes } = primitives;
     this.finder = new SplitFinder(options);
     // The median splits have no cost to tell them when to stop.
-    this.leafSize = options.leafSize ?? (options.split === 'sah' ? 1 : 8);
+    this.leafSize = options.leafSize ?? (options.split === 'sah' ? (count > FINE_UP_TO ? 5 : 1) : 8);
     this.maxDepth = options.maxDepth ?? Math.min(Math.round(16 + 1.3 * Math.log2(count)), MAX_TREE_DEPTH);
     this.budget = wordBudget(primitives, options.memoryBudget) - 2;
     this.nodes = new WordList(8 * count);

@@ -6,7 +6,7 @@ export const PIECE_WORDS = 7;
 export const PIECE_INDEX = 6;
 
 /** Cells with more pieces are split at the best of BINS planes, which takes one pass and no sort. */
-const SWEEP_LIMIT = 32;
+const SWEEP_LIMIT = 16;
 const BINS = 32;
 /** The empty bonus is not given for shaving off less than this share of a cell. */
 const LEAST_EMPTY_SHARE = 0.1;
@@ -29,6 +29,7 @@ export class SplitFinder {
   private readonly starts = new Float32Array(SWEEP_LIMIT + 1);
   private readonly ends = new Float32Array(SWEEP_LIMIT + 1);
   private readonly planars = new Float32Array(SWEEP_LIMIT + 1);
+  private readonly extent = new Float32Array(2);
   private readonly startBins = new Int32Array(BINS);
   private readonly endBins = new Int32Array(BINS);
 
@@ -102,29 +103,34 @@ export class SplitFinder {
     }
   }
 
+  // Each long loop has a function to itself. V8 compiles a loop while it runs, knowing nothing of what follows it.
   private tryBins(pieces: Float32Array, start: number, end: number, count: number, axis: number): void {
-    const { startBins, endBins } = this;
-    let first = this.high;
-    let last = this.low;
-    for (let piece = start + axis; piece < end; piece += PIECE_WORDS) {
-      if (pieces[piece] < first) first = pieces[piece];
-      if (pieces[piece + 3] > last) last = pieces[piece + 3];
-    }
+    const { startBins, endBins, extent } = this;
+    measure(pieces, start + axis, end, extent);
+    const first = extent[0];
+    const last = extent[1];
     this.consider(axis, first, 0, count, false);
     this.consider(axis, last, count, 0, true);
     if (first === last) return;
 
-    const perBin = (BINS * (1 - 1e-9)) / (last - first);
-    for (let bin = 0; bin < BINS; bin++) startBins[bin] = endBins[bin] = 0;
-    for (let piece = start + axis; piece < end; piece += PIECE_WORDS) {
-      startBins[((pieces[piece] - first) * perBin) | 0]++;
-      endBins[((pieces[piece + 3] - first) * perBin) | 0]++;
-    }
+    this.fillBins(pieces, start + axis, end);
     for (let bin = 1, below = 0, above = count; bin < BINS; bin++) {
       below += startBins[bin - 1];
       above -= endBins[bin - 1];
-      const plane = Math.fround(first + bin / perBin);
+      startBins[bin - 1] = endBins[bin - 1] = 0;
+      const plane = Math.fround(first + (bin / BINS) * (last - first));
       if (plane > first && plane < last) this.consider(axis, plane, below, above, true);
+    }
+    startBins[BINS - 1] = endBins[BINS - 1] = 0;
+  }
+
+  private fillBins(pieces: Float32Array, start: number, end: number): void {
+    const { startBins, endBins, extent } = this;
+    const first = extent[0];
+    const perBin = (BINS * (1 - 1e-9)) / (extent[1] - first);
+    for (let piece = start; piece < end; piece += PIECE_WORDS) {
+      startBins[((pieces[piece] - first) * perBin) | 0]++;
+      endBins[((pieces[piece + 3] - first) * perBin) | 0]++;
     }
   }
 
@@ -144,6 +150,16 @@ export class SplitFinder {
     this.plane = plane;
     this.planarGoesLow = true;
     return plane > cell[axis] && plane < cell[axis + 3];
+  }
+}
+
+/** Sets `extent` to the least start and the greatest end of the pieces, on the axis that `start` points to. */
+function measure(pieces: Float32Array, start: number, end: number, extent: Float32Array): void {
+  extent[0] = Infinity;
+  extent[1] = -Infinity;
+  for (let piece = start; piece < end; piece += PIECE_WORDS) {
+    if (pieces[piece] < extent[0]) extent[0] = pieces[piece];
+    if (pieces[piece + 3] > extent[1]) extent[1] = pieces[piece + 3];
   }
 }
 

@@ -12,12 +12,13 @@ export function kdWalker({ nodes, stackSize }: Structure, leaves: LeafTester): W
   const waitingExits = new Float64Array(stackSize);
   const earlierEntries = new Float64Array(stackSize);
 
-  return (ray, near, far) => {
+  return (ray) => {
     const { origin, inverse, blur } = ray;
     let node = 0;
     let depth = 0;
-    let entry = near;
-    let exit = far;
+    let entry = ray.near;
+    let exit = ray.far;
+    let width = blur + BLUR * Math.abs(exit);
     let nextEntry = FAR;
     let steps = 0;
     for (;;) {
@@ -27,25 +28,26 @@ export function kdWalker({ nodes, stackSize }: Structure, leaves: LeafTester): W
       if (axis !== KD_LEAF) {
         const perUnit = inverse[axis];
         const t = (planes[2 * node] - origin[axis]) * perUnit;
-        const slack = (blur + BLUR * Math.abs(exit)) * Math.abs(perUnit);
+        const slack = width * Math.abs(perUnit);
         const backward = +(perUnit < 0);
-        const low = word >>> KD_SHIFT;
         const toHigh = +((word & KD_HAS_LOW) !== 0);
-        const second = low + (toHigh & ~backward);
-        const meetsSecond = +(t - slack <= exit) & +((word & (KD_HAS_HIGH >> backward)) !== 0);
-        if (+(t + slack >= entry) & +((word & (KD_HAS_LOW << backward)) !== 0)) {
-          if (meetsSecond) {
-            waitingNodes[depth] = second;
-            waitingExits[depth] = exit;
-            earlierEntries[depth++] = nextEntry;
-            if (t - slack < nextEntry) nextEntry = t - slack > entry ? t - slack : entry;
+        node = word >>> KD_SHIFT;
+        if (t + slack >= entry && word & (KD_HAS_LOW << backward)) {
+          if (t - slack <= exit) {
+            if (word & (KD_HAS_HIGH >> backward)) {
+              waitingNodes[depth] = node + 1 - backward;
+              waitingExits[depth] = exit;
+              earlierEntries[depth++] = nextEntry;
+              if (t - slack < nextEntry) nextEntry = t - slack > entry ? t - slack : entry;
+            }
+            if (t + slack < exit) exit = t + slack;
+            width = blur + BLUR * Math.abs(exit);
           }
-          node = low + (toHigh & backward);
-          if (t + slack < exit) exit = t + slack;
+          node += toHigh & backward;
           continue;
         }
-        if (meetsSecond) {
-          node = second;
+        if (t - slack <= exit && word & (KD_HAS_HIGH >> backward)) {
+          node += toHigh & ~backward;
           if (t - slack > entry) entry = t - slack;
           continue;
         }
@@ -54,6 +56,7 @@ export function kdWalker({ nodes, stackSize }: Structure, leaves: LeafTester): W
       entry = nextEntry;
       node = waitingNodes[--depth];
       exit = waitingExits[depth] < ray.t ? waitingExits[depth] : ray.t;
+      width = blur + BLUR * Math.abs(exit);
       nextEntry = earlierEntries[depth];
     }
     ray.steps += steps;

@@ -14,7 +14,7 @@ const MAX_DEPTH = 22;
 
 export const octreeOptions = strictObject({
   /** A cell with this many primitives or fewer is not divided. */
-  leafSize: z.int().min(1).default(6),
+  leafSize: z.int().min(1).default(12),
   maxDepth: z.int().min(0).max(MAX_DEPTH).default(MAX_DEPTH),
   /** The cost of a test, in steps. A cell is divided only where that lowers the expected cost. */
   intersectionCost: z.number().positive().default(1),

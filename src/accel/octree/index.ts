@@ -18,7 +18,8 @@ export const octree: Accelerator<typeof octreeOptions> = {
 
   join: (parts) =>
     joinTrees(parts, 2, (nodes, nodeShift, referenceShift) => {
-      for (let at = 0; at < nodes.length; at += 2) nodes[at] += nodes[at + 1] & OCTREE.OCTREE_CHILD_BITS ? nodeShift / 2 : referenceShift;
+      for (let at = 0; at < nodes.length; at += 2)
+        nodes[at] += nodes[at + 1] & OCTREE.OCTREE_CHILD_BITS ? nodeShift / 2 : referenceShift;
     }),
 
   visitCells({ nodes, integers, reals: [unit], stackSize }, visit) {
@@ -41,7 +42,8 @@ export const octree: Accelerator<typeof octreeOptions> = {
         if (children === 0) break;
         const stored = (children >> octant) & 1;
         if (stored) claim(child, node);
-        descend(stored ? child++ : EMPTY,
+        descend(
+          stored ? child++ : EMPTY,
           x + (octant & 1) * half,
           y + ((octant >> 1) & 1) * half,
           z + (octant >> 2) * half,

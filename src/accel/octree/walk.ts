@@ -14,9 +14,9 @@ export function octreeWalker(
   const stack = new Float64Array(STACK_STRIDE * (7 * stackSize + 1));
   const [rootX, rootY, rootZ, rootSide] = integers.map((value) => value * unit);
 
-  return (ray, near, far) => {
+  return (ray) => {
     // Space is mirrored so that the ray runs forward on every axis, and children are met in rising order.
-    const { origin, inverse, along } = ray;
+    const { origin, inverse, along, near, far } = ray;
     const mirror = (inverse[0] < 0 ? 1 : 0) | (inverse[1] < 0 ? 2 : 0) | (inverse[2] < 0 ? 4 : 0);
     const originX = mirror & 1 ? -origin[0] : origin[0];
     const originY = mirror & 2 ? -origin[1] : origin[1];

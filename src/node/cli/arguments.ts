@@ -9,14 +9,19 @@ export interface BackendFlags {
 
 export function withBackendFlags(command: Command): Command {
   return command
-    .addOption(new Option('--backend <name>', 'where to trace; "gpu" falls back on a software adapter').choices(BACKENDS).default('auto'))
+    .addOption(
+      new Option('--backend <name>', 'where to trace; "gpu" falls back on a software adapter')
+        .choices(BACKENDS)
+        .default('auto'),
+    )
     .option('--threads <count>', 'the most workers; 0 keeps all work on one thread', numberFlag)
     .option('--json', 'print the result as JSON, and nothing else');
 }
 
 /** The library checks the range. */
 export function numberFlag(text: string): number {
-  if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) throw new InvalidArgumentError('Expected a number.');
+  if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text))
+    throw new InvalidArgumentError('Expected a number.');
   return Number(text);
 }
 

@@ -1,7 +1,15 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { GENERATOR_NAMES, type GeneratorName } from '../../scene/object-schema.js';
 import { prepareOutput } from '../files.js';
-import { compare, compareSizes, formatReports, loadScene, type AcceleratorName, type CompareOptions, type Report } from '../index.js';
+import {
+  compare,
+  compareSizes,
+  formatReports,
+  loadScene,
+  type AcceleratorName,
+  type CompareOptions,
+  type Report,
+} from '../index.js';
 import { numberFlag, valueOf, withBackendFlags, type BackendFlags } from './arguments.js';
 import { placeOf, print, say, task, warn } from './terminal.js';
 
@@ -16,8 +24,15 @@ interface Flags extends BackendFlags, Pick<CompareOptions, 'sweep' | 'rays' | 'r
 
 function sweepFlag(text: string): CompareOptions['sweep'] {
   const match = /^(\w+)\.(\w+)=(.+)$/.exec(text);
-  if (!match) throw new InvalidArgumentError('Expected a structure, a parameter and values, such as kdtree.leafSize=1,2,4,8.');
-  return { accelerator: match[1] as AcceleratorName, parameter: match[2], values: match[3].split(',').map(valueOf) };
+  if (!match)
+    throw new InvalidArgumentError(
+      'Expected a structure, a parameter and values, such as kdtree.leafSize=1,2,4,8.',
+    );
+  return {
+    accelerator: match[1] as AcceleratorName,
+    parameter: match[2],
+    values: match[3].split(',').map(valueOf),
+  };
 }
 
 export function addCompare(program: Command): void {
@@ -25,10 +40,24 @@ export function addCompare(program: Command): void {
     .command('compare')
     .description('time the structures against each other')
     .argument('[scene...]', '.json, .nff or .obj files, or URLs')
-    .option('--accelerator <names>', 'only these structures, with commas between', (text, earlier: string[] = []) => [...earlier, ...text.split(',')])
-    .option('--sweep <structure.parameter=values>', 'one structure with each value of a build parameter', sweepFlag)
-    .addOption(new Option('--generator <name>', 'in place of scenes: a generated one at several sizes').choices(GENERATOR_NAMES))
-    .option('--sizes <counts>', 'for --generator (default: 100,1000,1e4,1e5,1e6)', (text) => text.split(',').map(numberFlag))
+    .option(
+      '--accelerator <names>',
+      'only these structures, with commas between',
+      (text, earlier: string[] = []) => [...earlier, ...text.split(',')],
+    )
+    .option(
+      '--sweep <structure.parameter=values>',
+      'one structure with each value of a build parameter',
+      sweepFlag,
+    )
+    .addOption(
+      new Option('--generator <name>', 'in place of scenes: a generated one at several sizes').choices(
+        GENERATOR_NAMES,
+      ),
+    )
+    .option('--sizes <counts>', 'for --generator (default: 100,1000,1e4,1e5,1e6)', (text) =>
+      text.split(',').map(numberFlag),
+    )
     .option('--rays <count>', 'camera rays', numberFlag)
     .option('--repeats <count>', 'timed runs (default: 5)', numberFlag)
     .option('--time-budget <seconds>', 'for each structure (default: 20)', numberFlag)
@@ -39,11 +68,33 @@ export function addCompare(program: Command): void {
 }
 
 async function run(places: string[], flags: Flags, command: Command): Promise<void> {
-  const { accelerator: accelerators, generator, sizes, sweep, rays, repeats, seed, timeBudget, backend, threads } = flags;
-  if (places.length > 0 === (generator !== undefined)) command.error('error: expected either scenes or --generator');
+  const {
+    accelerator: accelerators,
+    generator,
+    sizes,
+    sweep,
+    rays,
+    repeats,
+    seed,
+    timeBudget,
+    backend,
+    threads,
+  } = flags;
+  if (places.length > 0 === (generator !== undefined))
+    command.error('error: expected either scenes or --generator');
   if (sizes && !generator) command.error('error: --sizes needs --generator');
   const write = flags.html === undefined ? undefined : await prepareOutput(flags.html);
-  const options = { accelerators, sweep, rays, repeats, seed, timeBudgetMs: timeBudget && 1000 * timeBudget, backend, threads, ...task };
+  const options = {
+    accelerators,
+    sweep,
+    rays,
+    repeats,
+    seed,
+    timeBudgetMs: timeBudget && 1000 * timeBudget,
+    backend,
+    threads,
+    ...task,
+  };
 
   // A fault in the last scene should not cost the time spent on the others.
   const scenes = [];

@@ -14,7 +14,12 @@ export function addInfo(program: Command): void {
     .command('info')
     .description('check a scene, and say what it holds')
     .argument('<scene>', 'a .json, .nff or .obj file, or a URL')
-    .addOption(new Option('--accelerator <name>', 'also build this structure, validate it and describe it').choices(['auto', ...ACCELERATOR_NAMES]))
+    .addOption(
+      new Option('--accelerator <name>', 'also build this structure, validate it and describe it').choices([
+        'auto',
+        ...ACCELERATOR_NAMES,
+      ]),
+    )
     .option('--build <name=value>', 'a build parameter of the structure; may be repeated', buildFlag);
   withBackendFlags(command).action(info);
 }
@@ -23,8 +28,15 @@ async function info(place: string, flags: Flags): Promise<void> {
   const scene = await loadScene(place, task);
   const { top, instances } = await new Task('build', task).run(packScene(scene));
   const { primitives, triangles, bounds } = top;
-  const structure = flags.accelerator ?? flags.build ? await structureOf(scene, flags) : undefined;
-  const counts = { objects: scene.objects.length, primitives, triangles, instances, unbounded: top.unbounded.length, lights: scene.lights.length };
+  const structure = (flags.accelerator ?? flags.build) ? await structureOf(scene, flags) : undefined;
+  const counts = {
+    objects: scene.objects.length,
+    primitives,
+    triangles,
+    instances,
+    unbounded: top.unbounded.length,
+    lights: scene.lights.length,
+  };
   warn(scene.warnings);
   if (flags.json) {
     printJson({ name: scene.name, ...counts, bounds, structure, warnings: scene.warnings });
@@ -36,19 +48,35 @@ async function info(place: string, flags: Flags): Promise<void> {
     ...Object.fromEntries(Object.entries(counts).map(([name, count]) => [name, formatCount(count)])),
     bounds: bounds ? `${point(bounds.min)} to ${point(bounds.max)}` : 'none',
     ...(structure && {
-      structure: `${structure.accelerator}, valid, built in ${formatCount(structure.buildMs)} ms. ${structure.reason ?? ''}`.trim(),
+      structure:
+        `${structure.accelerator}, valid, built in ${formatCount(structure.buildMs)} ms. ${structure.reason ?? ''}`.trim(),
       nodes: `${formatCount(structure.nodes)}, ${formatCount(structure.emptyCells)} of them empty, to depth ${structure.depth}`,
       references: `${formatFigure(structure.referencesPerPrimitive)} a primitive`,
       memory: formatBytes(structure.bytes),
       cost: `${formatFigure(structure.expectedCost)} steps and tests along a random line`,
     }),
   };
-  print(printable(Object.entries(lines).map(([name, text]) => `${name.padEnd(12)}${text}\n`).join('')));
+  print(
+    printable(
+      Object.entries(lines)
+        .map(([name, text]) => `${name.padEnd(12)}${text}\n`)
+        .join(''),
+    ),
+  );
 }
 
-async function structureOf(scene: Scene, { accelerator, build, backend, threads }: Flags): Promise<TracerStats> {
+async function structureOf(
+  scene: Scene,
+  { accelerator, build, backend, threads }: Flags,
+): Promise<TracerStats> {
   // A structure is the same on both back ends, so a GPU is used only when asked for.
-  const tracer = await createTracer(scene, { accelerator, build, backend: backend === 'gpu' ? 'gpu' : 'cpu', threads, ...task });
+  const tracer = await createTracer(scene, {
+    accelerator,
+    build,
+    backend: backend === 'gpu' ? 'gpu' : 'cpu',
+    threads,
+    ...task,
+  });
   try {
     await tracer.validate(task);
     return tracer.stats;

@@ -25,7 +25,11 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exitCode = FAILED;
 });
 
-const program = new Command('cellwalk').description('A ray tracer on WebGPU').version(version).exitOverride().showHelpAfterError('(add --help for the usage)');
+const program = new Command('cellwalk')
+  .description('A ray tracer on WebGPU')
+  .version(version)
+  .exitOverride()
+  .showHelpAfterError('(add --help for the usage)');
 for (const add of [addRender, addCompare, addInfo]) add(program);
 
 try {
@@ -36,7 +40,14 @@ try {
   } else {
     const known = error instanceof CellwalkError ? error : undefined;
     say(`error: ${known ? known.message : ((error as Error).stack ?? messageOf(error))}`);
-    if (process.argv.includes('--json')) printJson({ error: { code: known?.code ?? 'internal', message: messageOf(error), problems: known?.problems ?? [] } });
+    if (process.argv.includes('--json'))
+      printJson({
+        error: {
+          code: known?.code ?? 'internal',
+          message: messageOf(error),
+          problems: known?.problems ?? [],
+        },
+      });
     process.exitCode = known?.code === 'invalid-option' ? WRONG_USAGE : FAILED;
   }
 }

@@ -21,7 +21,8 @@ export function warn(warnings: readonly string[]): void {
   for (const warning of new Set(warnings)) say(`warning: ${warning}`);
 }
 
-export const placeOf = (adapter: AdapterInfo | null): string => (adapter ? `${adapter.name}${adapter.software ? ' (a software adapter)' : ''}` : 'the CPU');
+export const placeOf = (adapter: AdapterInfo | null): string =>
+  adapter ? `${adapter.name}${adapter.software ? ' (a software adapter)' : ''}` : 'the CPU';
 
 /** A terminal gets a line that updates itself; a log, one line every few seconds. */
 function progressPrinter(): (progress: Progress) => void {
