@@ -64,6 +64,9 @@ export interface Accelerator<Options extends z.ZodType = z.ZodType> {
   visitCells(structure: Structure, visit: (cell: Cell) => void): void;
 }
 
+/** In a large scene the last, finest divisions take a third of a build for a few percent of speed, so defaults leave them out. */
+export const isLarge = (primitives: Primitives): boolean => primitives.count > 50_000;
+
 export const memoryBudgetOption = z.int().min(0).optional();
 
 /** How many words a structure may take: what the user allows, but at least one list of all primitives. */

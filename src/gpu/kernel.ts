@@ -3,6 +3,7 @@ import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
 import type { Level, World } from '../compile/world.js';
 import type { Integrator } from '../scene/appearance-schema.js';
 import { INSTANCE_KIND, TRACEABLES } from '../shapes/registry.js';
+import type { ArenaName } from './arenas.js';
 import { integerConstants, SHARED_DECLARATIONS } from './constants.js';
 import { STRUCTURE } from './layout.js';
 import { generated, renamed, shaderFile, type Source, type Switches } from './source.js';
@@ -16,6 +17,8 @@ export interface SceneTraits {
   modelKinds: number;
   unboundedKinds: number;
   hasAttributes: boolean;
+  /** The words of each buffer that the kernel may take as given, which makes every bounds check cheaper. */
+  fixedWords: Partial<Record<ArenaName, number>>;
 }
 
 export type KernelJob =
@@ -25,7 +28,7 @@ export type KernelJob =
 /** Stacks grow in steps, so that similar scenes share a kernel. */
 const stackFor = (entries: number) => 8 * Math.ceil(Math.max(entries, 1) / 8);
 
-export function traitsOf({ top, models }: World): SceneTraits {
+export function traitsOf({ top, models }: World, fixedWords: SceneTraits['fixedWords']): SceneTraits {
   const levels: Level[] = [top, ...(top.boundedKinds >> INSTANCE_KIND ? models : [])];
   return {
     accelerator: top.built.name,
@@ -34,6 +37,7 @@ export function traitsOf({ top, models }: World): SceneTraits {
     modelKinds: levels.slice(1).reduce((kinds, level) => kinds | level.boundedKinds, 0),
     unboundedKinds: top.unboundedKinds,
     hasAttributes: levels.some((level) => level.hasAttributes),
+    fixedWords,
   };
 }
 
@@ -80,10 +84,17 @@ function sceneSource(traits: SceneTraits, group: number, counting: boolean): Sou
   const accelerator = ACCELERATORS[traits.accelerator];
   const { topKinds, modelKinds, unboundedKinds } = traits;
   const kinds = kindsIn(topKinds | modelKinds | unboundedKinds);
+  const lengthOf = (name: ArenaName, width: number) => {
+    const words = traits.fixedWords[name];
+    return words ? `, ${Math.floor(words / width)}` : '';
+  };
   const switches = {
     group,
     counting,
     nodeType: accelerator.nodeWords === 1 ? 'u32' : `vec${accelerator.nodeWords}u`,
+    geometryLength: lengthOf('geometry', 4),
+    nodesLength: lengthOf('nodes', accelerator.nodeWords),
+    referencesLength: lengthOf('references', 1),
     mailbox: accelerator.mailbox ?? false,
     noInstances: modelKinds === 0,
     hasBounded: topKinds !== 0,

@@ -11,6 +11,9 @@ const LEAST_BYTES = 16;
 /** Room for a rebuilt top level to grow, so that the models need not be sent again. */
 const SPARE_SHARE = 0.1;
 
+/** A buffer this large has its length compiled in. Smaller scenes gain more from sharing their kernels. */
+const FIXED_FROM_BYTES = 2 ** 20;
+
 export interface Kernel {
   pipeline: GPUComputePipeline;
   pacer: Pacer;
@@ -73,7 +76,8 @@ export class Resident {
       context.sceneLayout,
       [...this.buffers.values()].map((buffer) => ({ buffer })),
     );
-    this.traits = traitsOf(world);
+    const fixed = [...this.buffers].filter(([name, { size }]) => name !== 'surfaces' && size >= FIXED_FROM_BYTES);
+    this.traits = traitsOf(world, Object.fromEntries(fixed.map(([name, { size }]) => [name, size / 4])));
   }
 
   get destroyed(): boolean {

@@ -66,12 +66,14 @@ export function copyBox(box: Box, out: Box): Box {
   return out;
 }
 
-export function halfArea(box: Box): number {
-  const x = box[3] - box[0];
-  const y = box[4] - box[1];
-  const z = box[5] - box[2];
+export function halfAreaAt(boxes: Float32Array | Float64Array, at: number): number {
+  const x = boxes[at + 3] - boxes[at];
+  const y = boxes[at + 4] - boxes[at + 1];
+  const z = boxes[at + 5] - boxes[at + 2];
   return x * y + y * z + z * x;
 }
+
+export const halfArea = (box: Box): number => halfAreaAt(box, 0);
 
 /** The largest absolute coordinate in the box. */
 export function boxMagnitude(box: Box): number {

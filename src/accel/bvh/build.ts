@@ -2,12 +2,13 @@
 import * as z from 'zod';
 import type { Steps } from '../../core/task.js';
 import { strictObject } from '../../core/validation.js';
-import { WordList, wordsOf, type Words } from '../../core/words.js';
-import { clearBox, emptyBox, includePoint, type Box } from '../../math/box.js';
-import { MAX_TREE_DEPTH, type Structure } from '../accelerator.js';
+import { WordList, type Words } from '../../core/words.js';
+import { clearBox, emptyBox, halfAreaAt, includePoint, type Box } from '../../math/box.js';
+import { isLarge, MAX_TREE_DEPTH, type Structure } from '../accelerator.js';
 import type { Primitives } from '../primitives.js';
 import { SubtreeDealer, type Share } from '../share.js';
 import { BVH, NODE_WORDS, SLOT } from './layout.js';
+import { PIECE_WORDS, piecesOf, REFERENCE } from './pieces.js';
 import { writeSlot } from './slot.js';
 
 export const bvhOptions = strictObject({
@@ -16,18 +17,20 @@ export const bvhOptions = strictObject({
   /** The cost of a test, in steps. */
   intersectionCost: z.number().positive().default(0.7),
   bins: z.int().min(2).max(256).default(16),
+  /** The most pieces that clipping may add, for each primitive. By default 1, and none in a large scene. */
+  spatialSplits: z.number().min(0).max(3).optional(),
 });
 type Options = z.output<typeof bvhOptions>;
 
-/** A piece is a primitive's box and then its reference. */
-const [PIECE_WORDS, REFERENCE] = [7, 6];
 // A waiting cell is its box and then these. AT is where its slot starts.
 const [AT, START, COUNT, DEPTH, CELL_STRIDE] = [6, 7, 8, 9, 10];
 
 export function* buildBvh(primitives: Primitives, options: Options, share: Share): Steps<Structure> {
-  const dealer = new SubtreeDealer(share, primitives.count);
-  const builder = new BvhBuilder(primitives, options, dealer);
-  while (builder.buildSome()) yield (builder.references.length * share.count) / primitives.count;
+  const pieces = yield* piecesOf(primitives, options.spatialSplits ?? (isLarge(primitives) ? 0 : 1));
+  const count = pieces.length / PIECE_WORDS;
+  const dealer = new SubtreeDealer(share, count);
+  const builder = new BvhBuilder(pieces, count, primitives, options, dealer);
+  while (builder.buildSome()) yield Math.min((builder.references.length * share.count) / count, 1);
   return {
     nodes: builder.nodes.finish().u32,
     references: builder.references.finish().u32,
@@ -43,7 +46,8 @@ class BvhBuilder {
   readonly nodes: WordList;
   readonly references: WordList;
   depth = 0;
-  private readonly pieces: Words;
+  /** Cells with this few pieces become leaves without a search. */
+  private readonly surelyLeaf: number;
   private readonly waiting = new Float64Array(CELL_STRIDE * (MAX_TREE_DEPTH + 2));
   private top = CELL_STRIDE;
   private readonly binOfPiece: Uint8Array;
@@ -56,23 +60,22 @@ class BvhBuilder {
   private bestCost = 0.5;
 
   constructor(
-    { count, boxes, references, bounds }: Primitives,
+    private readonly pieces: Words,
+    count: number,
+    primitives: Primitives,
     private readonly options: Options,
     private readonly dealer: SubtreeDealer,
   ) {
     this.nodes = new WordList(NODE_WORDS * (1 + count / 2));
     this.nodes.allocate(NODE_WORDS);
     this.references = new WordList(count);
-    const { f32, u32 } = (this.pieces = wordsOf(new Uint32Array(PIECE_WORDS * count)));
-    for (let index = 0; index < count; index++) {
-      for (let side = 0; side < 6; side++) f32[PIECE_WORDS * index + side] = boxes[6 * index + side];
-      u32[PIECE_WORDS * index + REFERENCE] = references[index];
-    }
+    // Two primitives seldom repay a node, and half of all cells are such pairs.
+    this.surelyLeaf = Math.min(isLarge(primitives) ? 2 : 1, options.leafSize);
     this.binOfPiece = new Uint8Array(count);
     this.binCounts = new Int32Array(options.bins);
     this.binBoxes = new Float32Array(6 * options.bins);
     this.costsAbove = new Float64Array(options.bins);
-    this.waiting.set([...bounds, 0, 0, count, 0]);
+    this.waiting.set([...primitives.bounds, 0, 0, count, 0]);
   }
 
   /** Returns whether cells remain. */
@@ -90,8 +93,7 @@ class BvhBuilder {
     const depth = waiting[cell + DEPTH] | 0;
     writeSlot(nodes.f32, slot, waiting, cell);
     if (!this.dealer.builds(slot + SLOT.link, count, depth)) return 0;
-    // Two primitives seldom repay a node, and half of all cells are such pairs.
-    if (count <= 2 && count <= options.leafSize) return this.makeLeaf(slot, start, count);
+    if (count <= this.surelyLeaf) return this.makeLeaf(slot, start, count);
 
     // Halving from here on keeps the deepest leaf within the stack.
     const mustHalve = depth + 32 - Math.clz32(count) >= MAX_TREE_DEPTH;
@@ -251,9 +253,3 @@ function include(boxes: Float32Array, at: number, others: Float32Array, from: nu
   if (others[from + 5] > boxes[at + 5]) boxes[at + 5] = others[from + 5];
 }
 
-function halfAreaAt(boxes: Float32Array | Float64Array, at: number): number {
-  const x = boxes[at + 3] - boxes[at];
-  const y = boxes[at + 4] - boxes[at + 1];
-  const z = boxes[at + 5] - boxes[at + 2];
-  return x * y + y * z + z * x;
-}

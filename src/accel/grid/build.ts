@@ -21,7 +21,7 @@ const density = z.number().positive().max(1000);
 export const gridOptions = strictObject({
   /** 1 is the plain uniform grid. With 2, crowded cells get sub-grids and rays leap over empty space. */
   levels: z.int().min(1).max(2).default(2),
-  /** Cells for each primitive: by default 4 in a plain grid, and 1 above sub-grids. */
+  /** Cells for each primitive: by default 4 in a plain grid, and 0.5 above sub-grids. */
   density: density.optional(),
   /** Cells on each axis, in place of `density`. */
   resolution: z.union([side, z.tuple([side, side, side])], { error: 'a number or three numbers' }).optional(),
@@ -73,7 +73,7 @@ class GridBuilder {
     const topShare = nests ? 0.4 : 0.9;
     const budget = wordBudget(primitives, options.memoryBudget);
     const {
-      resolution = this.resolutionFor(bounds, (options.density ?? (nests ? 1 : 4)) * primitives.count),
+      resolution = this.resolutionFor(bounds, (options.density ?? (nests ? 0.5 : 4)) * primitives.count),
     } = options;
     const everything = new Uint32Array(primitives.count).map((_, index) => index);
     yield* within(
@@ -123,7 +123,7 @@ class GridBuilder {
       );
     }
     // A great crowd is mostly a surface, which leaves most of its sub-grid's cells empty.
-    const finer = Math.max(Math.cbrt(list.length / 100), 1);
+    const finer = clamp(Math.cbrt(list.length / 100), 1, 8);
     yield* this.fit(
       sub,
       box,

@@ -2,18 +2,16 @@
 import type { Steps } from '../../core/task.js';
 import { WordList } from '../../core/words.js';
 import { emptyBox } from '../../math/box.js';
-import { MAX_TREE_DEPTH, wordBudget, type Structure } from '../accelerator.js';
+import { isLarge, MAX_TREE_DEPTH, wordBudget, type Structure } from '../accelerator.js';
 import type { Primitives } from '../primitives.js';
 import { SubtreeDealer, type Share } from '../share.js';
 import { KD } from './layout.js';
 import type { KdOptions } from './options.js';
 import { PIECE_INDEX, PIECE_WORDS, SplitFinder } from './split.js';
+import { findWall } from './walls.js';
 
 // A waiting cell is its box and then these. BUDGET is the words that its descendants and references may take.
 const [NODE, START, COUNT, DEPTH, BUDGET, CELL_STRIDE] = [6, 7, 8, 9, 10, 11];
-
-/** In a larger tree the last splits would take a third of the build, for a few percent of speed. */
-const FINE_UP_TO = 50_000;
 
 export function* buildKdTree(primitives: Primitives, options: KdOptions, share: Share): Steps<Structure> {
   const dealer = new SubtreeDealer(share, primitives.count);
@@ -45,6 +43,7 @@ class KdBuilder {
   private readonly cell = emptyBox();
   private readonly region = emptyBox();
   private readonly clipped = emptyBox();
+  private wallsPeeled = 0;
   private lowCount = 0;
   private highCount = 0;
 
@@ -56,7 +55,7 @@ class KdBuilder {
     const { count, boxes } = primitives;
     this.finder = new SplitFinder(options);
     // The median splits have no cost to tell them when to stop.
-    this.leafSize = options.leafSize ?? (options.split === 'sah' ? (count > FINE_UP_TO ? 5 : 1) : 8);
+    this.leafSize = options.leafSize ?? (options.split === 'sah' ? (isLarge(primitives) ? 5 : 1) : 8);
     this.maxDepth = options.maxDepth ?? Math.min(Math.round(16 + 1.3 * Math.log2(count)), MAX_TREE_DEPTH);
     this.budget = wordBudget(primitives, options.memoryBudget) - 2;
     this.nodes = new WordList(8 * count);
@@ -96,7 +95,7 @@ class KdBuilder {
     if (!this.dealer.builds(2 * node, count, depth)) return 0;
 
     const maySplit = count > this.leafSize && depth < this.maxDepth && budget >= 2 * count;
-    if (!maySplit || !finder.find(this.pieces.f32, start, count, cell)) {
+    if (!maySplit || !(this.peelWall(start, count, depth) || finder.find(this.pieces.f32, start, count, cell))) {
       this.makeLeaf(node, start, count);
       return count;
     }
@@ -122,6 +121,16 @@ class KdBuilder {
       this.top += CELL_STRIDE;
     }
     return count;
+  }
+
+  /** Only the root is searched for walls, and then what is left of it. */
+  private peelWall(start: number, count: number, depth: number): boolean {
+    if (depth !== this.wallsPeeled || this.options.split !== 'sah') return false;
+    const wall = findWall(this.pieces.f32, start, count, this.cell);
+    if (!wall) return false;
+    Object.assign(this.finder, wall);
+    this.wallsPeeled++;
+    return true;
   }
 
   private makeLeaf(node: number, start: number, count: number): void {

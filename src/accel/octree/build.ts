@@ -5,7 +5,7 @@ import type { Steps } from '../../core/task.js';
 import { strictObject } from '../../core/validation.js';
 import { WordList } from '../../core/words.js';
 import { boxMagnitude, emptyBox, type Box } from '../../math/box.js';
-import { memoryBudgetOption, wordBudget, type Structure } from '../accelerator.js';
+import { isLarge, memoryBudgetOption, wordBudget, type Structure } from '../accelerator.js';
 import type { Primitives } from '../primitives.js';
 import { SubtreeDealer, type Share } from '../share.js';
 import { BIT_COUNTS, MAX_LEAF_COUNT, OCTREE } from './layout.js';
@@ -14,7 +14,7 @@ const MAX_DEPTH = 22;
 
 export const octreeOptions = strictObject({
   /** A cell with this many primitives or fewer is not divided. */
-  leafSize: z.int().min(1).default(12),
+  leafSize: z.int().min(1).optional(),
   maxDepth: z.int().min(0).max(MAX_DEPTH).default(MAX_DEPTH),
   /** The cost of a test, in steps. A cell is divided only where that lowers the expected cost. */
   intersectionCost: z.number().positive().default(1),
@@ -127,7 +127,7 @@ class OctreeBuilder {
 
   private divide(cell: PendingCell, pending: PendingCell[]): boolean {
     const { count, start, side, depth } = cell;
-    const { leafSize, maxDepth, intersectionCost } = this.options;
+    const { leafSize = isLarge(this.primitives) ? 12 : 4, maxDepth, intersectionCost } = this.options;
     if (count <= leafSize || depth >= maxDepth || side < 2) return false;
 
     const { counts, cursors, octants } = this;
