@@ -29,12 +29,10 @@ const layerRules = layers.map((layer, index) => ({
       'error',
       {
         patterns: [
-          ...layers
-            .slice(index + 1)
-            .map((later) => ({
-              regex: `^(\\.\\./)+${later}/`,
-              message: `${layer}/ comes before ${later}/.`,
-            })),
+          ...layers.slice(index + 1).map((later) => ({
+            regex: `^(\\.\\./)+${later}/`,
+            message: `${layer}/ comes before ${later}/.`,
+          })),
           ...(layer === 'node' ? [] : [{ regex: '^node:', message: 'Only node/ touches Node.' }]),
         ],
       },

@@ -10,13 +10,21 @@ const dataFolder = resolve(import.meta.dirname, process.env.CELLWALK_DATA ?? '..
 
 /** Bundled, because they offer no ES module that both Node and bundlers find. */
 const bundled = ['jsonc-parser', 'wgsl-preprocessor', 'fastest-levenshtein'];
-const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter((name) => !bundled.includes(name));
+const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
+  (name) => !bundled.includes(name),
+);
 
 const library: ViteUserConfig['build'] = {
-  lib: { entry: { index: 'src/index.ts', node: 'src/node/index.ts', cli: 'src/node/cli/main.ts' }, formats: ['es'] },
+  lib: {
+    entry: { index: 'src/index.ts', node: 'src/node/index.ts', cli: 'src/node/cli/main.ts' },
+    formats: ['es'],
+  },
   target: 'es2022',
   minify: false,
-  rolldownOptions: { external: [/^node:/, ...external], output: { ...keepConstants, chunkFileNames: 'chunks/[name]-[hash].js' } },
+  rolldownOptions: {
+    external: [/^node:/, ...external],
+    output: { ...keepConstants, chunkFileNames: 'chunks/[name]-[hash].js' },
+  },
 };
 
 function inChrome(name: string, include: string[]): TestProjectInlineConfiguration {
@@ -26,7 +34,17 @@ function inChrome(name: string, include: string[]): TestProjectInlineConfigurati
     server: { fs: { allow: [import.meta.dirname, dataFolder] } },
     // Found late, a dependency would reload the page in the middle of a test.
     optimizeDeps: { entries: ['src/index.ts', ...include] },
-    test: { name, include, browser: { enabled: true, headless: true, screenshotFailures: false, provider, instances: [{ browser: 'chromium' }] } },
+    test: {
+      name,
+      include,
+      browser: {
+        enabled: true,
+        headless: true,
+        screenshotFailures: false,
+        provider,
+        instances: [{ browser: 'chromium' }],
+      },
+    },
   };
 }
 
@@ -34,7 +52,10 @@ export default defineConfig(({ mode }) => ({
   // The built site works from any path.
   base: './',
   plugins: [scriptPlugin()],
-  build: mode === 'library' ? library : { outDir: 'dist/site', target: 'es2022', rolldownOptions: { output: keepConstants } },
+  build:
+    mode === 'library'
+      ? library
+      : { outDir: 'dist/site', target: 'es2022', rolldownOptions: { output: keepConstants } },
   test: {
     // A software adapter takes every core, and a benchmark must have the machine to itself.
     fileParallelism: false,
@@ -49,9 +70,19 @@ export default defineConfig(({ mode }) => ({
     },
     projects: process.env.VITEST
       ? [
-          { extends: true, test: { name: 'unit', include: ['test/{unit,both}/**/*.test.ts'], setupFiles: ['src/node/index.ts'] } },
+          {
+            extends: true,
+            test: {
+              name: 'unit',
+              include: ['test/{unit,both}/**/*.test.ts'],
+              setupFiles: ['src/node/index.ts'],
+            },
+          },
           inChrome('gpu', ['test/{gpu,both}/**/*.test.ts']),
-          { extends: true, test: { name: 'e2e', include: ['test/e2e/**/*.test.ts'], globalSetup: ['test/e2e/build.ts'] } },
+          {
+            extends: true,
+            test: { name: 'e2e', include: ['test/e2e/**/*.test.ts'], globalSetup: ['test/e2e/build.ts'] },
+          },
           inChrome('bench', ['test/bench/**/*.bench.ts']),
         ]
       : [],

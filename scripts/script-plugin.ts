@@ -13,7 +13,12 @@ export function scriptPlugin(): Plugin {
     async load(id) {
       if (!id.endsWith(QUERY)) return undefined;
       const lib = { entry: id.slice(0, -QUERY.length), formats: ['iife' as const], name: 'cellwalk' };
-      const [{ output }] = (await build({ configFile: false, logLevel: 'warn', publicDir: false, build: { write: false, lib, target: 'es2022', rolldownOptions: { output: keepConstants } } })) as Rolldown.RolldownOutput[];
+      const [{ output }] = (await build({
+        configFile: false,
+        logLevel: 'warn',
+        publicDir: false,
+        build: { write: false, lib, target: 'es2022', rolldownOptions: { output: keepConstants } },
+      })) as Rolldown.RolldownOutput[];
       for (const module of output[0].moduleIds) if (!module.startsWith('\0')) this.addWatchFile(module);
       return `export default ${JSON.stringify(output[0].code)};`;
     },

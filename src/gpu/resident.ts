@@ -76,7 +76,9 @@ export class Resident {
       context.sceneLayout,
       [...this.buffers.values()].map((buffer) => ({ buffer })),
     );
-    const fixed = [...this.buffers].filter(([name, { size }]) => name !== 'surfaces' && size >= FIXED_FROM_BYTES);
+    const fixed = [...this.buffers].filter(
+      ([name, { size }]) => name !== 'surfaces' && size >= FIXED_FROM_BYTES,
+    );
     this.traits = traitsOf(world, Object.fromEntries(fixed.map(([name, { size }]) => [name, size / 4])));
   }
 

@@ -29,7 +29,10 @@ describe.each([
     // A real GPU needs more rays to be kept busy.
     const side = (await sharedDevice()).adapterInfo.isFallbackAdapter ? 384 : 1024;
     count = side * side;
-    raySets = { camera: cameraRays(boundsOfMesh(dragon), side), random: randomRays(boundsOfMesh(dragon), count) };
+    raySets = {
+      camera: cameraRays(boundsOfMesh(dragon), side),
+      random: randomRays(boundsOfMesh(dragon), count),
+    };
   });
 
   /** Some plain grids would take minutes, and show nothing that their counters do not. */
@@ -44,13 +47,20 @@ describe.each([
   /** A column of the table: the peer's rate, and each tracer's as a multiple of it. */
   async function race(rays, peerRun, tracerRuns) {
     const [peer, ...ours] = await interleave([peerRun, ...tracerRuns].map((run) => () => run(rays)));
-    for (const { output } of ours) expect(disagreements(rays, output, peer.output) / count).toBeLessThan(MOST_DISAGREEING);
-    return [withSpread(count / peer.ms / 1000, peer, ' M/s'), ...ours.map((result) => withSpread(peer.ms / result.ms, result, '×'))];
+    for (const { output } of ours)
+      expect(disagreements(rays, output, peer.output) / count).toBeLessThan(MOST_DISAGREEING);
+    return [
+      withSpread(count / peer.ms / 1000, peer, ' M/s'),
+      ...ours.map((result) => withSpread(peer.ms / result.ms, result, '×')),
+    ];
   }
 
   function printColumns(title, columns) {
     const labels = ['peer', ...entries.map(({ label }) => label)];
-    printTable(title, [['', ...Object.keys(columns)], ...labels.map((label, row) => [label, ...Object.values(columns).map((cells) => cells[row])])]);
+    printTable(title, [
+      ['', ...Object.keys(columns)],
+      ...labels.map((label, row) => [label, ...Object.values(columns).map((cells) => cells[row])]),
+    ]);
   }
 
   const nearestOf = (tracer) => async (rays) => (await tracer.intersect(rays)).t;
@@ -61,7 +71,11 @@ describe.each([
     const columns = {};
     for (const [kind, rays] of Object.entries(raySets)) {
       columns[kind] = await race(rays, peer.intersect, tracers.map(nearestOf));
-      columns[`${kind}, any-hit`] = await race(rays, peer.occluded, tracers.map((tracer) => (given) => tracer.occluded(given)));
+      columns[`${kind}, any-hit`] = await race(
+        rays,
+        peer.occluded,
+        tracers.map((tracer) => (given) => tracer.occluded(given)),
+      );
       const work = (columns[`${kind}: steps, tests, bytes`] = ['']);
       for (const tracer of tracers) {
         const { steps, tests } = (await tracer.intersect(rays, { counters: true })).counters;
@@ -69,24 +83,39 @@ describe.each([
         work.push([steps, tests, bytes].map((total) => formatFigure(total / count)).join(', '));
       }
     }
-    columns['bytes a triangle'] = [peer, ...tracers.map(({ stats }) => stats)].map(({ bytes }) => formatFigure((3 * bytes) / mesh.indices.length));
+    columns['bytes a triangle'] = [peer, ...tracers.map(({ stats }) => stats)].map(({ bytes }) =>
+      formatFigure((3 * bytes) / mesh.indices.length),
+    );
     const { name: adapter, software } = tracers[0].stats.adapter;
-    printColumns(`Dragon ${name} on ${adapter}${software ? ' (a software adapter)' : ''}; the first entry is a ${tracers[0].stats.accelerator}`, columns);
+    printColumns(
+      `Dragon ${name} on ${adapter}${software ? ' (a software adapter)' : ''}; the first entry is a ${tracers[0].stats.accelerator}`,
+      columns,
+    );
     peer.dispose();
   });
 
   test('on the CPU', async () => {
     const tracers = await tracersWith({ backend: 'cpu', threads: 0 });
     const columns = {};
-    for (const [kind, rays] of Object.entries(raySets)) columns[kind] = await race(rays, (given) => peerOnCpu(bvh, given), tracers.map(nearestOf));
+    for (const [kind, rays] of Object.entries(raySets))
+      columns[kind] = await race(rays, (given) => peerOnCpu(bvh, given), tracers.map(nearestOf));
     printColumns(`Dragon ${name} on one CPU thread`, columns);
   });
 
   test.each([0, undefined])('builds, threads: %s', async (threads) => {
-    const builds = entries.map(({ options }) => async () => (await createTracer(scene, { ...options, backend: 'cpu', threads })).dispose());
+    const builds = entries.map(
+      ({ options }) =>
+        async () =>
+          (await createTracer(scene, { ...options, backend: 'cpu', threads })).dispose(),
+    );
     const [peer, ...ours] = await interleave([() => buildPeer(mesh), ...builds], Math.min(REPEATS, 3));
     expect(peer.output.geometry.index.count).toBe(mesh.indices.length);
     const title = `Dragon ${name}, build on ${threads === 0 ? 'one thread' : `${navigator.hardwareConcurrency} workers`}`;
-    printColumns(title, { time: [withSpread(peer.ms, peer, ' ms'), ...ours.map((result) => withSpread(result.ms / peer.ms, result, '×'))] });
+    printColumns(title, {
+      time: [
+        withSpread(peer.ms, peer, ' ms'),
+        ...ours.map((result) => withSpread(result.ms / peer.ms, result, '×')),
+      ],
+    });
   });
 });

@@ -22,13 +22,20 @@ export async function interleave(runs, repeats = REPEATS) {
       results[index].times.push(performance.now() - started);
     }
   }
-  return results.map(({ output, times }) => ({ output, ms: median(times), spread: (Math.max(...times) - Math.min(...times)) / 2 / median(times) }));
+  return results.map(({ output, times }) => ({
+    output,
+    ms: median(times),
+    spread: (Math.max(...times) - Math.min(...times)) / 2 / median(times),
+  }));
 }
 
-export const withSpread = (value, { spread }, unit = '') => `${formatFigure(value)}${unit} ±${Math.round(100 * spread)}%`;
+export const withSpread = (value, { spread }, unit = '') =>
+  `${formatFigure(value)}${unit} ±${Math.round(100 * spread)}%`;
 
 export function printTable(title, rows) {
-  const lines = [rows[0], rows[0].map(() => '---'), ...rows.slice(1)].map((cells) => `| ${cells.join(' | ')} |`);
+  const lines = [rows[0], rows[0].map(() => '---'), ...rows.slice(1)].map(
+    (cells) => `| ${cells.join(' | ')} |`,
+  );
   console.log([`${title}\n`, ...lines].join('\n'));
 }
 
@@ -36,7 +43,8 @@ export function printTable(title, rows) {
 export function disagreements(rays, t, other) {
   let count = 0;
   for (let ray = 0; ray < other.length; ray++) {
-    const scale = Math.hypot(rays[8 * ray], rays[8 * ray + 1], rays[8 * ray + 2]) + Math.min(t[ray], other[ray]);
+    const scale =
+      Math.hypot(rays[8 * ray], rays[8 * ray + 1], rays[8 * ray + 2]) + Math.min(t[ray], other[ray]);
     if (t[ray] !== other[ray] && !(Math.abs(t[ray] - other[ray]) <= 1e-4 * scale)) count++;
   }
   return count;

@@ -6,7 +6,9 @@ import { instanceIndex, storage } from 'three/tsl';
 import { StorageBufferAttribute, WebGPURenderer } from 'three/webgpu';
 
 export function buildPeer({ positions, indices }) {
-  const geometry = new BufferGeometry().setAttribute('position', new BufferAttribute(positions, 3)).setIndex(new BufferAttribute(indices.slice(), 1));
+  const geometry = new BufferGeometry()
+    .setAttribute('position', new BufferAttribute(positions, 3))
+    .setIndex(new BufferAttribute(indices.slice(), 1));
   return new MeshBVH(geometry, { strategy: SAH, targetLeafSize: 4 });
 }
 
@@ -60,7 +62,8 @@ export async function peerOnGpu(bvh, device, count) {
     async intersect(given) {
       const records = await runNearest(given);
       const t = new Float32Array(count);
-      for (let index = 0; index < count; index++) t[index] = records[8 * index + 3] < 0 ? Infinity : records[8 * index + 3];
+      for (let index = 0; index < count; index++)
+        t[index] = records[8 * index + 3] < 0 ? Infinity : records[8 * index + 3];
       return t;
     },
     occluded: runner(any, blocked),

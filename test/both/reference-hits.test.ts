@@ -5,7 +5,10 @@ import { STRUCTURES, tracerFor } from '../support/setting.js';
 describe.each([...SPD_NAMES, ...MODEL_NAMES])('the independent hits of %s', (name) => {
   for (const { label, options } of STRUCTURES) {
     dataTest(label, async () => {
-      const [rays, expected] = await Promise.all([readFloats(`hits/${name}.rays.f32`), readFloats(`hits/${name}.t.f32`)]);
+      const [rays, expected] = await Promise.all([
+        readFloats(`hits/${name}.rays.f32`),
+        readFloats(`hits/${name}.t.f32`),
+      ]);
       const tracer = await tracerFor(await sharedScene(name), options);
       const { t } = await tracer.intersect(rays);
       const blocked = await tracer.occluded(rays);
@@ -14,7 +17,8 @@ describe.each([...SPD_NAMES, ...MODEL_NAMES])('the independent hits of %s', (nam
       expected.forEach((distance, ray) => {
         const tolerance = 1e-4 * (Math.hypot(...rays.subarray(8 * ray, 8 * ray + 3)) + distance);
         const agrees = distance === Infinity ? t[ray] === Infinity : Math.abs(t[ray] - distance) <= tolerance;
-        if (!agrees || blocked[ray] !== Number(distance < Infinity)) wrong.push({ ray, distance, t: t[ray], blocked: blocked[ray] });
+        if (!agrees || blocked[ray] !== Number(distance < Infinity))
+          wrong.push({ ray, distance, t: t[ray], blocked: blocked[ray] });
       });
       expect(expected).toHaveLength(8192);
       expect(wrong).toEqual([]);

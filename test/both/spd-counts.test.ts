@@ -7,13 +7,17 @@ describe.each(SPD_NAMES)('the published ray counts of %s', (name) => {
   const inTurn = FAST_STRUCTURES[SPD_NAMES.indexOf(name) % FAST_STRUCTURES.length];
   for (const { label, options } of sized([inTurn], FAST_STRUCTURES)) {
     dataTest(label, async () => {
-      const published = JSON.parse(new TextDecoder().decode(await readBytes(dataPath('spd/published-counts.json'))))[name];
+      const published = JSON.parse(
+        new TextDecoder().decode(await readBytes(dataPath('spd/published-counts.json'))),
+      )[name];
       const tracer = await tracerFor(await sharedScene(name), options);
       const { counters } = await tracer.render({ spd: true });
       for (const kind of ['eyeHits', 'reflection', 'refraction', 'shadow']) {
         // An independent tracer in f64 is 3.2% below the published figure there.
         const tolerance = name === 'gears' && kind === 'refraction' ? 0.04 : 0.01;
-        expect.soft(Math.abs(counters[kind] - published[kind]), `${kind}: ${counters[kind]}`).toBeLessThanOrEqual(tolerance * published[kind]);
+        expect
+          .soft(Math.abs(counters[kind] - published[kind]), `${kind}: ${counters[kind]}`)
+          .toBeLessThanOrEqual(tolerance * published[kind]);
       }
     });
   }

@@ -35,9 +35,12 @@ export function dataTest(name, body) {
 export const SPD_NAMES = ['balls', 'gears', 'mount', 'rings', 'teapot', 'tetra', 'tree'];
 export const MODEL_NAMES = ['fandisk', 'spot_triangulated', 'stanford-bunny'];
 
+export const sharedPath = (name) =>
+  dataPath(SPD_NAMES.includes(name) ? `spd/${name}.nff` : `models/${name}.obj`);
+
 const scenes = new Map();
 
 export function sharedScene(name) {
-  if (!scenes.has(name)) scenes.set(name, loadScene(dataPath(SPD_NAMES.includes(name) ? `spd/${name}.nff` : `models/${name}.obj`)));
+  if (!scenes.has(name)) scenes.set(name, loadScene(sharedPath(name)));
   return scenes.get(name);
 }

@@ -15,11 +15,20 @@ export function boundsOfMesh({ positions }) {
 export function inRoom(mesh, times) {
   const { min, max } = boundsOfMesh(mesh);
   const half = (times / 2) * Math.max(...max.map((high, axis) => high - min[axis]));
-  const corners = Array.from({ length: 24 }, (_, at) => (min[at % 3] + max[at % 3]) / 2 + ((Math.floor(at / 3) >> at % 3) & 1 ? half : -half));
-  const walls = [0, 2, 1, 1, 2, 3, 4, 5, 6, 5, 7, 6, 0, 1, 4, 1, 5, 4, 2, 6, 3, 3, 6, 7, 0, 4, 2, 2, 4, 6, 1, 3, 5, 3, 7, 5];
+  const corners = Array.from(
+    { length: 24 },
+    (_, at) => (min[at % 3] + max[at % 3]) / 2 + ((Math.floor(at / 3) >> (at % 3)) & 1 ? half : -half),
+  );
+  const walls = [
+    0, 2, 1, 1, 2, 3, 4, 5, 6, 5, 7, 6, 0, 1, 4, 1, 5, 4, 2, 6, 3, 3, 6, 7, 0, 4, 2, 2, 4, 6, 1, 3, 5, 3, 7,
+    5,
+  ];
   return {
     positions: Float32Array.from([...mesh.positions, ...corners]),
-    indices: Uint32Array.from([...mesh.indices, ...walls.map((corner) => corner + mesh.positions.length / 3)]),
+    indices: Uint32Array.from([
+      ...mesh.indices,
+      ...walls.map((corner) => corner + mesh.positions.length / 3),
+    ]),
   };
 }
 
@@ -32,15 +41,21 @@ export function bumpyBall(rings, roughness = 0.1, seed = 1) {
     for (let step = 0; step < around; step++) {
       const [polar, turn] = [(Math.PI * ring) / rings, (Math.PI * step) / rings];
       const radius = 1 + 0.15 * Math.sin(5 * turn) * Math.sin(4 * polar) + roughness * (random() - 0.5);
-      positions.push(radius * Math.sin(polar) * Math.cos(turn), radius * Math.cos(polar), radius * Math.sin(polar) * Math.sin(turn));
+      positions.push(
+        radius * Math.sin(polar) * Math.cos(turn),
+        radius * Math.cos(polar),
+        radius * Math.sin(polar) * Math.sin(turn),
+      );
     }
   }
-  const vertex = (ring, step) => (ring === 0 ? 0 : ring === rings ? 1 : 2 + (ring - 1) * around + (step % around));
+  const vertex = (ring, step) =>
+    ring === 0 ? 0 : ring === rings ? 1 : 2 + (ring - 1) * around + (step % around);
   const indices = [];
   for (let ring = 0; ring < rings; ring++) {
     for (let step = 0; step < around; step++) {
       if (ring > 0) indices.push(vertex(ring, step), vertex(ring, step + 1), vertex(ring + 1, step));
-      if (ring < rings - 1) indices.push(vertex(ring, step + 1), vertex(ring + 1, step + 1), vertex(ring + 1, step));
+      if (ring < rings - 1)
+        indices.push(vertex(ring, step + 1), vertex(ring + 1, step + 1), vertex(ring + 1, step));
     }
   }
   return { positions: Float32Array.from(positions), indices: Uint32Array.from(indices) };
@@ -49,5 +64,9 @@ export function bumpyBall(rings, roughness = 0.1, seed = 1) {
 /** Spheres whose centres are spread evenly and independently over a box from the origin to `size`. */
 export function scatteredSpheres(count, radius, size = [1, 1, 1], seed = 1) {
   const random = randomStream(seed);
-  return Array.from({ length: count }, () => ({ type: 'sphere', center: size.map((side) => side * random()), radius }));
+  return Array.from({ length: count }, () => ({
+    type: 'sphere',
+    center: size.map((side) => side * random()),
+    radius,
+  }));
 }

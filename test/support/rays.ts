@@ -18,12 +18,22 @@ export function randomDirection(random) {
 /** From anywhere in the box, in any direction. */
 export function randomRays({ min, max }, count, seed = 1, Type = Float32Array) {
   const random = randomStream(seed);
-  return makeRays(count, () => ray(min.map((low, axis) => low + random() * (max[axis] - low)), randomDirection(random)), Type);
+  return makeRays(
+    count,
+    () =>
+      ray(
+        min.map((low, axis) => low + random() * (max[axis] - low)),
+        randomDirection(random),
+      ),
+    Type,
+  );
 }
 
 /** A square picture, in reading order. */
 export function cameraRays(bounds, side, camera = framingCamera(bounds, 1)) {
   const view = viewOf(camera, 1);
   const across = (index) => (2 * index + 1) / side - 1;
-  return makeRays(side * side, (index) => ray(view.origin, directionThrough(view, across(index % side), -across(Math.floor(index / side)))));
+  return makeRays(side * side, (index) =>
+    ray(view.origin, directionThrough(view, across(index % side), -across(Math.floor(index / side)))),
+  );
 }

@@ -252,4 +252,3 @@ function include(boxes: Float32Array, at: number, others: Float32Array, from: nu
   if (others[from + 4] > boxes[at + 4]) boxes[at + 4] = others[from + 4];
   if (others[from + 5] > boxes[at + 5]) boxes[at + 5] = others[from + 5];
 }
-

@@ -32,13 +32,19 @@ export function* piecesOf(primitives: Primitives, extra: number): Steps<WordList
       region[face] = Math.fround(box[axis] + sides[axis] / 2);
       return primitives.clip(index, region, clipped) ? [clipped] : [];
     });
-    if (halves.length < 2 || halfArea(halves[0]) + halfArea(halves[1]) >= WORTHWHILE * halfArea(box)) add(index, box, 0);
+    if (halves.length < 2 || halfArea(halves[0]) + halfArea(halves[1]) >= WORTHWHILE * halfArea(box))
+      add(index, box, 0);
     else halves.forEach((half, side) => split(index, half, (most + side) >> 1));
   };
   const addBatch = (first: number) => {
     for (let index = first; index < Math.min(first + BATCH, count); index++) {
       const most = 1 + perSize * sizeAt(boxes, 6 * index);
-      if (most >= 2) split(index, Float64Array.from(boxes.subarray(6 * index, 6 * index + 6)), Math.min(Math.floor(most), MOST_PIECES));
+      if (most >= 2)
+        split(
+          index,
+          Float64Array.from(boxes.subarray(6 * index, 6 * index + 6)),
+          Math.min(Math.floor(most), MOST_PIECES),
+        );
       else add(index, boxes, 6 * index);
     }
   };

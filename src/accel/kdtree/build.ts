@@ -95,7 +95,10 @@ class KdBuilder {
     if (!this.dealer.builds(2 * node, count, depth)) return 0;
 
     const maySplit = count > this.leafSize && depth < this.maxDepth && budget >= 2 * count;
-    if (!maySplit || !(this.peelWall(start, count, depth) || finder.find(this.pieces.f32, start, count, cell))) {
+    if (
+      !maySplit ||
+      !(this.peelWall(start, count, depth) || finder.find(this.pieces.f32, start, count, cell))
+    ) {
       this.makeLeaf(node, start, count);
       return count;
     }
