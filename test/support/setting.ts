@@ -34,3 +34,13 @@ export async function tracerFor(scene, options = {}) {
   onTestFinished(() => tracer.dispose());
   return tracer;
 }
+
+/** In the short run the cases take turns with the structures; in the sweep each case meets them all. */
+export const inTurn = (index, structures = STRUCTURES) =>
+  sized([structures[index % structures.length]], structures);
+
+/** For answers that several tests share. */
+export function once(make) {
+  let made;
+  return () => (made ??= make());
+}

@@ -1,0 +1,54 @@
+import { expect, test } from 'vitest';
+import { bumpyBall, sceneOf } from '../support/meshes.js';
+import { randomRays } from '../support/rays.js';
+import { cube, SHOWCASE } from '../support/samples.js';
+import { FAST_STRUCTURES, tracerFor } from '../support/setting.js';
+import { countWorkers, replacePlatform } from '../support/spies.js';
+
+/** Large enough for three threads to share a tree. */
+const LARGE = sceneOf(bumpyBall(175, 0.005));
+const rays = randomRays(cube(1.2), 10_000);
+
+test.each(FAST_STRUCTURES)(
+  '$label comes out of workers as it does from the calling thread',
+  async ({ options }) => {
+    const workers = countWorkers();
+    const alone = await tracerFor(LARGE, { ...options, threads: 0 });
+    expect(workers.started).toBe(0);
+    const shared = await tracerFor(LARGE, { ...options, threads: 3 });
+    expect(workers.started).toBe(options.accelerator === 'grid' ? 1 : 3);
+    expect(shared.stats.warnings).toEqual([]);
+    expect(shared.stats.nodes).toBe(alone.stats.nodes);
+
+    const hits = await shared.intersect(rays, { counters: true });
+    expect(hits).toEqual(await alone.intersect(rays, { counters: true }));
+    expect(hits.t.filter(Number.isFinite).length).toBeGreaterThan(3000);
+    shared.dispose();
+    expect(workers.running).toBe(0);
+  },
+);
+
+test('the CPU back end gives the same picture and hits in workers', async () => {
+  const workers = countWorkers();
+  const [alone, shared] = [
+    await tracerFor(SHOWCASE, { backend: 'cpu', threads: 0 }),
+    await tracerFor(SHOWCASE, { backend: 'cpu', threads: 2 }),
+  ];
+  const picture = { width: 100, height: 70, samples: 3, counters: true };
+  expect(await shared.render(picture)).toEqual(await alone.render(picture));
+  const many = randomRays(cube(4), 200_000);
+  const [found, expected] = [await shared.intersect(many), await alone.intersect(many)];
+  expect(
+    Object.keys(expected).filter((key) => expected[key].some((value, at) => value !== found[key][at])),
+  ).toEqual([]);
+  expect(workers.started).toBe(2);
+});
+
+test('where workers are forbidden, work runs on the calling thread, with a warning', async () => {
+  replacePlatform('startWorker', () => {
+    throw new Error('not allowed here');
+  });
+  const tracer = await tracerFor(sceneOf(bumpyBall(60)), { threads: 2 });
+  expect(tracer.stats.warnings).toEqual([expect.stringMatching(/^Workers cannot start.*not allowed here/)]);
+  expect(new Set(await tracer.occluded(randomRays(cube(0.3), 100)))).toEqual(new Set([1]));
+});

@@ -1,0 +1,124 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { decode } from 'fast-png';
+import { describe, expect, inject, test } from 'vitest';
+import { dataPath, dataTest, sharedPath } from '../support/data.js';
+import { run, temporaryFolder } from '../support/machine.js';
+
+const SCENE = JSON.stringify({
+  camera: { position: [0, 0, 1], fov: 90 },
+  background: [0, 0, 0.5],
+  objects: [
+    { type: 'box', min: [0, 0, -0.001], max: [9, 9, 0], material: { type: 'emissive', color: [2, 0.18, 0] } },
+  ],
+});
+const FILES = { 'a.json': SCENE, 'bad.json': '{ "objects": [{ "type": "sphere" }] }', 'old.png': 'earlier' };
+
+function workplace() {
+  const cwd = temporaryFolder(FILES);
+  const cellwalk = (line, ...more) =>
+    run(process.execPath, [`${inject('root')}/dist/cli.js`, ...line.split(' '), ...more], { cwd });
+  const read = (name) => readFileSync(`${cwd}/${name}`);
+  const expectUntouched = () =>
+    expect(Object.fromEntries(readdirSync(cwd).map((name) => [name, String(read(name))]))).toEqual(FILES);
+  return { cellwalk, read, expectUntouched };
+}
+
+describe('render', () => {
+  test.each(['cpu', 'gpu'])('writes a PNG on the %s, and says where it traced', async (backend) => {
+    const { cellwalk, read } = workplace();
+    const { status, stdout, stderr } = await cellwalk(
+      `render a.json -o old.png --size 2x2 --samples 1 --accelerator octree --backend ${backend} --json`,
+    );
+    expect(status, stderr).toBe(0);
+    const facts = JSON.parse(stdout);
+    expect(facts).toMatchObject({ width: 2, height: 2, backend, accelerator: 'octree' });
+    expect(stderr).toContain(`on ${backend === 'cpu' ? 'the CPU' : facts.adapter.name}`);
+    expect([...decode(read('old.png')).data]).toEqual([0, 0, 188, 255, 118, 0, 0, 0, 188, 0, 0, 188]);
+  });
+
+  test('writes a PFM with the linear values, bottom row first', async () => {
+    const { cellwalk, read } = workplace();
+    await cellwalk('render a.json -o a.pfm --size 2x2 --samples 1 --backend cpu');
+    expect(read('a.pfm')).toEqual(
+      Buffer.concat([
+        Buffer.from('PF\n2 2\n-1.0\n'),
+        Buffer.from(Float32Array.of(0, 0, 0.5, 0, 0, 0.5, 0, 0, 0.5, 2, 0.18, 0).buffer),
+      ]),
+    );
+  });
+
+  dataTest('prints the published ray counts with --spd', async () => {
+    const { stdout } = await workplace().cellwalk('render --spd --json --backend gpu', sharedPath('tetra'));
+    const { tetra } = JSON.parse(readFileSync(dataPath('spd/published-counts.json'), 'utf8'));
+    const { rays } = JSON.parse(stdout);
+    expect(Object.keys(rays)).toEqual(['eyeHits', 'reflection', 'refraction', 'shadow']);
+    for (const [kind, count] of Object.entries(rays))
+      expect(Math.abs(count - tetra[kind])).toBeLessThanOrEqual(0.01 * tetra[kind]);
+  });
+
+  test('leaves the earlier file whole when it is interrupted', async () => {
+    const { cellwalk, expectUntouched } = workplace();
+    const running = cellwalk('render a.json -o old.png --size 2000x2000 --samples 9999 --backend cpu');
+    running.child.stderr.on('data', (text) => text.includes('Tracing') && running.child.kill('SIGINT'));
+    expect((await running).status).toBe('SIGINT');
+    expectUntouched();
+  });
+});
+
+test.each([
+  [
+    'render bad.json -o old.png',
+    1,
+    'bad.json:1:15: objects[0].radius: expected a finite number, found nothing',
+  ],
+  ['render gone.json -o old.png', 1, 'gone.json: cannot be read: there is no such file or folder'],
+  ['render a.json -o nowhere/a.png', 1, 'nowhere/a.png: cannot be written: there is no such file or folder'],
+  ['compare a.json bad.json --html old.png', 1, 'bad.json:1:15'],
+  ['render a.json', 2, 'expected -o FILE'],
+  ['render a.json -o a.gif', 2, 'expected a name that ends in .png or .pfm'],
+  ['render a.json -o old.png --size 99999x9', 2, 'width: expected a number of at most 32,768'],
+  ['render a.json -o old.png --accelerator grid --build densty=2', 2, 'did you mean "density"?'],
+  ['compare a.json --accelerator kd', 2, 'unknown accelerator "kd"'],
+  ['rendr a.json', 2, 'Did you mean render?'],
+])('`%s` ends with status %i and changes no file', async (line, status, message) => {
+  const { cellwalk, expectUntouched } = workplace();
+  expect(await cellwalk(line)).toEqual({ status, stdout: '', stderr: expect.stringContaining(message) });
+  expectUntouched();
+});
+
+test('info describes a scene and its structure, and with --json also a failure', async () => {
+  const { cellwalk } = workplace();
+  const facts = {
+    primitives: 1,
+    triangles: 0,
+    bounds: { min: [0, 0, -0.001], max: [9, 9, 0] },
+    warnings: [],
+  };
+  expect(JSON.parse((await cellwalk('info a.json --json')).stdout)).toMatchObject(facts);
+  expect((await cellwalk('info a.json --accelerator bvh')).stdout).toMatch(
+    /primitives +1\n.*structure +bvh, valid/s,
+  );
+  expect(JSON.parse((await cellwalk('info bad.json --json')).stdout).error).toMatchObject({
+    code: 'invalid-scene',
+    problems: [{ line: 1, column: 15 }],
+  });
+});
+
+test('compare prints a table, JSON or CSV, and writes a report', async () => {
+  const { cellwalk, read } = workplace();
+  const quick = '--rays 256 --repeats 2 --accelerator grid,kdtree';
+  expect((await cellwalk(`compare a.json ${quick} --html a.html`)).stdout).toMatch(
+    /structure +camera.*\nkdtree .*fastest.*same hits/s,
+  );
+  expect(String(read('a.html'))).toMatch(/^<!doctype html>.*<table>.*<svg/s);
+  expect(
+    JSON.parse((await cellwalk(`compare a.json ${quick} --json --backend gpu`)).stdout).reports,
+  ).toMatchObject([{ backend: 'gpu', agree: true }]);
+  const csv = (await cellwalk(`compare --generator tree --sizes 10,100 ${quick} --csv`)).stdout;
+  expect(
+    csv
+      .trim()
+      .split('\n')
+      .map((row) => row.split(',')[1]),
+  ).toEqual(['primitives', '10', '10', '100', '100']);
+});

@@ -1,0 +1,59 @@
+import { expect, test } from 'vitest';
+import { eventually, RED, useViewer, WHITE } from '../support/page.js';
+
+const open = useViewer();
+
+const sceneWith = (color, radius = '"radius"') =>
+  `{ "objects": [{ "type": "sphere", ${radius}: 1, "material": { "type": "emissive", "color": ${color} } }], "camera": { "position": [0, 0, 9] } }`;
+
+async function write({ page }, text) {
+  await page.click('.cm-content');
+  await page.keyboard.press('ControlOrMeta+a');
+  await page.keyboard.insertText(text);
+}
+
+test('the picture follows the text; a bad edit is marked and keeps it; a reload keeps both', async () => {
+  const viewer = await open();
+  const { page, pixel, text } = viewer;
+  await viewer.expectScene();
+  expect(
+    await page.evaluate(() =>
+      performance.getEntriesByType('resource').filter(({ name }) => name.includes('editor')),
+    ),
+  ).toEqual([]);
+  await page.click('#tab-edit');
+  await write(viewer, sceneWith('[1, 1, 1]'));
+  await eventually(pixel).toEqual(WHITE);
+
+  await write(viewer, sceneWith('[1, 0, 0]', '"radios"'));
+  for (const step of ['typed', 'reloaded']) {
+    await eventually(() => text('#edit-state')).toContain('unknown key "radios"; did you mean "radius"?');
+    expect(await page.locator('.cm-lintRange-error').allInnerTexts(), step).toContain('"radios"');
+    await viewer.done();
+    expect(await pixel(), step).toEqual(WHITE);
+    await eventually(() => page.url()).toContain('draft=');
+    await page.reload();
+    await page.click('#tab-edit');
+  }
+  await write(viewer, sceneWith('[1, 0, 0]'));
+  await eventually(pixel).toEqual(RED);
+});
+
+test("completion offers the keys of an object's own type, the types, and the scene's materials", async () => {
+  const viewer = await open();
+  const { page } = viewer;
+  await viewer.done();
+  await page.click('#tab-edit');
+  const expectOffers = async (start, labels) => {
+    await write(viewer, `{ "materials": { "clay": { "type": "diffuse" } }, "objects": [{ ${start}`);
+    await page.keyboard.press('Control+Space');
+    await eventually(() => page.locator('.cm-completionLabel').allInnerTexts()).toEqual(
+      labels.map((label) => `"${label}"`),
+    );
+  };
+  await expectOffers('"type": "cyl', ['cylinder']);
+  await expectOffers('"type": "sphere", "radius": 1, ', ['center', 'material', 'name', 'transform']);
+  await expectOffers('"type": "sphere", "material": ', ['clay']);
+  await page.click('.cm-completionLabel');
+  expect(await viewer.text('.cm-content')).toMatch(/"material": "clay"$/);
+});

@@ -1,0 +1,169 @@
+import { gzipSync } from 'node:zlib';
+import { strToU8, zipSync } from 'fflate';
+import { expect, test } from 'vitest';
+import { temporaryFolder } from '../support/machine.js';
+import { eventually, glow, SCENE, useViewer, WHITE } from '../support/page.js';
+
+const open = useViewer();
+
+const WITH_MESH = {
+  'scene.json': JSON.stringify({
+    ...SCENE,
+    name: 'With a mesh',
+    objects: [...SCENE.objects, { type: 'mesh', url: 'parts/screen.obj', material: glow([1, 1, 1]) }],
+  }),
+  'parts/screen.obj': 'v -0.5 -0.5 2\nv 0.5 -0.5 2\nv 0 0.5 2\nf 1 2 3\n',
+};
+
+/** Drops files or folders from the disk, as a file manager does. */
+async function drop({ page }, files) {
+  const session = await page.context().newCDPSession(page);
+  for (const type of ['dragEnter', 'dragOver', 'drop']) {
+    await session.send('Input.dispatchDragEvent', {
+      type,
+      x: 200,
+      y: 200,
+      data: { items: [], files, dragOperationsMask: 1 },
+    });
+  }
+}
+
+test('the first picture takes at most 250 kB of gzipped script, and the gallery opens its scenes', async () => {
+  const scripts = [];
+  const viewer = await open({
+    address: '',
+    prepare: (page) =>
+      page.on(
+        'response',
+        (response) => /\/some\/.*\.js$/.test(response.url()) && scripts.push(response.body()),
+      ),
+  });
+  await viewer.page.waitForSelector('#picture[data-stage=refining]');
+  const bytes = (await Promise.all(scripts)).reduce((sum, body) => sum + gzipSync(body).length, 0);
+  expect(bytes).toBeGreaterThan(50_000);
+  expect(bytes).toBeLessThan(250_000);
+
+  const widths = await viewer.page
+    .locator('#gallery img')
+    .evaluateAll((images) => images.map((image) => image.naturalWidth));
+  expect(widths.filter((width) => width > 0)).toHaveLength(6);
+  await viewer.page.getByRole('button', { name: 'Sphereflake' }).click();
+  await eventually(() => viewer.text('#scene-name')).toBe('Sphereflake');
+  await eventually(() => viewer.page.url()).toContain('gallery=sphereflake');
+});
+
+test('a picked scene JSON gives the right pixels through every structure and back end', async () => {
+  const viewer = await open({ files: { 'scene.json': '{ "objects": [] }' } });
+  await viewer.done();
+  await viewer.pick({ 'mine.json': JSON.stringify(SCENE) });
+  await viewer.expectScene();
+  for (const [backend, place] of [
+    ['gpu', /^(?!the CPU)/],
+    ['cpu', /^the CPU$/],
+  ]) {
+    await viewer.page.selectOption('#backend', backend);
+    for (const accelerator of ['grid', 'octree', 'kdtree', 'bvh', 'none']) {
+      await viewer.page.selectOption('#accelerator', accelerator);
+      await eventually(async () => (await viewer.text('#place')).split(' on ')).toEqual([
+        accelerator,
+        expect.stringMatching(place),
+      ]);
+      await viewer.expectScene();
+    }
+  }
+  expect(await viewer.page.locator('#meters canvas:visible').count()).toBe(3);
+});
+
+test.each([
+  ['files', (folder) => [`${folder}/scene.json`, `${folder}/parts/screen.obj`]],
+  ['a folder', (folder) => [folder]],
+  [
+    'a zip',
+    () => [
+      `${temporaryFolder({ 'all.zip': zipSync(Object.fromEntries(Object.entries(WITH_MESH).map(([path, text]) => [`top/${path}`, strToU8(text)]))) })}/all.zip`,
+    ],
+  ],
+])('dropping %s opens a scene with its mesh', async (_what, pathsIn) => {
+  const viewer = await open();
+  await viewer.expectScene();
+  await drop(viewer, pathsIn(temporaryFolder(WITH_MESH)));
+  await viewer.expectScene(WHITE);
+  expect(await viewer.text('#scene-name')).toBe('With a mesh');
+});
+
+test('a bad file is named with its place, as text, and the picture stays', async () => {
+  const markup = '<img src=x onerror=alert(1)>';
+  const viewer = await open({ files: { 'scene.json': JSON.stringify({ ...SCENE, name: markup }) } });
+  await viewer.expectScene();
+  await viewer.pick({ [`${markup}.json`]: '{ "objects": [{ "type": "spere" }] }' });
+  await eventually(() => viewer.text('#error-text')).toBe(
+    `${markup}.json:1:25: objects[0].type: unknown type "spere"; did you mean "sphere"?`,
+  );
+  expect(await viewer.text('#scene-name')).toBe(markup);
+  expect(await viewer.page.locator('img[src=x]').count()).toBe(0);
+  await viewer.expectScene();
+});
+
+test('a long build shows progress and can be cancelled', async () => {
+  const viewer = await open();
+  await viewer.expectScene();
+  await viewer.pick({
+    'large.json': JSON.stringify({ objects: [{ type: 'generator', generator: 'terrain', count: 2e6 }] }),
+  });
+  await eventually(() =>
+    viewer.page.locator('#progress').evaluate((bar) => bar.value > 0.15 && bar.value < 1),
+  ).toBe(true);
+  expect(await viewer.text('#busy-text')).toBe('Building');
+  await viewer.page.click('#cancel');
+  await viewer.page.waitForSelector('#busy', { state: 'hidden' });
+  expect([await viewer.text('#scene-name'), await viewer.page.isVisible('#error')]).toEqual([
+    'Test scene',
+    false,
+  ]);
+});
+
+test('with no WebGPU it says why, and renders on the CPU in workers', async () => {
+  let workers = 0;
+  const prepare = (page) =>
+    page.on('worker', () => workers++).addInitScript(() => delete Navigator.prototype.gpu);
+  const viewer = await open({ address: '?scene=/files/scene.json#backend=gpu', prepare });
+  await viewer.expectScene();
+  expect(await viewer.text('#warnings')).toBe(
+    'WebGPU is not available: this browser does not have it. Tracing on the CPU instead.',
+  );
+  expect(workers).toBeGreaterThan(0);
+});
+
+test("a copied link carries a user's own scene, the camera and the settings", async () => {
+  const first = await open({ files: { 'scene.json': '{ "objects": [] }' } });
+  await first.done();
+  await first.pick({ 'mine.json': JSON.stringify(SCENE) });
+  await first.expectScene();
+  await first.page.selectOption('#accelerator', 'octree');
+  await eventually(() => first.text('#place')).toMatch(/^octree/);
+  await first.page.fill('#exposure', '-1');
+  await first.page.press('#viewport', '-');
+  await first.page.click('#copy-link');
+  await eventually(() => first.text('#copy-link')).toBe('Copied');
+
+  const second = await open({ address: await first.page.evaluate(() => navigator.clipboard.readText()) });
+  await second.done();
+  expect(await second.text('#place')).toMatch(/^octree/);
+  expect(await second.pixel()).toEqual([188, 0, 0]);
+  expect(second.camera()).toEqual([0, 0, 11.5, 0, 0, 0]);
+});
+
+test('a link of version 1 opens, and a damaged one says so', async () => {
+  // { "background": [1, 1, 1], "objects": [] }, deflated.
+  const text = 'eJyrVlBKSkzOTi_KL81LUbJSiDbUUQChWB0FpfykrNTkkmKQaKxCLQAQyQxm';
+  const viewer = await open({
+    address: `#v=1&camera=0_0_5_0_0_0_0_1_0_40&accelerator=grid&build=%7B%22levels%22%3A1%7D&samples=3&toneMapping=neutral&text=${text}`,
+  });
+  await viewer.done();
+  expect(await viewer.pixel()).toEqual([240, 240, 240]);
+  expect(await viewer.text('#refinement')).toContain('3 samples');
+  expect(await viewer.page.inputValue('#build [name=levels]')).toBe('1');
+
+  const damaged = await open({ address: `#v=1&text=${text.slice(0, 20)}` });
+  await eventually(() => damaged.text('#error-text')).toContain('the link may have been cut short');
+});

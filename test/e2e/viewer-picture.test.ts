@@ -1,0 +1,159 @@
+import { decode } from 'fast-png';
+import { expect, test } from 'vitest';
+import { BLUE, eventually, RED, SCENE, useViewer } from '../support/page.js';
+
+const open = useViewer();
+const near = (...values) => values.map((value) => expect.closeTo(value, 2));
+
+const countSubmits = (page) =>
+  page.addInitScript(() => {
+    const { submit } = GPUQueue.prototype;
+    window.submits = 0;
+    GPUQueue.prototype.submit = function (...args) {
+      window.submits++;
+      return submit.apply(this, args);
+    };
+  });
+const submitsOverASecond = (page) =>
+  page.evaluate(
+    async () =>
+      -window.submits + (await new Promise((resolve) => setTimeout(() => resolve(window.submits), 1000))),
+  );
+
+test('mouse and keys orbit, pan, zoom and frame', async () => {
+  const { page, camera, expectScene, pixel, done } = await open();
+  await expectScene();
+  const { height } = await page.locator('#viewport').boundingBox();
+  const drag = async (dx, button = 'left') => {
+    await page.mouse.move(300, 300);
+    await page.mouse.down({ button });
+    await page.mouse.move(300 + dx, 300, { steps: 4 });
+    await page.mouse.up({ button });
+  };
+
+  // Half the picture's height is a quarter turn, which takes the camera behind the green box.
+  await drag(-height / 2);
+  await eventually(camera).toEqual(near(10, 0, 0, 0, 0, 0));
+  await eventually(pixel).toEqual([0, 255, 0]);
+  for (let press = 0; press < 12; press++) await page.keyboard.press('ArrowLeft');
+  await eventually(camera).toEqual(near(0, 0, 10, 0, 0, 0));
+  // The picture is 2 × 10 × tan 20° = 7.28 high where the camera looks.
+  await drag(height / 2, 'right');
+  await eventually(camera).toEqual(near(-3.64, 0, 10, -3.64, 0, 0));
+  await eventually(pixel).toEqual(BLUE);
+  await page.mouse.wheel(0, -200);
+  await eventually(() => camera()[2]).toBeLessThan(8);
+  await page.click('#frame-all');
+  await eventually(() => camera().slice(3)).toEqual(near(-0.025, -0.525, 0));
+  await done();
+  expect(await pixel()).toEqual(RED);
+});
+
+test('one finger orbits and two zoom, on a phone whose pixels are all used', async () => {
+  const { page, camera, done } = await open({
+    viewport: { width: 360, height: 640 },
+    deviceScaleFactor: 1.5,
+    hasTouch: true,
+    isMobile: true,
+  });
+  await done();
+  const box = await page.locator('#viewport').boundingBox();
+  expect(await page.locator('#picture').evaluate(({ width, height }) => [width, height])).toEqual([
+    540,
+    expect.closeTo(1.5 * box.height, -0.4),
+  ]);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+
+  const session = await page.context().newCDPSession(page);
+  const touch = (type, ...xs) =>
+    session.send('Input.dispatchTouchEvent', {
+      type,
+      touchPoints: xs.map((x, id) => ({ x, y: box.y + box.height / 2, id })),
+    });
+  for (const step of [['touchStart', 150, 200], ['touchMove', 125, 225], ['touchEnd']]) await touch(...step);
+  await eventually(() => camera()?.[2]).toBeCloseTo(5, 2);
+  for (const step of [['touchStart', 250], ['touchMove', 150], ['touchEnd']]) await touch(...step);
+  await eventually(() => camera()[0]).toBeGreaterThan(3);
+});
+
+test('it starts coarse, refines to the size of the window, and then rests', async () => {
+  const { page, done, text } = await open({ prepare: countSubmits });
+  await done();
+  const widths = page.locator('#picture').evaluate(
+    (canvas) =>
+      new Promise((resolve) => {
+        const seen = [];
+        new MutationObserver(
+          () => (seen.push(canvas.width), canvas.dataset.stage === 'done' && resolve(seen)),
+        ).observe(canvas, { attributes: true });
+      }),
+  );
+  await page.setViewportSize({ width: 1500, height: 900 });
+  const [seen, { width }] = [await widths, await page.locator('#viewport').boundingBox()];
+  expect(seen.at(-1)).toBe(Math.round(width));
+  expect(await text('#refinement')).toMatch(/ · 2 samples$/);
+  expect(await submitsOverASecond(page)).toBe(0);
+});
+
+test('a hidden tab stops tracing, and goes on when it is shown', async () => {
+  const { page } = await open({ address: '?scene=/files/scene.json#samples=60000', prepare: countSubmits });
+  await page.waitForSelector('#picture[data-stage=refining]');
+  const setHidden = (value) =>
+    page.evaluate((hidden) => {
+      Object.defineProperty(document, 'hidden', { value: hidden, configurable: true });
+      document.dispatchEvent(new Event('visibilitychange'));
+    }, value);
+  await setHidden(true);
+  await eventually(() => submitsOverASecond(page)).toBe(0);
+  await setHidden(false);
+  await eventually(() => submitsOverASecond(page)).toBeGreaterThan(0);
+});
+
+test('the controls change the picture, and a bad parameter is refused by name', async () => {
+  const { page, pixel, text, expectScene } = await open();
+  await expectScene();
+  await page.fill('#exposure', '-1');
+  expect(await pixel()).toEqual([188, 0, 0]);
+  await page.selectOption('#tone-mapping', 'aces');
+  expect(await pixel()).toEqual([177, 0, 0]);
+  await page.fill('#samples', '3');
+  await page.press('#samples', 'Tab');
+  await eventually(() => text('#refinement')).toMatch(/ · 3 samples$/);
+  await page.selectOption('#integrator', 'normals');
+  await eventually(pixel).toEqual([128, 128, 255].map((value) => expect.closeTo(value, -1)));
+
+  await page.selectOption('#accelerator', 'octree');
+  await page.click('#parameters summary');
+  const setDepth = async (value) => (
+    await page.fill('#build [name=maxDepth]', value),
+    page.press('#build [name=maxDepth]', 'Tab')
+  );
+  await setDepth('1');
+  await eventually(() => text('#facts')).toMatch(/Depth\s+1\s/i);
+  await setDepth('99');
+  await eventually(() => text('#error-text')).toContain('maxDepth: expected a number of at most 22');
+  expect(await page.inputValue('#build [name=maxDepth]')).toBe('1');
+});
+
+test('it saves the image, and the scene with its comments and the present camera', async () => {
+  const { page, download, done, expectScene } = await open({
+    files: { 'scene.json': `// Mine\n${JSON.stringify(SCENE)}` },
+  });
+  await expectScene();
+  await page.press('#viewport', '-');
+  await done();
+  const image = await download('#save-image');
+  const { width, height, data, channels } = decode(image.content);
+  expect([image.name, width]).toEqual([
+    'scene.png',
+    await page.locator('#picture').evaluate((canvas) => canvas.width),
+  ]);
+  expect([...data.subarray(channels * (width * (height >> 1) + (width >> 1)))].slice(0, 3)).toEqual(RED);
+
+  const [comment, ...rest] = String((await download('#save-scene')).content).split('\n');
+  expect(comment).toBe('// Mine');
+  expect(JSON.parse(rest.join('\n'))).toEqual({
+    ...SCENE,
+    camera: { ...SCENE.camera, position: [0, 0, 11.5], up: [0, 1, 0] },
+  });
+});

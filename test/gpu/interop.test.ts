@@ -1,0 +1,87 @@
+import { expect, test } from 'vitest';
+import { dropPoints } from '../../docs/examples/own-kernel.js';
+import { encodeHits } from '../../docs/examples/trace-buffers.js';
+import { readBuffer, storageBuffer } from '../support/buffers.js';
+import { makeRays, ray, raysOf } from '../support/rays.js';
+import { SHOWCASE } from '../support/samples.js';
+import { STRUCTURES, tracerFor } from '../support/setting.js';
+import { intercept } from '../support/spies.js';
+
+const SCENE = {
+  objects: [
+    { type: 'box', min: [-9, -1, -9], max: [9, 0, 9] },
+    { type: 'sphere', center: [0, 2, 0], radius: 1 },
+  ],
+};
+const down = (x) => ray([x, 10, 0], [0, -1, 0]);
+const near = (values) => values.map((value) => expect.closeTo(value, 4));
+
+test("rays go from buffer to buffer in the caller's encoder, with no submit or read-back", async () => {
+  const gpu = await (await tracerFor(SCENE)).gpu();
+  const { device } = gpu;
+  const rays = storageBuffer(device, raysOf([0.6, 5, 20].map(down)));
+  const spies = [
+    [GPUQueue, 'submit'],
+    [GPUBuffer, 'mapAsync'],
+  ].map(([{ prototype }, name]) => intercept(prototype, name, (call, ...args) => call(...args)));
+  const encoder = device.createCommandEncoder();
+  const results = encodeHits(gpu, encoder, rays);
+  for (const spy of spies) expect(spy).not.toHaveBeenCalled();
+  device.queue.submit([encoder.finish()]);
+
+  const bytes = await readBuffer(device, results);
+  const [floats, integers] = [new Float32Array(bytes), new Int32Array(bytes)];
+  expect([...floats.subarray(0, 4)]).toEqual(near([0.6, 0.8, 0, 7.2]));
+  expect([floats[11], floats[19]]).toEqual([expect.closeTo(10, 4), Infinity]);
+  expect([integers[6], integers[14], integers[22]]).toEqual([1, 0, -1]);
+});
+
+test('a count and offsets pick a part of the buffers, and the rest is left alone', async () => {
+  const gpu = await (await tracerFor(SCENE)).gpu();
+  const rays = storageBuffer(
+    gpu.device,
+    makeRays(200, (index) => down(index % 2 ? 20 : 5)),
+  );
+  const results = storageBuffer(gpu.device, new Uint32Array(200).fill(7));
+  const encoder = gpu.device.createCommandEncoder();
+  gpu.encodeOccluded(encoder, { rays, results, count: 70, raysOffset: 256, resultsOffset: 256 });
+  gpu.device.queue.submit([encoder.finish()]);
+  const expected = Array.from({ length: 200 }, (_, index) =>
+    index >= 64 && index < 134 ? 1 - (index % 2) : 7,
+  );
+  expect([...new Uint32Array(await readBuffer(gpu.device, results))]).toEqual(expected);
+});
+
+test('a wrong buffer query is refused by name, and so is a scene that is out of date', async () => {
+  const tracer = await tracerFor(SCENE);
+  const gpu = await tracer.gpu();
+  const [rays, results] = [80, 8].map((words) => storageBuffer(gpu.device, new Float32Array(words)));
+  const encode = (query) => () =>
+    gpu.encodeIntersect(gpu.device.createCommandEncoder(), { rays, results, ...query });
+  expect(encode({})).toThrow('results: 10 rays need 320 bytes, and only 32 can be bound');
+  expect(encode({ raysOffset: 32 })).toThrow('raysOffset: expected a multiple of 256');
+  expect(encode({ results: new Float32Array(80) })).toThrow(
+    'results: expected a GPUBuffer with STORAGE usage',
+  );
+  await tracer.update([{ object: 1, transform: { scale: 2 } }]);
+  expect(encode({ count: 1 })).toThrow('call tracer.gpu() again');
+});
+
+test.each(STRUCTURES)("a kernel of the caller's own traces through $label", async ({ options }) => {
+  const gpu = await (await tracerFor(SCENE, options)).gpu();
+  const points = storageBuffer(gpu.device, Float32Array.from([0.6, -2, 5, 20].flatMap((x) => [x, 10, 0, 9])));
+  await dropPoints(gpu, points);
+  expect([...new Float32Array(await readBuffer(gpu.device, points))]).toEqual(
+    near([0.6, 2.8, 0, 1, -2, 0, 0, 0, 5, 0, 0, 1, 20, 10, 0, 9]),
+  );
+});
+
+test("the WGSL of every shape compiles beside the caller's own names", async () => {
+  const gpu = await (await tracerFor(SHOWCASE)).gpu();
+  const code = `${gpu.wgsl()} struct Ray { own: f32 } const PI = 3.0; var<private> hit: Ray; fn trace() {} fn unit() {}`;
+  expect(
+    (await gpu.device.createShaderModule({ code }).getCompilationInfo()).messages.map(
+      ({ message }) => message,
+    ),
+  ).toEqual([]);
+});
