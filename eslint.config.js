@@ -54,6 +54,10 @@ export default defineConfig(
     languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } },
   },
   {
+    files: ['docs/examples/**'],
+    languageOptions: { globals: { GPUBufferUsage: 'readonly', GPUShaderStage: 'readonly' } },
+  },
+  {
     files: ['src/**/*.ts'],
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },

@@ -65,12 +65,14 @@ export interface Accelerator<Options extends z.ZodType = z.ZodType> {
 }
 
 /** In a large scene the last, finest divisions take a third of a build for a few percent of speed, so defaults leave them out. */
-export const isLarge = (primitives: Primitives): boolean => primitives.count > 50_000;
+export const isLarge = ({ count }: Pick<Primitives, 'count'>): boolean => count > 50_000;
 
 export const memoryBudgetOption = z.int().min(0).optional();
 
+export const defaultBudgetBytes = (primitives: number): number => 2 ** 20 + 256 * primitives;
+
 /** How many words a structure may take: what the user allows, but at least one list of all primitives. */
-export function wordBudget(primitives: Primitives, bytes = 2 ** 20 + 256 * primitives.count): number {
+export function wordBudget(primitives: Primitives, bytes = defaultBudgetBytes(primitives.count)): number {
   return Math.max(bytes / 4, primitives.count + 4);
 }
 

@@ -13,7 +13,7 @@ const COUNTER_BYTES = 8 * COUNTER_NAMES.length;
 /** One chunk of a call: a kernel, run over its input in dispatches of measured size. */
 export interface Job {
   kernel: Kernel;
-  input: ArrayBufferView<ArrayBufferLike>;
+  input: ArrayBufferView;
   inputUsage: number;
   outputBytes: number;
   workgroups: number;

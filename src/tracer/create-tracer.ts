@@ -1,10 +1,10 @@
-import { ACCELERATORS } from '../accel/registry.js';
+import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
 import { packScene, type PackedScene } from '../compile/pack-scene.js';
 import { CellwalkError } from '../core/errors.js';
 import { platform } from '../core/platform.js';
 import { Task } from '../core/task.js';
 import { parseOptions } from '../core/validation.js';
-import { checkFits } from '../gpu/arenas.js';
+import { bindingLimit, checkFits } from '../gpu/arenas.js';
 import { asScene, type SceneSource } from '../import/load-scene.js';
 import { Pool } from '../work/pool.js';
 import { chooseAccelerator } from './auto.js';
@@ -17,15 +17,10 @@ import { SceneTracer, type Tracer } from './tracer.js';
 /** Compiles a scene, builds its structure and, on the GPU back end, uploads both. */
 export async function createTracer(source: SceneSource, given: TracerOptions = {}): Promise<Tracer> {
   const options = parseOptions(tracerOptionsSchema, given, 'createTracer');
-  const recipeOf = (name: keyof typeof ACCELERATORS, build: unknown) => ({
-    name,
-    options: parseOptions(
-      ACCELERATORS[name].options,
-      build ?? {},
-      `createTracer: build of ${name}`,
-    ) as Record<string, unknown>,
-  });
-  const named = options.accelerator === 'auto' ? undefined : recipeOf(options.accelerator, options.build);
+  const named =
+    options.accelerator === 'auto'
+      ? undefined
+      : recipeOf({ name: options.accelerator, build: options.build, reason: null });
   const scene = await asScene(source, given);
   const task = new Task('build', given);
   const warnings = [...scene.warnings];
@@ -39,10 +34,16 @@ export async function createTracer(source: SceneSource, given: TracerOptions = {
     // Refused now, rather than after a long build.
     if (gpu) checkFits('geometry', geometryWords(packed), gpu.context.device);
     const adapter = gpu?.context.adapter ?? null;
-    const choice = named
-      ? undefined
-      : await task.part(0, 0).run(chooseAccelerator(packed, options.expectedRays, adapter), () => undefined);
-    const recipe = named ?? recipeOf(choice?.name ?? 'kdtree', choice?.build);
+    const recipe =
+      named ??
+      recipeOf(
+        chooseAccelerator({
+          levels: levelsOf(packed).map(({ bounded }) => bounded.length),
+          expectedRays: options.expectedRays,
+          onHardware: adapter?.software === false,
+          bufferLimit: gpu ? bindingLimit(gpu.context.device) : Infinity,
+        }),
+      );
     const compiled = await compile(scene, packed, recipe, pool, task);
     const built = performance.now();
     await backend.setWorld(compiled.world);
@@ -51,7 +52,7 @@ export async function createTracer(source: SceneSource, given: TracerOptions = {
     const facts = {
       accelerator: recipe.name,
       build: recipe.options,
-      reason: choice?.reason ?? null,
+      reason: recipe.reason,
       adapter,
       ...timing,
       warnings,
@@ -64,8 +65,15 @@ export async function createTracer(source: SceneSource, given: TracerOptions = {
   }
 }
 
-const geometryWords = ({ top, models }: PackedScene) =>
-  [top, ...models.values()].reduce((sum, level) => sum + level.geometry.u32.length, 0);
+function recipeOf({ name, build, reason }: { name: AcceleratorName; build: unknown; reason: string | null }) {
+  const options = parseOptions(ACCELERATORS[name].options, build ?? {}, `createTracer: build of ${name}`);
+  return { name, options: options as Record<string, unknown>, reason };
+}
+
+const levelsOf = ({ top, models }: PackedScene) => [top, ...models.values()];
+
+const geometryWords = (packed: PackedScene) =>
+  levelsOf(packed).reduce((sum, level) => sum + level.geometry.u32.length, 0);
 
 async function openGpu(
   { backend, device }: Pick<TracerOptions, 'backend' | 'device'>,

@@ -62,11 +62,8 @@ export const renderOptionsSchema = strictObject({
 const tooManyPixels = (pixels: number) =>
   `the image has ${formatCount(pixels)} pixels, over the limit of ${formatCount(LIMITS.imagePixels)}`;
 
-export function renderSettings(
-  scene: SceneData,
-  { frame, bounds }: PackedLevel,
-  given: RenderOptions,
-): RenderSettings {
+/** The settings that are known before the scene is compiled. */
+export function filmSettings(scene: SceneData, given: RenderOptions) {
   const parsed = parseOptions(renderOptionsSchema, given, 'render');
   const options = parsed.spd ? { ...parsed, ...SPD } : parsed;
   const [width, height] = sizeOf(options, sizeOf(scene.render, [DEFAULTS.width, DEFAULTS.height]));
@@ -74,10 +71,20 @@ export function renderSettings(
     throw new CellwalkError('limit-exceeded', `render: ${tooManyPixels(width * height)}`);
 
   const sceneIntegrator = INTEGRATORS.find((name) => name === scene.render.integrator) ?? 'whitted';
-  const { integrator = sceneIntegrator, spd } = options;
+  const { integrator = sceneIntegrator } = options;
   // A mean of depths or normals across an edge belongs to neither side, so those take one sample unless told.
   const sceneSamples =
     integrator === sceneIntegrator || integrator === 'whitted' ? scene.render.samples : undefined;
+  const samples = options.samples ?? sceneSamples ?? (integrator === 'whitted' ? DEFAULTS.samples : 1);
+  return { ...options, width, height, integrator, samples };
+}
+
+export function renderSettings(
+  scene: SceneData,
+  { frame, bounds }: PackedLevel,
+  given: RenderOptions,
+): RenderSettings {
+  const { width, height, integrator, samples, spd, ...options } = filmSettings(scene, given);
   const camera = options.camera ?? scene.camera ?? framingCamera(bounds, width / height);
   const view = viewOf(camera, width / height, spd ? height / (height - 1) : 1);
   view.origin = intoFrame(frame, view.origin);
@@ -92,7 +99,7 @@ export function renderSettings(
     height,
     integrator,
     view,
-    samples: options.samples ?? sceneSamples ?? (integrator === 'whitted' ? DEFAULTS.samples : 1),
+    samples,
     seed: options.seed ?? scene.render.seed ?? 0,
     maxDepth: options.maxDepth ?? scene.render.maxDepth ?? DEFAULTS.maxDepth,
     exhaustive: spd,

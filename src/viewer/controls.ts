@@ -40,7 +40,7 @@ function setUpTracing(state: ViewerState): void {
     form.dataset.accelerator = settings.accelerator;
     part('parameters').hidden = form.children.length === 0;
     for (const input of form.querySelectorAll<HTMLInputElement>('input, select'))
-      input.value = String((settings.build?.[input.name] ?? input.dataset.standard ?? '') as string | number);
+      input.value = String(settings.build?.[input.name] ?? input.dataset.standard ?? '');
   };
   const retrace = (build: Settings['build']) => {
     const attempt = ++attempts;
@@ -86,7 +86,7 @@ function fieldFor({
   const input = choices
     ? fillSelect(h('select', { name }), choices.map(String))
     : h('input', { name, type: 'number', step: whole ? '1' : 'any', placeholder: 'automatic', ...limits });
-  if (standard !== undefined) input.dataset.standard = String(standard as string | number);
+  if (standard !== undefined) input.dataset.standard = String(standard);
   return h('label', {}, name, input);
 }
 

@@ -69,13 +69,11 @@ export async function loadDocument(
 export function sceneText({ edit }: SceneDocument, { scene, text, fileName }: LoadedDocument): string {
   const written = edit ?? text;
   if (written !== undefined) return written;
-  const { warnings: _warnings, objects, ...settings } = scene;
+  const settings = Object.entries(scene).filter(([key]) => key !== 'objects' && key !== 'warnings');
   const plain = (_key: string, value: unknown) =>
     ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
   // A model stays in its own file, which is far smaller than its numbers in JSON.
-  const listed = extensionOf(fileName) === 'obj' ? [{ type: 'mesh', url: fileName }] : objects;
-  const head = Object.entries(settings).map(
-    ([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value)},\n`,
-  );
+  const listed = extensionOf(fileName) === 'obj' ? [{ type: 'mesh', url: fileName }] : scene.objects;
+  const head = settings.map(([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value)},\n`);
   return `{\n${head.join('')}  "objects": [\n${listed.map((object) => `    ${JSON.stringify(object, plain)}`).join(',\n')}\n  ]\n}\n`;
 }

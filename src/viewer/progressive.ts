@@ -53,7 +53,9 @@ export class ProgressivePicture {
   constructor(private readonly state: ViewerState) {
     state.on(['tracer', 'camera', 'look'], () => this.restart());
     state.on(['display'], () => this.repaint());
-    const resume = () => void (this.finished || this.restart());
+    const resume = () => {
+      if (!this.finished) this.restart();
+    };
     state.on(['pause'], resume);
     document.addEventListener('visibilitychange', resume);
     new ResizeObserver(() => this.restart()).observe(part('viewport'));

@@ -1,14 +1,14 @@
 import { describe, expect } from 'vitest';
 import { dataTest, MODEL_NAMES, readFloats, sharedScene, SPD_NAMES } from '../support/data.js';
-import { STRUCTURES, tracerFor } from '../support/setting.js';
+import { sized, STRUCTURES, tracerFor } from '../support/setting.js';
 
 describe.each([...SPD_NAMES, ...MODEL_NAMES])('the independent hits of %s', (name) => {
   for (const { label, options } of STRUCTURES) {
     dataTest(label, async () => {
-      const [rays, expected] = await Promise.all([
-        readFloats(`hits/${name}.rays.f32`),
-        readFloats(`hits/${name}.t.f32`),
-      ]);
+      // In the short run brute force, at up to 69,451 tests a ray, gets a part of them.
+      const count = label === 'none' ? sized(256, 8192) : 8192;
+      const rays = (await readFloats(`hits/${name}.rays.f32`)).subarray(0, 8 * count);
+      const expected = (await readFloats(`hits/${name}.t.f32`)).subarray(0, count);
       const tracer = await tracerFor(await sharedScene(name), options);
       const { t } = await tracer.intersect(rays);
       const blocked = await tracer.occluded(rays);
@@ -20,7 +20,7 @@ describe.each([...SPD_NAMES, ...MODEL_NAMES])('the independent hits of %s', (nam
         if (!agrees || blocked[ray] !== Number(distance < Infinity))
           wrong.push({ ray, distance, t: t[ray], blocked: blocked[ray] });
       });
-      expect(expected).toHaveLength(8192);
+      expect(expected).toHaveLength(count);
       expect(wrong).toEqual([]);
     });
   }

@@ -1,11 +1,12 @@
 import { describe, expect } from 'vitest';
 import { dataPath, dataTest, readBytes, sharedScene, SPD_NAMES } from '../support/data.js';
-import { FAST_STRUCTURES, sized, tracerFor } from '../support/setting.js';
+import { ADAPTIVE_STRUCTURES, FAST_STRUCTURES, inTurn, sized, tracerFor } from '../support/setting.js';
 
 describe.each(SPD_NAMES)('the published ray counts of %s', (name) => {
-  // In the short run the scenes take turns with the structures.
-  const inTurn = FAST_STRUCTURES[SPD_NAMES.indexOf(name) % FAST_STRUCTURES.length];
-  for (const { label, options } of sized([inTurn], FAST_STRUCTURES)) {
+  for (const { label, options } of inTurn(
+    SPD_NAMES.indexOf(name) + 2,
+    sized(ADAPTIVE_STRUCTURES, FAST_STRUCTURES),
+  )) {
     dataTest(label, async () => {
       const published = JSON.parse(
         new TextDecoder().decode(await readBytes(dataPath('spd/published-counts.json'))),

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { loadScene } from '../../src/index.js';
 import { projectPath } from '../support/data.js';
 import { colorCount, differingPixels } from '../support/images.js';
-import { FAST_STRUCTURES, inTurn, tracerFor } from '../support/setting.js';
+import { ADAPTIVE_STRUCTURES, inTurn, tracerFor } from '../support/setting.js';
 
 const NAMES = Object.keys(import.meta.glob(['../../scenes/*.json', '!**/*.schema.json'])).map((path) =>
   path.split('/').at(-1),
@@ -12,7 +12,7 @@ const MOST_EDGE_PIXELS = 10;
 
 test.each(
   NAMES.flatMap((name, index) =>
-    inTurn(index + 1, FAST_STRUCTURES.slice(0, -1)).map((structure) => ({ name, ...structure })),
+    inTurn(index + 1, ADAPTIVE_STRUCTURES).map((structure) => ({ name, ...structure })),
   ),
 )('$name in $label looks the same on the GPU and on the CPU', async ({ name, options }) => {
   const scene = await loadScene(projectPath(`scenes/${name}`));

@@ -15,6 +15,8 @@ export const STRUCTURES = [
   { label: 'plain grid', options: { accelerator: 'grid', build: { levels: 1 } } },
 ];
 export const FAST_STRUCTURES = STRUCTURES.filter(({ label }) => label !== 'none');
+/** Those that a small object on a wide floor does not cripple. */
+export const ADAPTIVE_STRUCTURES = FAST_STRUCTURES.filter(({ label }) => label !== 'plain grid');
 
 let defaultDevice;
 

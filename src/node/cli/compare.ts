@@ -43,7 +43,7 @@ export function addCompare(program: Command): void {
     .option(
       '--accelerator <names>',
       'only these structures, with commas between',
-      (text, earlier: string[] = []) => [...earlier, ...text.split(',')],
+      (text: string, earlier: string[] | undefined) => [...(earlier ?? []), ...text.split(',')],
     )
     .option(
       '--sweep <structure.parameter=values>',

@@ -4,11 +4,12 @@ import { formatCount } from '../../core/format.js';
 import { parseOptions } from '../../core/validation.js';
 import { INTEGRATORS } from '../../scene/appearance-schema.js';
 import { TONE_MAPPINGS } from '../../shading/tone-mapping.js';
-import { renderOptionsSchema } from '../../tracer/render-settings.js';
+import { filmSettings, renderOptionsSchema } from '../../tracer/render-settings.js';
 import { prepareOutput } from '../files.js';
 import { encoderFor, IMAGE_ENDINGS } from '../image-files.js';
 import {
   createTracer,
+  loadScene,
   toPixels,
   type DisplayOptions,
   type RenderOptions,
@@ -24,6 +25,9 @@ type Flags = BackendFlags &
     output?: string;
     size?: { width: number; height: number };
   };
+
+/** About how many rays a sample casts, with its shadows and reflections. */
+const WHITTED_RAYS = 3;
 
 export function addRender(program: Command): void {
   const command = program
@@ -49,7 +53,7 @@ export function addRender(program: Command): void {
   withBackendFlags(command).action((scene: string, flags: Flags) => render(scene, flags, command));
 }
 
-async function render(scene: string, flags: Flags, command: Command): Promise<void> {
+async function render(place: string, flags: Flags, command: Command): Promise<void> {
   const {
     output,
     size,
@@ -78,7 +82,11 @@ async function render(scene: string, flags: Flags, command: Command): Promise<vo
   toPixels({ data: new Float32Array(), integrator: 'whitted' }, { exposure, toneMapping });
   const write = output === undefined ? undefined : await prepareOutput(output);
 
-  const tracer = await createTracer(scene, { accelerator, build, backend, threads, ...task });
+  const scene = await loadScene(place, task);
+  const film = filmSettings(scene, options);
+  const expectedRays =
+    film.width * film.height * film.samples * (film.integrator === 'whitted' ? WHITTED_RAYS : 1);
+  const tracer = await createTracer(scene, { accelerator, build, backend, threads, expectedRays, ...task });
   try {
     const { stats } = tracer;
     const { warnings, adapter, primitives, buildMs, reason } = stats;
