@@ -3,7 +3,7 @@ import { formatBytes, formatCount, formatFigure } from '../core/format.js';
 import { INTEGRATORS } from '../scene/appearance-schema.js';
 import { TONE_MAPPINGS } from '../shading/tone-mapping.js';
 import { BACKENDS } from '../tracer/options.js';
-import { buildFields, parseFieldValue } from './build-fields.js';
+import { buildFields, fieldText, parseFieldValue } from './build-fields.js';
 import { byId, fillFacts, fillSelect, h, part } from './dom.js';
 import { lookOf } from './progressive.js';
 import type { Settings, TracerSettings } from './settings.js';
@@ -40,7 +40,7 @@ function setUpTracing(state: ViewerState): void {
     form.dataset.accelerator = settings.accelerator;
     part('parameters').hidden = form.children.length === 0;
     for (const input of form.querySelectorAll<HTMLInputElement>('input, select'))
-      input.value = String(settings.build?.[input.name] ?? input.dataset.standard ?? '');
+      input.value = fieldText(settings.build?.[input.name] ?? input.dataset.standard ?? '');
   };
   const retrace = (build: Settings['build']) => {
     const attempt = ++attempts;
@@ -86,7 +86,7 @@ function fieldFor({
   const input = choices
     ? fillSelect(h('select', { name }), choices.map(String))
     : h('input', { name, type: 'number', step: whole ? '1' : 'any', placeholder: 'automatic', ...limits });
-  if (standard !== undefined) input.dataset.standard = String(standard);
+  if (standard !== undefined) input.dataset.standard = fieldText(standard);
   return h('label', {}, name, input);
 }
 

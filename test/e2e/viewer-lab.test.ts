@@ -108,7 +108,9 @@ test('the comparison gives a verdict, tables and a chart, and exports them', asy
   expect(report).toMatchObject({ scene: 'Test scene', backend: 'gpu', verdict: await text('.verdict') });
   expect((await text('#results .notes')).includes('a software adapter')).toBe(report.adapter.software);
   expect((await exported('csv')).trim().split('\n')).toHaveLength(6);
-  await page.setContent(await exported('html'));
+  const html = await exported('html');
+  await page.goto('about:blank');
+  await page.setContent(html);
   expect([await text('.verdict'), await page.locator('svg rect').count()]).toEqual([report.verdict, 15]);
 });
 
