@@ -35,10 +35,10 @@ const name = z.enum(ACCELERATOR_NAMES);
 export const compareOptionsSchema = strictObject({
   accelerators: z
     .array(
-      z.preprocess(
-        (given) => (typeof given === 'string' ? { accelerator: given } : given),
+      z.union([
         strictObject({ accelerator: name, build: z.unknown().optional(), label: z.string().optional() }),
-      ),
+        name.transform((accelerator) => ({ accelerator, build: undefined, label: undefined })),
+      ]),
     )
     .min(1)
     .optional(),

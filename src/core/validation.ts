@@ -90,8 +90,10 @@ function valueAt(root: unknown, path: Path): unknown {
 
 function choiceMessage(path: Path, value: unknown, choices: readonly unknown[]): string {
   const words = choices.map(String);
-  const kind = path.at(-1);
-  if (typeof value === 'string') return unknownWord(typeof kind === 'string' ? kind : 'value', value, words);
+  // An entry of a list is named after the list, in the singular.
+  const key = path.findLast((step) => typeof step === 'string') ?? 'value';
+  const kind = key === path.at(-1) ? key : key.replace(/s$/, '');
+  if (typeof value === 'string') return unknownWord(kind, value, words);
   return `expected one of ${words.map(quote).join(', ')}, found ${describeValue(value)}`;
 }
 

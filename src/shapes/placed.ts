@@ -6,7 +6,7 @@ import type { Box } from '../math/box.js';
 import { F32_EPSILON } from '../math/scalar.js';
 import { absolute, magnitude, normalize, readVec3, scale, type Vec3 } from '../math/vec3.js';
 import { FAR, LEAST_SLOPE, type Ray } from './ray.js';
-import type { SolidShape, SurfacePoint } from './shape.js';
+import { NO_REACH, type SolidShape, type SurfacePoint } from './shape.js';
 
 export const PLACED_WORDS = 16;
 /** The largest f32 below 1. It keeps a hit on one face from being taken for a hit on the next. */
@@ -195,7 +195,7 @@ export function placedSurface(
     normal: normalize(mapVector(rows, normal)),
     uv,
     error: mapPoint(errors, spread),
-    reach: 0,
+    reach: NO_REACH,
   };
 }
 

@@ -19,6 +19,9 @@ export interface SurfacePoint {
   reach: number;
 }
 
+/** With an integer here, V8 would convert each point to the layout of a triangle's, in a third of a render's time. */
+export const NO_REACH = -0;
+
 /** One kind of primitive, as structures see it. Its record starts at word `at` of the geometry buffer. */
 export interface Traceable {
   readonly name: string;

@@ -2,7 +2,7 @@
 import { includeAround, type Box } from '../math/box.js';
 import { F32_EPSILON } from '../math/scalar.js';
 import { absolute, addScaled, normalize, readVec3, splat } from '../math/vec3.js';
-import type { SolidShape } from './shape.js';
+import { NO_REACH, type SolidShape } from './shape.js';
 import { globeUv } from './uv.js';
 
 const RADIUS = 4;
@@ -87,7 +87,7 @@ export const sphere: SolidShape = {
       normal,
       uv: globeUv(normal),
       error: addScaled(splat(16 * F32_EPSILON * radius), absolute(center), 4 * F32_EPSILON),
-      reach: 0,
+      reach: NO_REACH,
     };
   },
 };

@@ -31,6 +31,11 @@ const FINE_LEAVES_PAY_OFF = 50;
 /** An estimate, not a measurement: how many times faster a GPU traces than one CPU core. */
 const HARDWARE_SPEEDUP = 100;
 
+function raysInWords(rays: number): string {
+  const compact = rays.toLocaleString('en-US', { notation: 'compact', compactDisplay: 'long' });
+  return `${rays < 1e6 ? formatCount(rays) : compact} ${rays === 1 ? 'ray' : 'rays'}`;
+}
+
 export function chooseAccelerator({ levels, expectedRays, onHardware, bufferLimit }: Circumstances): Choice {
   const stored = levels.reduce((sum, count) => sum + count, 0);
   const largest = levels.reduce((most, count) => Math.max(most, count), 0);
@@ -44,18 +49,17 @@ export function chooseAccelerator({ levels, expectedRays, onHardware, bufferLimi
   }
   // Brute force on a GPU is one long loop for each ray, and under instances it multiplies.
   if (rays <= FEW_RAYS && !onHardware && levels.length === 1) {
-    const reason = `Brute force ends ${formatCount(rays)} rays before any structure would be built.`;
+    const reason = `Brute force ends ${raysInWords(rays)} before any structure would be built.`;
     return { name: 'none', build: {}, reason };
   }
   if (raysEach < KD_PAYS_OFF && stored > 1000) {
-    const reason = `A BVH builds in about a third of a kd-tree's time, and ${formatCount(rays)} rays are too few for ${primitives} to win that back.`;
+    const reason = `A BVH builds in about a third of a kd-tree's time, and ${raysInWords(rays)} are too few for ${primitives} to win that back.`;
     return { name: 'bvh', build: {}, reason };
   }
 
   const isFine = isLarge({ count: largest }) && raysEach >= FINE_LEAVES_PAY_OFF;
   const mayOverflow = defaultBudgetBytes(stored) > bufferLimit;
-  const enough =
-    expectedRays === undefined ? 'with no limit given to the rays' : `over ${formatCount(rays)} rays`;
+  const enough = expectedRays === undefined ? 'with no limit given to the rays' : `over ${raysInWords(rays)}`;
   return {
     name: 'kdtree',
     build: {

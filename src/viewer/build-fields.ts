@@ -23,7 +23,8 @@ export function buildFields(accelerator: AcceleratorName): BuildField[] {
   );
 }
 
-export const fieldText = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value));
+export const fieldText = (value: unknown): string =>
+  typeof value === 'string' ? value : JSON.stringify(value);
 
 export function parseFieldValue(text: string): string | number | boolean {
   if (text === 'true' || text === 'false') return text === 'true';

@@ -69,19 +69,21 @@ export function setUpFiles(state: ViewerState): void {
     if (picked.length > 0) open([Promise.resolve(picked)]).catch(showError);
   });
 
-  const onFiles = (type: 'dragover' | 'dragleave' | 'drop', action?: (items: DataTransferItem[]) => void) => {
+  const onFiles = (
+    type: 'dragenter' | 'dragover' | 'dragleave' | 'drop',
+    action?: (items: DataTransferItem[]) => void,
+  ) => {
     const listener = (event: DragEvent) => {
       if (!event.dataTransfer?.types.includes('Files')) return;
       event.preventDefault();
       event.stopPropagation();
-      document.body.classList.toggle('dropping', type === 'dragover');
+      document.body.classList.toggle('dropping', type === 'dragenter' || type === 'dragover');
       action?.([...event.dataTransfer.items].filter(({ kind }) => kind === 'file'));
     };
     // Caught on the way down, before the editor can take the file for text.
     addEventListener(type, listener, { capture: true });
   };
-  onFiles('dragover');
-  onFiles('dragleave');
+  for (const type of ['dragenter', 'dragover', 'dragleave'] as const) onFiles(type);
   onFiles('drop', (items) => {
     // The items are gone once this handler returns.
     const coming = items.map((item) => {

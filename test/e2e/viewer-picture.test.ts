@@ -88,9 +88,9 @@ test('it starts coarse, refines to the size of the window, and then rests', asyn
         ).observe(canvas, { attributes: true });
       }),
   );
-  await page.setViewportSize({ width: 1500, height: 900 });
+  await page.setViewportSize({ width: 1500, height: 800 });
   const [seen, { width }] = [await widths, await page.locator('#viewport').boundingBox()];
-  expect(seen.at(-1)).toBe(Math.round(width));
+  expect(seen.at(-1)).toBe(Math.round(width / 2));
   expect(await text('#refinement')).toMatch(/ · 2 samples$/);
   expect(await submitsOverASecond(page)).toBe(0);
 });

@@ -33,7 +33,7 @@ export const SCENE = {
 };
 
 /** Patient enough for a software adapter on a busy machine. */
-export const eventually = (read) => expect.poll(read, { timeout: 90_000, interval: 100 });
+export const eventually = (read) => expect.poll(read, { timeout: 60_000, interval: 100 });
 
 function viewerOn(page) {
   const viewer = {
@@ -111,6 +111,8 @@ export function useViewer() {
     mounts['/files/'] = temporaryFolder({ 'scene.json': JSON.stringify(SCENE, null, 1), ...files });
     const context = await browser.newContext({
       viewport: { width: 960, height: 480 },
+      // A quarter of the pixels, to spare a software adapter.
+      deviceScaleFactor: 0.5,
       permissions: ['clipboard-read', 'clipboard-write'],
       ...options,
     });

@@ -8,7 +8,7 @@ test.each([
   ['one picking ray', { levels: [200_000], expectedRays: 1 }, 'none', {}, 'before any structure'],
   ['one ray among instances', { levels: [9000, 200_000], expectedRays: 1 }, 'bvh', {}, 'too few'],
   ['a thumbnail of a large mesh', { levels: [200_000], expectedRays: 1e5 }, 'bvh', {}, '100,000 rays'],
-  ['a picture of it', { levels: [200_000], expectedRays: 4e6 }, 'kdtree', {}, 'over 4,000,000 rays'],
+  ['a picture of it', { levels: [200_000], expectedRays: 4e6 }, 'kdtree', {}, 'over 4 million rays'],
   [
     'that picture on a real GPU',
     { levels: [200_000], expectedRays: 4e6, onHardware: true },
