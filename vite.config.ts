@@ -59,6 +59,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     // A software adapter takes every core, and a benchmark must have the machine to itself.
     fileParallelism: false,
+    // Files then share their device, and so its compiled kernels.
+    isolate: mode === 'bench',
     testTimeout: ['sweep', 'bench'].includes(mode) ? 3_600_000 : 240_000,
     hookTimeout: 240_000,
     provide: {

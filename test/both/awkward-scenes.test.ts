@@ -47,10 +47,14 @@ const SCENES = {
 };
 
 /** As docs/guarantees.md states it. */
-async function expectSound(tracer) {
+function expectWithinBounds(tracer) {
   const { structureBytes, primitives, depth } = tracer.stats;
   expect(structureBytes).toBeLessThanOrEqual(2 ** 20 + 256 * primitives);
   expect(depth).toBeLessThanOrEqual(64);
+}
+
+async function expectSound(tracer) {
+  expectWithinBounds(tracer);
   await tracer.validate();
 }
 
@@ -61,7 +65,8 @@ describe.each(Object.keys(SCENES))('%s', (name) => {
   test.each(STRUCTURES)('in $label', async ({ options }) => {
     const tracer = await tracerFor(SCENES[name], options);
     expect(await expectAnswers(tracer, rays, answers())).toBeGreaterThan(20);
-    await expectSound(tracer);
+    // Validation searches the whole pile for each copy, which is left to the sweep.
+    await (name.includes('copies') ? sized(expectWithinBounds, expectSound) : expectSound)(tracer);
   });
 });
 

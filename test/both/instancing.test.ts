@@ -113,7 +113,7 @@ test('a refused update names its fault and leaves the tracer as it was', async (
   expect(before.t[0]).toBeCloseTo(4.5, 5);
 });
 
-test.each(IN_BROWSER ? FAST_STRUCTURES : inTurn(3))(
+test.each(inTurn(IN_BROWSER ? 2 : 3, FAST_STRUCTURES))(
   '10,000 dragons of 202k triangles fit 100 MB in $label',
   async ({ options }) => {
     const dragon = await readDragon('202k');

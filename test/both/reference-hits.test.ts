@@ -5,8 +5,8 @@ import { sized, STRUCTURES, tracerFor } from '../support/setting.js';
 describe.each([...SPD_NAMES, ...MODEL_NAMES])('the independent hits of %s', (name) => {
   for (const { label, options } of STRUCTURES) {
     dataTest(label, async () => {
-      // In the short run brute force, at up to 69,451 tests a ray, gets a part of them.
-      const count = label === 'none' ? sized(256, 8192) : 8192;
+      // In the short run a part of them goes to what makes thousands of tests a ray.
+      const count = label === 'none' || (label === 'plain grid' && name === 'tree') ? sized(256, 8192) : 8192;
       const rays = (await readFloats(`hits/${name}.rays.f32`)).subarray(0, 8 * count);
       const expected = (await readFloats(`hits/${name}.t.f32`)).subarray(0, count);
       const tracer = await tracerFor(await sharedScene(name), options);

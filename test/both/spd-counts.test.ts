@@ -1,11 +1,21 @@
 import { describe, expect } from 'vitest';
 import { dataPath, dataTest, readBytes, sharedScene, SPD_NAMES } from '../support/data.js';
-import { ADAPTIVE_STRUCTURES, FAST_STRUCTURES, inTurn, sized, tracerFor } from '../support/setting.js';
+import { FAST_STRUCTURES, IN_BROWSER, sized, tracerFor } from '../support/setting.js';
 
-describe.each(SPD_NAMES)('the published ray counts of %s', (name) => {
-  for (const { label, options } of inTurn(
-    SPD_NAMES.indexOf(name) + 2,
-    sized(ADAPTIVE_STRUCTURES, FAST_STRUCTURES),
+// The short run leaves out the heaviest scenes, and gives each of the others one structure.
+const SHORT_RUN = IN_BROWSER
+  ? {
+      balls: 'kdtree',
+      gears: 'kdtree',
+      mount: 'bvh',
+      teapot: 'octree',
+      tetra: 'grid',
+    }
+  : { mount: 'kdtree', teapot: 'bvh', tetra: 'octree' };
+
+describe.each(sized(Object.keys(SHORT_RUN), SPD_NAMES))('the published ray counts of %s', (name) => {
+  for (const { label, options } of FAST_STRUCTURES.filter((each) =>
+    sized(each.label === SHORT_RUN[name], true),
   )) {
     dataTest(label, async () => {
       const published = JSON.parse(

@@ -1,6 +1,6 @@
 import axe from 'axe-core';
 import { expect, test } from 'vitest';
-import { eventually, useViewer } from '../support/page.js';
+import { eventually, ON_GPU, useViewer } from '../support/page.js';
 
 const open = useViewer();
 
@@ -44,7 +44,7 @@ test('a click shows the hit, and its walk in each structure, which can be steppe
 
 test('cells are drawn by level, and hidden behind what was traced', async () => {
   const { page, text, drawnPixels, done } = await open({
-    address: '?scene=/files/scene.json#accelerator=grid&build={"levels":1,"resolution":1}',
+    address: '?scene=/files/scene.json#backend=cpu&accelerator=grid&build={"levels":1,"resolution":1}',
   });
   await done();
   await page.click('#tab-inspect');
@@ -92,7 +92,7 @@ test('heat maps stand side by side over one legend, and the difference view coun
 });
 
 test('the comparison gives a verdict, tables and a chart, and exports them', async () => {
-  const viewer = await open();
+  const viewer = await open({ address: ON_GPU });
   const { page, text, download } = viewer;
   await viewer.done();
   await compareIn(viewer, 'structures');
@@ -115,7 +115,7 @@ test('the comparison gives a verdict, tables and a chart, and exports them', asy
 });
 
 test('sweeps chart a parameter, and sizes beside the model, with a fit', async () => {
-  const viewer = await open({ address: '?scene=/files/scene.json#backend=cpu' });
+  const viewer = await open();
   const captions = () => viewer.page.locator('#results figcaption').allInnerTexts();
   await viewer.done();
   await compareIn(viewer, 'parameter', { '#sweep-parameter': 'bvh leafSize', '#sweep-values': '1, 8' });

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { strToU8, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../support/machine.js';
-import { eventually, glow, SCENE, useViewer, WHITE } from '../support/page.js';
+import { ON_GPU, eventually, glow, SCENE, useViewer, WHITE } from '../support/page.js';
 
 const open = useViewer();
 
@@ -53,7 +53,7 @@ test('the first picture takes at most 250 kB of gzipped script, and the gallery 
 });
 
 test('a picked scene JSON gives the right pixels through every structure and back end', async () => {
-  const viewer = await open({ files: { 'scene.json': '{ "objects": [] }' } });
+  const viewer = await open({ address: ON_GPU, files: { 'scene.json': '{ "objects": [] }' } });
   await viewer.done();
   await viewer.pick({ 'mine.json': JSON.stringify(SCENE) });
   await viewer.expectScene();
@@ -126,7 +126,7 @@ test('with no WebGPU it says why, and renders on the CPU in workers', async () =
   let workers = 0;
   const prepare = (page) =>
     page.on('worker', () => workers++).addInitScript(() => delete Navigator.prototype.gpu);
-  const viewer = await open({ address: '?scene=/files/scene.json#backend=gpu', prepare });
+  const viewer = await open({ address: ON_GPU, prepare });
   await viewer.expectScene();
   expect(await viewer.text('#warnings')).toBe(
     'WebGPU is not available: this browser does not have it. Tracing on the CPU instead.',

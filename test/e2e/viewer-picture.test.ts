@@ -1,6 +1,6 @@
 import { decode } from 'fast-png';
 import { expect, test } from 'vitest';
-import { BLUE, eventually, RED, SCENE, useViewer } from '../support/page.js';
+import { BLUE, eventually, RED, SCENE, ON_GPU, useViewer } from '../support/page.js';
 
 const open = useViewer();
 const near = (...values) => values.map((value) => expect.closeTo(value, 2));
@@ -77,7 +77,7 @@ test('one finger orbits and two zoom, on a phone whose pixels are all used', asy
 });
 
 test('it starts coarse, refines to the size of the window, and then rests', async () => {
-  const { page, done, text } = await open({ prepare: countSubmits });
+  const { page, done, text } = await open({ address: ON_GPU, prepare: countSubmits });
   await done();
   const widths = page.locator('#picture').evaluate(
     (canvas) =>

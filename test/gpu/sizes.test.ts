@@ -1,7 +1,7 @@
 // On a device with the default limits.
 import { expect, test } from 'vitest';
 import { pixelOf } from '../support/images.js';
-import { sharedDevice, tracerFor } from '../support/setting.js';
+import { sharedDevice, sized, tracerFor } from '../support/setting.js';
 import { intercept } from '../support/spies.js';
 
 const WALL = { objects: [{ type: 'plane', normal: [0, 0, 1] }] };
@@ -30,17 +30,19 @@ test('10 million rays go through one call, in many dispatches', async () => {
   expect(dispatches.mock.calls.length).toBeGreaterThan(19);
 });
 
-test('an image of 8192 × 8192 is whole', async () => {
-  const side = 8192;
+// Even the smaller one is larger than any buffer.
+const SIDE = sized(4100, 8192);
+
+test(`an image of ${SIDE} × ${SIDE} is whole`, async () => {
   const tracer = await tracerFor({ ...WALL, camera: { position: [0, 0, 1], fov: 90 } });
-  const image = await tracer.render({ width: side, height: side, integrator: 'depth' });
+  const image = await tracer.render({ width: SIDE, height: SIDE, integrator: 'depth' });
   let covered = 0;
   for (let at = 3; at < image.data.length; at += 4) covered += image.data[at];
-  expect(covered).toBe(side * side);
-  for (let y = 0; y < side; y += 31) {
-    const x = (y * 97) % side;
+  expect(covered).toBe(SIDE * SIDE);
+  for (let y = 0; y < SIDE; y += 31) {
+    const x = (y * 97) % SIDE;
     expect(pixelOf(image, x, y)[0]).toBeCloseTo(
-      Math.hypot((2 * x + 1) / side - 1, (2 * y + 1) / side - 1, 1),
+      Math.hypot((2 * x + 1) / SIDE - 1, (2 * y + 1) / SIDE - 1, 1),
       5,
     );
   }

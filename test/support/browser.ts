@@ -16,13 +16,9 @@ const quietFlags = [
   '--no-first-run',
 ];
 
-// With fewer of these an adapter appears, but canvases stay blank.
-const swiftShaderFlags = [
-  '--use-webgpu-adapter=swiftshader',
-  '--enable-features=Vulkan',
-  '--use-vulkan=swiftshader',
-  '--use-angle=swiftshader',
-];
+// The viewer paints 2D canvases, so compositing stays off SwiftShader, where it is slower. A WebGPU canvas would also
+// need --enable-features=Vulkan, --use-vulkan=swiftshader and --use-angle=swiftshader.
+const swiftShaderFlags = ['--use-webgpu-adapter=swiftshader', '--disable-gpu-compositing'];
 
 /** Linux shows a GPU as a device file; other systems nearly always have one. */
 function useSoftwareAdapter() {

@@ -95,6 +95,9 @@ function viewerOn(page) {
   return viewer;
 }
 
+/** Each new page compiles its kernels anew, so the tests that do not concern the GPU leave it out. */
+export const ON_GPU = '?scene=/files/scene.json#backend=gpu';
+
 /** Returns the function that opens the viewer. A script error in the page fails the test. */
 export function useViewer() {
   const mounts = { '/some/sub-path/': `${inject('root')}/dist/site` };
@@ -107,7 +110,12 @@ export function useViewer() {
     server.close();
   });
 
-  return async ({ address = '?scene=/files/scene.json', files = {}, prepare, ...options } = {}) => {
+  return async ({
+    address = '?scene=/files/scene.json#backend=cpu',
+    files = {},
+    prepare,
+    ...options
+  } = {}) => {
     mounts['/files/'] = temporaryFolder({ 'scene.json': JSON.stringify(SCENE, null, 1), ...files });
     const context = await browser.newContext({
       viewport: { width: 960, height: 480 },
