@@ -66,6 +66,6 @@ export function chooseAccelerator({ levels, expectedRays, onHardware, bufferLimi
       ...(isFine && { leafSize: 2 }),
       ...(mayOverflow && { memoryBudget: Math.floor((bufferLimit * largest) / stored) }),
     },
-    reason: `A kd-tree tests the fewest of the ${primitives} for each ray, and ${enough} its slower build pays off${isFine ? ', even down to small leaves' : ''}.`,
+    reason: `A kd-tree has the cheapest steps and usually traces fastest, and ${enough} its slower build pays off${isFine ? ', even down to small leaves' : ''}.`,
   };
 }

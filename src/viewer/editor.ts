@@ -99,6 +99,7 @@ export function setUpEditor(state: ViewerState): void {
     json(),
     jsonLanguage.data.of({ autocomplete: complete }),
     lintGutter(),
+    EditorView.lineWrapping,
     appearance,
     EditorView.contentAttributes.of({ 'aria-label': 'Scene JSON', tabindex: '0' }),
     EditorView.updateListener.of(({ docChanged, state: { doc } }) => {

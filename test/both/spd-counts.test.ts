@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { dataPath, dataTest, readBytes, sharedScene, SPD_NAMES } from '../support/data.js';
-import { FAST_STRUCTURES, IN_BROWSER, sized, tracerFor } from '../support/setting.js';
+import { ADAPTIVE_STRUCTURES, IN_BROWSER, sized, tracerFor } from '../support/setting.js';
 
 // The short run leaves out the heaviest scenes, and gives each of the others one structure.
 const SHORT_RUN = IN_BROWSER
@@ -14,7 +14,7 @@ const SHORT_RUN = IN_BROWSER
   : { mount: 'kdtree', teapot: 'bvh', tetra: 'octree' };
 
 describe.each(sized(Object.keys(SHORT_RUN), SPD_NAMES))('the published ray counts of %s', (name) => {
-  for (const { label, options } of FAST_STRUCTURES.filter((each) =>
+  for (const { label, options } of ADAPTIVE_STRUCTURES.filter((each) =>
     sized(each.label === SHORT_RUN[name], true),
   )) {
     dataTest(label, async () => {

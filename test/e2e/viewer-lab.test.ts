@@ -87,7 +87,7 @@ test('heat maps stand side by side over one legend, and the difference view coun
   expect(await text('#heat-legend')).toMatch(/1,024\s+Steps and tests a ray, on one scale/);
   await page.click('#draw-difference');
   await eventually(() => text('#difference')).toMatch(
-    /GPU\s+CPU\s+Difference × 16 \d of 58,800 pixels differ/,
+    /GPU\s+CPU\s+Difference × 16\s+\d of 58,800 pixels differ/,
   );
 });
 

@@ -22,7 +22,7 @@ test.each([
     { levels: [2e6], expectedRays: 5e7, bufferLimit: 2 ** 27 },
     'kdtree',
     { memoryBudget: 2 ** 27 },
-    '2,000,000 primitives',
+    'over 50 million rays',
   ],
 ])('auto suits %s, and says why', (_case, given, name, build, reason) => {
   expect(chooseAccelerator({ onHardware: false, bufferLimit: Infinity, ...given })).toEqual({
