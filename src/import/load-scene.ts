@@ -30,6 +30,8 @@ const SCENE_FORMATS: Formats<ParsedScene> = {
 };
 const MESH_FORMATS: Formats<ParsedMesh> = { obj: async () => (await import('./obj.js')).parseObj };
 
+const GUESSED_ENCODING =
+  'it is not in UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8';
 const MODEL_BACKGROUND = '#2b303a';
 /** A polygon that strays further from its plane, as a share of its size, earns a warning. */
 const WARP_TOLERANCE = 1e-3;
@@ -134,8 +136,8 @@ function fromCode(source: SceneSource): ParsedScene {
   return { description, locate, warnings: Array.isArray(warnings) ? [...warnings] : [] };
 }
 
-async function readText(resource: Resource, task: Task): Promise<string> {
-  return decodeText(await task.wait(resource.read(task.signal)), resource.name);
+async function readText(resource: Resource, task: Task, onGuess?: () => void): Promise<string> {
+  return decodeText(await task.wait(resource.read(task.signal)), resource.name, onGuess);
 }
 
 async function parseSceneFile(resource: Resource, task: Task): Promise<ParsedScene> {
@@ -145,7 +147,9 @@ async function parseSceneFile(resource: Resource, task: Task): Promise<ParsedSce
     const description = { background: MODEL_BACKGROUND, objects: [{ type: 'mesh', ...mesh }] };
     return { description, warnings, locate: ({ message }) => ({ file, message }) };
   }
-  const text = await readText(resource, task).catch((error: unknown) => {
+  const guesses: string[] = [];
+  const onGuess = () => guesses.push(formatProblem({ file, message: GUESSED_ENCODING }));
+  const text = await readText(resource, task, onGuess).catch((error: unknown) => {
     const unknownBinary =
       error instanceof CellwalkError && error.code === 'unsupported-format' && !formatOf(SCENE_FORMATS, file);
     if (unknownBinary) return '';
@@ -159,7 +163,10 @@ async function parseSceneFile(resource: Resource, task: Task): Promise<ParsedSce
       'unsupported-format',
     );
   }
-  return task.run((await format())(text, file));
+  const parsed = await task.run((await format())(text, file));
+  // The other formats keep no names.
+  if (format === loadJson) parsed.warnings.unshift(...guesses);
+  return parsed;
 }
 
 async function parseMeshFile(resource: Resource, task: Task): Promise<ParsedMesh> {

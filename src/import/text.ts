@@ -9,20 +9,21 @@ function utf16Encoding(bytes: Uint8Array): string | undefined {
   return undefined;
 }
 
-function decode(bytes: Uint8Array): string {
+function decode(bytes: Uint8Array, onGuess?: () => void): string {
   const utf16 = utf16Encoding(bytes);
   if (utf16) return new TextDecoder(utf16).decode(bytes);
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
     // Only names and comments can hold such bytes, so a wrong guess changes no geometry.
+    onGuess?.();
     return new TextDecoder('windows-1252').decode(bytes);
   }
 }
 
-/** The text of a file however it was saved, with every line ending in a line feed. */
-export function decodeText(bytes: Uint8Array, file: string): string {
-  const text = decode(bytes);
+/** The text of a file however it was saved, with every line ending in a line feed. `onGuess` hears of a guessed encoding. */
+export function decodeText(bytes: Uint8Array, file: string, onGuess?: () => void): string {
+  const text = decode(bytes, onGuess);
   const refuse = (message: string) => problemError([{ file, message }], 'unsupported-format');
   if (text.includes('\0')) throw refuse('expected text in UTF-8, UTF-16 or Windows-1252, found binary data');
   if (/^\s*<(!doctype html|html)/i.test(text)) {

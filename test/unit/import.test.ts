@@ -124,8 +124,10 @@ describe.each([
       'in UTF-16BE with no mark': Buffer.from(text, 'utf16le').swap16(),
       'in Windows-1252': Buffer.from(text, 'latin1'),
     }),
-  )('%s', async (_how, content) => {
-    expect(await loadText(name, content)).toEqual(await loadText(name, text));
+  )('%s', async (how, content) => {
+    const isGuess = how === 'in Windows-1252' && name === 'a.json';
+    const warnings = isGuess ? [expect.stringContaining('a.json: it is not in UTF-8')] : [];
+    expect(await loadText(name, content)).toEqual({ ...(await loadText(name, text)), warnings });
   });
 });
 
