@@ -27,16 +27,23 @@ const library: ViteUserConfig['build'] = {
   },
 };
 
-function inChrome(name: string, include: string[]): TestProjectInlineConfiguration {
+const HOUR_MS = 3_600_000;
+
+/** A project reads this file again without the command's mode, so what depends on that is handed to it here. */
+function project(
+  name: string,
+  include: string[],
+  sweep: boolean,
+  more: TestProjectInlineConfiguration['test'],
+): TestProjectInlineConfiguration {
+  const testTimeout = sweep || name === 'bench' ? HOUR_MS : 240_000;
+  return { extends: true, test: { name, include, testTimeout, provide: { sweep }, ...more } };
+}
+
+function inChrome(name: string, include: string[], sweep: boolean): TestProjectInlineConfiguration {
   const provider = playwright({ launchOptions: launchOptions() });
   return {
-    extends: true,
-    server: { fs: { allow: [import.meta.dirname, dataFolder] } },
-    // Found late, a dependency would reload the page in the middle of a test.
-    optimizeDeps: { entries: ['src/index.ts', ...include] },
-    test: {
-      name,
-      include,
+    ...project(name, include, sweep, {
       browser: {
         enabled: true,
         headless: true,
@@ -44,9 +51,19 @@ function inChrome(name: string, include: string[]): TestProjectInlineConfigurati
         provider,
         instances: [{ browser: 'chromium' }],
       },
-    },
+    }),
+    server: { fs: { allow: [import.meta.dirname, dataFolder] } },
+    // Found late, a dependency would reload the page in the middle of a test.
+    optimizeDeps: { entries: ['src/index.ts', ...include] },
   };
 }
+
+const projects = (sweep: boolean) => [
+  project('unit', ['test/{unit,both}/**/*.test.ts'], sweep, { setupFiles: ['src/node/index.ts'] }),
+  inChrome('gpu', ['test/{gpu,both}/**/*.test.ts'], sweep),
+  project('e2e', ['test/e2e/**/*.test.ts'], sweep, { globalSetup: ['test/e2e/build.ts'] }),
+  inChrome('bench', ['test/bench/**/*.bench.ts'], sweep),
+];
 
 export default defineConfig(({ mode }) => ({
   // The built site works from any path.
@@ -60,33 +77,14 @@ export default defineConfig(({ mode }) => ({
     // A software adapter takes every core, and a benchmark must have the machine to itself.
     fileParallelism: false,
     // Files then share their device, and so its compiled kernels.
-    isolate: mode === 'bench',
-    testTimeout: ['sweep', 'bench'].includes(mode) ? 3_600_000 : 240_000,
+    isolate: false,
     hookTimeout: 240_000,
     provide: {
       root: import.meta.dirname,
       dataFolder: existsSync(dataFolder) ? dataFolder : null,
       dataRequired: process.env.CI === 'true',
-      sweep: mode === 'sweep',
       benchTuning: process.env.CELLWALK_BENCH,
     },
-    projects: process.env.VITEST
-      ? [
-          {
-            extends: true,
-            test: {
-              name: 'unit',
-              include: ['test/{unit,both}/**/*.test.ts'],
-              setupFiles: ['src/node/index.ts'],
-            },
-          },
-          inChrome('gpu', ['test/{gpu,both}/**/*.test.ts']),
-          {
-            extends: true,
-            test: { name: 'e2e', include: ['test/e2e/**/*.test.ts'], globalSetup: ['test/e2e/build.ts'] },
-          },
-          inChrome('bench', ['test/bench/**/*.bench.ts']),
-        ]
-      : [],
+    projects: process.env.VITEST ? projects(mode === 'sweep') : [],
   },
 }));
