@@ -1,6 +1,7 @@
 // The script of every worker. The build bundles it into a string.
 import { CellwalkError, messageOf } from '../core/errors.js';
 import { Task } from '../core/task.js';
+import { readVec3, type Vec3 } from '../math/vec3.js';
 import { Jobs, startJob } from './jobs.js';
 import type { Reply, Request } from './messages.js';
 
@@ -18,6 +19,18 @@ function buffersOf(output: unknown): ArrayBuffer[] {
   return [...new Set(views.map((view) => view.buffer as ArrayBuffer))];
 }
 
+/** A posted list holds boxed numbers. One such vector would make V8 box them in all vectors, and quadruple a render's time. */
+function unboxVectors(holder: unknown): void {
+  if (typeof holder !== 'object' || holder === null || ArrayBuffer.isView(holder)) return;
+  for (const [key, value] of Object.entries(holder as Record<string, unknown>)) {
+    if (isVector(value)) Object.assign(holder, { [key]: readVec3(Float64Array.from(value), 0) });
+    else unboxVectors(value);
+  }
+}
+
+const isVector = (value: unknown): value is Vec3 =>
+  Array.isArray(value) && value.length === 3 && value.every((entry) => typeof entry === 'number');
+
 async function run({ id, name, input }: Extract<Request, { kind: 'start' }>): Promise<void> {
   const controller = new AbortController();
   running.set(id, controller);
@@ -26,6 +39,7 @@ async function run({ id, name, input }: Extract<Request, { kind: 'start' }>): Pr
       signal: controller.signal,
       onProgress: ({ fraction }) => self.postMessage({ kind: 'progress', id, fraction }),
     });
+    unboxVectors(input);
     const output = await task.run(startJob(jobs, name, input));
     self.postMessage({ kind: 'done', id, output }, buffersOf(output));
   } catch (error) {
