@@ -19,6 +19,9 @@ export interface PackedScene {
   instances: number;
 }
 
+/** The top level, and then the models. */
+export const levelsOf = ({ top, models }: PackedScene): PackedLevel[] => [top, ...models.values()];
+
 /** Takes over the models that `earlier` lists, which must not have changed. */
 export function* packScene(
   scene: SceneData,

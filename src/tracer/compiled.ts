@@ -1,5 +1,5 @@
-import { packScene, type PackedScene } from '../compile/pack-scene.js';
-import type { Level, PackedLevel, World } from '../compile/world.js';
+import { levelsOf, packScene, type PackedScene } from '../compile/pack-scene.js';
+import type { Level, World } from '../compile/world.js';
 import type { Task } from '../core/task.js';
 import type { Scene } from '../scene/schema.js';
 import type { Pool } from '../work/pool.js';
@@ -35,12 +35,7 @@ export async function compile(
   pool: Pool,
   task: Task,
 ): Promise<Compiled> {
-  const [top, ...models] = await buildLevels(
-    [packed.top, ...packed.models.values()],
-    recipe,
-    pool,
-    task.part(PACKING, 1),
-  );
+  const [top, ...models] = await buildLevels(levelsOf(packed), recipe, pool, task.part(PACKING, 1));
   return { scene, packed, world: { top, models, appearance: packed.appearance } };
 }
 
@@ -57,7 +52,7 @@ export async function recompile(
     packScene(scene, { models: unchanged, materials: earlier.packed.materials }),
   );
   const before = [earlier.world.top, ...earlier.world.models];
-  const wanted: PackedLevel[] = [packed.top, ...packed.models.values()];
+  const wanted = levelsOf(packed);
   const levels: (Level | undefined)[] = [];
   const work = { rebuilt: 0, refitted: 0, primitives: 0 };
 

@@ -1,5 +1,5 @@
 import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
-import { packScene, type PackedScene } from '../compile/pack-scene.js';
+import { levelsOf, packScene, type PackedScene } from '../compile/pack-scene.js';
 import { CellwalkError } from '../core/errors.js';
 import { platform } from '../core/platform.js';
 import { Task } from '../core/task.js';
@@ -69,8 +69,6 @@ function recipeOf({ name, build, reason }: { name: AcceleratorName; build: unkno
   const options = parseOptions(ACCELERATORS[name].options, build ?? {}, `createTracer: build of ${name}`);
   return { name, options: options as Record<string, unknown>, reason };
 }
-
-const levelsOf = ({ top, models }: PackedScene) => [top, ...models.values()];
 
 const geometryWords = (packed: PackedScene) =>
   levelsOf(packed).reduce((sum, level) => sum + level.geometry.u32.length, 0);

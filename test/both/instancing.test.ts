@@ -3,7 +3,7 @@ import { readDragon } from '../support/dragon.js';
 import { bumpyBall, sceneOf } from '../support/meshes.js';
 import { bruteForce, expectAnswers } from '../support/oracle.js';
 import { makeRays, randomRays, ray, raysOf } from '../support/rays.js';
-import { cube, SAMPLES } from '../support/samples.js';
+import { glow, cube, SAMPLES } from '../support/samples.js';
 import { FAST_STRUCTURES, IN_BROWSER, inTurn, STRUCTURES, tracerFor } from '../support/setting.js';
 
 const ball = { type: 'mesh', ...bumpyBall(6) };
@@ -78,7 +78,6 @@ describe.each(STRUCTURES)('$label', ({ label, options }) => {
 });
 
 test('an instance lends its material only to parts that have none', async () => {
-  const glow = (color) => ({ type: 'emissive', color });
   const halves = [
     { ...ball, transform: { translate: [-1.2, 0, 0] } },
     { ...ball, material: glow([0, 1, 0]), transform: { translate: [1.2, 0, 0] } },

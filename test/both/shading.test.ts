@@ -2,9 +2,9 @@
 import { describe, expect, test } from 'vitest';
 import { pixelOf } from '../support/images.js';
 import { tracerFor } from '../support/setting.js';
+import { glow } from '../support/samples.js';
 
 const floor = (material) => ({ type: 'plane', normal: [0, 0, 1], material });
-const glow = (color) => ({ type: 'emissive', color });
 const GREY = { type: 'diffuse', color: [0.5, 0.5, 0.5] };
 const DARK = [{ type: 'ambient', intensity: 0 }];
 

@@ -2,7 +2,8 @@ import { gzipSync } from 'node:zlib';
 import { strToU8, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../support/machine.js';
-import { ON_GPU, eventually, glow, SCENE, useViewer, WHITE } from '../support/page.js';
+import { ON_GPU, eventually, SCENE, useViewer, WHITE } from '../support/page.js';
+import { glow } from '../support/samples.js';
 
 const open = useViewer();
 

@@ -4,8 +4,8 @@ import { chromium } from 'playwright';
 import { afterAll, beforeAll, expect, inject, onTestFinished } from 'vitest';
 import { launchOptions } from './browser.js';
 import { serve, temporaryFolder } from './machine.js';
+import { glow } from './samples.js';
 
-export const glow = (color) => ({ type: 'emissive', color });
 export const [RED, GREEN, BLUE, WHITE] = [
   [255, 0, 0],
   [0, 255, 0],

@@ -69,6 +69,8 @@ export const cube = (half, center = [0, 0, 0]) => ({
   max: center.map((at) => at + half),
 });
 
+export const glow = (color) => ({ type: 'emissive', color });
+
 const MATERIALS = [
   { type: 'diffuse', color: [0.8, 0.4, 0.2] },
   { type: 'metal', roughness: 0.3 },
