@@ -32,6 +32,13 @@ fn levelSurface(structure: Structure, reference: u32) -> Surface {
   if (normals != 0u) {
     let entries = base + normals + 3u * corners;
     surface.shadingNormal = unitOr(mat3x3f(surfaceVector(entries.x), surfaceVector(entries.y), surfaceVector(entries.z)) * hit.local, point.normal);
+#if ${trueNormals}
+    if (surfaces[part + PART_SMOOTH] != 0u) {
+      // A ray that leaves the true surface must also clear the triangle, which leans against it.
+      surface.point.reach *= 1.0 + length(cross(point.normal, surface.shadingNormal)) / TRIANGLE_REACH;
+      surface.point.normal = surface.shadingNormal;
+    }
+#endif
   }
   let uvs = surfaces[part + PART_UVS];
   if (uvs != 0u) {

@@ -33,24 +33,26 @@ fn coneSideSpan(local: LocalRay, middle: f32, slope: f32) -> vec2f {
 }
 
 // The solid is the side's span cut by the caps' span, so no ray can slip through the rim between them.
-fn coneIntersect(at: u32, reference: u32) {
-  let local = approach(rayInLocalSpace(at));
-  if (!nearUnitCube(local)) { return; }
+fn conePassage(at: u32, start: LocalRay, after: f32, limit: f32) -> Passage {
+  let local = approach(start);
+  if (!nearUnitCube(local)) { return noCrossing(false); }
   let parameters = placedParameters(at);
   let side = coneSideSpan(local, parameters.x, parameters.y);
   let caps = vec2f(slabEntries(local.point, local.direction).z, -slabEntries(local.point, -local.direction).z);
   let span = vec2f(max(side.x, caps.x), min(side.y, caps.y));
-  if (span.x > span.y) { return; }
+  if (span.x > span.y) { return noCrossing(false); }
 
-  let onCap = vec2<bool>(caps.x > side.x, side.y > caps.y);
-  let exists = !onCap | vec2<bool>(parameters.z != 0.0);
-  let entering = exists.x & (advance(local, span.x).t > ray.tMin);
-  if (entering | exists.y) {
-    let found = advance(local, select(span.y, span.x, entering));
-    let z = select(clamp(found.point.z, -BELOW_ONE, BELOW_ONE), sign(found.point.z), select(onCap.y, onCap.x, entering));
-    _ = offer(found.t, reference, vec3f(found.point.xy, z));
-  }
+  let onCaps = vec2<bool>(caps.x > side.x, side.y > caps.y);
+  let ahead = (!onCaps | vec2<bool>(parameters.z != 0.0)) & (local.t + span * local.tPerStep > vec2f(after));
+  if (!any(ahead)) { return noCrossing(false); }
+  let found = advance(local, select(span.y, span.x, ahead.x));
+  let onCap = select(onCaps.y, onCaps.x, ahead.x);
+  let z = select(clamp(found.point.z, -BELOW_ONE, BELOW_ONE), sign(found.point.z), onCap);
+  let normal = select(vec3f(found.point.xy, -parameters.y * (parameters.x + parameters.y * z)), vec3f(0, 0, 1), onCap);
+  return Passage(!ahead.x, found.t, vec3f(found.point.xy, z), normal, 1.0);
 }
+
+fn coneIntersect(at: u32, reference: u32) { offerPassage(conePassage(at, rayInLocalSpace(at), ray.tMin, hit.t), reference); }
 
 fn coneSurface(at: u32, local: vec3f) -> SurfacePoint {
   let parameters = placedParameters(at);

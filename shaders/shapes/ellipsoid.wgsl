@@ -1,13 +1,15 @@
-fn ellipsoidIntersect(at: u32, reference: u32) {
-  let local = approach(rayInLocalSpace(at));
-  if (!nearUnitCube(local)) { return; }
+fn ellipsoidPassage(at: u32, start: LocalRay, after: f32, limit: f32) -> Passage {
+  let local = approach(start);
+  if (!nearUnitCube(local)) { return noCrossing(false); }
   let depth = 1.0 - dot(local.point, local.point);
-  if (depth >= 0.0) {
-    let half = sqrt(depth / max(dot(local.direction, local.direction), 0.5));
-    let found = advance(local, select(half, -half, advance(local, -half).t > ray.tMin));
-    _ = offer(found.t, reference, found.point);
-  }
+  let half = sqrt(max(depth, 0.0) / max(dot(local.direction, local.direction), 0.5));
+  if ((depth < 0.0) | (advance(local, half).t <= after)) { return noCrossing(false); }
+  let inside = advance(local, -half).t <= after;
+  let found = advance(local, select(-half, half, inside));
+  return Passage(inside, found.t, found.point, found.point, 1.0);
 }
+
+fn ellipsoidIntersect(at: u32, reference: u32) { offerPassage(ellipsoidPassage(at, rayInLocalSpace(at), ray.tMin, hit.t), reference); }
 
 fn ellipsoidSurface(at: u32, local: vec3f) -> SurfacePoint {
   let point = unit(local);

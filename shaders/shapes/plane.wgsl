@@ -1,9 +1,12 @@
-fn planeIntersect(at: u32, reference: u32) {
-  let local = rayInLocalSpace(at);
-  if (abs(local.direction.z) < LEAST_SLOPE) { return; }
-  let found = advance(local, -local.point.z / local.direction.z);
-  _ = offer(found.t, reference, vec3f(found.point.xy, 0));
+fn planePassage(at: u32, local: LocalRay, after: f32, limit: f32) -> Passage {
+  let rise = local.direction.z;
+  if (abs(rise) < LEAST_SLOPE) { return noCrossing(local.point.z <= 0.0); }
+  let found = advance(local, -local.point.z / rise);
+  if (found.t <= after) { return noCrossing(rise < 0.0); }
+  return Passage(rise > 0.0, found.t, vec3f(found.point.xy, 0), vec3f(0, 0, 1), 1.0);
 }
+
+fn planeIntersect(at: u32, reference: u32) { offerPassage(planePassage(at, rayInLocalSpace(at), ray.tMin, hit.t), reference); }
 
 fn planeSurface(at: u32, local: vec3f) -> SurfacePoint {
   return placedSurface(at, local, vec3f(0, 0, 1), local.xy + placedParameters(at).xy, abs(local));

@@ -23,15 +23,19 @@ fn quadricGradient(f: Quadric, p: vec3f) -> vec3f {
   return 2.0 * f.squares * p + f.products.xxy * p.yxx + f.products.yzz * p.zzy + f.linear;
 }
 
-fn offerQuadricRoot(f: Quadric, local: LocalRay, numerator: f32, denominator: f32, reference: u32) {
-  if (abs(numerator) / FAR >= abs(denominator)) { return; }
-  let found = advance(local, numerator / denominator);
-  if (all(found.point >= f.clipMin) & all(found.point <= f.clipMax)) { _ = offer(found.t, reference, found.point); }
+fn isWithinClip(f: Quadric, point: vec3f) -> bool { return all(point >= f.clipMin) & all(point <= f.clipMax); }
+
+// Along `local` the function is a s^2 + 2 b s + c. A zero that is out of reach is at FAR, with its sign.
+struct QuadricZeros {
+  local: LocalRay,
+  a: f32,
+  c: f32,
+  discriminant: f32,
+  steps: vec2f,
 }
 
-fn quadricIntersect(at: u32, reference: u32) {
-  let f = quadricAt(at);
-  var local = approach(rayInLocalSpace(at));
+fn quadricZeros(f: Quadric, start: LocalRay) -> QuadricZeros {
+  var local = approach(start);
   let a = quadraticPart(f, local.direction);
   var b = 0.5 * dot(quadricGradient(f, local.point), local.direction);
   // Midway between the roots the discriminant cancels least. Go there unless it is far away.
@@ -41,10 +45,45 @@ fn quadricIntersect(at: u32, reference: u32) {
   }
   let c = quadricValue(f, local.point);
   let discriminant = b * b - a * c;
-  if (discriminant < 0.0) { return; }
-  let q = -(b + select(1.0, -1.0, b < 0.0) * sqrt(discriminant));
-  offerQuadricRoot(f, local, q, a, reference);
-  offerQuadricRoot(f, local, c, q, reference);
+  let q = -(b + select(1.0, -1.0, b < 0.0) * sqrt(max(discriminant, 0.0)));
+  let above = vec2f(q, c);
+  let below = vec2f(a, q);
+  let near = abs(above) / FAR < abs(below);
+  let beyond = select(vec2f(-FAR), vec2f(FAR), (above < vec2f(0)) == (below < vec2f(0)));
+  return QuadricZeros(local, a, c, discriminant, select(beyond, above / select(vec2f(1), below, near), near));
+}
+
+fn offerQuadricZero(f: Quadric, local: LocalRay, step: f32, reference: u32) {
+  if (abs(step) >= FAR) { return; }
+  let found = advance(local, step);
+  if (isWithinClip(f, found.point)) { _ = offer(found.t, reference, found.point); }
+}
+
+fn quadricIntersect(at: u32, reference: u32) {
+  let f = quadricAt(at);
+  let zeros = quadricZeros(f, rayInLocalSpace(at));
+  if (zeros.discriminant < 0.0) { return; }
+  offerQuadricZero(f, zeros.local, zeros.steps.x, reference);
+  offerQuadricZero(f, zeros.local, zeros.steps.y, reference);
+}
+
+// In CSG a box does the clipping.
+fn quadricPassage(at: u32, start: LocalRay, after: f32, limit: f32) -> Passage {
+  let f = quadricAt(at);
+  let zeros = quadricZeros(f, start);
+  if (zeros.discriminant <= 0.0) { return noCrossing(zeros.a + zeros.c < 0.0); }
+  let steps = vec2f(min(zeros.steps.x, zeros.steps.y), max(zeros.steps.x, zeros.steps.y));
+  let past = select(steps < vec2f(0), zeros.local.t + steps * zeros.local.tPerStep <= vec2f(after), abs(steps) < vec2f(FAR));
+  let inside = (past.x & !past.y) != (zeros.a < 0.0);
+  let step = select(steps.x, steps.y, past.x);
+  if (past.y | (step >= FAR)) { return noCrossing(inside); }
+  let found = advance(zeros.local, step);
+  return Passage(inside, found.t, found.point, quadricGradient(f, found.point), 1.0);
+}
+
+fn quadricContains(at: u32) -> bool {
+  let point = rayInLocalSpace(at).point;
+  return isWithinClip(quadricAt(at), point) && quadricValue(quadricAt(at), point) < 0.0;
 }
 
 fn quadricSurface(at: u32, local: vec3f) -> SurfacePoint {

@@ -15,6 +15,8 @@ struct Ray {
   // Dotted with a point less the origin, these give its two offsets from the ray.
   acrossX: vec3f,
   acrossY: vec3f,
+  // The latest compound that it went through. A test of one is long, and many cells may list it.
+  latestCompound: u32,
 }
 
 struct Hit {
@@ -59,6 +61,7 @@ fn setRay(origin: vec3f, direction: vec3f, tMin: f32) {
   ray.origin = origin;
   ray.direction = direction;
   ray.tMin = tMin;
+  ray.latestCompound = NO_HIT;
   ray.originMagnitude = magnitude(origin);
   // Either sign of zero counts as positive.
   ray.inverse = select(vec3f(1), vec3f(-1), direction < vec3f(0)) / max(speed, vec3f(LEAST_SLOPE));

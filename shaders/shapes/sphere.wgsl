@@ -14,6 +14,8 @@ fn sphereIntersect(at: u32, reference: u32) {
   }
 }
 
+fn sphereContains(at: u32) -> bool { return distance(ray.origin, geometryVector(at)) < geometryFloats(at + 1u).x; }
+
 fn sphereSurface(at: u32, local: vec3f) -> SurfacePoint {
   let center = geometryVector(at);
   let radius = geometryFloats(at + 1u).x;

@@ -93,5 +93,5 @@ fn triangleSurface(at: u32, weights: vec3f) -> SurfacePoint {
     unit(cross((b - a) / size, (c - a) / size)),
     weights.yz,
     64.0 * EPSILON * max(max(abs(a), abs(b)), abs(c)),
-    32.0 * EPSILON * size);
+    TRIANGLE_REACH * size);
 }

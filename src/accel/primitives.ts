@@ -2,7 +2,8 @@ import type { Steps } from '../core/task.js';
 import { boxMagnitude, clearBox, copyBox, emptyBox, nearestOn, padBox, type Box } from '../math/box.js';
 import { roundDown, roundUp } from '../math/scalar.js';
 import { BLUR } from '../shapes/ray.js';
-import { kindOf, recordOf, TRACEABLES, TRIANGLE_KIND } from '../shapes/registry.js';
+import { kindOf, recordOf } from '../shapes/reference.js';
+import { TRACEABLES, TRIANGLE_KIND } from '../shapes/registry.js';
 import { triangleBox } from '../shapes/triangle.js';
 
 /** The bounded primitives as builders see them: boxes, and questions about cells. They are numbered from 0. */

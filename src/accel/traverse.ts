@@ -2,7 +2,8 @@
 import { boxMagnitude, isEmptyBox, type Box } from '../math/box.js';
 import { larger } from '../math/scalar.js';
 import { BLUR, NO_HIT, type Ray } from '../shapes/ray.js';
-import { kindOf, recordOf, TRACEABLES, TRIANGLE_KIND } from '../shapes/registry.js';
+import { kindOf, recordOf } from '../shapes/reference.js';
+import { TRACEABLES, TRIANGLE_KIND } from '../shapes/registry.js';
 import { intersectTriangle } from '../shapes/triangle.js';
 import type { LeafTester, Walker } from './accelerator.js';
 

@@ -2,7 +2,7 @@
 import { problemError } from '../core/errors.js';
 import { formatCount } from '../core/format.js';
 import { LIMITS } from '../core/limits.js';
-import type { Steps } from '../core/task.js';
+import { within, type Steps } from '../core/task.js';
 import { formatPath, type Path } from '../core/validation.js';
 import { compose, IDENTITY, type Affine } from '../math/affine.js';
 import { emptyBox } from '../math/box.js';
@@ -10,9 +10,9 @@ import { generate } from '../model/generators.js';
 import type { SceneObject } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
 import { parentFromObject } from '../scene/transform.js';
-import { geometryOf, triangleCount, type Geometry } from '../shapes/from-object.js';
-import type { MaterialList } from './appearance.js';
-import { INHERITED_MATERIAL } from './layout.js';
+import type { Catalogue } from './catalogue.js';
+import { geometryOf, isMesh, primitiveCount, solidExtent, type Geometry } from './geometry.js';
+import { inherited, INHERITED_MATERIAL } from './layout.js';
 
 /** A definition with fewer primitives is copied to each place, which is smaller and faster than an instance. */
 const LEAST_SHARED = 9;
@@ -54,16 +54,16 @@ interface Contents {
   rest: Item[];
 }
 
-export const primitiveCount = (geometry: Geometry): number =>
-  'shape' in geometry ? 1 : triangleCount(geometry);
+/** A compound takes long to pack, so it is always worth sharing. */
+const weightOf = (geometry: Geometry) => ('body' in geometry ? LEAST_SHARED : primitiveCount(geometry));
 
-export function* flatten(scene: SceneData, materials: MaterialList): Steps<FlatScene> {
+export function* flatten(scene: SceneData, catalogue: Catalogue): Steps<FlatScene> {
+  yield* within(0, 0.8, catalogue.prepare(scene));
   const flat: FlatScene = { leaves: [], placements: [], models: [] };
   const definitions = new Map<string, Contents>();
-  const inherit = (own: number, outer: number) => (own === INHERITED_MATERIAL ? outer : own);
 
   const itemsOf = (source: SceneObject, placement: Affine, outerMaterial: number): Item[] => {
-    const material = inherit(materials.indexOf(source.material), outerMaterial);
+    const material = inherited(catalogue.materials.indexOf(source.material), outerMaterial);
     if (source.type === 'generator') return itemsOf(generate(source), placement, material);
     if (source.type !== 'group') return [{ source, placement, material }];
     return source.children.flatMap((child) =>
@@ -75,13 +75,12 @@ export function* flatten(scene: SceneData, materials: MaterialList): Steps<FlatS
     const leaves: Leaf[] = [];
     const rest = items.filter(({ source, placement, material }) => {
       if (source.type === 'instance') return true;
-      const geometry = geometryOf(source, placement);
-      if ('shape' in geometry && !geometry.shape.extent(geometry.placement, geometry.parameters, emptyBox()))
-        return true;
+      const geometry = geometryOf(source, placement, catalogue);
+      if (!isMesh(geometry) && !solidExtent(geometry, emptyBox())) return true;
       leaves.push({ geometry, material, object: 0 });
       return false;
     });
-    if (leaves.reduce((sum, leaf) => sum + primitiveCount(leaf.geometry), 0) < least) return { rest: items };
+    if (leaves.reduce((sum, leaf) => sum + weightOf(leaf.geometry), 0) < least) return { rest: items };
     return { model: flat.models.push({ path, leaves }) - 1, rest };
   };
 
@@ -103,10 +102,11 @@ export function* flatten(scene: SceneData, materials: MaterialList): Steps<FlatS
       flat.placements.push({ model, placement: outer, object, material: outerMaterial });
     for (const item of rest) {
       const placement = compose(outer, item.placement);
-      const material = inherit(item.material, outerMaterial);
+      const material = inherited(item.material, outerMaterial);
       if (item.source.type === 'instance') place(definitionOf(item.source.of), placement, object, material);
       else if (
-        flat.leaves.push({ geometry: geometryOf(item.source, placement), object, material }) > LIMITS.objects
+        flat.leaves.push({ geometry: geometryOf(item.source, placement, catalogue), object, material }) >
+        LIMITS.objects
       ) {
         const message = `the scene has more than the limit of ${formatCount(LIMITS.objects)} objects`;
         throw problemError([{ path: formatPath(['objects', object]), message }], 'limit-exceeded');
@@ -119,7 +119,7 @@ export function* flatten(scene: SceneData, materials: MaterialList): Steps<FlatS
     const items = itemsOf(root, IDENTITY, INHERITED_MATERIAL);
     const contents = hasInstances ? split(items, ['objects', index], LEAST_SET_APART) : { rest: items };
     place(contents, parentFromObject(root.transform), index, INHERITED_MATERIAL);
-    if (index % 1024 === 0) yield index / scene.objects.length;
+    if (index % 1024 === 0) yield 0.8 + (0.2 * index) / scene.objects.length;
   }
   return flat;
 }

@@ -1,6 +1,9 @@
 // Word offsets within the records of the surfaces buffer. The shaders get them as constants, such as PART_OBJECT.
 
-/** One shape, mesh or instance. CORNERS, NORMALS and UVS say where its attributes start, or are 0. */
+/**
+ * One shape, mesh or instance. CORNERS, NORMALS and UVS say where its attributes start, or are 0. SMOOTH says that the
+ * normals are those of a curved surface. BODY is 0 where nothing is enclosed, and equal for meshes that close together.
+ */
 export const PART = {
   OBJECT: 0,
   MATERIAL: 1,
@@ -9,11 +12,14 @@ export const PART = {
   CORNERS: 4,
   NORMALS: 5,
   UVS: 6,
-  WORDS: 7,
+  SMOOTH: 7,
+  BODY: 8,
+  WORDS: 9,
 } as const;
 
 /** A part of a model with this material takes that of its instance, which in turn gives the default. */
 export const INHERITED_MATERIAL = 0;
+export const inherited = (own: number, outer: number): number => (own === INHERITED_MATERIAL ? outer : own);
 
 /** Colours take three words. FRESNEL is 1 where the angle divides light between REFLECTION and TRANSMISSION. */
 export const MATERIAL = {

@@ -2,10 +2,12 @@ import type { Steps } from '../core/task.js';
 import type { WordList, Words } from '../core/words.js';
 import { mapVector, normalMap, type Affine } from '../math/affine.js';
 import { normalize, readVec3 } from '../math/vec3.js';
-import { triangleCount, type Mesh } from '../shapes/from-object.js';
-import { referenceTo, TRIANGLE_KIND } from '../shapes/registry.js';
+import { referenceTo } from '../shapes/reference.js';
+import { TRIANGLE_KIND } from '../shapes/registry.js';
 import { RECORD_PART } from '../shapes/shape.js';
 import { TRIANGLE } from '../shapes/triangle.js';
+import { borderOf } from './closure.js';
+import { triangleCount, type Mesh } from './geometry.js';
 import { PART } from './layout.js';
 
 const BATCH = 16_384;
@@ -16,21 +18,24 @@ export interface MeshTarget {
   bounded: WordList;
 }
 
-/** Writes a record for every triangle from word `first` on, and lists those that have an area. */
+/** Writes a record for every triangle from word `first` on, and lists those that have an area. Returns the mesh's border. */
 export function* packMesh(
   target: MeshTarget,
   mesh: Mesh,
   placement: Affine,
   part: number,
   first: number,
-): Steps<void> {
+): Steps<number> {
   const vertices = placeVertices(mesh.positions, placement);
   const count = triangleCount(mesh);
   for (let start = 0; start < count; start += BATCH) {
     packTriangles(target, mesh, vertices, part, first, start, Math.min(start + BATCH, count));
     if (count > BATCH) yield start / count;
   }
+  target.surfaces.u32[part + PART.FIRST_RECORD] = first;
+  target.surfaces.u32[part + PART.SMOOTH] = Number(mesh.isSmooth ?? false);
   packAttributes(target.surfaces, mesh, part);
+  return borderOf(mesh, vertices);
 }
 
 /** Rounds each vertex once, so that the triangles around it agree on it to the bit. */

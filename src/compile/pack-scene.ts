@@ -4,10 +4,12 @@ import { LIMITS } from '../core/limits.js';
 import { within, type Steps } from '../core/task.js';
 import { formatPath } from '../core/validation.js';
 import type { SceneData } from '../scene/schema.js';
-import { MaterialList, packAppearance } from './appearance.js';
-import { flatten, primitiveCount } from './flatten.js';
+import { packAppearance } from './appearance.js';
+import { Catalogue } from './catalogue.js';
+import { flatten } from './flatten.js';
+import { primitiveCount } from './geometry.js';
 import { packLevel } from './pack.js';
-import type { Appearance, PackedLevel } from './world.js';
+import type { Appearance, Level, PackedLevel, World } from './world.js';
 
 /** A scene that lacks only its structures. */
 export interface PackedScene {
@@ -15,7 +17,7 @@ export interface PackedScene {
   /** By the path of the definition or object that each comes from, in the order of their numbers. */
   models: Map<string, PackedLevel>;
   appearance: Appearance;
-  materials: MaterialList;
+  catalogue: Catalogue;
   instances: number;
 }
 
@@ -25,10 +27,10 @@ export const levelsOf = ({ top, models }: PackedScene): PackedLevel[] => [top, .
 /** Takes over the models that `earlier` lists, which must not have changed. */
 export function* packScene(
   scene: SceneData,
-  earlier?: Pick<PackedScene, 'models' | 'materials'>,
+  earlier?: Pick<PackedScene, 'models' | 'catalogue'>,
 ): Steps<PackedScene> {
-  const materials = earlier?.materials ?? new MaterialList(scene.materials);
-  const flat = yield* within(0, 0.1, flatten(scene, materials));
+  const catalogue = earlier?.catalogue ?? new Catalogue(scene.materials);
+  const flat = yield* within(0, 0.1, flatten(scene, catalogue));
   const stored = [flat, ...flat.models].reduce(
     (total, level) => level.leaves.reduce((sum, leaf) => sum + primitiveCount(leaf.geometry), total),
     0,
@@ -53,8 +55,15 @@ export function* packScene(
   return {
     top,
     models,
-    materials,
-    appearance: packAppearance(scene, materials, top.frame),
+    catalogue,
+    appearance: packAppearance(scene, catalogue.materials, top.frame),
     instances: flat.placements.length,
   };
 }
+
+export const worldOf = ({ appearance, catalogue }: PackedScene, [top, ...models]: Level[]): World => ({
+  top,
+  models,
+  appearance,
+  formulas: [...catalogue.formulas],
+});

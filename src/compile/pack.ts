@@ -4,24 +4,25 @@ import { WordList, wordsOf } from '../core/words.js';
 import { compose, determinant } from '../math/affine.js';
 import { boundsOf, emptyBox, isEmptyBox } from '../math/box.js';
 import { roundDown, roundUp } from '../math/scalar.js';
-import { triangleCount, type Geometry } from '../shapes/from-object.js';
+import { packCompound, type PackedCompound } from '../shapes/compound/pack.js';
+import type { Operand } from '../shapes/compound/tree.js';
 import { INSTANCE_WORDS, packInstance } from '../shapes/instance.js';
 import { BLUR } from '../shapes/ray.js';
-import { INSTANCE_KIND, kindOf, referenceTo, SHAPES } from '../shapes/registry.js';
+import { kindOf, referenceTo } from '../shapes/reference.js';
+import { COMPOUND_KIND, INSTANCE_KIND, KINDS } from '../shapes/registry.js';
 import { RECORD_PART } from '../shapes/shape.js';
 import { TRIANGLE } from '../shapes/triangle.js';
-import { primitiveCount } from './flatten.js';
+import { markClosedMeshes, type MeshBorder } from './closure.js';
+import type { Leaf } from './flatten.js';
 import { intoFrame, placeInFrame, userFromFrame } from './frame.js';
-import { PART } from './layout.js';
+import { isMesh, primitiveCount, triangleCount, type Geometry } from './geometry.js';
+import { inherited, PART } from './layout.js';
 import { packMesh } from './pack-mesh.js';
 import { survey, type LevelSource } from './survey.js';
 import type { PackedLevel } from './world.js';
 
 /** No record starts at word 0, so that no reference is NO_HIT. */
 const FIRST_RECORD = 4;
-
-const wordsFor = (geometry: Geometry) =>
-  'shape' in geometry ? geometry.shape.recordWords : TRIANGLE.words * triangleCount(geometry);
 
 function kindsOf(references: Uint32Array): number {
   let bits = 0;
@@ -32,56 +33,96 @@ function kindsOf(references: Uint32Array): number {
 /** Rounds a level to f32 in its own frame, and writes its records. */
 export function* packLevel(source: LevelSource): Steps<PackedLevel> {
   const { leaves, placements, models } = source;
-  const { bounds, frame } = yield* within(0, 0.3, survey(source));
+  const { bounds, frame } = yield* within(0, 0.2, survey(source));
+  const surfaces = new WordList(PART.WORDS * (leaves.length + placements.length));
+  const addPart = (
+    { object, material }: Pick<Leaf, 'object' | 'material'>,
+    flipped: boolean,
+    encloses: boolean,
+  ) => {
+    const part = surfaces.allocate(PART.WORDS);
+    surfaces.u32[part + PART.OBJECT] = object;
+    surfaces.u32[part + PART.MATERIAL] = material;
+    surfaces.u32[part + PART.FLIPPED] = Number(flipped);
+    surfaces.u32[part + PART.BODY] = Number(encloses);
+    return part;
+  };
+
+  // A compound's size is known only once it is packed.
+  const compounds = new Map<Geometry, PackedCompound | undefined>();
+  for (const { geometry: leaf, object, material } of leaves) {
+    if (!('body' in leaf)) continue;
+    const partOf = (operand: Operand) =>
+      addPart({ object, material: inherited(operand.material, material) }, operand.negated, false);
+    compounds.set(
+      leaf,
+      yield* within(
+        0.2,
+        0.3,
+        packCompound({ ...leaf, placement: placeInFrame(frame, leaf.placement) }, partOf),
+      ),
+    );
+  }
+  const wordsFor = (leaf: Geometry) => {
+    if (isMesh(leaf)) return TRIANGLE.words * triangleCount(leaf);
+    return 'body' in leaf
+      ? (compounds.get(leaf)?.words.length ?? 0)
+      : leaf.shape.recordWords(leaf.parameters);
+  };
   const words = leaves.reduce(
     (sum, leaf) => sum + wordsFor(leaf.geometry),
     FIRST_RECORD + INSTANCE_WORDS * placements.length,
   );
   const geometry = wordsOf(allocate("the scene's geometry", () => new Uint32Array(words)));
-  const surfaces = new WordList(PART.WORDS * (leaves.length + placements.length));
+
   let primitives = leaves.reduce((sum, leaf) => sum + primitiveCount(leaf.geometry), 0);
-  let triangles = 0;
+  let [triangles, solids, operandKinds] = [0, 0, 0];
   const bounded = new WordList(primitives + placements.length);
   const unbounded = new WordList(0);
+  const meshes: MeshBorder[] = [];
   const scratch = emptyBox();
   let at = FIRST_RECORD;
 
-  const addPart = (object: number, material: number, flipped: boolean) => {
-    const part = surfaces.allocate(PART.WORDS);
-    surfaces.u32[part + PART.OBJECT] = object;
-    surfaces.u32[part + PART.MATERIAL] = material;
-    surfaces.u32[part + PART.FLIPPED] = Number(flipped);
-    surfaces.u32[part + PART.FIRST_RECORD] = at;
-    return part;
-  };
-
-  for (const [index, { geometry: leaf, object, material }] of leaves.entries()) {
+  for (const [index, owned] of leaves.entries()) {
+    const leaf = owned.geometry;
     const placement = placeInFrame(frame, leaf.placement);
     const progressAt = (word: number) => 0.3 + (0.7 * word) / words;
-    if ('shape' in leaf) {
-      leaf.shape.pack(geometry, at, placement, leaf.parameters);
-      geometry.u32[at + RECORD_PART] = addPart(object, material, leaf.insideOut ?? false);
-      const list = leaf.shape.extent(placement, leaf.parameters, scratch) ? bounded : unbounded;
-      list.push(referenceTo(at, SHAPES.indexOf(leaf.shape)));
-    } else {
+    const compound = compounds.get(leaf);
+    if (isMesh(leaf)) {
       // A mirror turns the winding round, and the outside must stay outside.
-      const part = addPart(object, material, determinant(placement) < 0);
-      yield* within(
+      const part = addPart(owned, determinant(placement) < 0, false);
+      const border = yield* within(
         progressAt(at),
         progressAt(at + wordsFor(leaf)),
         packMesh({ geometry, surfaces, bounded }, leaf, placement, part, at),
       );
+      if (triangleCount(leaf) > 0) meshes.push({ part, object: owned.object, border });
       triangles += triangleCount(leaf);
+    } else if ('shape' in leaf) {
+      leaf.shape.pack(geometry, at, placement, leaf.parameters);
+      geometry.u32[at + RECORD_PART] = addPart(owned, leaf.insideOut ?? false, leaf.encloses);
+      const list = leaf.shape.extent(placement, leaf.parameters, scratch) ? bounded : unbounded;
+      list.push(referenceTo(at, KINDS.indexOf(leaf.shape)));
+      solids += Number(leaf.encloses);
+    } else if (compound) {
+      geometry.u32.set(compound.words, at);
+      geometry.u32[at + RECORD_PART] = addPart(owned, false, true);
+      (compound.isBounded ? bounded : unbounded).push(referenceTo(at, COMPOUND_KIND));
+      operandKinds |= compound.kinds;
+      solids++;
     }
     at += wordsFor(leaf);
     if (index % 1024 === 0) yield progressAt(at);
   }
+  solids += markClosedMeshes(meshes, surfaces.u32);
 
   const modelBoxes = models.map(boxInOwnFrame);
-  for (const { model, placement, object, material } of placements) {
+  for (const placed of placements) {
+    const { model, placement } = placed;
     const shown = models[model];
     primitives += shown.primitives;
     triangles += shown.triangles;
+    solids += shown.solids;
     if (shown.bounded.length > 0) {
       packInstance(
         geometry,
@@ -90,7 +131,7 @@ export function* packLevel(source: LevelSource): Steps<PackedLevel> {
         model,
         modelBoxes[model],
       );
-      geometry.u32[at + RECORD_PART] = addPart(object, material, false);
+      geometry.u32[at + RECORD_PART] = addPart(placed, false, shown.solids > 0);
       bounded.push(referenceTo(at, INSTANCE_KIND));
     }
     at += INSTANCE_WORDS;
@@ -104,12 +145,14 @@ export function* packLevel(source: LevelSource): Steps<PackedLevel> {
     ...lists,
     boundedKinds: kindsOf(lists.bounded),
     unboundedKinds: kindsOf(lists.unbounded),
+    operandKinds,
     hasAttributes: leaves.some(
-      (leaf) => !('shape' in leaf.geometry) && (leaf.geometry.normals ?? leaf.geometry.uvs),
+      (leaf) => isMesh(leaf.geometry) && (leaf.geometry.normals ?? leaf.geometry.uvs),
     ),
     bounds: isEmptyBox(bounds) ? null : boundsOf(bounds),
     primitives,
     triangles,
+    solids,
   };
 }
 

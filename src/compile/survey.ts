@@ -6,6 +6,7 @@ import { formatPath, type Path } from '../core/validation.js';
 import { IDENTITY, isSingular, mapPoint, type Affine } from '../math/affine.js';
 import {
   boxMagnitude,
+  centerOf,
   clearBox,
   emptyBox,
   includeBox,
@@ -15,9 +16,10 @@ import {
   type Box,
 } from '../math/box.js';
 import { magnitude, readVec3, type Vec3 } from '../math/vec3.js';
-import { triangleCount, type Mesh } from '../shapes/from-object.js';
-import { primitiveCount, type Leaf, type Placement } from './flatten.js';
+import { coreOf } from '../shapes/compound/pack.js';
+import type { Leaf, Placement } from './flatten.js';
 import { frameFor } from './frame.js';
+import { isMesh, primitiveCount, solidExtent, triangleCount, type Mesh } from './geometry.js';
 import type { Frame, PackedLevel } from './world.js';
 
 /** About this many primitives choose the frame. */
@@ -56,9 +58,13 @@ export function* survey(source: LevelSource): Steps<{ bounds: Box; frame: Frame 
 
   for (const [index, { geometry, object }] of leaves.entries()) {
     clearBox(box);
-    if ('shape' in geometry) {
-      if (!geometry.shape.extent(geometry.placement, geometry.parameters, box))
-        anchors.push(geometry.placement.origin);
+    if (!isMesh(geometry)) {
+      if (!solidExtent(geometry, box))
+        anchors.push(
+          'body' in geometry
+            ? mapPoint(geometry.placement, centerOf(coreOf(geometry.body)))
+            : geometry.placement.origin,
+        );
       sampleBox();
     } else {
       includeMesh(box, geometry);

@@ -22,6 +22,8 @@ export interface PackedLevel {
   /** One bit for each kind of primitive among `bounded`, and among `unbounded`. */
   boundedKinds: number;
   unboundedKinds: number;
+  /** And among the operands of its compounds. */
+  operandKinds: number;
   /** Whether any mesh has vertex normals or uvs. */
   hasAttributes: boolean;
   /** In the user's space. Null when nothing is bounded. */
@@ -29,6 +31,8 @@ export interface PackedLevel {
   /** As the user counts them: with those of no area, and those that instances show. */
   primitives: number;
   triangles: number;
+  /** Those that have an inside: solids, and closed meshes. */
+  solids: number;
 }
 
 export type Level = PackedLevel & { built: Built };
@@ -46,4 +50,6 @@ export interface World {
   /** What instances show. */
   models: Level[];
   appearance: Appearance;
+  /** The outline of each implicit solid's formula, by its number. */
+  formulas: number[][];
 }

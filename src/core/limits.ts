@@ -7,6 +7,16 @@ export const LIMITS = {
   objects: 5_000_000,
   /** Primitives from one generator. */
   generated: 2_000_000,
+  /** Triangles from one tessellated object. */
+  tessellated: 8_000_000,
+  /** Shapes in one CSG object, and points in one blob. */
+  operands: 100_000,
+  /** In one expression. Each becomes three lines of a kernel. */
+  operations: 1000,
+  /** Marching cubes along one side. */
+  cubes: 1024,
+  /** Of a NURBS. */
+  degree: 64,
   nesting: 64,
   lights: 1024,
   /** Keeps the product of any three coordinates finite in f64, and every distance finite in f32. */

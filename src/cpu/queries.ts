@@ -3,7 +3,8 @@ import { PART } from '../compile/layout.js';
 import type { Level } from '../compile/world.js';
 import type { Steps } from '../core/task.js';
 import type { Ray } from '../shapes/ray.js';
-import { kindOf, recordOf, TRIANGLE_KIND } from '../shapes/registry.js';
+import { kindOf, recordOf } from '../shapes/reference.js';
+import { TRIANGLE_KIND } from '../shapes/registry.js';
 import { RECORD_PART } from '../shapes/shape.js';
 import { TRIANGLE, writeTriangleNormal } from '../shapes/triangle.js';
 import type { Hits, WalkCounters } from './hits.js';
@@ -64,6 +65,7 @@ function storeBareTriangle(
   if (
     kindOf(reference) !== TRIANGLE_KIND ||
     surfaces.u32[part + PART.UVS] ||
+    surfaces.u32[part + PART.SMOOTH] ||
     surfaces.u32[part + PART.FLIPPED]
   )
     return false;
@@ -76,7 +78,7 @@ function storeBareTriangle(
 }
 
 function storeSurface({ world, ray }: SceneWalker, hits: Hits, index: number): void {
-  const { point, object, primitive } = surfaceOf(world, ray);
+  const { point, object, primitive } = surfaceOf(world, ray, true);
   hits.object[index] = object;
   hits.primitive[index] = primitive;
   for (let axis = 0; axis < 3; axis++) hits.normal[3 * index + axis] = point.normal[axis];

@@ -1,14 +1,26 @@
 // What is known of a hit once the walk is over. Twin of shaders/kernels/surface.wgsl.
-import { INHERITED_MATERIAL, PART } from '../compile/layout.js';
+import { inherited, PART } from '../compile/layout.js';
 import type { Level, World } from '../compile/world.js';
 import { mapVector } from '../math/affine.js';
-import { absolute, addScaled, dot, magnitude, normalize, readVec3, scale, type Vec3 } from '../math/vec3.js';
+import {
+  absolute,
+  addScaled,
+  cross,
+  dot,
+  length,
+  magnitude,
+  normalize,
+  readVec3,
+  scale,
+  type Vec3,
+} from '../math/vec3.js';
 import { instanceSurface, modelOf } from '../shapes/instance.js';
 import { rowsOf } from '../shapes/placed.js';
 import type { Ray } from '../shapes/ray.js';
-import { INSTANCE_KIND, kindOf, recordOf, SHAPES, TRIANGLE_KIND } from '../shapes/registry.js';
+import { kindOf, recordOf } from '../shapes/reference.js';
+import { INSTANCE_KIND, SHAPES, TRIANGLE_KIND } from '../shapes/registry.js';
 import { RECORD_PART, type SurfacePoint } from '../shapes/shape.js';
-import { TRIANGLE } from '../shapes/triangle.js';
+import { TRIANGLE, TRIANGLE_REACH } from '../shapes/triangle.js';
 
 export interface Surface {
   point: SurfacePoint;
@@ -19,23 +31,29 @@ export interface Surface {
   material: number;
 }
 
-export function surfaceOf({ top, models }: World, ray: Ray): Surface {
+/** With `trueNormals` a tessellated surface has its own normal in place of its triangle's, and the clearance for that. */
+export function surfaceOf({ top, models }: World, ray: Ray, trueNormals = false): Surface {
   const local = readVec3(ray.local, 0);
-  if (kindOf(ray.reference) !== INSTANCE_KIND) return levelSurface(top, ray.reference, local);
+  if (kindOf(ray.reference) !== INSTANCE_KIND) return levelSurface(top, ray.reference, local, trueNormals);
   const at = recordOf(ray.reference);
   const { f32, u32 } = top.geometry;
   const part = u32[at + RECORD_PART];
-  const inner = levelSurface(models[modelOf(f32, at)], ray.innerReference, local);
+  const inner = levelSurface(models[modelOf(f32, at)], ray.innerReference, local, trueNormals);
   return {
     point: instanceSurface(f32, at, inner.point),
     shadingNormal: normalize(mapVector(rowsOf(f32, at), inner.shadingNormal)),
     object: top.surfaces.u32[part + PART.OBJECT],
     primitive: inner.primitive,
-    material: inner.material === INHERITED_MATERIAL ? top.surfaces.u32[part + PART.MATERIAL] : inner.material,
+    material: inherited(inner.material, top.surfaces.u32[part + PART.MATERIAL]),
   };
 }
 
-function levelSurface({ geometry, surfaces }: Level, reference: number, local: Vec3): Surface {
+function levelSurface(
+  { geometry, surfaces }: Level,
+  reference: number,
+  local: Vec3,
+  trueNormals: boolean,
+): Surface {
   const at = recordOf(reference);
   const part = geometry.u32[at + RECORD_PART];
   const { u32, f32 } = surfaces;
@@ -70,6 +88,10 @@ function levelSurface({ geometry, surfaces }: Level, reference: number, local: V
       [blend(normals, 3), blend(normals + 1, 3), blend(normals + 2, 3)],
       point.normal,
     );
+  if (trueNormals && u32[part + PART.SMOOTH]) {
+    point.reach *= 1 + length(cross(point.normal, surface.shadingNormal)) / TRIANGLE_REACH;
+    point.normal = surface.shadingNormal;
+  }
   if (uvs) point.uv = [blend(uvs, 2), blend(uvs + 1, 2)];
   return surface;
 }

@@ -2,11 +2,19 @@
 import { NEAR_ZONE } from '../accel/traverse.js';
 import { INHERITED_MATERIAL, LIGHT, LIGHT_KIND, MATERIAL, PART } from '../compile/layout.js';
 import { F32_EPSILON } from '../math/scalar.js';
+import { FORMULA_CEILING, FORMULA_FLOOR } from '../model/formula/operations.js';
 import { HEAT_STOPS } from '../shading/heat.js';
 import { COUNTER_NAMES, SHADING } from '../shading/settings.js';
+import { BLOB_NEGLECT } from '../shapes/blob.js';
+import { COMPOUND } from '../shapes/compound/layout.js';
+import { FIELD_WORDS, MARCH } from '../shapes/field.js';
+import { NEVER } from '../shapes/passage.js';
 import { BELOW_ONE } from '../shapes/placed.js';
 import { BLUR, FAR, LEAST_SLOPE, NO_HIT, ORIGIN_REACH } from '../shapes/ray.js';
-import { INSTANCE_KIND, KIND_BITS, TRIANGLE_KIND } from '../shapes/registry.js';
+import { KIND_BITS } from '../shapes/reference.js';
+import { INSTANCE_KIND, TRIANGLE_KIND } from '../shapes/registry.js';
+import { SNAP } from '../shapes/triangle-above.js';
+import { TRIANGLE_REACH } from '../shapes/triangle.js';
 import { BLOCK_WORKGROUPS, STRUCTS, TILE_SIDE, WORKGROUP_SIZE } from './layout.js';
 
 type Table = Readonly<Record<string, number>>;
@@ -32,6 +40,14 @@ export const SHARED_DECLARATIONS = [
     BLUR,
     BELOW_ONE,
     NEAR_ZONE,
+    NEVER,
+    SNAP,
+    TRIANGLE_REACH,
+    FORMULA_CEILING,
+    FORMULA_FLOOR,
+    BLOB_NEGLECT,
+    ...MARCH,
+    ...COMPOUND,
     ...SHADING,
   }),
   ...integerConstants({
@@ -41,6 +57,8 @@ export const SHARED_DECLARATIONS = [
     TRIANGLE_KIND,
     INSTANCE_KIND,
     INHERITED_MATERIAL,
+    FIELD_ROWS: FIELD_WORDS / 4,
+    CROSSINGS_KEPT: 8,
   }),
   ...integerConstants({ WORKGROUP_SIZE, TILE_SIDE, BLOCK_WORKGROUPS, HEAT_STOP_COUNT: HEAT_STOPS.length }),
   ...integerConstants({ ...counterIndices, COUNT: COUNTER_NAMES.length }, 'COUNTER_'),

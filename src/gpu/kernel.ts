@@ -2,9 +2,19 @@
 import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
 import type { Level, World } from '../compile/world.js';
 import type { Integrator } from '../scene/appearance-schema.js';
-import { INSTANCE_KIND, TRACEABLES } from '../shapes/registry.js';
+import { implicit } from '../shapes/implicit.js';
+import { COMPOUND_KIND, INSTANCE_KIND, KINDS, SHAPES } from '../shapes/registry.js';
 import type { ArenaName } from './arenas.js';
 import { integerConstants, SHARED_DECLARATIONS } from './constants.js';
+import {
+  containsFunction,
+  filterFunction,
+  intersectFunction,
+  kindsIn,
+  passageFunction,
+  surfaceFunction,
+} from './dispatch.js';
+import { formulaSource } from './formulas.js';
 import { STRUCTURE } from './layout.js';
 import { generated, renamed, shaderFile, type Source, type Switches } from './source.js';
 
@@ -16,6 +26,8 @@ export interface SceneTraits {
   topKinds: number;
   modelKinds: number;
   unboundedKinds: number;
+  operandKinds: number;
+  formulas: number[][];
   hasAttributes: boolean;
   /** The words of each buffer that the kernel may take as given, which makes every bounds check cheaper. */
   fixedWords: Partial<Record<ArenaName, number>>;
@@ -23,19 +35,26 @@ export interface SceneTraits {
 
 export type KernelJob =
   | { entry: 'query'; anyHit: boolean; positions: boolean; counters: boolean }
+  | { entry: 'contains'; counters: false }
   | { entry: 'render'; integrator: Integrator; maxDepth: number; counters: boolean };
 
 /** Stacks grow in steps, so that similar scenes share a kernel. */
 const stackFor = (entries: number) => 8 * Math.ceil(Math.max(entries, 1) / 8);
 
-export function traitsOf({ top, models }: World, fixedWords: SceneTraits['fixedWords']): SceneTraits {
-  const levels: Level[] = [top, ...(top.boundedKinds >> INSTANCE_KIND ? models : [])];
+export function traitsOf(
+  { top, models, formulas }: World,
+  fixedWords: SceneTraits['fixedWords'],
+): SceneTraits {
+  const levels: Level[] = [top, ...((top.boundedKinds >> INSTANCE_KIND) & 1 ? models : [])];
+  const operandKinds = levels.reduce((kinds, level) => kinds | level.operandKinds, 0);
   return {
     accelerator: top.built.name,
     stackSize: stackFor(levels.reduce((most, level) => Math.max(most, level.built.structure.stackSize), 0)),
     topKinds: top.boundedKinds,
     modelKinds: levels.slice(1).reduce((kinds, level) => kinds | level.boundedKinds, 0),
     unboundedKinds: top.unboundedKinds,
+    operandKinds,
+    formulas: (operandKinds >> KINDS.indexOf(implicit)) & 1 ? formulas : [],
     hasAttributes: levels.some((level) => level.hasAttributes),
     fixedWords,
   };
@@ -45,9 +64,20 @@ export const kernelKey = (traits: SceneTraits, job: KernelJob): string =>
   JSON.stringify([traits, job.entry === 'render' ? { ...job, maxDepth: stackFor(job.maxDepth) } : job]);
 
 export function kernelSource(traits: SceneTraits, job: KernelJob): Source {
+  if (job.entry === 'contains') {
+    return [
+      ...sceneSource(traits, 0, false, 'contains'),
+      ...containsFunction('unboundedContains', traits.unboundedKinds),
+      ...files(['shapes/triangle-above', 'shading/random', 'kernels/slice', 'kernels/contains'], {
+        totals: false,
+        hasBounded: traits.topKinds !== 0,
+        hasInstances: traits.modelKinds !== 0,
+      }),
+    ];
+  }
   if (job.entry === 'query') {
     return [
-      ...sceneSource(traits, 0, job.counters),
+      ...sceneSource(traits, 0, job.counters, 'query'),
       ...files(['kernels/slice', 'kernels/query'], { ...job, totals: job.counters }),
     ];
   }
@@ -65,7 +95,7 @@ export function kernelSource(traits: SceneTraits, job: KernelJob): Source {
     ...(switches.cost ? ['heat'] : []),
   ];
   return [
-    ...sceneSource(traits, 0, counters || switches.cost),
+    ...sceneSource(traits, 0, counters || switches.cost, 'render'),
     ...generated('constants', integerConstants({ BRANCH_STACK_SIZE: stackFor(job.maxDepth) })),
     ...files([...shading.map((name) => `shading/${name}`), 'kernels/slice', 'kernels/render'], switches),
   ];
@@ -73,17 +103,21 @@ export function kernelSource(traits: SceneTraits, job: KernelJob): Source {
 
 /** The nearest-hit and any-hit functions, for a user's own kernel. */
 export function librarySource(traits: SceneTraits, group: number): Source {
-  const source = [...sceneSource(traits, group, false), ...shaderFile('kernels/library', {})];
+  const source = [...sceneSource(traits, group, false, 'query'), ...shaderFile('kernels/library', {})];
   return renamed(source, (name) => (/^cellwalk/i.test(name) ? name : `cellwalk_${name}`));
 }
 
 const files = (names: string[], switches: Switches) => names.flatMap((name) => shaderFile(name, switches));
-const kindsIn = (bits: number) => [...TRACEABLES.keys()].filter((kind) => (bits >> kind) & 1);
 
-function sceneSource(traits: SceneTraits, group: number, counting: boolean): Source {
+function sceneSource(
+  traits: SceneTraits,
+  group: number,
+  counting: boolean,
+  entry: KernelJob['entry'],
+): Source {
   const accelerator = ACCELERATORS[traits.accelerator];
-  const { topKinds, modelKinds, unboundedKinds } = traits;
-  const kinds = kindsIn(topKinds | modelKinds | unboundedKinds);
+  const { topKinds, modelKinds, unboundedKinds, operandKinds } = traits;
+  const kinds = kindsIn(topKinds | modelKinds | unboundedKinds | operandKinds);
   const lengthOf = (name: ArenaName, width: number) => {
     const words = traits.fixedWords[name];
     return words ? `, ${Math.floor(words / width)}` : '';
@@ -100,15 +134,19 @@ function sceneSource(traits: SceneTraits, group: number, counting: boolean): Sou
     hasBounded: topKinds !== 0,
     hasUnbounded: unboundedKinds !== 0,
     hasAttributes: traits.hasAttributes,
+    trueNormals: entry === 'query',
   };
   const shapeFiles = new Set([
     'ray',
-    ...kinds.flatMap((kind) => [...(TRACEABLES[kind].shaderImports ?? []), TRACEABLES[kind].name]),
+    ...kinds.flatMap((kind) => [...(KINDS[kind].shaderImports ?? []), KINDS[kind].name]),
   ]);
   const walk = (bits: number) => [
     ...filterFunction(bits),
     ...intersectFunction('intersectPrimitive', bits),
     ...files(['accel/traverse', `accel/${accelerator.name}`], switches),
+    ...(entry === 'contains'
+      ? [...containsFunction('primitiveContains', bits), ...shaderFile('accel/contains', {})]
+      : []),
   ];
   const modelReader = `fn readStructure(model: u32) -> Structure { return ${STRUCTURE.reader('geometry', `${STRUCTURE.words / 4}u * model`)}; }`;
   return [
@@ -120,6 +158,12 @@ function sceneSource(traits: SceneTraits, group: number, counting: boolean): Sou
       ['kernels/scene', 'kernels/counters', ...[...shapeFiles].map((name) => `shapes/${name}`)],
       switches,
     ),
+    ...kinds.flatMap((kind) => {
+      const { name, shaderTemplate } = KINDS[kind];
+      return shaderTemplate ? shaderFile(`shapes/${shaderTemplate}`, { shape: name }) : [];
+    }),
+    ...(traits.formulas.length > 0 ? formulaSource(traits.formulas) : []),
+    ...(kinds.includes(COMPOUND_KIND) ? passageFunction(operandKinds) : []),
     ...(switches.hasBounded ? walk(topKinds) : []),
     ...(switches.noInstances
       ? []
@@ -128,49 +172,7 @@ function sceneSource(traits: SceneTraits, group: number, counting: boolean): Sou
           ...generated('model reader', [modelReader]),
         ]),
     ...intersectFunction('intersectUnbounded', unboundedKinds),
-    ...surfaceFunction(kinds.filter((kind) => kind !== INSTANCE_KIND)),
+    ...surfaceFunction(kinds.filter((kind) => kind in SHAPES)),
     ...files(['kernels/trace', 'kernels/surface', 'kernels/user-ray'], switches),
   ];
-}
-
-/** The last kind is the default, so a scene of one kind has no branch at all. */
-function byKind(kinds: number[], statement: (kind: number) => string): string[] {
-  if (kinds.length <= 1) return kinds.map((kind) => `  ${statement(kind)}`);
-  const cases = kinds.map(
-    (kind) => `    ${kind === kinds.at(-1) ? 'default' : `case ${kind}u`}: { ${statement(kind)} }`,
-  );
-  return ['  switch (reference & KIND_MASK) {', ...cases, '  }'];
-}
-
-function filterFunction(bits: number): Source {
-  const statement = (kind: number) =>
-    TRACEABLES[kind].hasFilter ? `mayHit = ${TRACEABLES[kind].name}MayHit(at);` : '';
-  return generated('primitiveMayHit', [
-    'fn primitiveMayHit(at: u32, reference: u32) -> bool {',
-    '  var mayHit = true;',
-    ...byKind(kindsIn(bits), statement),
-    '  return mayHit;',
-    '}',
-  ]);
-}
-
-function intersectFunction(name: string, bits: number): Source {
-  const statement = (kind: number) => {
-    return `${TRACEABLES[kind].name}Intersect(at, reference${kind === INSTANCE_KIND ? ', anyHit' : ''});`;
-  };
-  return generated(name, [
-    `fn ${name}(at: u32, reference: u32, anyHit: bool) {`,
-    ...byKind(kindsIn(bits), statement),
-    '}',
-  ]);
-}
-
-function surfaceFunction(kinds: number[]): Source {
-  return generated('shapeSurface', [
-    'fn shapeSurface(at: u32, reference: u32, local: vec3f) -> SurfacePoint {',
-    '  var point: SurfacePoint;',
-    ...byKind(kinds, (kind) => `point = ${TRACEABLES[kind].name}Surface(at, local);`),
-    '  return point;',
-    '}',
-  ]);
 }

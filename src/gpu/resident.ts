@@ -99,7 +99,7 @@ export class Resident {
     const key = kernelKey(this.traits, job);
     const bindings: GPUBufferBindingType[] = [
       'uniform',
-      job.entry === 'query' ? 'read-only-storage' : 'uniform',
+      job.entry === 'render' ? 'uniform' : 'read-only-storage',
       'storage',
     ];
     if (job.counters) bindings.push('storage');

@@ -1,4 +1,5 @@
 import type { Steps } from '../core/task.js';
+import type { ObjectOfType } from '../scene/object-schema.js';
 import type { Locator } from '../scene/validate-scene.js';
 
 /** A scene as a file gives it, not yet validated. */
@@ -16,6 +17,8 @@ export interface ParsedMesh {
     uvs?: Float32Array;
     faceIds?: Uint32Array;
   };
+  /** The file's own vertices and polygons, to subdivide. */
+  cage: () => Pick<ObjectOfType<'subdivision'>, 'positions' | 'faces' | 'uvs' | 'uvFaces'>;
   warnings: string[];
 }
 

@@ -9,11 +9,11 @@ import {
   taskOptionFields,
   type Path,
 } from '../core/validation.js';
-import { warp } from '../model/polygon.js';
 import { RESERVED_INTEGRATORS } from '../scene/appearance-schema.js';
 import type { ObjectOfType } from '../scene/object-schema.js';
 import type { Scene, SceneDescription } from '../scene/schema.js';
 import { forEachObject, validateScene, type Locator } from '../scene/validate-scene.js';
+import { examineShapes } from './examine-shapes.js';
 import type { ParsedMesh, ParsedScene, Parser } from './format.js';
 import { fileResource, resourceAt, type Resource } from './resource.js';
 import { decodeText } from './text.js';
@@ -33,8 +33,6 @@ const MESH_FORMATS: Formats<ParsedMesh> = { obj: async () => (await import('./ob
 const GUESSED_ENCODING =
   'it is not in UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8';
 const MODEL_BACKGROUND = '#2b303a';
-/** A polygon that strays further from its plane, as a share of its size, earns a warning. */
-const WARP_TOLERANCE = 1e-3;
 
 const loaded = new WeakSet<object>();
 
@@ -59,12 +57,13 @@ export async function loadFrom(
 
   const linked: LinkedMesh[] = [];
   forEachObject(scene, (object, path) => {
-    if (object.type === 'mesh' && object.url !== undefined) linked.push({ object, url: object.url, path });
-    if (object.type === 'polygon' && warp(object.vertices, object.holes) > WARP_TOLERANCE) {
-      warn(path, 'the polygon is not planar; it is traced as triangles through its vertices');
-    }
+    if ((object.type === 'mesh' || object.type === 'subdivision') && object.url !== undefined)
+      linked.push({ object, url: object.url, path });
   });
   await readLinkedMeshes(linked, resource, locate, warnings, task);
+  const { faults, doubts } = examineShapes(scene);
+  if (faults.length > 0) throw problemError(faults.map(locate));
+  for (const { path, message } of doubts) warn(path, message);
 
   const reserved = RESERVED_INTEGRATORS.find((name) => name === scene.render.integrator);
   if (reserved)
@@ -182,7 +181,7 @@ async function parseMeshFile(resource: Resource, task: Task): Promise<ParsedMesh
 }
 
 interface LinkedMesh {
-  object: ObjectOfType<'mesh'>;
+  object: ObjectOfType<'mesh' | 'subdivision'>;
   url: string;
   path: Path;
 }
@@ -202,7 +201,7 @@ async function readLinkedMeshes(
       const result = parsed.get(resource.identity) ?? (await parseMeshFile(resource, task));
       parsed.set(resource.identity, result);
       warnings.push(...result.warnings);
-      Object.assign(object, result.mesh);
+      Object.assign(object, object.type === 'mesh' ? result.mesh : result.cage());
       delete object.url;
     } catch (error) {
       // A fault inside the mesh has its own line; for any other, the useful place is the link.

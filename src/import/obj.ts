@@ -84,7 +84,23 @@ export function* parseObj(text: string, file: string): Steps<ParsedMesh> {
   }
   if (data.faceSizes.length === 0)
     throw problemError([{ file, message: 'the file has no surfaces: expected "f" statements' }]);
-  return { mesh: yield* assemble(data), warnings: [...warnings.values()] };
+  return { mesh: yield* assemble(data), cage: () => cageOf(data), warnings: [...warnings.values()] };
+}
+
+function cageOf({ positions, uvs, corners, faceSizes }: ObjData): ReturnType<ParsedMesh['cage']> {
+  const listsOf = (slot: number) => {
+    let corner = 0;
+    return faceSizes.map((size) => Array.from({ length: size }, () => corners[3 * corner++ + slot]));
+  };
+  const faces = listsOf(0);
+  if (uvs.length === 0) return { positions, faces };
+  // Corners without a uv share one more, of zeros.
+  return {
+    positions,
+    faces,
+    uvs: [...uvs, 0, 0],
+    uvFaces: listsOf(1).map((face) => face.map((uv) => (uv === ABSENT ? uvs.length / 2 : uv))),
+  };
 }
 
 /** Triangulates the faces, and gives each distinct corner a vertex of its own. */

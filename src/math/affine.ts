@@ -1,5 +1,5 @@
 import { sineCosine } from './scalar.js';
-import { add, cross, dot, normalize, perpendiculars, scale, type Vec3 } from './vec3.js';
+import { absolute, add, cross, dot, normalize, perpendiculars, scale, type Vec3 } from './vec3.js';
 
 /** An affine map, by the images of the three axes and of the origin. */
 export interface Affine {
@@ -75,3 +75,17 @@ export function frameAround(origin: Vec3, z: Vec3, radius: number): Affine {
   const [x, y] = perpendiculars(normalize(z));
   return { x: scale(x, radius), y: scale(y, radius), z, origin };
 }
+
+export function invert(map: Affine): Affine {
+  const { x, y, z } = normalMap(map);
+  const linear: Affine = {
+    x: [x[0], y[0], z[0]],
+    y: [x[1], y[1], z[1]],
+    z: [x[2], y[2], z[2]],
+    origin: [0, 0, 0],
+  };
+  return { ...linear, origin: scale(mapVector(linear, map.origin), -1) };
+}
+
+/** On each axis, the most that the map makes of a vector whose components are at most 1. */
+export const reachOf = ({ x, y, z }: Affine): Vec3 => add(add(absolute(x), absolute(y)), absolute(z));

@@ -1,5 +1,5 @@
-import { mapPoint, type Affine } from './affine.js';
-import type { Vec3 } from './vec3.js';
+import { mapPoint, scaleAndMove, type Affine } from './affine.js';
+import { midpoint, readVec3, scale, type Vec3 } from './vec3.js';
 
 /** An axis-aligned box: the three minima, then the three maxima. */
 export type Box = Float64Array;
@@ -88,3 +88,30 @@ export function boundsOf(box: Box): Bounds {
   // Adding zero turns -0 into 0.
   return { min: [box[0] + 0, box[1] + 0, box[2] + 0], max: [box[3] + 0, box[4] + 0, box[5] + 0] };
 }
+
+export const boxOf = ({ min, max }: Bounds): Box => Float64Array.of(...min, ...max);
+
+export const endlessBox = (): Box => emptyBox().map((side) => -side);
+
+export const isEndlessBox = (box: Box): boolean => !isEmptyBox(box) && !box.every(Number.isFinite);
+
+export const centerOf = (box: Box): Vec3 => midpoint(readVec3(box, 0), readVec3(box, 3));
+
+export const sidesOf = (box: Box): Vec3 => [box[3] - box[0], box[4] - box[1], box[5] - box[2]];
+
+/** The map from the cube from -1 to 1. */
+export const boxFromCube = (box: Box): Affine => scaleAndMove(scale(sidesOf(box), 0.5), centerOf(box));
+
+export const grownBox = (box: Box, by: Vec3): Box =>
+  box.map((side, at) => side + (at < 3 ? -by[at] : by[at - 3]));
+
+export function overlapOf(box: Box, other: Box): Box {
+  const both = box.map((side, at) => (at < 3 ? Math.max(side, other[at]) : Math.min(side, other[at])));
+  return isEmptyBox(both) ? emptyBox() : both;
+}
+
+/** The parts below and above a plane. */
+export const splitBox = (box: Box, axis: number, plane = (box[axis] + box[axis + 3]) / 2): [Box, Box] => [
+  box.with(axis + 3, plane),
+  box.with(axis, plane),
+];

@@ -11,7 +11,7 @@ function areaVector(ring: readonly Vec3[]): Vec3 {
 }
 
 /** The polygon's normal. The halves of a bow tie cancel, so there its largest corner decides. */
-function polygonNormal(ring: readonly Vec3[]): Vec3 {
+export function polygonNormal(ring: readonly Vec3[]): Vec3 {
   const whole = areaVector(ring);
   if (magnitude(whole) > 0) return whole;
   const corners = ring.slice(2).map((corner, index) => areaVector([ring[0], ring[index + 1], corner]));

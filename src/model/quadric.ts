@@ -1,6 +1,7 @@
 // Algebra on the coefficients of x², y², z², xy, xz, yz, x, y, z and 1.
 import { mapVector, normalMap, type Affine } from '../math/affine.js';
-import type { Bounds } from '../math/box.js';
+import type { Bounds, Box } from '../math/box.js';
+import type { Interval } from '../math/interval.js';
 import { clamp } from '../math/scalar.js';
 import {
   add,
@@ -91,4 +92,23 @@ export function ellipsoidOf(terms: readonly number[]): Affine | undefined {
   const radius = Math.sqrt(-2 * valueAt(terms, center));
   if (!(radius > 0)) return undefined;
   return { x: scale(axes.x, radius), y: scale(axes.y, radius), z: scale(axes.z, radius), origin: center };
+}
+
+/** Bounds over a box, from the Taylor series about its centre. */
+export function quadricRange(terms: Terms, box: Box): Interval {
+  const center = midpoint(readVec3(box, 0), readVec3(box, 3));
+  const [x, y, z] = subtract(readVec3(box, 3), center);
+  const gradient = gradientAt(terms, center);
+  const mixed = Math.abs(terms[3]) * x * y + Math.abs(terms[4]) * x * z + Math.abs(terms[5]) * y * z;
+  const atCenter = valueAt(terms, center);
+  const range: Interval = [atCenter - mixed, atCenter + mixed];
+  [x, y, z].forEach((half, axis) => {
+    // Each axis adds a parabola, whose extremes are at its ends or its vertex.
+    const [square, slope] = [terms[axis], gradient[axis]];
+    const vertex = square === 0 ? 0 : clamp(-slope / (2 * square), -half, half);
+    const values = [-half, vertex, half].map((offset) => offset * (square * offset + slope));
+    range[0] += Math.min(...values);
+    range[1] += Math.max(...values);
+  });
+  return range;
 }

@@ -2,34 +2,17 @@ import * as z from 'zod';
 import { LIMITS } from '../core/limits.js';
 import { strictObject } from '../core/validation.js';
 import { magnitude, subtract, type Vec3 } from '../math/vec3.js';
-import { materialSchema } from './appearance-schema.js';
-import { transformSchema } from './transform.js';
-import { bounds, coordinate, coordinateList, direction, distance, indexList, point } from './values.js';
+import { fieldSchemas } from './field-schema.js';
+import { capped, center, checkBounds, common, properBounds, refuse } from './object-fields.js';
+import { splineSchemas } from './spline-schema.js';
+import { subdivisionSchema } from './subdivision-schema.js';
+import { coordinate, coordinateList, direction, distance, indexList, point } from './values.js';
 
-const common = {
-  name: z.string().optional(),
-  material: z
-    .union([z.string(), materialSchema], { error: "a material's name or an inline material" })
-    .optional(),
-  transform: transformSchema.optional(),
-};
-
-const center = point.default([0, 0, 0]);
-const capped = z.boolean().default(true);
 const endRadius = coordinate.min(0);
 const ring = z.array(point).min(3);
 
-const refuse = (context: z.RefinementCtx, path: (string | number)[], message: string) =>
-  context.addIssue({ code: 'custom', path, message });
-
 function checkAxis({ from, to }: { from: Vec3; to: Vec3 }, context: z.RefinementCtx): void {
   if (magnitude(subtract(to, from)) === 0) refuse(context, ['to'], 'expected a point other than "from"');
-}
-
-function checkBounds({ min, max }: { min: Vec3; max: Vec3 }, context: z.RefinementCtx): void {
-  const axis = min.findIndex((low, index) => low >= max[index]);
-  if (axis >= 0)
-    refuse(context, ['max', axis], `expected a number above min's ${min[axis]}, found ${max[axis]}`);
 }
 
 const meshFields = strictObject({
@@ -126,7 +109,7 @@ const leafSchemas = [
         'expected a term in x, y or z, found a constant',
       )
       .describe('Of x², y², z², xy, xz, yz, x, y, z and 1; negative inside'),
-    bounds: bounds.superRefine(checkBounds).optional(),
+    bounds: properBounds.optional(),
     ...common,
   }),
   strictObject({
@@ -137,6 +120,10 @@ const leafSchemas = [
   }),
   strictObject({ type: z.literal('polygon'), vertices: ring, holes: z.array(ring).optional(), ...common }),
   meshFields.superRefine(checkMesh),
+  strictObject({ type: z.literal('torus'), center, majorRadius: distance, minorRadius: distance, ...common }),
+  ...fieldSchemas,
+  ...splineSchemas,
+  subdivisionSchema,
   strictObject({
     type: z.literal('generator'),
     generator: z.enum(GENERATOR_NAMES),
@@ -151,10 +138,12 @@ const leafSchemas = [
   strictObject({ type: z.literal('instance'), of: z.string().describe('A key of "definitions"'), ...common }),
 ] as const;
 
+const OPERATIONS = ['union', 'intersection', 'difference'] as const;
+
 type LeafSchema = (typeof leafSchemas)[number];
 type CommonSchema = z.ZodObject<typeof common>;
 
-// TypeScript cannot infer a recursive type, so the group's two are spelt out.
+// TypeScript cannot infer a recursive type, so those with children are spelt out.
 interface Group extends z.output<CommonSchema> {
   type: 'group';
   children: SceneObject[];
@@ -164,15 +153,32 @@ interface GroupDescription extends z.input<CommonSchema> {
   children: ObjectDescription[];
 }
 
+interface Csg extends z.output<CommonSchema> {
+  type: 'csg';
+  operation: (typeof OPERATIONS)[number];
+  children: SceneObject[];
+}
+interface CsgDescription extends z.input<CommonSchema> {
+  type: 'csg';
+  operation: Csg['operation'];
+  children: ObjectDescription[];
+}
+
 /** An object with its defaults filled in. */
-export type SceneObject = z.output<LeafSchema> | Group;
+export type SceneObject = z.output<LeafSchema> | Group | Csg;
 /** An object as a user writes it. */
-export type ObjectDescription = z.input<LeafSchema> | GroupDescription;
+export type ObjectDescription = z.input<LeafSchema> | GroupDescription | CsgDescription;
 export type ObjectOfType<Type extends SceneObject['type']> = Extract<SceneObject, { type: Type }>;
 
 export const objectSchema: z.ZodType<SceneObject, ObjectDescription> = z
   .discriminatedUnion('type', [
     ...leafSchemas,
     strictObject({ type: z.literal('group'), children: z.array(z.lazy(() => objectSchema)), ...common }),
+    strictObject({
+      type: z.literal('csg'),
+      operation: z.enum(OPERATIONS).describe('A difference is the first child less the others'),
+      children: z.array(z.lazy(() => objectSchema)).min(1),
+      ...common,
+    }),
   ])
   .meta({ id: 'object' });

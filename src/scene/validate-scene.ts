@@ -2,13 +2,14 @@ import { problemError, type ErrorCode, type Problem } from '../core/errors.js';
 import { formatCount, quote } from '../core/format.js';
 import { LIMITS } from '../core/limits.js';
 import { unknownWord, validate, type Finding, type Path } from '../core/validation.js';
+import { checkSolids } from './check-solids.js';
 import type { SceneObject } from './object-schema.js';
 import { SCENE_VERSION, sceneSchema, type SceneData } from './schema.js';
 
 /** Adds to a finding what is known of its place in a file. */
 export type Locator = (finding: Finding) => Problem;
 
-type Refuse = (path: Path, message: string, code?: ErrorCode) => never;
+export type Refuse = (path: Path, message: string, code?: ErrorCode) => never;
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null;
@@ -25,14 +26,14 @@ export function validateScene(input: unknown, locate: Locator): SceneData {
   const findings = unknownNames(result.value);
   if (findings.length > 0) throw problemError(findings.map(locate));
   checkExpansion(result.value, refuse);
+  checkSolids(result.value, refuse);
   return result.value;
 }
 
-/** Calls `visit` on every object as it is written: instances are not followed. */
-export function forEachObject(scene: SceneData, visit: (object: SceneObject, path: Path) => void): void {
+/** Calls `visit` on every object as it is written: instances are not followed, nor the children of one that returns false. */
+export function forEachObject(scene: SceneData, visit: (object: SceneObject, path: Path) => unknown): void {
   const descend = (object: SceneObject, path: Path): void => {
-    visit(object, path);
-    if (object.type === 'group')
+    if (visit(object, path) !== false && 'children' in object)
       object.children.forEach((child, index) => descend(child, [...path, 'children', index]));
   };
   for (const [name, object] of Object.entries(scene.definitions)) descend(object, ['definitions', name]);
@@ -102,7 +103,7 @@ function checkExpansion(scene: SceneData, refuse: Refuse): void {
   const sizeOf = (object: SceneObject, path: Path): Size => {
     let inner: Size[];
     if (object.type === 'instance') inner = [sizeOfDefinition(object.of, [...path, 'of'])];
-    else if (object.type === 'group')
+    else if ('children' in object)
       inner = object.children.map((child, index) => sizeOf(child, [...path, 'children', index]));
     else if (object.type === 'generator' && open.length === 0) return { objects: object.count, depth: 0 };
     // The shapes of a definition are stored once, however often it is placed.

@@ -2,6 +2,7 @@
 import { farthestOn, includeAround, nearestOn, type Box } from '../math/box.js';
 import { clamp } from '../math/scalar.js';
 import { add, normalize, scale, subtract } from '../math/vec3.js';
+import { distanceRange, passage, volumeShape, type Passage } from './passage.js';
 import {
   BELOW_ONE,
   cellInLocalSpace,
@@ -10,11 +11,11 @@ import {
   placedShape,
   placedSurface,
   placementOf,
-  rayInLocalSpace,
   slabEntry,
+  type LocalRay,
 } from './placed.js';
 import { FAR } from './ray.js';
-import type { SolidShape } from './shape.js';
+import type { OperandShape, SolidShape } from './shape.js';
 import { squareUv, turn } from './uv.js';
 
 const [MIDDLE, SLOPE, CAPPED] = [0, 1, 2];
@@ -84,7 +85,49 @@ function clip(geometry: Float32Array, at: number, cell: Box, out: Box): boolean 
   return true;
 }
 
-export const cone: SolidShape = {
+function conePassage(geometry: Float32Array, at: number, local: LocalRay, after: number): Passage {
+  const { x, y, z, dx, dy, dz } = local.approach();
+  const slope = geometry[parameterAt(at, SLOPE)];
+  const radius = geometry[parameterAt(at, MIDDLE)] + slope * z;
+  const growth = slope * dz;
+  const a = dx * dx + dy * dy - growth * growth;
+  const b = x * dx + y * dy - radius * growth;
+  const c = x * x + y * y - radius * radius;
+  const discriminant =
+    (dx * radius - growth * x) ** 2 + (dy * radius - growth * y) ** 2 - (x * dy - y * dx) ** 2;
+
+  let sideEntry = -FAR;
+  let sideExit = FAR;
+  if (a > VANISHING && discriminant < 0) return passage.none(false);
+  const q = -(b + (b < 0 ? -1 : 1) * Math.sqrt(Math.max(discriminant, 0)));
+  if (Math.abs(a) > VANISHING) {
+    const middle = -b / a;
+    const first = q / a;
+    const second = q * q > Math.abs(a * c) ? c / q : 2 * middle - first;
+    if (a > 0 || growth > 0) sideEntry = a > 0 ? Math.min(first, second) : Math.max(first, second);
+    if (a > 0 || growth < 0) sideExit = a > 0 ? Math.max(first, second) : Math.min(first, second);
+  } else if (Math.abs(q) <= VANISHING) {
+    if (c > 0) return passage.none(false);
+  } else if (q > 0) sideEntry = c / q;
+  else sideExit = c / q;
+
+  const capEntry = slabEntry(z, dz);
+  const capExit = -slabEntry(z, -dz);
+  const entry = Math.max(sideEntry, capEntry);
+  const exit = Math.min(sideExit, capExit);
+  if (entry > exit) return passage.none(false);
+
+  const capped = geometry[parameterAt(at, CAPPED)] !== 0;
+  const entering = (capped || capEntry <= sideEntry) && local.tAt(entry) > after;
+  const onCap = entering ? capEntry > sideEntry : capExit < sideExit;
+  if (!entering && ((onCap && !capped) || local.tAt(exit) <= after)) return passage.none(false);
+  const { point } = passage.crossing(!entering, local, entering ? entry : exit);
+  point[2] = onCap ? Math.sign(point[2]) : clamp(point[2], -BELOW_ONE, BELOW_ONE);
+  if (onCap) return passage.facing(0, 0, 1);
+  return passage.facing(point[0], point[1], -slope * (radius + slope * (point[2] - z)));
+}
+
+export const cone: SolidShape & OperandShape = {
   name: 'cone',
 
   ...placedShape((placement, [middle, slope], box) => {
@@ -94,49 +137,20 @@ export const cone: SolidShape = {
     return true;
   }),
 
+  ...volumeShape({
+    passage: conePassage,
+    range([middle, slope], cell) {
+      const [near, far] = distanceRange(cell, [0, 1]);
+      const [first, last] = [middle + slope * cell[2], middle + slope * cell[5]];
+      return [
+        Math.max(near - Math.max(first, last), nearestOn(cell, 2) - 1),
+        Math.max(far - Math.min(first, last), farthestOn(cell, 2) - 1),
+      ];
+    },
+  }),
+
   clip,
   overlaps: (geometry, at, cell) => clip(geometry, at, cell, scratch),
-
-  intersect(geometry, at, ray, reference) {
-    const local = rayInLocalSpace(geometry, at, ray).approach();
-    const { x, y, z, dx, dy, dz } = local;
-    const slope = geometry[parameterAt(at, SLOPE)];
-    const radius = geometry[parameterAt(at, MIDDLE)] + slope * z;
-    const growth = slope * dz;
-    const a = dx * dx + dy * dy - growth * growth;
-    const b = x * dx + y * dy - radius * growth;
-    const c = x * x + y * y - radius * radius;
-    const discriminant =
-      (dx * radius - growth * x) ** 2 + (dy * radius - growth * y) ** 2 - (x * dy - y * dx) ** 2;
-
-    let sideEntry = -FAR;
-    let sideExit = FAR;
-    if (a > VANISHING && discriminant < 0) return;
-    const q = -(b + (b < 0 ? -1 : 1) * Math.sqrt(Math.max(discriminant, 0)));
-    if (Math.abs(a) > VANISHING) {
-      const middle = -b / a;
-      const first = q / a;
-      const second = q * q > Math.abs(a * c) ? c / q : 2 * middle - first;
-      if (a > 0 || growth > 0) sideEntry = a > 0 ? Math.min(first, second) : Math.max(first, second);
-      if (a > 0 || growth < 0) sideExit = a > 0 ? Math.max(first, second) : Math.min(first, second);
-    } else if (Math.abs(q) <= VANISHING) {
-      if (c > 0) return;
-    } else if (q > 0) sideEntry = c / q;
-    else sideExit = c / q;
-
-    const capEntry = slabEntry(z, dz);
-    const capExit = -slabEntry(z, -dz);
-    const entry = Math.max(sideEntry, capEntry);
-    const exit = Math.min(sideExit, capExit);
-    if (entry > exit) return;
-    const capped = geometry[parameterAt(at, CAPPED)] !== 0;
-    let onCap = capEntry > sideEntry;
-    if (!((capped || !onCap) && local.offer(ray, reference, entry))) {
-      onCap = capExit < sideExit;
-      if (!((capped || !onCap) && local.offer(ray, reference, exit))) return;
-    }
-    ray.local[2] = onCap ? Math.sign(ray.local[2]) : clamp(ray.local[2], -BELOW_ONE, BELOW_ONE);
-  },
 
   surface(geometry, at, local) {
     const [x, y, z] = local;

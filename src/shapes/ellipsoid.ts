@@ -1,11 +1,12 @@
 // The unit sphere under an affine map. Twin of shaders/shapes/ellipsoid.wgsl.
-import { farthestOn, includeAround, nearestOn } from '../math/box.js';
+import { includeAround } from '../math/box.js';
 import { normalize } from '../math/vec3.js';
-import { cellInLocalSpace, placedShape, placedSurface, rayInLocalSpace } from './placed.js';
-import type { SolidShape } from './shape.js';
+import { distanceRange, passage, volumeShape } from './passage.js';
+import { placedShape, placedSurface } from './placed.js';
+import type { OperandShape, SolidShape } from './shape.js';
 import { globeUv } from './uv.js';
 
-export const ellipsoid: SolidShape = {
+export const ellipsoid: SolidShape & OperandShape = {
   name: 'ellipsoid',
 
   ...placedShape(({ x, y, z, origin }, _parameters, box) => {
@@ -14,21 +15,21 @@ export const ellipsoid: SolidShape = {
     return true;
   }),
 
-  overlaps(geometry, at, cell) {
-    const local = cellInLocalSpace(geometry, at, cell);
-    const nearest = nearestOn(local, 0) ** 2 + nearestOn(local, 1) ** 2 + nearestOn(local, 2) ** 2;
-    const farthest = farthestOn(local, 0) ** 2 + farthestOn(local, 1) ** 2 + farthestOn(local, 2) ** 2;
-    return nearest <= 1 && farthest >= 1;
-  },
+  ...volumeShape({
+    range(_parameters, cell) {
+      const [near, far] = distanceRange(cell, [0, 1, 2]);
+      return [near - 1, far - 1];
+    },
 
-  intersect(geometry, at, ray, reference) {
-    const local = rayInLocalSpace(geometry, at, ray).approach();
-    const { x, y, z, dx, dy, dz } = local;
-    const depth = 1 - (x * x + y * y + z * z);
-    if (depth < 0) return;
-    const half = Math.sqrt(depth / (dx * dx + dy * dy + dz * dz));
-    if (!local.offer(ray, reference, -half)) local.offer(ray, reference, half);
-  },
+    passage(_geometry, _at, local, after) {
+      const { x, y, z, dx, dy, dz } = local.approach();
+      const half = Math.sqrt((1 - (x * x + y * y + z * z)) / (dx * dx + dy * dy + dz * dz));
+      if (!(local.tAt(half) > after)) return passage.none(false);
+      const inside = local.tAt(-half) <= after;
+      const { point } = passage.crossing(inside, local, inside ? half : -half);
+      return passage.facing(point[0], point[1], point[2]);
+    },
+  }),
 
   surface(geometry, at, local) {
     const point = normalize(local);

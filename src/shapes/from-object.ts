@@ -1,103 +1,57 @@
 import { compose, frameAround, scaleAndMove, type Affine } from '../math/affine.js';
-import { emptyBox, type Bounds } from '../math/box.js';
-import { midpoint, normalize, scale, splat, subtract, type Vec3 } from '../math/vec3.js';
-import { triangulate } from '../model/polygon.js';
+import { boxFromCube, boxOf, emptyBox, type Bounds } from '../math/box.js';
+import { midpoint, normalize, scale, splat, subtract } from '../math/vec3.js';
 import { ellipsoidOf, naturalAnchor, termsAbout } from '../model/quadric.js';
-import type { ObjectOfType, SceneObject } from '../scene/object-schema.js';
+import type { ObjectOfType } from '../scene/object-schema.js';
 import { box } from './box.js';
 import { cone } from './cone.js';
 import { disk } from './disk.js';
 import { ellipsoid } from './ellipsoid.js';
 import { plane } from './plane.js';
 import { quadric } from './quadric.js';
-import type { Solid, SolidShape } from './shape.js';
+import type { OperandShape, Solid, SolidShape } from './shape.js';
 import { sphere } from './sphere.js';
+import { torus } from './torus.js';
 
-export interface Mesh {
-  placement: Affine;
-  positions: ArrayLike<number>;
-  /** Without them the positions are taken three at a time. */
-  indices?: ArrayLike<number>;
-  normals?: ArrayLike<number>;
-  uvs?: ArrayLike<number>;
-  faceIds?: ArrayLike<number>;
-}
+export type StandardObject = ObjectOfType<'sphere' | 'box' | 'cylinder' | 'cone' | 'plane' | 'torus'>;
 
-/** What an object is traced as. `insideOut` turns its normals round. */
-export type Geometry = (Mesh | Solid) & { insideOut?: boolean };
-export type LeafObject = Exclude<SceneObject, { type: 'group' | 'instance' | 'generator' }>;
-
-export const triangleCount = (mesh: Mesh): number => (mesh.indices?.length ?? mesh.positions.length / 3) / 3;
-
-export function geometryOf(object: LeafObject, worldFromObject: Affine): Geometry {
-  const solid = (shape: SolidShape, objectFromLocal: Affine, parameters: number[] = []): Solid => ({
-    shape,
-    placement: compose(worldFromObject, objectFromLocal),
-    parameters,
-  });
-  const frustum = ({ from, to, capped }: ObjectOfType<'cylinder' | 'cone'>, bottom: number, top: number) => {
-    const widest = Math.max(bottom, top);
-    const frame = frameAround(midpoint(from, to), scale(subtract(to, from), 0.5), widest);
-    return solid(cone, frame, [(top + bottom) / (2 * widest), (top - bottom) / (2 * widest), Number(capped)]);
-  };
-
+/** In the object's own space. */
+export function standardSolid(object: StandardObject): Solid<SolidShape & OperandShape> {
   switch (object.type) {
-    case 'sphere': {
-      const placed = solid(ellipsoid, scaleAndMove(splat(object.radius), object.center));
-      return isEvenScaling(placed.placement) ? { ...placed, shape: sphere } : placed;
-    }
+    case 'sphere':
+      return {
+        shape: ellipsoid,
+        placement: scaleAndMove(splat(object.radius), object.center),
+        parameters: [],
+      };
     case 'box':
-      return solid(
-        box,
-        scaleAndMove(scale(subtract(object.max, object.min), 0.5), midpoint(object.min, object.max)),
-      );
-    case 'cylinder':
-      return frustum(object, object.radius, object.radius);
-    case 'cone':
-      return frustum(object, object.radius, object.topRadius);
-    case 'disk':
-      return solid(
-        disk,
-        frameAround(object.center, scale(normalize(object.normal), object.radius), object.radius),
-      );
+      return { shape: box, placement: boxFromCube(boxOf(object)), parameters: [] };
     case 'plane':
-      return solid(plane, frameAround(object.point, normalize(object.normal), 1));
-    case 'quadric':
-      return quadricGeometry(object, solid);
-    case 'triangle':
       return {
-        placement: worldFromObject,
-        positions: object.vertices.flat(),
-        normals: object.normals?.flat(),
+        shape: plane,
+        placement: frameAround(object.point, normalize(object.normal), 1),
+        parameters: [],
       };
-    case 'polygon': {
-      const indices = triangulate(object.vertices, object.holes);
-      const positions = [object.vertices, ...(object.holes ?? [])].flat(2);
+    case 'torus': {
+      const { center, majorRadius, minorRadius } = object;
+      const outer = majorRadius + minorRadius;
       return {
-        placement: worldFromObject,
-        positions,
-        indices,
-        faceIds: new Array<number>(indices.length / 3).fill(0),
+        shape: torus,
+        placement: scaleAndMove(splat(outer), center),
+        parameters: [majorRadius / outer, minorRadius / outer],
       };
     }
-    case 'mesh':
-      return { ...object, positions: object.positions ?? [], placement: worldFromObject };
+    default: {
+      const { from, to, capped, radius: bottom } = object;
+      const top = object.type === 'cone' ? object.topRadius : bottom;
+      const widest = Math.max(bottom, top);
+      return {
+        shape: cone,
+        placement: frameAround(midpoint(from, to), scale(subtract(to, from), 0.5), widest),
+        parameters: [(top + bottom) / (2 * widest), (top - bottom) / (2 * widest), Number(capped)],
+      };
+    }
   }
-}
-
-function isEvenScaling({ x, y, z }: Affine): boolean {
-  const size = x[0];
-  return (
-    size > 0 &&
-    y[1] === size &&
-    z[2] === size &&
-    x[1] === 0 &&
-    x[2] === 0 &&
-    y[0] === 0 &&
-    y[2] === 0 &&
-    z[0] === 0 &&
-    z[1] === 0
-  );
 }
 
 function fitsInside(placement: Affine, bounds: Bounds | undefined): boolean {
@@ -109,18 +63,77 @@ function fitsInside(placement: Affine, bounds: Bounds | undefined): boolean {
   );
 }
 
-function quadricGeometry(
-  { coefficients, bounds }: ObjectOfType<'quadric'>,
-  solid: (shape: SolidShape, objectFromLocal: Affine, parameters?: number[]) => Solid,
-): Geometry {
+/** A quadric before its bounds clip it. `insideOut` says that the solid is what lies outside this shape. */
+export function wholeQuadric({
+  coefficients,
+  bounds,
+}: ObjectOfType<'quadric'>): Solid<SolidShape & OperandShape> & { insideOut: boolean } {
   const largest = 2 ** Math.round(Math.log2(Math.max(...coefficients.map(Math.abs))));
   const terms = coefficients.map((term) => term / largest);
+
   // A closed quadric needs no bounds from the user to go into a structure.
   const insideOut = terms[0] < 0;
   const closed = ellipsoidOf(insideOut ? terms.map((term) => -term) : terms);
-  if (closed && fitsInside(closed, bounds)) return { ...solid(ellipsoid, closed), insideOut };
+  if (closed && fitsInside(closed, bounds))
+    return { shape: ellipsoid, placement: closed, parameters: [], insideOut };
 
-  const anchor: Vec3 = naturalAnchor(terms, bounds);
-  const clip = bounds ? [...subtract(bounds.min, anchor), ...subtract(bounds.max, anchor)] : [];
-  return solid(quadric, scaleAndMove([1, 1, 1], anchor), [...termsAbout(terms, anchor), ...clip]);
+  const anchor = naturalAnchor(terms, bounds);
+  return {
+    shape: quadric,
+    placement: scaleAndMove([1, 1, 1], anchor),
+    parameters: termsAbout(terms, anchor),
+    insideOut: false,
+  };
+}
+
+/** An exact shape that stands by itself. */
+export interface LoneSolid extends Solid {
+  /** Turns its normals round. */
+  insideOut?: boolean;
+  /** Whether `contains` counts its inside. */
+  encloses: boolean;
+}
+
+export function loneSolid(
+  object: StandardObject | ObjectOfType<'disk' | 'quadric'>,
+  worldFromObject: Affine,
+): LoneSolid {
+  if (object.type === 'disk') {
+    const { center, normal, radius } = object;
+    const placement = compose(worldFromObject, frameAround(center, scale(normalize(normal), radius), radius));
+    return { shape: disk, placement, parameters: [], encloses: false };
+  }
+  if (object.type === 'quadric') {
+    const whole = wholeQuadric(object);
+    const { bounds } = object;
+    const corners = bounds && whole.shape === quadric ? [bounds.min, bounds.max] : [];
+    return {
+      ...whole,
+      placement: compose(worldFromObject, whole.placement),
+      parameters: [
+        ...whole.parameters,
+        ...corners.flatMap((corner) => subtract(corner, whole.placement.origin)),
+      ],
+      encloses: !whole.insideOut,
+    };
+  }
+  const { shape, parameters, placement: objectFromLocal } = standardSolid(object);
+  const placement = compose(worldFromObject, objectFromLocal);
+  const encloses = 'capped' in object ? object.capped : object.type !== 'plane';
+  return {
+    shape: shape === ellipsoid && isEvenScaling(placement) ? sphere : shape,
+    placement,
+    parameters,
+    encloses,
+  };
+}
+
+function isEvenScaling({ x, y, z }: Affine): boolean {
+  const size = x[0];
+  return (
+    size > 0 &&
+    y[1] === size &&
+    z[2] === size &&
+    [x[1], x[2], y[0], y[2], z[0], z[1]].every((entry) => entry === 0)
+  );
 }

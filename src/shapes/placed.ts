@@ -14,6 +14,12 @@ export const BELOW_ONE = 1 - 2 ** -24;
 
 export const parameterAt = (at: number, index: number): number => at + 7 + 4 * index;
 
+export const parametersOf = (geometry: Float32Array, at: number): number[] => [
+  geometry[parameterAt(at, 0)],
+  geometry[parameterAt(at, 1)],
+  geometry[parameterAt(at, 2)],
+];
+
 export function packPlaced(
   { f32 }: Words,
   at: number,
@@ -44,16 +50,11 @@ export function placedShape(
   extent: SolidShape['extent'],
 ): Pick<SolidShape, 'shaderImports' | 'recordWords' | 'extent' | 'pack' | 'bounds'> {
   return {
-    shaderImports: ['uv', 'placed'],
-    recordWords: PLACED_WORDS,
+    shaderImports: ['uv', 'placed', 'passage'],
+    recordWords: () => PLACED_WORDS,
     extent,
     pack: packPlaced,
-    bounds: (geometry, at, box) =>
-      extent(
-        placementOf(geometry, at),
-        [0, 1, 2].map((index) => geometry[parameterAt(at, index)]),
-        box,
-      ),
+    bounds: (geometry, at, box) => extent(placementOf(geometry, at), parametersOf(geometry, at), box),
   };
 }
 
@@ -76,7 +77,7 @@ export function cellInLocalSpace(geometry: Float32Array, at: number, cell: Box):
 }
 
 /** A ray in local space: the point at `s` along it has the ray's own parameter `t + s * tPerStep`. */
-class LocalRay {
+export class LocalRay {
   x = 0.5;
   y = 0.5;
   z = 0.5;
@@ -85,6 +86,10 @@ class LocalRay {
   dz = 0.5;
   t = 0.5;
   tPerStep = 0.5;
+
+  tAt(step: number): number {
+    return this.t + step * this.tPerStep;
+  }
 
   advance(step: number): this {
     this.x += step * this.dx;
@@ -102,7 +107,7 @@ class LocalRay {
 
   offer(ray: Ray, reference: number, step: number): boolean {
     return ray.offer(
-      this.t + step * this.tPerStep,
+      this.tAt(step),
       reference,
       this.x + step * this.dx,
       this.y + step * this.dy,

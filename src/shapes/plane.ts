@@ -1,11 +1,12 @@
 // The local xy plane. The parameters are the uv of the local origin. Twin of shaders/shapes/plane.wgsl.
 import { normalMap } from '../math/affine.js';
 import { absolute, dot, normalize, scale, subtract } from '../math/vec3.js';
-import { packPlaced, parameterAt, placedShape, placedSurface, rayInLocalSpace } from './placed.js';
+import { passage, volumeShape } from './passage.js';
+import { packPlaced, parameterAt, placedShape, placedSurface } from './placed.js';
 import { LEAST_SLOPE } from './ray.js';
-import type { SolidShape } from './shape.js';
+import type { OperandShape, SolidShape } from './shape.js';
 
-export const plane: SolidShape = {
+export const plane: SolidShape & OperandShape = {
   name: 'plane',
   ...placedShape(() => false),
 
@@ -18,14 +19,17 @@ export const plane: SolidShape = {
     packPlaced(geometry, at, { ...placement, origin: anchor }, [dot(rows.x, moved), dot(rows.y, moved)]);
   },
 
-  overlaps: () => true,
+  ...volumeShape({
+    range: (_parameters, cell) => [cell[2], cell[5]],
 
-  intersect(geometry, at, ray, reference) {
-    const local = rayInLocalSpace(geometry, at, ray);
-    if (Math.abs(local.dz) < LEAST_SLOPE) return;
-    const { x, y, t } = local.advance(-local.z / local.dz);
-    ray.offer(t, reference, x, y, 0);
-  },
+    passage(_geometry, _at, local, after) {
+      if (Math.abs(local.dz) < LEAST_SLOPE) return passage.none(local.z <= 0);
+      const step = -local.z / local.dz;
+      if (local.tAt(step) <= after) return passage.none(local.dz < 0);
+      passage.crossing(local.dz > 0, local, step).point[2] = 0;
+      return passage.facing(0, 0, 1);
+    },
+  }),
 
   surface(geometry, at, local) {
     const uv: [number, number] = [

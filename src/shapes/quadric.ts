@@ -1,6 +1,6 @@
 // Twin of shaders/shapes/quadric.wgsl. The parameters are the ten coefficients, then the clipping box if there is one.
 import { compose, scaleAndMove } from '../math/affine.js';
-import { includeCorners } from '../math/box.js';
+import { includeCorners, isEmptyBox } from '../math/box.js';
 import {
   absolute,
   add,
@@ -15,7 +15,8 @@ import {
   splat,
   type Vec3,
 } from '../math/vec3.js';
-import { gradientAt, quadraticPart, valueAt } from '../model/quadric.js';
+import { gradientAt, quadraticPart, quadricRange, valueAt } from '../model/quadric.js';
+import { passage } from './passage.js';
 import {
   cellInLocalSpace,
   packPlaced,
@@ -24,9 +25,10 @@ import {
   placedSurface,
   placementOf,
   rayInLocalSpace,
+  type LocalRay,
 } from './placed.js';
 import { FAR } from './ray.js';
-import type { SolidShape } from './shape.js';
+import type { OperandShape, SolidShape } from './shape.js';
 
 const [COEFFICIENTS, CLIP_MIN, CLIP_MAX] = [PLACED_WORDS, PLACED_WORDS + 10, PLACED_WORDS + 13];
 const IS_CLIPPED = 0;
@@ -36,10 +38,36 @@ export const QUADRIC_CLIP_SLACK = 2 ** -19;
 const coefficientsOf = (geometry: Float32Array, at: number) =>
   geometry.subarray(at + COEFFICIENTS, at + CLIP_MIN);
 
-export const quadric: SolidShape = {
+const isWithinClip = (geometry: Float32Array, at: number, point: Vec3) =>
+  point.every(
+    (value, axis) => value >= geometry[at + CLIP_MIN + axis] && value <= geometry[at + CLIP_MAX + axis],
+  );
+
+/** A quotient that is out of reach becomes FAR, with its sign. */
+const quotient = (above: number, below: number) =>
+  Math.abs(above) < FAR * Math.abs(below) ? above / below : above < 0 === below < 0 ? FAR : -FAR;
+
+/** Moves `local` to where the function along it is best written as a s² + 2 b s + c, and finds the zeros. */
+function solve(terms: Float32Array, local: LocalRay) {
+  const direction: Vec3 = [local.dx, local.dy, local.dz];
+  const start = (): Vec3 => [local.x, local.y, local.z];
+  local.approach();
+  const a = quadraticPart(terms, direction);
+  let b = dot(gradientAt(terms, start()), direction) / 2;
+  if (Math.abs(b) < 4 * Math.abs(a) * magnitude(start())) {
+    local.advance(-b / a);
+    b = dot(gradientAt(terms, start()), direction) / 2;
+  }
+  const c = valueAt(terms, start());
+  const discriminant = b * b - a * c;
+  const q = -(b + (b < 0 ? -1 : 1) * Math.sqrt(Math.max(discriminant, 0)));
+  return { a, c, discriminant, steps: [quotient(q, a), quotient(c, q)] };
+}
+
+export const quadric: SolidShape & OperandShape = {
   name: 'quadric',
-  shaderImports: ['placed'],
-  recordWords: PLACED_WORDS + 16,
+  shaderImports: ['placed', 'passage'],
+  recordWords: () => PLACED_WORDS + 16,
 
   extent(placement, parameters, box) {
     if (parameters.length === 10) return false;
@@ -85,45 +113,54 @@ export const quadric: SolidShape = {
     return true;
   },
 
-  /** Whether the function's Taylor series about the cell's centre can reach zero within the cell. */
+  volume: {
+    range: quadricRange,
+
+    // In CSG a box does the clipping.
+    passage(geometry, at, local, after) {
+      const terms = coefficientsOf(geometry, at);
+      const { a, c, discriminant, steps } = solve(terms, local);
+      if (discriminant <= 0) return passage.none(a + c < 0);
+      const [low, high] = [Math.min(...steps), Math.max(...steps)];
+      const [pastLow, pastHigh] = [low, high].map(
+        (step) => step <= -FAR || (step < FAR && local.tAt(step) <= after),
+      );
+      const inside = (pastLow && !pastHigh) !== a < 0;
+      const step = pastLow ? high : low;
+      if (pastHigh || step >= FAR) return passage.none(inside);
+      const { point } = passage.crossing(inside, local, step);
+      return passage.facing(...gradientAt(terms, readVec3(point, 0)));
+    },
+  },
+
   overlaps(geometry, at, cell) {
     const local = cellInLocalSpace(geometry, at, cell);
-    const center: Vec3 = [0, 0, 0];
-    const half: Vec3 = [0, 0, 0];
+    let meetsClip = false;
     for (let axis = 0; axis < 3; axis++) {
-      const low = Math.max(local[axis], geometry[at + CLIP_MIN + axis]);
-      const high = Math.min(local[axis + 3], geometry[at + CLIP_MAX + axis]);
-      if (low > high) return false;
-      center[axis] = (low + high) / 2;
-      half[axis] = (high - low) / 2;
+      const [low, high] = [geometry[at + CLIP_MIN + axis], geometry[at + CLIP_MAX + axis]];
+      meetsClip ||= local[axis] <= low || local[axis + 3] >= high;
+      local[axis] = Math.max(local[axis], low);
+      local[axis + 3] = Math.min(local[axis + 3], high);
     }
-    const terms = coefficientsOf(geometry, at);
-    const change = dot(absolute(gradientAt(terms, center)), half) + quadraticPart(terms.map(Math.abs), half);
-    return Math.abs(valueAt(terms, center)) <= change;
+    if (isEmptyBox(local)) return false;
+    const [least, most] = quadricRange(coefficientsOf(geometry, at), local);
+    // `contains` finds a solid by its border, and the clipping box is a part of that.
+    return least <= 0 && (most >= 0 || meetsClip);
   },
 
   intersect(geometry, at, ray, reference) {
-    const local = rayInLocalSpace(geometry, at, ray).approach();
-    const terms = coefficientsOf(geometry, at);
-    const direction: Vec3 = [local.dx, local.dy, local.dz];
-    const start = (): Vec3 => [local.x, local.y, local.z];
-    const a = quadraticPart(terms, direction);
-    let b = dot(gradientAt(terms, start()), direction) / 2;
-    if (Math.abs(b) < 4 * Math.abs(a) * magnitude(start())) {
-      local.advance(-b / a);
-      b = dot(gradientAt(terms, start()), direction) / 2;
-    }
-    const c = valueAt(terms, start());
-    const discriminant = b * b - a * c;
+    const local = rayInLocalSpace(geometry, at, ray);
+    const { discriminant, steps } = solve(coefficientsOf(geometry, at), local);
     if (discriminant < 0) return;
-    const q = -(b + (b < 0 ? -1 : 1) * Math.sqrt(discriminant));
-    for (const step of [q / a, c / q]) {
-      const point = addScaled(start(), direction, step);
-      const inside = point.every(
-        (value, axis) => value >= geometry[at + CLIP_MIN + axis] && value <= geometry[at + CLIP_MAX + axis],
-      );
-      if (inside) local.offer(ray, reference, step);
+    for (const step of steps) {
+      const point = addScaled([local.x, local.y, local.z], [local.dx, local.dy, local.dz], step);
+      if (Math.abs(step) < FAR && isWithinClip(geometry, at, point)) local.offer(ray, reference, step);
     }
+  },
+
+  contains(geometry, at, ray) {
+    const { x, y, z } = rayInLocalSpace(geometry, at, ray);
+    return isWithinClip(geometry, at, [x, y, z]) && valueAt(coefficientsOf(geometry, at), [x, y, z]) < 0;
   },
 
   surface(geometry, at, local) {

@@ -54,6 +54,9 @@ export class Ray {
   /** How to follow this ray into the models that instances show. */
   models?: { readonly ray: Ray; readonly traversers: readonly ((ray: Ray) => void)[] };
 
+  /** The latest compound that it went through. A test of one is long, and many cells may list it. */
+  latestCompound = NO_HIT;
+
   steps = 0;
   tests = 0;
 
@@ -68,6 +71,7 @@ export class Ray {
     inverse[1] = (1 - 2 * +(direction[1] < 0)) / larger(y, LEAST_SLOPE);
     inverse[2] = (1 - 2 * +(direction[2] < 0)) / larger(z, LEAST_SLOPE);
     const along = (+(x < y) | +(x < z)) * (1 + +(y < z));
+    this.latestCompound = NO_HIT;
     this.along = along;
     this.acrossX = (1 << along) & 3;
     this.acrossY = 3 - along - this.acrossX;

@@ -1,23 +1,36 @@
+import { blob } from './blob.js';
 import { box } from './box.js';
+import { compoundOver } from './compound/index.js';
 import { cone } from './cone.js';
 import { disk } from './disk.js';
 import { ellipsoid } from './ellipsoid.js';
+import { implicit } from './implicit.js';
 import { instance } from './instance.js';
 import { plane } from './plane.js';
 import { quadric } from './quadric.js';
-import type { Shape, Traceable } from './shape.js';
+import type { Named, OperandShape, Shape, Traceable } from './shape.js';
 import { sphere } from './sphere.js';
+import { torus } from './torus.js';
 import { triangle } from './triangle.js';
 
-/** A shape's place in this list is its kind. */
-export const SHAPES: readonly Shape[] = [triangle, sphere, ellipsoid, box, cone, disk, plane, quadric];
+/** What a structure can hold, and a hit can name. */
+const PRIMITIVES = [triangle, sphere, ellipsoid, box, cone, disk, plane, quadric, torus];
+/** What lives only in compounds. */
+const FIELDS = [implicit, blob];
+
+const operands: OperandShape[] = [];
+
+/** Each list has a shape at the place of its kind. */
+export const TRACEABLES: readonly Traceable[] = [...PRIMITIVES, compoundOver(operands), instance];
+export const KINDS: readonly Named[] = [...TRACEABLES, ...FIELDS];
+/** A hit names an operand and not its compound, and a shape of the model beside an instance. */
+export const SHAPES: Shape[] = [];
+
+for (const shape of [...PRIMITIVES, ...FIELDS]) {
+  SHAPES[KINDS.indexOf(shape)] = shape;
+  if (shape.volume) operands[KINDS.indexOf(shape)] = shape as OperandShape;
+}
+
 export const TRIANGLE_KIND = 0;
-export const INSTANCE_KIND = SHAPES.length;
-export const TRACEABLES: readonly Traceable[] = [...SHAPES, instance];
-
-// A reference names a primitive in one word: its record's offset, in units of four words, above its kind.
-export const KIND_BITS = 4;
-
-export const referenceTo = (at: number, kind: number): number => (at / 4) * 2 ** KIND_BITS + kind;
-export const kindOf = (reference: number): number => reference & (2 ** KIND_BITS - 1);
-export const recordOf = (reference: number): number => (reference >>> KIND_BITS) << 2;
+export const COMPOUND_KIND = PRIMITIVES.length;
+export const INSTANCE_KIND = KINDS.indexOf(instance);

@@ -2,6 +2,7 @@ import type { Words } from '../core/words.js';
 import type { Affine } from '../math/affine.js';
 import type { Box } from '../math/box.js';
 import type { Vec3 } from '../math/vec3.js';
+import type { Volume } from './passage.js';
 import type { Ray } from './ray.js';
 
 /** The word of every record that holds the offset of its part in the surfaces buffer. */
@@ -22,11 +23,16 @@ export interface SurfacePoint {
 /** With an integer here, V8 would convert each point to the layout of a triangle's, in a third of a render's time. */
 export const NO_REACH = -0;
 
-/** One kind of primitive, as structures see it. Its record starts at word `at` of the geometry buffer. */
-export interface Traceable {
+export interface Named {
   readonly name: string;
   /** Other files of `shaders/shapes/` that its own needs. */
   readonly shaderImports?: readonly string[];
+  /** A file that is included once more for this shape, with its name for `${shape}`. */
+  readonly shaderTemplate?: string;
+}
+
+/** One kind of primitive, as structures see it. Its record starts at word `at` of the geometry buffer, and its shader defines `<name>Intersect`. */
+export interface Traceable extends Named {
   /** Whether its shader defines `<name>MayHit`, a quick test that is false only for a certain miss. */
   readonly hasFilter?: boolean;
   /** Grows `box` to hold the primitive; false when nothing can. */
@@ -36,24 +42,34 @@ export interface Traceable {
   /** Sets `out` to bounds of the surface inside `cell`; false when there is none. Without it, `overlaps` serves. */
   clip?(geometry: Float32Array, at: number, cell: Box, out: Box): boolean;
   intersect(geometry: Float32Array, at: number, ray: Ray, reference: number): void;
+  readonly volume?: Volume;
+  /** Whether the ray starts inside, where `volume` cannot tell. Its shader then defines `<name>Contains`. */
+  contains?(geometry: Float32Array, at: number, ray: Ray): boolean;
 }
 
-/** `shaders/shapes/<name>.wgsl` defines `<name>Intersect` and `<name>Surface` over the same record. */
-export interface Shape extends Traceable {
+/** What a hit can name. `shaders/shapes/<name>.wgsl` defines `<name>Surface` over the same record. */
+export interface Shape extends Named {
   surface(geometry: Float32Array, at: number, local: Vec3): SurfacePoint;
 }
 
-/** An exact shape: a standard one in its own space, and the map that places it. */
-export interface Solid {
-  shape: SolidShape;
-  placement: Affine;
-  parameters: readonly number[];
-}
-
-export interface SolidShape extends Shape {
+/** A standard shape with a space of its own. */
+export interface ExactShape extends Shape {
   /** A multiple of 4. */
-  readonly recordWords: number;
+  recordWords(parameters: readonly number[]): number;
   /** Grows `box` to hold the solid, in the space that `placement` maps to; false when nothing can. */
   extent(placement: Affine, parameters: readonly number[], box: Box): boolean;
   pack(geometry: Words, at: number, placement: Affine, parameters: readonly number[]): void;
+}
+
+/** One that a structure can hold by itself. */
+export type SolidShape = ExactShape & Traceable;
+
+/** One that a compound can hold. */
+export type OperandShape = ExactShape & { readonly volume: Volume };
+
+/** An exact shape, and the map that places it. */
+export interface Solid<Kind extends ExactShape = SolidShape> {
+  shape: Kind;
+  placement: Affine;
+  parameters: readonly number[];
 }

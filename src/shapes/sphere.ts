@@ -1,7 +1,7 @@
 // Twin of shaders/shapes/sphere.wgsl. The record is the centre, the part and the radius.
 import { includeAround, type Box } from '../math/box.js';
 import { F32_EPSILON } from '../math/scalar.js';
-import { absolute, addScaled, normalize, readVec3, splat } from '../math/vec3.js';
+import { absolute, addScaled, length, normalize, readVec3, splat, subtract } from '../math/vec3.js';
 import { NO_REACH, type SolidShape } from './shape.js';
 import { globeUv } from './uv.js';
 
@@ -27,7 +27,7 @@ function overlaps(geometry: Float32Array, at: number, cell: Box): boolean {
 export const sphere: SolidShape = {
   name: 'sphere',
   shaderImports: ['uv'],
-  recordWords: 8,
+  recordWords: () => 8,
 
   extent(placement, _parameters, box) {
     includeAround(box, placement.origin, splat(placement.x[0]));
@@ -77,6 +77,9 @@ export const sphere: SolidShape = {
     const step = closest - half > ray.tMin ? -half : half;
     ray.offer(closest + step, reference, x + step * dx, y + step * dy, z + step * dz);
   },
+
+  contains: (geometry, at, { origin }) =>
+    length(subtract(readVec3(origin, 0), readVec3(geometry, at))) < geometry[at + RADIUS],
 
   surface(geometry, at, local) {
     const center = readVec3(geometry, at);

@@ -12,11 +12,14 @@ import {
   type Vec3,
 } from '../math/vec3.js';
 import type { Ray } from './ray.js';
-import type { Shape } from './shape.js';
+import type { Shape, Traceable } from './shape.js';
 import { clipTriangle, triangleOverlaps } from './triangle-cell.js';
 
 /** Three vertices, each followed by one word: the part, the largest absolute coordinate, the source face. */
 export const TRIANGLE = { words: 12, magnitude: 7, face: 11 } as const;
+
+/** A surface point's `reach`, as a share of its triangle's size. */
+export const TRIANGLE_REACH = 32 * F32_EPSILON;
 
 export function intersectTriangle(geometry: Float32Array, at: number, ray: Ray, reference: number): void {
   const { origin, along, acrossX, acrossY, slopeX, slopeY } = ray;
@@ -121,7 +124,7 @@ export function writeTriangleNormal(geometry: Float32Array, at: number, out: Flo
   out[to + 2] = nz * perLength;
 }
 
-export const triangle: Shape = {
+export const triangle: Shape & Traceable = {
   name: 'triangle',
   hasFilter: true,
 
@@ -149,7 +152,7 @@ export const triangle: Shape = {
       normal: normalize(cross(ab, ac)),
       uv: [local[1], local[2]],
       error: scale(extents, 64 * F32_EPSILON),
-      reach: 32 * F32_EPSILON * Math.max(magnitude(ab), magnitude(ac), magnitude(subtract(c, b))),
+      reach: TRIANGLE_REACH * Math.max(magnitude(ab), magnitude(ac), magnitude(subtract(c, b))),
     };
   },
 };

@@ -1,5 +1,6 @@
 import type { World } from '../compile/world.js';
 import type { Task } from '../core/task.js';
+import type { Points } from '../cpu/contains.js';
 import type { Hits } from '../cpu/hits.js';
 import type { Rays } from '../cpu/rays.js';
 import type { Meter } from '../gpu/stopwatch.js';
@@ -11,6 +12,7 @@ export interface Backend {
   setWorld(world: World): Promise<number>;
   /** Nearest hits, or with a Uint8Array whether there is any. */
   query(rays: Rays, out: Hits | Uint8Array, meter: Meter<RenderCounters>, task: Task): Promise<void>;
+  contains(points: Points, out: Uint8Array, task: Task): Promise<void>;
   render(
     settings: RenderSettings,
     out: Float32Array,

@@ -4,6 +4,7 @@ import { formatPath, parseOptions, strictObject, unknownWord } from '../core/val
 import type { SceneObject } from '../scene/object-schema.js';
 import type { Scene } from '../scene/schema.js';
 import { transformSchema } from '../scene/transform.js';
+import { forEachObject } from '../scene/validate-scene.js';
 import { coordinateList } from '../scene/values.js';
 
 const changeSchema = strictObject({
@@ -74,5 +75,14 @@ export function applyChanges(earlier: Scene, given: readonly Change[]): ChangedS
       throw refuse('object', 'expected either "object" or "definition"');
     }
   });
+  if (given.some((change) => change.definition !== undefined)) {
+    // A CSG object holds a copy of each definition that it names.
+    forEachObject(scene, (object, path) => {
+      if (object.type === 'csg' && namesDefinition(object)) result.reshaped.add(formatPath(path.slice(0, 2)));
+    });
+  }
   return result;
 }
+
+const namesDefinition = (object: SceneObject): boolean =>
+  object.type === 'instance' || ('children' in object && object.children.some(namesDefinition));

@@ -1,4 +1,4 @@
-import { levelsOf, packScene, type PackedScene } from '../compile/pack-scene.js';
+import { levelsOf, packScene, worldOf, type PackedScene } from '../compile/pack-scene.js';
 import type { Level, World } from '../compile/world.js';
 import type { Task } from '../core/task.js';
 import type { Scene } from '../scene/schema.js';
@@ -35,8 +35,8 @@ export async function compile(
   pool: Pool,
   task: Task,
 ): Promise<Compiled> {
-  const [top, ...models] = await buildLevels(levelsOf(packed), recipe, pool, task.part(PACKING, 1));
-  return { scene, packed, world: { top, models, appearance: packed.appearance } };
+  const levels = await buildLevels(levelsOf(packed), recipe, pool, task.part(PACKING, 1));
+  return { scene, packed, world: worldOf(packed, levels) };
 }
 
 /** Keeps each model that has not changed, refits what only deformed where the structure can, and rebuilds the rest. */
@@ -49,7 +49,7 @@ export async function recompile(
 ) {
   const unchanged = new Map([...earlier.packed.models].filter(([key]) => !reshaped.has(key)));
   const packed = await packTask(task).run(
-    packScene(scene, { models: unchanged, materials: earlier.packed.materials }),
+    packScene(scene, { models: unchanged, catalogue: earlier.packed.catalogue }),
   );
   const before = [earlier.world.top, ...earlier.world.models];
   const wanted = levelsOf(packed);
@@ -77,6 +77,9 @@ export async function recompile(
     task.part(PACKING, 1),
   );
   let next = 0;
-  const [top, ...models] = levels.map((level) => level ?? fresh[next++]);
-  return { compiled: { scene, packed, world: { top, models, appearance: packed.appearance } }, work };
+  const world = worldOf(
+    packed,
+    levels.map((level) => level ?? fresh[next++]),
+  );
+  return { compiled: { scene, packed, world }, work };
 }

@@ -1,5 +1,6 @@
 import type { World } from '../compile/world.js';
 import type { Task } from '../core/task.js';
+import type { Points } from '../cpu/contains.js';
 import { addCounters, copyHits, viewOfHits, type Hits } from '../cpu/hits.js';
 import { RAY_WORDS, type Rays } from '../cpu/rays.js';
 import type { Meter } from '../gpu/stopwatch.js';
@@ -58,6 +59,19 @@ export class CpuBackend implements Backend {
           if (!into) copyHits(part, out, first);
           addCounters(meter.counters, part.counters);
         }
+      },
+    );
+  }
+
+  contains(all: Points, out: Uint8Array, task: Task): Promise<void> {
+    return this.inPieces(
+      out.length,
+      PIECE_RAYS,
+      out.length / RAYS_PER_WORKER,
+      task,
+      async (lane, first, count, onProgress) => {
+        const part = await lane.run('contains', all.slice(3 * first, 3 * (first + count)), task, onProgress);
+        out.set(part.inside, first);
       },
     );
   }

@@ -1,12 +1,13 @@
 import type { World } from '../compile/world.js';
 import { CellwalkError } from '../core/errors.js';
 import type { Task } from '../core/task.js';
+import type { Points } from '../cpu/contains.js';
 import type { Hits } from '../cpu/hits.js';
 import { RAY_WORDS, type Rays } from '../cpu/rays.js';
 import { GpuContext } from '../gpu/context.js';
 import { CHUNK_ITEMS } from '../gpu/job.js';
 import { TILE_SIDE } from '../gpu/layout.js';
-import { runQuery } from '../gpu/queries.js';
+import { runContains, runQuery } from '../gpu/queries.js';
 import { renderBand } from '../gpu/render.js';
 import { Resident } from '../gpu/resident.js';
 import { leaseDevice, type DeviceLease } from '../gpu/shared-device.js';
@@ -64,6 +65,17 @@ export class GpuBackend implements Backend {
         report,
       };
       await this.withResident((resident) => runQuery(resident, chunk, task), task);
+    }
+  }
+
+  async contains(all: Points, out: Uint8Array, task: Task): Promise<void> {
+    for (let first = 0; first < out.length; first += CHUNK_ITEMS) {
+      const part = out.subarray(first, first + CHUNK_ITEMS);
+      const report = (fraction: number) => task.report((first + fraction * part.length) / out.length);
+      await this.withResident(
+        (resident) => runContains(resident, all.subarray(3 * first), part, report, task),
+        task,
+      );
     }
   }
 

@@ -68,18 +68,23 @@ const queryFields = {
 export const occludedOptionsSchema = strictObject(queryFields);
 export const intersectOptionsSchema = strictObject({ positions: z.boolean().default(false), ...queryFields });
 
-export function countRays(rays: unknown, owner: string): number {
-  // The tag, unlike instanceof, also knows the arrays of another frame.
-  if (!/^\[object Float(32|64)Array\]$/.test(Object.prototype.toString.call(rays))) {
+const counterOf =
+  (what: string, words: number, layout: string) =>
+  (list: unknown, owner: string): number => {
+    // The tag, unlike instanceof, also knows the arrays of another frame.
+    if (!/^\[object Float(32|64)Array\]$/.test(Object.prototype.toString.call(list))) {
+      throw new CellwalkError(
+        'invalid-option',
+        `${owner}: expected ${what}s in a Float32Array or a Float64Array, found ${describeValue(list)}`,
+      );
+    }
+    const { length } = list as Float32Array;
+    if (length % words === 0) return length / words;
     throw new CellwalkError(
       'invalid-option',
-      `${owner}: expected rays in a Float32Array or a Float64Array, found ${describeValue(rays)}`,
+      `${owner}: expected ${words} numbers a ${what} (${layout}), found ${formatCount(length)} in all`,
     );
-  }
-  const { length } = rays as Float32Array;
-  if (length % RAY_WORDS === 0) return length / RAY_WORDS;
-  throw new CellwalkError(
-    'invalid-option',
-    `${owner}: expected 8 numbers a ray (ox oy oz tMin dx dy dz tMax), found ${formatCount(length)} in all`,
-  );
-}
+  };
+
+export const countRays = counterOf('ray', RAY_WORDS, 'ox oy oz tMin dx dy dz tMax');
+export const countPoints = counterOf('point', 3, 'x y z');

@@ -28,6 +28,8 @@ export interface TracerStats extends TracerFacts, StructureStatistics {
   primitives: number;
   triangles: number;
   instances: number;
+  /** What `contains` counts: solids, and closed meshes. */
+  solids: number;
   /** Of all but unbounded shapes; null when that leaves nothing. */
   bounds: Bounds | null;
   /** Geometry, structures and materials: what a GPU has to hold. */
@@ -40,12 +42,13 @@ export function statsOf({ world, packed }: Compiled, facts: TracerFacts): Tracer
   const sum = (key: keyof StructureStatistics) =>
     each.reduce((total, statistics) => total + statistics[key], 0);
   const stored = levels.reduce((total, level) => total + level.bounded.length, 0);
-  const { primitives, triangles, bounds } = world.top;
+  const { primitives, triangles, solids, bounds } = world.top;
   return {
     ...facts,
     primitives,
     triangles,
     instances: packed.instances,
+    solids,
     bounds,
     bytes: layoutBytes(layOut(world)),
     nodes: sum('nodes'),

@@ -4,6 +4,7 @@ import { validateStructure } from '../accel/validate.js';
 import { allocate, CellwalkError } from '../core/errors.js';
 import { Task, type Progress, type TaskOptions } from '../core/task.js';
 import { parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
+import type { Points } from '../cpu/contains.js';
 import { allocateHits, type Blocked, type Hits } from '../cpu/hits.js';
 import { cellsAt, walkOf, type CellList, type WalkStep } from '../cpu/inspect.js';
 import type { Rays } from '../cpu/rays.js';
@@ -16,6 +17,7 @@ import { applyChanges, type Change } from './changes.js';
 import { recompile, type Compiled, type UpdateReport } from './compiled.js';
 import { GpuBackend } from './gpu-backend.js';
 import {
+  countPoints,
   countRays,
   intersectOptionsSchema,
   occludedOptionsSchema,
@@ -35,6 +37,8 @@ export interface Tracer {
   intersect(rays: Rays, options?: IntersectOptions): Promise<Hits>;
   /** 1 for each ray that hits anything. */
   occluded(rays: Rays, options?: QueryOptions): Promise<Blocked>;
+  /** 1 for each point, of three numbers, that is inside a solid or a closed mesh. */
+  contains(points: Float32Array | Float64Array, options?: TaskOptions): Promise<Uint8Array>;
   render(options?: RenderOptions): Promise<RenderedImage>;
   /** Moves objects or deforms meshes. If it fails, the tracer stays as it was. */
   update(changes: readonly Change[], options?: TaskOptions): Promise<UpdateReport>;
@@ -80,6 +84,13 @@ export class SceneTracer implements Tracer {
   async occluded(rays: Rays, options: QueryOptions = {}): Promise<Blocked> {
     parseOptions(occludedOptionsSchema, options, 'occluded');
     return this.query<Blocked>(rays, new Uint8Array(countRays(rays, 'occluded')), options);
+  }
+
+  async contains(points: Points, options: TaskOptions = {}): Promise<Uint8Array> {
+    parseOptions(taskOptionsSchema, options, 'contains');
+    const inside = new Uint8Array(countPoints(points, 'contains'));
+    await this.inTurn('trace', options, (task) => this.backend.contains(points, inside, task));
+    return inside;
   }
 
   async render(options: RenderOptions = {}): Promise<RenderedImage> {

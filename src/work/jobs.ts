@@ -1,11 +1,12 @@
 // The work that a lane can do, the same in a worker and on the calling thread.
+import type { Structure } from '../accel/accelerator.js';
 import { Primitives } from '../accel/primitives.js';
 import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
 import type { Share } from '../accel/share.js';
-import type { Structure } from '../accel/accelerator.js';
 import type { World } from '../compile/world.js';
 import { CellwalkError } from '../core/errors.js';
 import { within, type Steps } from '../core/task.js';
+import { containedPoints, type Points } from '../cpu/contains.js';
 import { allocateHits, type Hits } from '../cpu/hits.js';
 import { intersectRays, occludedRays } from '../cpu/queries.js';
 import { RAY_WORDS, type Rays } from '../cpu/rays.js';
@@ -46,6 +47,10 @@ export class Jobs {
 
   occluded(rays: Rays) {
     return occludedRays(this.loadedWalker(), rays);
+  }
+
+  *contains(points: Points) {
+    return { inside: yield* containedPoints(this.loadedWalker().world, points) };
   }
 
   render({ settings, first, count }: { settings: RenderSettings; first: number; count: number }) {

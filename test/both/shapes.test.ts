@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { bruteForce, expectAnswers } from '../support/oracle.js';
 import { randomRays, ray, raysOf } from '../support/rays.js';
-import { cube, SAMPLES, UNBOUNDED_SAMPLES } from '../support/samples.js';
+import { cube, SAMPLES, SOLID_SAMPLES, UNBOUNDED_SAMPLES } from '../support/samples.js';
 import { inTurn, tracerFor } from '../support/setting.js';
 
 const TRANSFORMS = [
@@ -10,18 +10,20 @@ const TRANSFORMS = [
   { matrix: [1, 0.2, 0, 0, 0.5, 0.8, 0.1, 0, -0.3, 0, 1.1, 0, 2.5, 0, 0, 1] },
 ];
 
-describe.each(Object.entries({ ...SAMPLES, ...UNBOUNDED_SAMPLES }).map((entry, index) => [...entry, index]))(
-  '%s',
-  (_name, sample, index) => {
-    test.each(inTurn(index))('moved, mirrored and sheared, in $label', async ({ options }) => {
-      const scene = { objects: TRANSFORMS.map((transform) => ({ ...sample, transform })) };
-      const rays = randomRays({ min: [-3, -1, -1], max: [3, 1, 1] }, 1500, index);
-      expect(
-        await expectAnswers(await tracerFor(scene, options), rays, bruteForce(scene, rays)),
-      ).toBeGreaterThan(100);
-    });
-  },
-);
+describe.each(
+  Object.entries({ ...SAMPLES, ...UNBOUNDED_SAMPLES, ...SOLID_SAMPLES }).map((entry, index) => [
+    ...entry,
+    index,
+  ]),
+)('%s', (_name, sample, index) => {
+  test.each(inTurn(index))('moved, mirrored and sheared, in $label', async ({ options }) => {
+    const scene = { objects: TRANSFORMS.map((transform) => ({ ...sample, transform })) };
+    const rays = randomRays({ min: [-3, -1, -1], max: [3, 1, 1] }, 1500, index);
+    expect(
+      await expectAnswers(await tracerFor(scene, options), rays, bruteForce(scene, rays)),
+    ).toBeGreaterThan(100);
+  });
+});
 
 describe('a hit', () => {
   const quad = { type: 'mesh', positions: [0, 0, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0], indices: [0, 1, 2, 0, 2, 3] };

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { randomStream } from '../../src/math/random.js';
 import { addScaled, dot, normalize, readVec3, scale } from '../../src/math/vec3.js';
 import { makeRays, randomDirection, randomRays, ray } from '../support/rays.js';
-import { carried, SHOWCASE } from '../support/samples.js';
+import { carried, SHOWCASE, SOLID_SHOWCASE } from '../support/samples.js';
 import { inTurn, sized, tracerFor } from '../support/setting.js';
 
 const PLACES = [
@@ -14,13 +14,31 @@ const PLACES = [
   { size: 1, offset: [0, 0, 0], Type: Float64Array },
 ];
 
-describe.each(PLACES.map((place, index) => ({ ...place, index })))(
-  'at size $size and offset $offset',
-  ({ size, offset, Type, index }) => {
-    test.each(inTurn(index))(
+const CASES = [
+  ...PLACES.map((place, index) => ({
+    ...place,
+    name: 'plain shapes',
+    scene: SHOWCASE,
+    structures: inTurn(index),
+    clearance: 2e-4,
+  })),
+  // A function's own rounding adds to the clearance.
+  ...PLACES.map((place) => ({
+    ...place,
+    name: 'solids',
+    scene: SOLID_SHOWCASE,
+    structures: inTurn(2),
+    clearance: 1e-3,
+  })),
+];
+
+describe.each(CASES)(
+  '$name at size $size and offset $offset',
+  ({ size, offset, Type, scene, structures, clearance }) => {
+    test.each(structures)(
       'a ray spawned from a hit does not meet that spot again, in $label',
       async ({ options }) => {
-        const tracer = await tracerFor(carried(SHOWCASE, size, offset), options);
+        const tracer = await tracerFor(carried(scene, size, offset), options);
         const [min, max] = [
           [-4, -0.9, -4],
           [4, 1.5, 4],
@@ -61,7 +79,7 @@ describe.each(PLACES.map((place, index) => ({ ...place, index })))(
         expect(hits.length).toBeGreaterThan(10_000);
         expect(again).toEqual([]);
         expect(
-          hits.filter((hit) => !(first.clearance[hit] > 0 && first.clearance[hit] < 2e-4 * size)),
+          hits.filter((hit) => !(first.clearance[hit] > 0 && first.clearance[hit] < clearance * size)),
         ).toEqual([]);
       },
     );

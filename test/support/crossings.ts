@@ -1,7 +1,6 @@
 // Where a line crosses each type of object, in f64 and by the textbook. Nothing here comes from src/.
-import { Vector3 } from 'three';
-
-export const vector = (list) => new Vector3().fromArray(list ?? [0, 0, 0]);
+import { Matrix3, Ray, Vector3 } from 'three';
+import { FIELDS, functionOf, matrixOf, vector } from './solids.js';
 
 /** The zeros along the ray of a function of degree two, found from three of its values. */
 function zerosOf(valueAt, gradientAt, ray, keeps = () => true) {
@@ -104,6 +103,105 @@ function mesh({ positions, indices }, { origin, direction }) {
   return found;
 }
 
+/** Changes of sign within `reach` of the origin: at even steps, with a search in each dip between them, and then by halving. */
+function signChanges(field, reach, ray, keeps = () => true) {
+  const point = new Vector3();
+  const valueAt = (t) => field(ray.at(t, point));
+  const [middle, half] = [
+    -ray.origin.dot(ray.direction) / ray.direction.lengthSq(),
+    reach / ray.direction.length(),
+  ];
+  if (ray.at(middle, point).length() > reach) return [];
+  const sampleAt = (t) => ({ t, value: valueAt(t) });
+  const samples = Array.from({ length: 161 }, (_, step) => sampleAt(middle + half * (step / 80 - 1)));
+  const dips = samples.slice(1, -1).flatMap(({ value }, at) => {
+    const depthAt = (t) => Math.sign(value) * valueAt(t);
+    let [low, high] = [samples[at].t, samples[at + 2].t];
+    if (value * (samples[at].value - value) <= 0 || value * (samples[at + 2].value - value) < 0) return [];
+    for (let round = 0; round < 30; round++) {
+      const [near, far] = [0.6 * low + 0.4 * high, 0.4 * low + 0.6 * high];
+      [low, high] = depthAt(near) < depthAt(far) ? [low, far] : [near, high];
+    }
+    return [sampleAt(low)];
+  });
+  const all = [...samples, ...dips].sort((a, b) => a.t - b.t);
+  return all.slice(1).flatMap(({ t: end, value }, at) => {
+    if (value < 0 === all[at].value < 0) return [];
+    let [low, high] = [all[at].t, end];
+    for (let round = 0; round < 36; round++)
+      [low, high] =
+        valueAt((low + high) / 2) < 0 === value < 0 ? [low, (low + high) / 2] : [(low + high) / 2, high];
+    const root = ray.at(low, new Vector3());
+    const slope = (axis) =>
+      [-1, 1].reduce(
+        (sum, sign) =>
+          sum +
+          sign *
+            field(
+              vector()
+                .setComponent(axis, sign * 1e-7)
+                .add(root),
+            ),
+        0,
+      );
+    return keeps(root) ? [{ t: low, normal: vector([0, 1, 2].map(slope)).normalize() }] : [];
+  });
+}
+
+const made = new WeakMap();
+const fieldOf = (object, make = FIELDS[object.type]) =>
+  made.get(object) ?? made.set(object, make(object)).get(object);
+
+/** Every crossing of anything in a solid, whether it is a border of the whole or not. */
+function candidatesOf(object, ray) {
+  if (!object.children) {
+    const walls = object.bounds ? CROSSINGS.box(object.bounds, ray) : [];
+    return [
+      ...walls,
+      ...(object.type === 'implicit' ? formulaCrossings(object, ray) : CROSSINGS[object.type](object, ray)),
+    ];
+  }
+  return object.children.flatMap((child) => {
+    const matrix = matrixOf(child.transform);
+    const inverse = matrix.clone().invert();
+    const inner = new Ray(
+      ray.origin.clone().applyMatrix4(inverse),
+      ray.direction.clone().applyMatrix3(new Matrix3().setFromMatrix4(inverse)),
+    );
+    return candidatesOf(child, inner).map(({ t, normal }) => ({
+      t,
+      normal: normal.clone().applyNormalMatrix(new Matrix3().getNormalMatrix(matrix)),
+    }));
+  });
+}
+
+/** Classifies a point between each two candidates. Those that coincide count as one. */
+function borders(object, ray) {
+  const field = FIELDS[object.type](object);
+  const candidates = candidatesOf(object, ray)
+    .sort((a, b) => a.t - b.t)
+    .filter(({ t }, at, all) => !(t - all[at - 1]?.t < 1e-8));
+  const isInsideAfter = (at) =>
+    field(
+      ray.at(
+        ((candidates[at]?.t ?? candidates[0].t - 1) + (candidates[at + 1]?.t ?? candidates[at].t + 1)) / 2,
+        new Vector3(),
+      ),
+    ) < 0;
+  return candidates.flatMap(({ t, normal }, at) => {
+    const enters = isInsideAfter(at);
+    return enters === isInsideAfter(at - 1)
+      ? []
+      : [{ t, normal: normal.dot(ray.direction) < 0 === enters ? normal : normal.clone().negate() }];
+  });
+}
+
+function formulaCrossings(object, ray) {
+  const { min, max } = object.bounds;
+  const reach = 1.01 * vector(min).negate().max(vector(max)).length();
+  return signChanges(fieldOf(object, functionOf), reach, ray, (point) => isWithin(point, object.bounds));
+}
+
 /** For each type: `(object, ray) => [{ t, normal, primitive }]`, in the object's own space. */
 export const CROSSINGS = {
   sphere: ({ center, radius }, ray) =>
@@ -128,4 +226,13 @@ export const CROSSINGS = {
   triangle: ({ vertices }, ray) => mesh({ positions: vertices.flat() }, ray),
   polygon,
   mesh,
+  torus: (torus, ray) =>
+    signChanges(
+      fieldOf(torus),
+      vector(torus.center).length() + 1.01 * (torus.majorRadius + torus.minorRadius),
+      ray,
+    ),
+  blob: (blob, ray) => signChanges(fieldOf(blob), 2.5, ray),
+  implicit: (object, ray) => (object.capped ? borders : formulaCrossings)(object, ray),
+  csg: borders,
 };

@@ -1,22 +1,18 @@
 // Brute force in f64 over a scene as its user wrote it. Nothing here comes from src/.
-import { Euler, MathUtils, Matrix3, Matrix4, Quaternion, Ray } from 'three';
+import { Matrix3, Matrix4, Ray } from 'three';
 import { expect } from 'vitest';
-import { CROSSINGS, vector } from './crossings.js';
+import { CROSSINGS } from './crossings.js';
+import { matrixOf, vector } from './solids.js';
 
 /** All three are shares of |origin| + distance. An answer counts only if a nudge of the ray changes it little. */
 const [TOLERANCE, NUDGE, STEADY] = [1e-4, 2e-5, 1e-3];
-
-function matrixOf({ matrix, scale = 1, rotate = [0, 0, 0], translate } = {}) {
-  if (matrix) return new Matrix4().fromArray(matrix);
-  const turn = new Quaternion().setFromEuler(new Euler(...rotate.map(MathUtils.degToRad), 'ZYX'));
-  return new Matrix4().compose(vector(translate), turn, vector(scale.length ? scale : [scale, scale, scale]));
-}
 
 function leavesOf({ objects, definitions }) {
   const expand = (shape, outer, object) => {
     const worldFromObject = outer.clone().multiply(matrixOf(shape.transform));
     const inner = shape.type === 'instance' ? [definitions[shape.of]] : shape.children;
-    if (inner) return inner.flatMap((child) => expand(child, worldFromObject, object));
+    if (inner && shape.type !== 'csg')
+      return inner.flatMap((child) => expand(child, worldFromObject, object));
     return [
       {
         shape,

@@ -1,4 +1,5 @@
 import { bumpyBall } from './meshes.js';
+import { csg } from './solids.js';
 
 /** One or more objects for each shape of the registry, about as large as the cube from -1 to 1. */
 export const SAMPLES = {
@@ -69,6 +70,42 @@ export const cube = (half, center = [0, 0, 0]) => ({
   max: center.map((at) => at + half),
 });
 
+export const TORUS = { type: 'torus', center: [0, 0.1, 0], majorRadius: 0.7, minorRadius: 0.3 };
+
+/** Kept apart from the others, whose kernels they would make slow to compile. */
+export const SOLID_SAMPLES = {
+  torus: TORUS,
+  'spindle torus': { type: 'torus', majorRadius: 0.4, minorRadius: 0.6 },
+  csg: csg(
+    'difference',
+    csg('union', csg('intersection', SAMPLES.box, SAMPLES.sphere), TORUS),
+    { ...SAMPLES.cone, transform: { scale: 0.6, rotate: [70, 0, 0] } },
+    { type: 'plane', point: [0.6, 0, 0], normal: [-1, -0.2, 0] },
+    SAMPLES.saddle,
+  ),
+  implicit: {
+    type: 'implicit',
+    expression: 'x^4 + y^4 + z^4 - size * (x^2 + y^2 + z^2) + 0.3',
+    parameters: { size: 0.8 },
+    bounds: { min: [-1, -0.7, -1], max: [1, 1, 1] },
+  },
+  'capped implicit': {
+    type: 'implicit',
+    expression: 'x^4 + y^4 + z^4 - 0.7 * (x^2 + y^2 + z^2) + 0.15',
+    capped: true,
+    bounds: cube(0.8),
+  },
+  blob: {
+    type: 'blob',
+    threshold: 0.5,
+    points: [
+      { center: [-0.4, 0, 0], a: 1.5, b: 3 },
+      { center: [0.5, 0.3, 0], a: 1, b: 5 },
+      { center: [-0.3, 0.4, 0.3], a: -2, b: 12 },
+    ],
+  },
+};
+
 export const glow = (color) => ({ type: 'emissive', color });
 
 const MATERIALS = [
@@ -96,6 +133,27 @@ export const SHOWCASE = {
       }),
     ),
     { type: 'plane', point: [0, -1, 0], normal: [0, 1, 0] },
+  ],
+};
+
+/** The same for the solid samples, each also as an instance. */
+export const SOLID_SHOWCASE = {
+  ...SHOWCASE,
+  definitions: SOLID_SAMPLES,
+  objects: [
+    ...[
+      ...Object.values(SOLID_SAMPLES),
+      ...Object.keys(SOLID_SAMPLES).map((of) => ({ type: 'instance', of })),
+    ].map((sample, index) => ({
+      ...sample,
+      material: MATERIALS[index % 4],
+      transform: {
+        scale: 0.9,
+        rotate: [index < 6 ? 0 : 40, 0, 0],
+        translate: [2 * (index % 4) - 3, 0, 2.4 * Math.floor(index / 4) - 2.4],
+      },
+    })),
+    SHOWCASE.objects.at(-1),
   ],
 };
 

@@ -9,21 +9,21 @@ import { Task } from '../../src/core/task.js';
 import { loadScene } from '../../src/index.js';
 import { randomStream } from '../../src/math/random.js';
 import { Ray } from '../../src/shapes/ray.js';
-import { TRACEABLES } from '../../src/shapes/registry.js';
+import { KINDS } from '../../src/shapes/registry.js';
 import { bumpyBall, scatteredSpheres, sceneOf } from '../support/meshes.js';
 import { ray, raysOf } from '../support/rays.js';
-import { SHOWCASE } from '../support/samples.js';
+import { SHOWCASE, SOLID_SHOWCASE } from '../support/samples.js';
 import { FAST_STRUCTURES, tracerFor } from '../support/setting.js';
 
 const finish = (steps) => new Task('build').run(steps);
 
-test('the scene that the exactness tests share has every shape of the registry', async () => {
-  const { top } = await finish(packScene(await loadScene(SHOWCASE)));
-  expect(
-    TRACEABLES.filter((_, kind) => !(((top.boundedKinds | top.unboundedKinds) >> kind) & 1)).map(
-      ({ name }) => name,
-    ),
-  ).toEqual([]);
+test('the scenes that the exactness tests share have every shape of the registry', async () => {
+  let kinds = 0;
+  for (const scene of [SHOWCASE, SOLID_SHOWCASE]) {
+    const { top } = await finish(packScene(await loadScene(scene)));
+    kinds |= top.boundedKinds | top.unboundedKinds | top.operandKinds;
+  }
+  expect(KINDS.filter((_, kind) => !((kinds >> kind) & 1)).map(({ name }) => name)).toEqual([]);
 });
 
 describe.each(FAST_STRUCTURES)('$label', ({ options: { accelerator: name, build = {} } }) => {

@@ -27,13 +27,14 @@ export function addInfo(program: Command): void {
 async function info(place: string, flags: Flags): Promise<void> {
   const scene = await loadScene(place, task);
   const { top, instances } = await new Task('build', task).run(packScene(scene));
-  const { primitives, triangles, bounds } = top;
+  const { primitives, triangles, solids, bounds } = top;
   const structure = (flags.accelerator ?? flags.build) ? await structureOf(scene, flags) : undefined;
   const counts = {
     objects: scene.objects.length,
     primitives,
     triangles,
     instances,
+    solids,
     unbounded: top.unbounded.length,
     lights: scene.lights.length,
   };

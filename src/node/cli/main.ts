@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { version } from '../../../package.json';
 import { CellwalkError, messageOf } from '../../core/errors.js';
 import { addCompare } from './compare.js';
+import { addExport } from './export.js';
 import { addInfo } from './info.js';
 import { addRender } from './render.js';
 import { printJson, say } from './terminal.js';
@@ -30,7 +31,7 @@ const program = new Command('cellwalk')
   .version(version)
   .exitOverride()
   .showHelpAfterError('(add --help for the usage)');
-for (const add of [addRender, addCompare, addInfo]) add(program);
+for (const add of [addRender, addCompare, addInfo, addExport]) add(program);
 
 try {
   await program.parseAsync();

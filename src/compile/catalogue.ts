@@ -1,0 +1,98 @@
+import { CellwalkError, problemError } from '../core/errors.js';
+import { within, type Steps } from '../core/task.js';
+import { formatPath, type Path } from '../core/validation.js';
+import { outlineOfFormula, type Formula } from '../model/formula/operations.js';
+import { tessellateSubdivision } from '../model/subdivision/subdivide.js';
+import type { Tessellation } from '../model/tessellation/mesh-builder.js';
+import { tessellatePatch } from '../model/tessellation/patch.js';
+import { tessellateCurve } from '../model/tessellation/tube.js';
+import { wantsCubes } from '../scene/field-schema.js';
+import type { ObjectOfType, SceneObject } from '../scene/object-schema.js';
+import type { SceneData } from '../scene/schema.js';
+import { forEachObject } from '../scene/validate-scene.js';
+import { bodyOf, type Body, type Lookups } from '../shapes/compound/body.js';
+import { marchCubes } from '../shapes/compound/cubes.js';
+import { MaterialList } from './appearance.js';
+
+const LABORIOUS = ['csg', 'implicit', 'blob', 'patch', 'nurbs', 'curve', 'subdivision'] as const;
+type Laborious = ObjectOfType<(typeof LABORIOUS)[number]>;
+type Work = { body: Body } | (Tessellation & { isSmooth: true });
+
+export const needsWork = (object: SceneObject): object is Laborious =>
+  (LABORIOUS as readonly string[]).includes(object.type);
+
+/** A part that is the object's alone, and that the copy which `update` makes of it still has. */
+function keyOf(object: Laborious): object {
+  if (object.type === 'subdivision') return object.faces ?? object;
+  return object.type === 'csg' ? object.children : object.type === 'implicit' ? object.bounds : object.points;
+}
+
+/** What packing a scene numbers or works out once. It outlives updates, and its numbers never change. */
+export class Catalogue {
+  readonly materials: MaterialList;
+  /** The outline of each formula, by its number. */
+  readonly formulas: number[][] = [];
+  private readonly formulaNumbers = new Map<string, number>();
+  private readonly works = new WeakMap<object, { work: Work; uses: Map<string, SceneObject> }>();
+
+  constructor(materials: SceneData['materials']) {
+    this.materials = new MaterialList(materials);
+  }
+
+  /** Does the long work for every object that is new, or is made of a definition that has changed. */
+  *prepare(scene: SceneData): Steps<void> {
+    const wanted: [Laborious, Path][] = [];
+    forEachObject(scene, (object, path) => {
+      if (!needsWork(object)) return true;
+      const uses = this.works.get(keyOf(object))?.uses;
+      if (!uses || [...uses].some(([name, used]) => scene.definitions[name] !== used))
+        wanted.push([object, path]);
+      return false;
+    });
+    for (const [index, [object, path]] of wanted.entries()) {
+      const uses = new Map<string, SceneObject>();
+      const definition = (name: string) => {
+        uses.set(name, scene.definitions[name]);
+        return scene.definitions[name];
+      };
+      try {
+        const work = yield* within(
+          index / wanted.length,
+          (index + 1) / wanted.length,
+          this.work(object, definition),
+        );
+        this.works.set(keyOf(object), { work, uses });
+      } catch (error) {
+        throw error instanceof CellwalkError
+          ? problemError([{ path: formatPath(path), message: error.message }], error.code)
+          : error;
+      }
+    }
+  }
+
+  workOf(object: Laborious): Work {
+    const known = this.works.get(keyOf(object));
+    if (!known) throw new TypeError(`A ${object.type} was packed before it was prepared.`);
+    return known.work;
+  }
+
+  private *work(object: Laborious, definition: Lookups['definition']): Steps<Work> {
+    const smooth = (mesh: Tessellation) => ({ ...mesh, isSmooth: true as const });
+    const material: Lookups['material'] = (given) => this.materials.indexOf(given);
+    if (object.type === 'patch' || object.type === 'nurbs') return smooth(yield* tessellatePatch(object));
+    if (object.type === 'curve') return smooth(yield* tessellateCurve(object));
+    if (object.type === 'subdivision') return smooth(yield* tessellateSubdivision(object));
+    yield 0;
+    if (object.type !== 'csg' && wantsCubes(object))
+      return smooth(yield* marchCubes(bodyOf(object, { definition, material, formula: () => 0 }), object));
+    return { body: bodyOf(object, { definition, material, formula: (formula) => this.numberOf(formula) }) };
+  }
+
+  private numberOf(formula: Formula): number {
+    const outline = outlineOfFormula(formula);
+    const key = outline.join();
+    const number = this.formulaNumbers.get(key) ?? this.formulas.push(outline) - 1;
+    this.formulaNumbers.set(key, number);
+    return number;
+  }
+}

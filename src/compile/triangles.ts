@@ -1,0 +1,147 @@
+// A scene as triangles alone, for other programs.
+import { problemError, type Problem } from '../core/errors.js';
+import { formatCount, quote } from '../core/format.js';
+import { LIMITS } from '../core/limits.js';
+import { within, type Steps } from '../core/task.js';
+import { formatPath } from '../core/validation.js';
+import { compose, IDENTITY, rotation, type Affine } from '../math/affine.js';
+import { boxFromCube, emptyBox } from '../math/box.js';
+import { addScaled, scale } from '../math/vec3.js';
+import { arc, lathe, line } from '../model/tessellation/lathe.js';
+import { MeshBuilder, type Tessellation } from '../model/tessellation/mesh-builder.js';
+import type { SceneData } from '../scene/schema.js';
+import { box } from '../shapes/box.js';
+import type { Body } from '../shapes/compound/body.js';
+import { marchCubes } from '../shapes/compound/cubes.js';
+import { cone } from '../shapes/cone.js';
+import { disk } from '../shapes/disk.js';
+import { ellipsoid } from '../shapes/ellipsoid.js';
+import type { LoneSolid } from '../shapes/from-object.js';
+import { quadric } from '../shapes/quadric.js';
+import { sphere } from '../shapes/sphere.js';
+import { torus } from '../shapes/torus.js';
+import { squareUv } from '../shapes/uv.js';
+import { Catalogue } from './catalogue.js';
+import { flatten } from './flatten.js';
+import { isMesh, solidExtent, triangleCount, type Geometry, type Mesh } from './geometry.js';
+
+export interface Fineness {
+  /** Of a circle in a sphere, cylinder, cone, disk or torus. A multiple of 4. */
+  sides: number;
+  /** Of marching cubes, for the solids that are not tessellated already. */
+  resolution: number;
+}
+
+export interface SceneTriangles {
+  /** Each with the index of its entry in the scene's `objects`. */
+  meshes: { object: number; mesh: Mesh }[];
+  /** What was left out, and what only approximated. */
+  leftOut: Problem[];
+  approximated: Problem[];
+}
+
+/** Takes the z axis to the y axis, about which spheres and tori have their uvs. */
+const UPRIGHT = rotation([-90, 0, 0]);
+
+function cubeMesh(): Tessellation {
+  const mesh = new MeshBuilder();
+  for (const [x, y, z] of [0, 1, 2].map((axis) =>
+    [1, 2, 3].map((step) => [IDENTITY.x, IDENTITY.y, IDENTITY.z][(axis + step) % 3]),
+  )) {
+    for (const sign of [-1, 1]) {
+      const corner = (u: number, v: number) =>
+        mesh.vertex(addScaled(addScaled(scale(z, sign), x, sign * u), y, v), scale(z, sign), squareUv(u, v));
+      mesh.sheet([-1, 1].map((u) => [corner(u, -1), corner(u, 1)]));
+    }
+  }
+  return mesh.finish();
+}
+
+function plainMesh(
+  { shape, placement, parameters: [first, second, isCapped] }: LoneSolid,
+  sides: number,
+): Mesh | undefined {
+  const upright = compose(placement, UPRIGHT);
+  if (shape === sphere || shape === ellipsoid)
+    return { ...lathe([arc(0, 1, [-90, 90], sides / 2)], sides), placement: upright };
+  if (shape === torus)
+    return { ...lathe([arc(first, second, [-180, 180], sides)], sides), placement: upright };
+  if (shape === disk) return { ...lathe([line([1, 0], [0, 0])], sides), placement };
+  if (shape === box) return { ...cubeMesh(), placement };
+  if (shape !== cone) return undefined;
+  const [bottom, top] = [
+    [first - second, -1],
+    [first + second, 1],
+  ];
+  return {
+    ...lathe([line(bottom, top), ...(isCapped ? [line([0, -1], bottom), line(top, [0, 1])] : [])], sides),
+    placement,
+  };
+}
+
+function clippedQuadric({ parameters }: LoneSolid): Body {
+  const extent = Float64Array.from(parameters.slice(10));
+  const plain = { negated: false, material: 0 };
+  const children = [
+    { ...plain, shape: box, placement: boxFromCube(extent), parameters: [] },
+    { ...plain, shape: quadric, placement: IDENTITY, parameters: parameters.slice(0, 10) },
+  ];
+  return { tree: { all: true, children }, extent };
+}
+
+export function* trianglesOf(scene: SceneData, { sides, resolution }: Fineness): Steps<SceneTriangles> {
+  const { leaves, placements, models } = yield* within(
+    0,
+    0.5,
+    flatten(scene, new Catalogue(scene.materials)),
+  );
+  const result: SceneTriangles = { meshes: [], leftOut: [], approximated: [] };
+  const marched = new Map<Body | LoneSolid, Tessellation>();
+  let triangles = 0;
+
+  function* add(geometry: Geometry, outer: Affine, object: number): Steps<void> {
+    const { name, type } = scene.objects[object];
+    const note = (message: string): Problem => ({
+      path: formatPath(['objects', object]),
+      message: `${name === undefined ? type : `${type} ${quote(name)}`}: ${message}`,
+    });
+    let mesh = isMesh(geometry) ? geometry : 'shape' in geometry ? plainMesh(geometry, sides) : undefined;
+    if (!mesh && !isMesh(geometry)) {
+      if (!solidExtent(geometry, emptyBox())) {
+        result.leftOut.push(
+          note(`left out an unbounded ${'shape' in geometry ? geometry.shape.name : 'solid'}`),
+        );
+        return;
+      }
+      const key = 'body' in geometry ? geometry.body : geometry;
+      const cubes =
+        marched.get(key) ?? (yield* marchCubes('tree' in key ? key : clippedQuadric(key), { resolution }));
+      marched.set(key, cubes);
+      if (cubes.indices.length === 0)
+        result.leftOut.push(
+          note(`left out a solid that is empty, or thinner than the cubes at resolution ${resolution}`),
+        );
+      else
+        result.approximated.push(
+          note(
+            `made by marching cubes at resolution ${resolution}, which rounds off edges and closes it at its bounds`,
+          ),
+        );
+      mesh = { ...cubes, placement: geometry.placement };
+    }
+    if (!mesh || triangleCount(mesh) === 0) return;
+    if ((triangles += triangleCount(mesh)) > LIMITS.primitives)
+      throw problemError(
+        [note(`with it the scene has more than the limit of ${formatCount(LIMITS.primitives)} triangles`)],
+        'limit-exceeded',
+      );
+    result.meshes.push({ object, mesh: { ...mesh, placement: compose(outer, mesh.placement) } });
+    yield 0.5;
+  }
+
+  for (const { geometry, object } of leaves) yield* add(geometry, IDENTITY, object);
+  for (const { model, placement, object } of placements)
+    for (const { geometry } of models[model].leaves) yield* add(geometry, placement, object);
+  result.meshes.sort((a, b) => a.object - b.object);
+  return result;
+}

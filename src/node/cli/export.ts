@@ -1,0 +1,75 @@
+import { extname } from 'node:path';
+import { InvalidArgumentError, type Command } from 'commander';
+import { triangleCount } from '../../compile/geometry.js';
+import { trianglesOf, type Fineness } from '../../compile/triangles.js';
+import { formatProblem, problemError } from '../../core/errors.js';
+import { formatCount } from '../../core/format.js';
+import { LIMITS } from '../../core/limits.js';
+import { Task } from '../../core/task.js';
+import { DEFAULT_RESOLUTION } from '../../shapes/compound/cubes.js';
+import { prepareOutput } from '../files.js';
+import { loadScene } from '../index.js';
+import { MESH_ENCODERS } from '../mesh-files.js';
+import { numberFlag } from './arguments.js';
+import { printJson, say, task, warn } from './terminal.js';
+
+type Flags = Fineness & { output: string; json?: boolean };
+
+const wholeFlag = (least: number, most: number, step: number) => (text: string) => {
+  const value = numberFlag(text);
+  if (value >= least && value <= most && value % step === 0) return value;
+  throw new InvalidArgumentError(
+    `Expected ${step > 1 ? `a multiple of ${step}` : 'a whole number'} from ${least} to ${most}.`,
+  );
+};
+
+const ENDINGS = [...MESH_ENCODERS.keys()].join(' or ');
+
+export function addExport(program: Command): void {
+  const command = program
+    .command('export')
+    .description('write a scene as triangles')
+    .argument('<scene>', 'a .json, .nff or .obj file, or a URL')
+    .requiredOption('-o, --output <file>', `the mesh: ${ENDINGS}`)
+    .option(
+      '--sides <count>',
+      'of a circle in a sphere, cylinder, cone, disk or torus',
+      wholeFlag(4, 1024, 4),
+      48,
+    )
+    .option(
+      '--resolution <count>',
+      'marching cubes along a CSG, implicit, blob or quadric solid',
+      wholeFlag(2, LIMITS.cubes, 1),
+      DEFAULT_RESOLUTION,
+    )
+    .option('--json', 'print the result as JSON, and nothing else');
+  command.action((scene: string, flags: Flags) => run(scene, flags, command));
+}
+
+async function run(place: string, flags: Flags, command: Command): Promise<void> {
+  const { output } = flags;
+  const encode = MESH_ENCODERS.get(extname(output).toLowerCase());
+  if (!encode) command.error(`error: cannot write "${output}": expected a name that ends in ${ENDINGS}`);
+  const write = await prepareOutput(output);
+  const scene = await loadScene(place, task);
+  const { meshes, ...notes } = await new Task('build', task).run(trianglesOf(scene, flags));
+  const [leftOut, approximated] = [notes.leftOut, notes.approximated].map((list) => [
+    ...new Set(list.map(formatProblem)),
+  ]);
+  warn([...scene.warnings, ...approximated, ...leftOut]);
+  if (meshes.length === 0)
+    throw problemError([{ file: place, message: 'it has nothing that can be written as triangles' }]);
+
+  write(
+    encode(
+      meshes.map(({ object, mesh }) => ({
+        mesh,
+        name: scene.objects[object].name || `${scene.objects[object].type}-${object}`,
+      })),
+    ),
+  );
+  const triangles = meshes.reduce((sum, { mesh }) => sum + triangleCount(mesh), 0);
+  say(`Wrote ${formatCount(triangles)} triangles: ${output}`);
+  if (flags.json) printJson({ output, triangles, leftOut, approximated, warnings: scene.warnings });
+}
