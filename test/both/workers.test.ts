@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { bumpyBall, sceneOf } from '../support/meshes.js';
+import { randomPoints } from '../support/points.js';
 import { randomRays } from '../support/rays.js';
 import { cube, SHOWCASE } from '../support/samples.js';
 import { FAST_STRUCTURES, IN_BROWSER, inTurn, tracerFor } from '../support/setting.js';
@@ -41,6 +42,9 @@ test('the CPU back end gives the same picture and hits in workers', async () => 
   expect(
     Object.keys(expected).filter((key) => expected[key].some((value, at) => value !== found[key][at])),
   ).toEqual([]);
+  const points = randomPoints(cube(4), 200_000);
+  const [inside, truly] = [await shared.contains(points), await alone.contains(points)];
+  expect(truly.includes(1) && inside.every((bit, at) => bit === truly[at])).toBe(true);
   expect(workers.started).toBe(2);
 });
 

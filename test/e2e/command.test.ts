@@ -1,8 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { decode } from 'fast-png';
+import { Triangle } from 'three';
+import { OBJLoader } from 'three/addons/loaders/OBJLoader.js';
+import { PLYLoader } from 'three/addons/loaders/PLYLoader.js';
 import { describe, expect, inject, test } from 'vitest';
 import { dataPath, dataTest, sharedPath } from '../support/data.js';
 import { run, temporaryFolder } from '../support/machine.js';
+import { CUBE_CAGE, NURBS_SPHERE } from '../support/patches.js';
+import { openEdges, volumeOf } from '../support/tessellated.js';
 
 const SCENE = JSON.stringify({
   camera: { position: [0, 0, 1], fov: 90 },
@@ -79,6 +84,7 @@ test.each([
   ['render a.json -o old.png --size 99999x9', 2, 'width: expected a number of at most 32,768'],
   ['render a.json -o old.png --accelerator grid --build densty=2', 2, 'did you mean "density"?'],
   ['compare a.json --accelerator kd', 2, 'unknown accelerator "kd"'],
+  ['export a.json -o a.stl', 2, 'expected a name that ends in .obj or .ply'],
   ['rendr a.json', 2, 'Did you mean render?'],
 ])('`%s` ends with status %i and changes no file', async (line, status, message) => {
   const { cellwalk, expectUntouched } = workplace();
@@ -121,4 +127,30 @@ test('compare prints a table, JSON or CSV, and writes a report', async () => {
       .split('\n')
       .map((row) => row.split(',')[1]),
   ).toEqual(['primitives', '10', '10', '100', '100']);
+});
+
+test.each([
+  ['obj', (bytes) => new OBJLoader().parse(String(bytes)).children.map(({ geometry }) => geometry)],
+  ['ply', (bytes) => [new PLYLoader().parse(Uint8Array.from(bytes).buffer).toNonIndexed()]],
+])('export writes a closed .%s that three.js reads, and names what it left out', async (ending, parse) => {
+  const { cellwalk, read } = workplace();
+  const objects = [
+    { ...NURBS_SPHERE, transform: { scale: [-1, 1, 1] } },
+    { type: 'plane', name: 'floor', normal: [0, 1, 0] },
+    { ...CUBE_CAGE, levels: 0, transform: { translate: [4, 0, 0] } },
+  ];
+  const folder = temporaryFolder({ 'shapes.json': JSON.stringify({ objects }) });
+  const { stdout, stderr } = await cellwalk(`export -o out.${ending} --json`, `${folder}/shapes.json`);
+  expect(stderr).toContain('warning: objects[1]: plane "floor": left out an unbounded plane');
+  const triangles = parse(read(`out.${ending}`)).flatMap(({ attributes: { position } }) =>
+    Array.from({ length: position.count / 3 }, (_, at) =>
+      new Triangle().setFromAttributeAndIndices(position, 3 * at, 3 * at + 1, 3 * at + 2),
+    ),
+  );
+  expect(JSON.parse(stdout)).toMatchObject({
+    triangles: triangles.length,
+    leftOut: [expect.stringContaining('floor')],
+  });
+  expect(openEdges(triangles)).toEqual([]);
+  expect(volumeOf(triangles)).toBeCloseTo(8 + (4 * Math.PI) / 3, 1);
 });

@@ -1,8 +1,9 @@
+import { readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { strToU8, zipSync } from 'fflate';
-import { expect, test } from 'vitest';
+import { expect, inject, test } from 'vitest';
 import { temporaryFolder } from '../support/machine.js';
-import { ON_GPU, eventually, SCENE, useViewer, WHITE } from '../support/page.js';
+import { eventually, ON_GPU, SCENE, useViewer, WHITE } from '../support/page.js';
 import { glow } from '../support/samples.js';
 
 const open = useViewer();
@@ -47,7 +48,9 @@ test('the first picture takes at most 250 kB of gzipped script, and the gallery 
   const widths = await viewer.page
     .locator('#gallery img')
     .evaluateAll((images) => images.map((image) => image.naturalWidth));
-  expect(widths.filter((width) => width > 0)).toHaveLength(6);
+  expect(widths.filter((width) => width > 0)).toHaveLength(
+    readdirSync(`${inject('root')}/scenes`).filter((name) => /^[^.]+\.json$/.test(name)).length,
+  );
   await viewer.page.getByRole('button', { name: 'Sphereflake' }).click();
   await eventually(() => viewer.text('#scene-name')).toBe('Sphereflake');
   await eventually(() => viewer.page.url()).toContain('gallery=sphereflake');

@@ -43,7 +43,7 @@ export function butterfly(topology: Topology): Cage {
     // Along a crease or a border, the four-point rule. Where that ends, it is taken to go straight on.
     for (const vertex of [corners[corner], topology.end(corner)]) {
       const others = (sharpEdges.get(vertex) ?? []).filter((other) => other !== edge);
-      const goesOn = isSharp && others.length === 1 && valences[vertex] > 1;
+      const goesOn = isSharp && others.length === 1 && valences[vertex] > 1 && !topology.isPinned(edge);
       add(vertex, goesOn ? 9 / 16 : 7 / 16);
       add(topology.otherEnd(goesOn ? others[0] : edge, vertex), goesOn ? -1 / 16 : 1 / 16);
     }

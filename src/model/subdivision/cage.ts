@@ -94,6 +94,11 @@ export class Topology {
     return byVertex;
   }
 
+  /** The outline of a uv island stays as it is, so that a texture made for the control mesh still fits. */
+  isPinned(edge: number): boolean {
+    return this.cage.width === 2 && this.twin[this.edgeCorner[edge]] === NONE;
+  }
+
   otherEnd(edge: number, vertex: number): number {
     const corner = this.edgeCorner[edge];
     return this.cage.corners[corner] + this.end(corner) - vertex;

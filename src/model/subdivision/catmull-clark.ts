@@ -23,7 +23,8 @@ export function catmullClark(topology: Topology): Cage {
   for (const [vertex, edges] of topology.sharpEdges()) {
     if (edges.length < 2) continue;
     const sharp = Math.min(edges.reduce((sum, edge) => sum + edgeSharpness[edge], 0) / edges.length, 1);
-    const staysPut = edges.length > 2 || valences[vertex] === 1;
+    const staysPut =
+      edges.length > 2 || valences[vertex] === 1 || edges.some((edge) => topology.isPinned(edge));
     smoothness[vertex] = 1 - sharp;
     addOld(vertex, vertex, sharp * (staysPut ? 1 : 3 / 4));
     if (!staysPut) for (const edge of edges) addOld(vertex, topology.otherEnd(edge, vertex), sharp / 8);

@@ -1,6 +1,7 @@
 // Finds a box around the inside of a tree.
 import { compose, IDENTITY, reachOf } from '../../math/affine.js';
 import {
+  boxMagnitude,
   centerOf,
   emptyBox,
   endlessBox,
@@ -28,10 +29,11 @@ import {
   type Tree,
 } from './tree.js';
 
-/** A side is moved in until it is within this share of the box's width. */
+/** How far a side may stand off the solid, as a share of the box's width. */
 const PRECISION = 2 ** -14;
-/** How many cells one proof that a slab is empty may look at. */
-const PROOF_CELLS = 128;
+/** A side that touches along a whole curve is dear to place, so the precision falls with the square of the cells seen, to none at this many. */
+const MOST_CELLS = 2 ** 17;
+const MOST_PASSES = 8;
 /** A solid that reaches this many times further than its operands are large counts as unbounded. */
 const HORIZON = 2 ** 24;
 
@@ -58,41 +60,43 @@ function plainExtent(tree: Tree<Probe>, loosen: () => void): Box {
   return whole;
 }
 
-function isProvedEmpty(tree: Tree<Probe>, slab: Box): boolean {
-  let cells = 0;
-  const isEmpty = (outer: Pruned, cell: Box): boolean => {
+/** How far the inside reaches towards one side of `box`, by branch and bound. Infinite, the wrong way, when there is none. */
+function reachTowards(tree: Tree<Probe>, box: Box, side: number): number {
+  const [axis, sign] = [side % 3, side < 3 ? -1 : 1];
+  const opposite = (side + 3) % 6;
+  const width = sidesOf(box)[axis];
+  let [reach, cells] = [-Infinity, 0];
+  const slack = () => width * (PRECISION + (cells / MOST_CELLS) ** 2);
+
+  const search = (outer: Pruned, whole: Box): void => {
+    if (sign * whole[side] <= reach + slack()) return;
+    const cell = whole.with(opposite, sign * Math.max(sign * whole[opposite], reach + slack()));
     const pruned = prune(outer, cell);
-    if (typeof pruned === 'boolean') return !pruned;
-    const center = centerOf(cell);
-    if (++cells > PROOF_CELLS || treeValue(pruned, Float64Array.of(...center, ...center)) < 0) return false;
-    const sides = sidesOf(cell);
-    return splitBox(cell, sides.indexOf(magnitude(sides))).every((half) => isEmpty(pruned, half));
+    if (pruned === false) return;
+    cells++;
+    const [center, sides] = [centerOf(cell), sidesOf(cell)];
+    const longest = sides.indexOf(magnitude(sides));
+    if (pruned === true || sides[longest] <= slack() || sides[longest] < 1e-12 * boxMagnitude(cell)) {
+      reach = sign * cell[side];
+      return;
+    }
+    if (treeValue(pruned, Float64Array.of(...center, ...center)) < 0) reach = sign * center[axis];
+    const halves = splitBox(cell, longest);
+    for (const half of sign > 0 ? halves.reverse() : halves) search(pruned, half);
   };
-  return isEmpty(tree, slab);
+  search(tree, box);
+  return sign * Math.min(reach + slack(), sign * box[side]);
 }
 
-/** Takes empty slabs off each side in turn, and thinner ones where that fails. */
-function shave(tree: Tree<Probe>, start: Box): Box {
+/** The precision follows the box, so one that has shrunk much is gone over again. */
+function shave(tree: Tree<Probe>, start: Box, passes = MOST_PASSES): Box {
   const box = start.slice();
-  const widthAt = (side: number) => box[(side % 3) + 3] - box[side % 3];
-  const takes = (side: number, thickness: number) => {
-    const inner = box[side] + (side < 3 ? thickness : -thickness);
-    if (inner === box[side] || !isProvedEmpty(tree, box.with((side + 3) % 6, inner))) return false;
-    box[side] = inner;
-    return true;
-  };
-  if (isProvedEmpty(tree, box)) return emptyBox();
-  // Most sides are right as they are, and one thin slab shows it.
-  const thicknesses = box.map((_, side) => (takes(side, PRECISION * widthAt(side)) ? widthAt(side) / 4 : 0));
-  for (let round = 0; round < 200; round++) {
-    const open = [...box.keys()].filter((side) => thicknesses[side] > PRECISION * widthAt(side));
-    if (open.length === 0) break;
-    for (const side of open) {
-      thicknesses[side] = Math.min(thicknesses[side], widthAt(side) / 4);
-      if (!takes(side, thicknesses[side])) thicknesses[side] /= 2;
-    }
+  for (let side = 0; side < 6; side++) {
+    box[side] = reachTowards(tree, box, side);
+    if (isEmptyBox(box)) return emptyBox();
   }
-  return box;
+  const hasShrunk = sidesOf(box).some((width, axis) => width < sidesOf(start)[axis] / 3);
+  return hasShrunk && passes > 1 ? shave(tree, box, passes - 1) : box;
 }
 
 function horizonOf(probes: Probe[]): Box {
