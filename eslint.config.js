@@ -12,6 +12,7 @@ const layers = [
   'shapes',
   'accel',
   'compile',
+  'appearance',
   'cpu',
   'shading',
   'work',

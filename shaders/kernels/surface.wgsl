@@ -9,6 +9,20 @@ struct Surface {
   material: u32,
 }
 
+// The numbers of a triangle's vertices in its mesh.
+fn verticesAt(base: u32, part: u32, record: u32) -> vec3u {
+  // A triangle's record is three vec4u, so its offset in the mesh is also that of its first corner.
+  let corners = record - surfaces[part + PART_FIRST_RECORD] / 4u + vec3u(0, 1, 2);
+  let indices = surfaces[part + PART_CORNERS];
+  if (indices == 0u) { return corners; }
+  let entries = base + indices + corners;
+  return vec3u(surfaces[entries.x], surfaces[entries.y], surfaces[entries.z]);
+}
+
+fn surfaceFloats(at: vec3u) -> vec3f {
+  return vec3f(surfaceFloat(at.x), surfaceFloat(at.y), surfaceFloat(at.z));
+}
+
 fn levelSurface(structure: Structure, reference: u32) -> Surface {
   let record = reference >> KIND_BITS;
   let at = structure.geometryBase + record;
@@ -21,13 +35,7 @@ fn levelSurface(structure: Structure, reference: u32) -> Surface {
 
   surface.primitive = geometry[at + 2u].w;
 #if ${hasAttributes}
-  // A triangle's record is three vec4u, so its offset in the mesh is also that of its first corner.
-  var corners = record - surfaces[part + PART_FIRST_RECORD] / 4u + vec3u(0, 1, 2);
-  let indices = surfaces[part + PART_CORNERS];
-  if (indices != 0u) {
-    let entries = base + indices + corners;
-    corners = vec3u(surfaces[entries.x], surfaces[entries.y], surfaces[entries.z]);
-  }
+  let corners = verticesAt(base, part, record);
   let normals = surfaces[part + PART_NORMALS];
   if (normals != 0u) {
     let entries = base + normals + 3u * corners;
@@ -43,9 +51,7 @@ fn levelSurface(structure: Structure, reference: u32) -> Surface {
   let uvs = surfaces[part + PART_UVS];
   if (uvs != 0u) {
     let entries = base + uvs + 2u * corners;
-    let us = vec3f(surfaceFloat(entries.x), surfaceFloat(entries.y), surfaceFloat(entries.z));
-    let vs = vec3f(surfaceFloat(entries.x + 1u), surfaceFloat(entries.y + 1u), surfaceFloat(entries.z + 1u));
-    surface.point.uv = vec2f(dot(us, hit.local), dot(vs, hit.local));
+    surface.point.uv = hit.local * mat2x3f(surfaceFloats(entries), surfaceFloats(entries + 1u));
   }
 #endif
   return surface;

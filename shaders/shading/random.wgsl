@@ -10,18 +10,18 @@ fn hashPair(key: u32, value: u32) -> u32 { return hash(hash(key + 0x9e3779b9u) ^
 
 fn unitFloat(bits: u32) -> f32 { return f32(bits >> 8u) * 0x1p-24f; }
 
-fn shuffle(index: u32, count: u32, key: u32) -> u32 {
-  let width = 32u - countLeadingZeros(max(count - 1u, 1u));
-  let mask = (1u << width) - 1u;
-  let half = (width + 1u) >> 1u;
-  var place = index;
-  // Each round permutes 0 to mask, so the walk must come back below count, at the latest to index.
-  loop {
-    place = ((place ^ key) * 0x2c1b3c6du) & mask;
-    place ^= place >> half;
-    place = ((place + (key >> 16u)) * 0x297a2d39u) & mask;
-    place ^= place >> half;
-    if (place < count) { break; }
-  }
-  return (place + (key >> 8u)) % count;
+fn scramble(value: u32, key: u32) -> u32 {
+  var bits = ((value ^ (value * 0x3d20adeau)) + key) * ((key >> 16u) | 1u);
+  bits ^= bits * 0x05526c56u;
+  return bits ^ (bits * 0x53a22864u);
+}
+
+fn sobolPair(index: u32, key: u32) -> vec2f {
+  let shuffled = reverseBits(scramble(reverseBits(index), key));
+  var second = shuffled ^ ((shuffled >> 1u) & 0x55555555u);
+  second ^= (second >> 2u) & 0x33333333u;
+  second ^= (second >> 4u) & 0x0f0f0f0fu;
+  second ^= (second >> 8u) & 0x00ff00ffu;
+  second ^= second >> 16u;
+  return vec2f(unitFloat(reverseBits(scramble(shuffled, hash(key + 1u)))), unitFloat(reverseBits(scramble(second, hash(key + 2u)))));
 }

@@ -1,12 +1,29 @@
-// Multi-jittered sampling: a pixel's points take one cell each of a grid, and one of `samples` strips on each axis.
-fn pixelSample(pixelKey: u32, sample: u32, samples: u32, columns: u32) -> vec2f {
-  if (samples == 1u) { return vec2f(0.5); }
-  let rows = samples / columns;
-  let column = sample % columns;
-  let row = sample / columns;
-  let strips = vec2u(
-    column * rows + shuffle(row, rows, hashPair(pixelKey, 4u * column)),
-    row * columns + shuffle(column, columns, hashPair(pixelKey, 4u * row + 1u)));
-  let jitter = vec2f(unitFloat(hashPair(pixelKey, 4u * sample + 2u)), unitFloat(hashPair(pixelKey, 4u * sample + 3u)));
-  return (vec2f(strips) + jitter) / f32(samples);
+struct Sampler {
+  pixelKey: u32,
+  index: u32,
+  stream: u32,
+}
+
+var<private> numbers: Sampler;
+
+fn startSampler(pixel: u32, index: u32) {
+  let key = hashPair(film.seed, pixel);
+  numbers = Sampler(key, index, hashPair(key, ~index));
+}
+
+// Over a pixel's samples these spread evenly.
+fn samplePair(dimension: u32) -> vec2f {
+  return sobolPair(numbers.index, hash(numbers.pixelKey + dimension * 0x9e3779b9u));
+}
+
+// These are merely independent.
+fn nextRandom() -> f32 {
+  numbers.stream += 0x9e3779b9u;
+  return unitFloat(hash(numbers.stream));
+}
+
+fn filterOffset(random: vec2f) -> vec2f {
+  if (film.pixelFilter == FILTER_BOX) { return random - 0.5; }
+  if (film.pixelFilter == FILTER_TENT) { return select(1.0 - sqrt(2.0 - 2.0 * random), sqrt(2.0 * random) - 1.0, random < vec2f(0.5)); }
+  return sqrt(max(-0.5 * log(1.0 - random.x * (1.0 - exp(-4.5))), 0.0)) * circle(random.y);
 }

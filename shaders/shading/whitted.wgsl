@@ -5,6 +5,18 @@ struct Branch {
   direction: vec3f,
   weight: vec3f,
   depth: u32,
+  // Of the ray's cone at its origin.
+  width: f32,
+}
+
+// A material in Phong's terms.
+struct Response {
+  diffuse: vec3f,
+  highlight: vec3f,
+  shininess: f32,
+  reflection: vec3f,
+  // The share that goes through, or is reflected by Fresnel's laws.
+  glass: f32,
 }
 
 // A branch leaves at most one other waiting for each level above it.
@@ -15,96 +27,90 @@ var<private> branchCount: u32;
 fn follow(parent: Branch, point: SurfacePoint, direction: vec3f, share: vec3f) -> u32 {
   let weight = min(parent.weight * share, vec3f(HEAVIEST_WEIGHT));
   if (film.exhaustive == 0u && largest(weight) < FAINTEST_WEIGHT) { return 0u; }
-  branches[branchCount] = Branch(spawnOrigin(point, direction), direction, weight, parent.depth + 1u);
+  branches[branchCount] = Branch(spawnOrigin(point, direction), direction, weight, parent.depth + 1u, parent.width);
   branchCount++;
   return 1u;
 }
 
-// A smooth normal can send a ray to the wrong side of the true surface. Mirroring it there brings it back.
-fn onSide(direction: vec3f, side: vec3f) -> vec3f {
-  return unit(select(direction, reflect(direction, side), dot(direction, side) < 0.0));
+fn responseOf(finish: Finish) -> Response {
+  let base = finish.color * tableFloat(finish.at + MATERIAL_DIFFUSE);
+  let specular = tableFloat(finish.at + MATERIAL_SPECULAR);
+  if ((finish.flags & MATERIAL_FLAG_PHONG) != 0u) {
+    return Response(base, vec3f(specular), tableFloat(finish.at + MATERIAL_SHININESS), vec3f(specular), finish.transmission);
+  }
+  // One ray cannot blur a reflection, so roughness trades the mirror image for a matt coat and a wide highlight.
+  let roughness = finish.roughness;
+  let opaque = (1.0 - finish.metallic) * (1.0 - finish.transmission);
+  let glass = (1.0 - finish.metallic) * finish.transmission;
+  let gloss = opaque * specular * (1.0 - roughness) * (1.0 - roughness);
+  return Response(
+    base * (opaque + finish.metallic * roughness),
+    2.0 * glass + gloss + finish.color * finish.metallic * (2.0 - 1.5 * roughness),
+    4.0 / (roughness * roughness + 0.004),
+    gloss * headOnReflectance(tableFloat(finish.at + MATERIAL_IOR)) + finish.color * finish.metallic * (1.0 - roughness),
+    glass);
 }
 
-// The share of unpolarised light that a dielectric reflects. `eta` is the near index over the far one.
-fn fresnel(cosineIn: f32, cosineOut: f32, eta: f32) -> f32 {
-  let near = vec2f(eta * cosineIn, cosineIn);
-  let far = vec2f(cosineOut, eta * cosineOut);
-  let amplitudes = (near - far) / max(near + far, vec2f(TINY));
-  return 0.5 * dot(amplitudes, amplitudes);
-}
-
-// a times b, held below BRIGHTEST_PIXEL without overflowing on the way.
-fn cappedProduct(a: vec3f, b: vec3f) -> vec3f { return min(a, BRIGHTEST_PIXEL / max(b, vec3f(1))) * b; }
-
-fn directLight(point: SurfacePoint, material: u32, side: vec3f, normal: vec3f, mirrored: vec3f) -> vec3f {
-  let diffuse = surfaceVector(material + MATERIAL_DIFFUSE);
-  var sum = surfaceVector(material + MATERIAL_EMISSION);
-
-  for (var index = 0u; index < scene.lightCount; index++) {
-    let light = scene.lightsAt + index * LIGHT_WORDS;
-    if (u32(surfaceFloat(light + LIGHT_KIND)) == LIGHT_KIND_AMBIENT) {
-      sum += cappedProduct(diffuse, surfaceVector(light + LIGHT_COLOR));
+fn directLight(point: SurfacePoint, response: Response, side: vec3f, normal: vec3f, mirrored: vec3f) -> vec3f {
+  var sum = vec3f(0);
+  for (var index = 0u; index < film.contents.lightCount; index++) {
+    let light = film.contents.lightsAt + index * LIGHT_WORDS;
+    if (table[light + LIGHT_KIND] == LIGHT_KIND_AMBIENT) {
+      sum += cappedProduct(response.diffuse, tableVector(light + LIGHT_COLOR));
       continue;
     }
     let incoming = incidence(light, point.position);
-    let alignment = dot(incoming.direction, mirrored);
-    let gloss = select(0.0, pow(clamp(alignment, TINY, 1.0), surfaceFloat(material + MATERIAL_SHININESS)), alignment > 0.0);
-    let response = diffuse * max(dot(incoming.direction, normal), 0.0) + surfaceVector(material + MATERIAL_HIGHLIGHT) * gloss;
-    let lit = cappedProduct(incoming.irradiance, response / PI);
+    let reflected = response.diffuse * max(dot(incoming.direction, normal), 0.0) + response.highlight * glossOf(incoming.direction, mirrored, response.shininess);
+    let lit = cappedProduct(incoming.irradiance, reflected / PI);
     if (dot(incoming.direction, side) <= 0.0 || (film.exhaustive == 0u && largest(lit) < 1e-20)) { continue; }
     addCount(COUNTER_SHADOW, 1u);
-    if (!trace(spawnOrigin(point, incoming.direction), incoming.direction, 0.0, incoming.distance, true)) { sum += lit; }
+    if (!blocked(spawnOrigin(point, incoming.direction), incoming.direction, shortOf(incoming.distance, point.position))) { sum += lit; }
   }
   return sum;
 }
 
-fn whitted(eye: vec3f, view: vec3f) -> vec3f {
-  branches[0] = Branch(eye, view, vec3f(1), 1u);
+fn traceSample(eye: EyeRay) {
+  branches[0] = Branch(eye.origin, eye.direction, vec3f(1), 1u, film.eyeWidth);
   branchCount = 1u;
-  var color = vec3f(0);
-
   for (var followed = 0u; followed < u32(MOST_BRANCHES) && branchCount > 0u; followed++) {
     branchCount--;
-    let branch = branches[branchCount];
+    var branch = branches[branchCount];
     let direction = branch.direction;
-    if (!trace(branch.origin, direction, 0.0, FAR, false)) {
-      color += branch.weight * scene.background;
+    let seen = sight(branch.origin, direction, FAR);
+    if (!seen.found) {
+      let sky = skyAlong(direction, followed == 0u);
+      if (followed == 0u) { firstMiss(sky); } else { sample.color += cappedProduct(sky, branch.weight); }
       continue;
     }
-    addCount(COUNTER_EYE_HITS, u32(branch.depth == 1u));
-    let surface = hitSurface();
-    let material = scene.materialsAt + surface.material * MATERIAL_WORDS;
+    let point = seen.surface.point;
+    branch.width += film.spread * seen.distance;
+    let finish = finishAt(seen, direction, branch.width, SLOT_COAT);
+    let response = responseOf(finish);
+    if (followed == 0u) { firstHit(seen, finish, finish.emission); } else { sample.color += cappedProduct(finish.emission, branch.weight); }
 
     // Both normals are turned to the side that the ray came from.
-    let entering = dot(surface.point.normal, direction) <= 0.0;
-    let side = select(-surface.point.normal, surface.point.normal, entering);
-    let normal = select(surface.shadingNormal, -surface.shadingNormal, dot(surface.shadingNormal, side) < 0.0);
+    let facing = select(-1.0, 1.0, dot(point.normal, direction) <= 0.0);
+    let side = facing * point.normal;
+    let normal = facing * finish.normal;
     let mirrored = onSide(reflect(direction, normal), side);
-    color += cappedProduct(directLight(surface.point, material, side, normal, mirrored), branch.weight);
+    sample.color += cappedProduct(directLight(point, response, side, normal, mirrored), branch.weight);
     if (branch.depth >= film.maxDepth) { continue; }
 
-    var reflection = surfaceVector(material + MATERIAL_REFLECTION);
-    var transmission = surfaceVector(material + MATERIAL_TRANSMISSION);
-    let isGlass = surfaceFloat(material + MATERIAL_FRESNEL) != 0.0;
-    let transmits = isGlass || largest(transmission) > 0.0;
-    if (transmits) {
-      let ior = surfaceFloat(material + MATERIAL_IOR);
-      let eta = select(ior, 1.0 / ior, entering);
-      let cosineIn = abs(dot(direction, normal));
-      let squared = 1.0 - eta * eta * (1.0 - cosineIn * cosineIn);
-      if (squared < 0.0) {
-        reflection = select(reflection + transmission, vec3f(1), isGlass);
-      } else {
-        let cosineOut = sqrt(squared);
-        if (isGlass) {
-          reflection = vec3f(fresnel(cosineIn, cosineOut, eta));
-          transmission *= 1.0 - reflection.x;
-        }
-        let refracted = eta * direction + (eta * cosineIn - cosineOut) * normal;
-        addCount(COUNTER_REFRACTION, follow(branch, surface.point, onSide(refracted, -side), transmission));
+    var reflection = response.reflection;
+    if (response.glass > 0.0) {
+      let isPhong = (finish.flags & MATERIAL_FLAG_PHONG) != 0u;
+      let isThin = (finish.flags & MATERIAL_FLAG_THIN) != 0u;
+      let ior = tableFloat(finish.at + MATERIAL_IOR);
+      let eta = select(1.0 / ior, ior, (facing > 0.0) | isThin);
+      let cosine = dot(direction, normal);
+      let passes = refractedCosine(cosine, eta) > 0.0;
+      let share = select(fresnel(abs(cosine), eta), f32(!passes), isPhong);
+      reflection += response.glass * share;
+      if (passes) {
+        let onward = select(refracted(direction, select(normal, -normal, cosine > 0.0), eta), direction, isThin);
+        addCount(COUNTER_REFRACTION, follow(branch, point, onSide(onward, -side), select(finish.color, vec3f(1), isPhong) * response.glass * (1.0 - share)));
       }
     }
-    if (transmits || largest(reflection) > 0.0) { addCount(COUNTER_REFLECTION, follow(branch, surface.point, mirrored, reflection)); }
+    if (response.glass > 0.0 || largest(reflection) > 0.0) { addCount(COUNTER_REFLECTION, follow(branch, point, mirrored, reflection)); }
   }
-  return min(color, vec3f(BRIGHTEST_PIXEL));
 }

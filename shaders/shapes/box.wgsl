@@ -23,3 +23,8 @@ fn boxSurface(at: u32, local: vec3f) -> SurfacePoint {
   let across = select(select(local.xy, local.zx, onFace.y), local.yz, onFace.x);
   return placedSurface(at, local, select(vec3f(0), local, onFace), squareUv(across), vec3f(1));
 }
+
+fn boxUvGradients(at: u32, local: vec3f) -> mat2x3f {
+  let face = select(vec3f(0), vec3f(0.5), abs(local) == vec3f(1));
+  return placedRows(at) * mat2x3f(face.zxy, face.yzx);
+}

@@ -65,3 +65,8 @@ fn coneSurface(at: u32, local: vec3f) -> SurfacePoint {
     select(vec2f(turn(local.x, local.y), 0.5 + 0.5 * local.z), squareUv(local.xy), onCap),
     vec3f(1));
 }
+
+fn coneUvGradients(at: u32, local: vec3f) -> mat2x3f {
+  if (abs(local.z) == 1.0) { return placedRows(at) * SQUARE_GRADIENTS; }
+  return placedRows(at) * mat2x3f(turnGradient(vec3f(0, 0, 1), local), vec3f(0, 0, 0.5));
+}

@@ -9,3 +9,7 @@ fn diskIntersect(at: u32, reference: u32) {
 fn diskSurface(at: u32, local: vec3f) -> SurfacePoint {
   return placedSurface(at, local, vec3f(0, 0, 1), squareUv(local.xy), vec3f(1, 1, 0));
 }
+
+fn diskUvGradients(at: u32, local: vec3f) -> mat2x3f {
+  return placedRows(at) * SQUARE_GRADIENTS;
+}

@@ -15,3 +15,7 @@ fn ellipsoidSurface(at: u32, local: vec3f) -> SurfacePoint {
   let point = unit(local);
   return placedSurface(at, point, point, globeUv(point), vec3f(1));
 }
+
+fn ellipsoidUvGradients(at: u32, local: vec3f) -> mat2x3f {
+  return placedRows(at) * globeGradients(local);
+}

@@ -68,3 +68,7 @@ fn ${shape}Surface(at: u32, local: vec3f) -> SurfacePoint {
   let spread = abs(local) + abs(normal) * (jet.noise / (8.0 * steepness));
   return placedSurface(at, local - normal * (jet.value / steepness), normal, globeUv(unit(local - region.xyz)), spread);
 }
+
+fn ${shape}UvGradients(at: u32, local: vec3f) -> mat2x3f {
+  return placedRows(at) * globeGradients(local - geometryVector(at + 4u));
+}

@@ -11,3 +11,7 @@ fn planeIntersect(at: u32, reference: u32) { offerPassage(planePassage(at, rayIn
 fn planeSurface(at: u32, local: vec3f) -> SurfacePoint {
   return placedSurface(at, local, vec3f(0, 0, 1), local.xy + placedParameters(at).xy, abs(local));
 }
+
+fn planeUvGradients(at: u32, local: vec3f) -> mat2x3f {
+  return mat2x3f(placedRows(at)[0], placedRows(at)[1]);
+}

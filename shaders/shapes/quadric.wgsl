@@ -94,6 +94,12 @@ fn quadricSurface(at: u32, local: vec3f) -> SurfacePoint {
   let termSizes = quadricValue(Quadric(abs(f.squares), abs(f.products), abs(f.linear), abs(f.constant), f.clipMin, f.clipMax), abs(local));
   let steepness = max(max(dot(gradient, normal), sqrt(termSizes) / 4096.0), TINY);
   let point = local - normal * (quadricValue(f, local) / steepness);
-  let uv = placedParameters(at).x * ((local - f.clipMin) / max(f.clipMax - f.clipMin, vec3f(TINY))).xy;
+  let uv = select(local, (local - f.clipMin) / max(f.clipMax - f.clipMin, vec3f(TINY)), placedParameters(at).x != 0.0).xy;
   return placedSurface(at, point, normal, uv, abs(local) + abs(normal) * (termSizes / steepness));
+}
+
+fn quadricUvGradients(at: u32, local: vec3f) -> mat2x3f {
+  let f = quadricAt(at);
+  let rates = select(vec3f(1), 1.0 / max(f.clipMax - f.clipMin, vec3f(TINY)), placedParameters(at).x != 0.0);
+  return mat2x3f(rates.x * placedRows(at)[0], rates.y * placedRows(at)[1]);
 }

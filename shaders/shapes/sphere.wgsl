@@ -22,3 +22,7 @@ fn sphereSurface(at: u32, local: vec3f) -> SurfacePoint {
   let normal = unit(local);
   return SurfacePoint(center + radius * normal, normal, globeUv(normal), EPSILON * (4.0 * abs(center) + 16.0 * radius), 0.0);
 }
+
+fn sphereUvGradients(at: u32, local: vec3f) -> mat2x3f {
+  return globeGradients(local);
+}

@@ -70,3 +70,9 @@ fn torusSurface(at: u32, local: vec3f) -> SurfacePoint {
   let normal = vec3f(around.x, 1, around.z) * offset.xyx;
   return placedSurface(at, radii.x * around + radii.y * normal, normal, vec2f(turn(local.z, local.x), turn(offset.x, offset.y)), vec3f(1));
 }
+
+fn torusUvGradients(at: u32, local: vec3f) -> mat2x3f {
+  let around = unit(vec3f(local.x, 0, local.z));
+  let inTube = local - placedParameters(at).x * around;
+  return placedRows(at) * mat2x3f(turnGradient(vec3f(0, 1, 0), local), turnGradient(cross(around, vec3f(0, 1, 0)), inTube));
+}

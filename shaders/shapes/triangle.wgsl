@@ -95,3 +95,11 @@ fn triangleSurface(at: u32, weights: vec3f) -> SurfacePoint {
     64.0 * EPSILON * max(max(abs(a), abs(b)), abs(c)),
     TRIANGLE_REACH * size);
 }
+
+fn triangleUvGradients(at: u32, local: vec3f) -> mat2x3f {
+  let ab = geometryVector(at + 1u) - geometryVector(at);
+  let ac = geometryVector(at + 2u) - geometryVector(at);
+  let size = max(max(magnitude(ab), magnitude(ac)), 1e-15);
+  let normal = cross(ab / size, ac / size);
+  return mat2x3f(cross(ac / size, normal), cross(normal, ab / size)) * (1.0 / max(size * dot(normal, normal), 1e-15));
+}

@@ -7,7 +7,7 @@ import {
 } from '../accel/registry.js';
 import type { TaskOptions } from '../core/task.js';
 import { parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
-import { cameraSchema, type CameraDescription } from '../scene/appearance-schema.js';
+import { cameraSchema, type CameraDescription } from '../scene/camera-schema.js';
 import { backendFields, type BackendOptions } from '../tracer/options.js';
 
 export interface Candidate {

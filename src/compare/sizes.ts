@@ -3,7 +3,7 @@ import { LIMITS } from '../core/limits.js';
 import { Task } from '../core/task.js';
 import { parseOptions } from '../core/validation.js';
 import { POISSON_CENTERS_PER_CELL } from '../model/generators.js';
-import type { CameraDescription } from '../scene/appearance-schema.js';
+import type { CameraDescription } from '../scene/camera-schema.js';
 import { GENERATOR_NAMES, type GeneratorName } from '../scene/object-schema.js';
 import type { SceneDescription } from '../scene/schema.js';
 import { compare } from './compare.js';

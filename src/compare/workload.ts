@@ -1,22 +1,13 @@
 // The rays that every structure is timed on: from the camera, and from what those hit to the lights and at random.
-import { NEUTRAL_LIGHTS } from '../compile/appearance.js';
 import type { TaskOptions } from '../core/task.js';
 import { RAY_WORDS, type Rays } from '../cpu/rays.js';
+import { cosineSample } from '../math/directions.js';
 import { randomStream } from '../math/random.js';
-import {
-  addScaled,
-  dot,
-  magnitude,
-  normalize,
-  perpendiculars,
-  readVec3,
-  scale,
-  subtract,
-  type Vec3,
-} from '../math/vec3.js';
-import type { Camera } from '../scene/appearance-schema.js';
+import { addScaled, dot, magnitude, normalize, readVec3, scale, subtract } from '../math/vec3.js';
+import type { Camera } from '../scene/camera-schema.js';
+import { NEUTRAL_LIGHTS } from '../scene/light-schema.js';
 import type { Scene } from '../scene/schema.js';
-import { directionThrough, framingCamera, viewOf } from '../shading/camera.js';
+import { framingCamera, rayThrough, viewOf } from '../shading/camera.js';
 import type { Tracer } from '../tracer/tracer.js';
 import type { RayKind } from './report.js';
 
@@ -44,12 +35,12 @@ export async function makeWorkload(
   const across = (tile: number, pixel: number) => (2 * (tile * TILE + pixel) + 1) / (tiles * TILE) - 1;
   for (let ray = 0; ray < TILE_RAYS * tiles * tiles; ray++) {
     const tile = Math.floor(ray / TILE_RAYS);
-    const direction = directionThrough(
+    const { origin, direction } = rayThrough(
       view,
       across(tile % tiles, ray % TILE),
       -across(Math.floor(tile / tiles), Math.floor(ray / TILE) % TILE),
     );
-    eyeRays.set([...view.origin, 0, ...direction, Infinity], RAY_WORDS * ray);
+    eyeRays.set([...origin, 0, ...direction, Infinity], RAY_WORDS * ray);
   }
 
   const {
@@ -58,7 +49,8 @@ export async function makeWorkload(
     position = [],
     clearance = [],
   } = await tracer.intersect(eyeRays, { positions: true, signal });
-  const direct = (lights: Scene['lights']) => lights.filter((light) => light.type !== 'ambient');
+  const direct = (lights: Scene['lights']) =>
+    lights.filter((light) => light.type !== 'ambient' && light.type !== 'environment');
   const lights = direct(direct(scene.lights).length > 0 ? scene.lights : NEUTRAL_LIGHTS);
   const random = randomStream(seed);
   const [shadow, bounce] = [new Type(eyeRays.length), new Type(eyeRays.length)];
@@ -74,21 +66,10 @@ export async function makeWorkload(
         ? [...normalize(scale(light.direction, -1)), Infinity]
         : [...subtract(light.position, origin), 0.9999];
     shadow.set([...origin, 0, ...toLight], end);
-    bounce.set([...origin, 0, ...cosineDirection(side, random), Infinity], end);
+    bounce.set([...origin, 0, ...cosineSample(side, [random(), random()]), Infinity], end);
     end += RAY_WORDS;
   });
   return { camera: eyeRays, shadow: shadow.subarray(0, end), bounce: bounce.subarray(0, end) };
-}
-
-function cosineDirection(normal: Vec3, random: () => number): Vec3 {
-  const [x, y] = perpendiculars(normal);
-  const [squared, turn] = [random(), 2 * Math.PI * random()];
-  const radius = Math.sqrt(squared);
-  return addScaled(
-    addScaled(scale(normal, Math.sqrt(1 - squared)), x, radius * Math.cos(turn)),
-    y,
-    radius * Math.sin(turn),
-  );
 }
 
 /** About one tile in `step`, spread evenly, of a list with `width` numbers a ray. */

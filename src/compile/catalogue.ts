@@ -12,7 +12,7 @@ import type { SceneData } from '../scene/schema.js';
 import { forEachObject } from '../scene/validate-scene.js';
 import { bodyOf, type Body, type Lookups } from '../shapes/compound/body.js';
 import { marchCubes } from '../shapes/compound/cubes.js';
-import { MaterialList } from './appearance.js';
+import { MaterialList } from './material-list.js';
 
 const LABORIOUS = ['csg', 'implicit', 'blob', 'patch', 'nurbs', 'curve', 'subdivision'] as const;
 type Laborious = ObjectOfType<(typeof LABORIOUS)[number]>;

@@ -13,6 +13,8 @@ export interface Mesh {
   indices?: ArrayLike<number>;
   normals?: ArrayLike<number>;
   uvs?: ArrayLike<number>;
+  /** Three or four numbers a vertex. */
+  colors?: ArrayLike<number>;
   faceIds?: ArrayLike<number>;
   /** It stands for a curved surface, whose own normals it has. */
   isSmooth?: boolean;

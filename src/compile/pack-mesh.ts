@@ -1,6 +1,7 @@
 import type { Steps } from '../core/task.js';
 import type { WordList, Words } from '../core/words.js';
 import { mapVector, normalMap, type Affine } from '../math/affine.js';
+import { clamp } from '../math/scalar.js';
 import { normalize, readVec3 } from '../math/vec3.js';
 import { referenceTo } from '../shapes/reference.js';
 import { TRIANGLE_KIND } from '../shapes/registry.js';
@@ -88,19 +89,30 @@ function hasArea(f32: Float32Array, at: number): boolean {
   return ux * vy !== uy * vx || uy * vz !== uz * vy || uz * vx !== ux * vz;
 }
 
-function packAttributes(surfaces: WordList, { indices, normals, uvs, placement }: Mesh, part: number): void {
+function packAttributes(
+  surfaces: WordList,
+  { positions, indices, normals, uvs, colors, placement }: Mesh,
+  part: number,
+): void {
   const reserve = (field: number, words: number) => {
     const at = surfaces.allocate(words);
     surfaces.u32[part + field] = at;
     return at;
   };
-  if (indices && (normals ?? uvs)) {
+  if (indices && (normals ?? uvs ?? colors)) {
     const at = reserve(PART.CORNERS, indices.length);
     surfaces.u32.set(indices, at);
   }
   if (uvs) {
     const at = reserve(PART.UVS, uvs.length);
     surfaces.f32.set(uvs, at);
+  }
+  if (colors) {
+    const [vertices, at] = [positions.length / 3, reserve(PART.COLORS, (4 * positions.length) / 3)];
+    const width = colors.length / vertices;
+    for (let word = 0; word < 4 * vertices; word++)
+      surfaces.f32[at + word] =
+        (word & 3) < width ? clamp(colors[width * (word >> 2) + (word & 3)], 0, 1) : 1;
   }
   if (normals) {
     const at = reserve(PART.NORMALS, normals.length);

@@ -4,19 +4,18 @@ import { LIMITS } from '../core/limits.js';
 import { within, type Steps } from '../core/task.js';
 import { formatPath } from '../core/validation.js';
 import type { SceneData } from '../scene/schema.js';
-import { packAppearance } from './appearance.js';
 import { Catalogue } from './catalogue.js';
 import { flatten } from './flatten.js';
 import { primitiveCount } from './geometry.js';
 import { packLevel } from './pack.js';
-import type { Appearance, Level, PackedLevel, World } from './world.js';
+import type { Level, PackedLevel, World } from './world.js';
 
 /** A scene that lacks only its structures. */
 export interface PackedScene {
   top: PackedLevel;
   /** By the path of the definition or object that each comes from, in the order of their numbers. */
   models: Map<string, PackedLevel>;
-  appearance: Appearance;
+
   catalogue: Catalogue;
   instances: number;
 }
@@ -56,14 +55,13 @@ export function* packScene(
     top,
     models,
     catalogue,
-    appearance: packAppearance(scene, catalogue.materials, top.frame),
+
     instances: flat.placements.length,
   };
 }
 
-export const worldOf = ({ appearance, catalogue }: PackedScene, [top, ...models]: Level[]): World => ({
+export const worldOf = ({ catalogue }: PackedScene, [top, ...models]: Level[]): World => ({
   top,
   models,
-  appearance,
   formulas: [...catalogue.formulas],
 });

@@ -149,6 +149,7 @@ export function* packLevel(source: LevelSource): Steps<PackedLevel> {
     hasAttributes: leaves.some(
       (leaf) => isMesh(leaf.geometry) && (leaf.geometry.normals ?? leaf.geometry.uvs),
     ),
+    hasColors: leaves.some((leaf) => isMesh(leaf.geometry) && leaf.geometry.colors),
     bounds: isEmptyBox(bounds) ? null : boundsOf(bounds),
     primitives,
     triangles,

@@ -26,6 +26,7 @@ export interface PackedLevel {
   operandKinds: number;
   /** Whether any mesh has vertex normals or uvs. */
   hasAttributes: boolean;
+  hasColors: boolean;
   /** In the user's space. Null when nothing is bounded. */
   bounds: Bounds | null;
   /** As the user counts them: with those of no area, and those that instances show. */
@@ -37,19 +38,11 @@ export interface PackedLevel {
 
 export type Level = PackedLevel & { built: Built };
 
-export interface Appearance {
-  /** The materials, then the lights. */
-  table: Words;
-  lightsAt: number;
-  lightCount: number;
-  background: Vec3;
-}
-
 export interface World {
   top: Level;
   /** What instances show. */
   models: Level[];
-  appearance: Appearance;
+
   /** The outline of each implicit solid's formula, by its number. */
   formulas: number[][];
 }

@@ -26,4 +26,8 @@ export const LIMITS = {
   samples: 65_536,
   /** Also sizes the whitted kernel's stack of pending rays. */
   rayDepth: 32,
+  pathDepth: 1024,
+  textureSide: 16_384,
+  /** Of all textures with their mip maps, and thrice an environment map's. It is half of what the default limits hold. */
+  texels: 2 ** 29,
 } as const;

@@ -72,17 +72,8 @@ function levelSurface(
   const normals = u32[part + PART.NORMALS];
   const uvs = u32[part + PART.UVS];
   if (!normals && !uvs) return surface;
-  const corners = u32[part + PART.CORNERS];
-  const firstCorner = (3 * (at - u32[part + PART.FIRST_RECORD])) / TRIANGLE.words;
-  const blend = (start: number, width: number) => {
-    let sum = 0;
-    for (let corner = 0; corner < 3; corner++) {
-      sum +=
-        local[corner] *
-        f32[start + width * (corners ? u32[corners + firstCorner + corner] : firstCorner + corner)];
-    }
-    return sum;
-  };
+  const vertices = verticesAt(u32, part, at);
+  const blend = (start: number, width: number) => dot(local, valuesAt(f32, vertices, start, width));
   if (normals)
     surface.shadingNormal = normalize(
       [blend(normals, 3), blend(normals + 1, 3), blend(normals + 2, 3)],
@@ -95,6 +86,20 @@ function levelSurface(
   if (uvs) point.uv = [blend(uvs, 2), blend(uvs + 1, 2)];
   return surface;
 }
+
+/** The numbers of a triangle's vertices in its mesh. */
+export function verticesAt(surfaces: Uint32Array, part: number, at: number): Vec3 {
+  const corners = surfaces[part + PART.CORNERS];
+  const first = (3 * (at - surfaces[part + PART.FIRST_RECORD])) / TRIANGLE.words;
+  return corners ? readVec3(surfaces, corners + first) : [first, first + 1, first + 2];
+}
+
+/** One number of an attribute, at each of three vertices. */
+export const valuesAt = (surfaces: Float32Array, vertices: Vec3, start: number, width: number): Vec3 => [
+  surfaces[start + width * vertices[0]],
+  surfaces[start + width * vertices[1]],
+  surfaces[start + width * vertices[2]],
+];
 
 /** Where a ray along `direction` must start so that it cannot meet this spot again. */
 export function spawnOrigin({ position, normal, error, reach }: SurfacePoint, direction: Vec3): Vec3 {

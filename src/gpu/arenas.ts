@@ -26,7 +26,7 @@ export class Arena {
 
 export type WorldLayout = Record<ArenaName, Arena> & { uniform: Uint32Array<ArrayBuffer> };
 
-export function layOut({ top, models, appearance }: World): WorldLayout {
+export function layOut({ top, models }: World): WorldLayout {
   const [geometry, nodes, references, surfaces] = ARENA_NAMES.map(() => new Arena());
   const { nodeWords } = ACCELERATORS[top.built.name];
   const place = ({ built: { structure }, ...level }: Level): Values<typeof STRUCTURE.fields> => {
@@ -49,7 +49,6 @@ export function layOut({ top, models, appearance }: World): WorldLayout {
   geometry.append(headers.u32);
   shown.forEach((model, index) => STRUCTURE.write(headers, index * STRUCTURE.words, place(model)));
   const topHeader = place(top);
-  const materialsAt = surfaces.append(appearance.table.u32);
 
   const { origin, scale } = top.frame;
   const frame: Values<typeof FRAME.fields> = {
@@ -60,10 +59,7 @@ export function layOut({ top, models, appearance }: World): WorldLayout {
   const uniform = SCENE.pack({
     top: topHeader,
     frame,
-    background: appearance.background,
-    materialsAt,
-    lightsAt: materialsAt + appearance.lightsAt,
-    lightCount: appearance.lightCount,
+
     unboundedAt: references.append(top.unbounded),
     unboundedCount: top.unbounded.length,
   });
@@ -76,7 +72,7 @@ export const layoutBytes = (layout: WorldLayout): number =>
 export const bindingLimit = ({ limits }: GPUDevice): number =>
   Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize);
 
-export function checkFits(name: ArenaName, words: number, device: GPUDevice): void {
+export function checkFits(name: ArenaName | 'materials', words: number, device: GPUDevice): void {
   if (4 * words <= bindingLimit(device)) return;
   const smaller =
     name === 'nodes' || name === 'references'

@@ -18,6 +18,7 @@ const contexts = new WeakMap<GPUDevice, GpuContext>();
 export class GpuContext {
   readonly adapter: AdapterInfo;
   readonly sceneLayout: GPUBindGroupLayout;
+  readonly appearanceLayout: GPUBindGroupLayout;
   private loss?: GPUDeviceLostInfo;
   private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
 
@@ -33,6 +34,7 @@ export class GpuContext {
       'uniform',
       ...new Array<GPUBufferBindingType>(4).fill('read-only-storage'),
     ]);
+    this.appearanceLayout = this.layoutOf('appearance', ['read-only-storage', 'texels']);
     void device.lost.then((loss) => (this.loss = loss));
   }
 
@@ -48,8 +50,14 @@ export class GpuContext {
       );
   }
 
-  layoutOf(label: string, types: GPUBufferBindingType[]): GPUBindGroupLayout {
-    const entries = types.map((type, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer: { type } }));
+  layoutOf(label: string, types: (GPUBufferBindingType | 'texels')[]): GPUBindGroupLayout {
+    const entries = types.map((type, binding): GPUBindGroupLayoutEntry => ({
+      binding,
+      visibility: COMPUTE_STAGE,
+      ...(type === 'texels'
+        ? { texture: { sampleType: 'uint', viewDimension: '2d-array' } }
+        : { buffer: { type } }),
+    }));
     return this.device.createBindGroupLayout({ label: `cellwalk ${label}`, entries });
   }
 
@@ -57,7 +65,7 @@ export class GpuContext {
     return this.device.createBuffer({ label: `cellwalk ${label}`, size, usage });
   }
 
-  bindGroup(label: string, layout: GPUBindGroupLayout, resources: GPUBufferBinding[]): GPUBindGroup {
+  bindGroup(label: string, layout: GPUBindGroupLayout, resources: GPUBindingResource[]): GPUBindGroup {
     return this.device.createBindGroup({
       label: `cellwalk ${label}`,
       layout,
@@ -97,9 +105,12 @@ export class GpuContext {
     return new CellwalkError('gpu-error', `The GPU failed while ${what}: ${messageOf(cause)}`, { cause });
   }
 
-  /** `bindings` are those of the second bind group; the first is the scene's. */
-  pipeline(key: string, source: () => Source, bindings: GPUBufferBindingType[]): Promise<GPUComputePipeline> {
-    const pipeline = this.pipelines.get(key) ?? this.compile(source(), bindings);
+  pipeline(
+    key: string,
+    source: () => Source,
+    layouts: () => GPUBindGroupLayout[],
+  ): Promise<GPUComputePipeline> {
+    const pipeline = this.pipelines.get(key) ?? this.compile(source(), layouts);
     // Setting it anew keeps the map in order of use.
     this.pipelines.delete(key);
     this.pipelines.set(key, pipeline);
@@ -108,7 +119,7 @@ export class GpuContext {
     return pipeline;
   }
 
-  private async compile(source: Source, bindings: GPUBufferBindingType[]): Promise<GPUComputePipeline> {
+  private async compile(source: Source, layouts: () => GPUBindGroupLayout[]): Promise<GPUComputePipeline> {
     const { device } = this;
     const label = 'cellwalk kernel';
     const module = await this.guard('compiling a kernel', async () => {
@@ -126,7 +137,7 @@ export class GpuContext {
     return this.guard('making a pipeline', () => {
       const layout = device.createPipelineLayout({
         label,
-        bindGroupLayouts: [this.sceneLayout, this.layoutOf('job', bindings)],
+        bindGroupLayouts: layouts(),
       });
       return device.createComputePipelineAsync({ label, layout, compute: { module, entryPoint: 'main' } });
     });

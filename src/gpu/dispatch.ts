@@ -55,6 +55,16 @@ export const surfaceFunction = (kinds: number[]): Source =>
     (kind) => `${KINDS[kind].name}Surface(at, local)`,
   );
 
+export const gradientsFunction = (kinds: number[]): Source =>
+  chooser(
+    'shapeUvGradients',
+    ', local: vec3f',
+    'mat2x3f',
+    '',
+    kinds,
+    (kind) => `${KINDS[kind].name}UvGradients(at, local)`,
+  );
+
 export const passageFunction = (bits: number): Source =>
   chooser(
     'operandPassage',

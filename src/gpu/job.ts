@@ -1,11 +1,13 @@
 import type { Task } from '../core/task.js';
 import { wordsOf, type Words } from '../core/words.js';
+import type { Interval } from '../math/interval.js';
+import { clamp } from '../math/scalar.js';
 import { COUNTER_NAMES, type RenderCounters } from '../shading/settings.js';
 import { BLOCK_WORKGROUPS, MAP_READ, SLICE, USAGE } from './layout.js';
 import type { Kernel, Resident } from './resident.js';
 import { Stopwatch, type Meter } from './stopwatch.js';
 
-/** Rays or pixels in the buffers at one time. At 48 bytes each they stay well within the default limits. */
+/** Rays or pixels in the buffers at one time. At up to 64 bytes each they stay well within the default limits. */
 export const CHUNK_ITEMS = 2 ** 19;
 
 const COUNTER_BYTES = 8 * COUNTER_NAMES.length;
@@ -17,7 +19,10 @@ export interface Job {
   inputUsage: number;
   outputBytes: number;
   workgroups: number;
-  samples: number;
+  /** For a render: its first sample and the one after its last, what it adds to, and its third bind group. */
+  samples?: Interval;
+  earlierOutput?: Float32Array;
+  appearance?: GPUBindGroup;
   raysInFrame: boolean;
   meter: Meter<RenderCounters>;
   report(fraction: number): void;
@@ -29,7 +34,7 @@ export interface Job {
 export async function runJob(resident: Resident, job: Job, task: Task): Promise<void> {
   const { context, scratch } = resident;
   const { pipeline, pacer } = job.kernel;
-  const { outputBytes, samples, meter } = job;
+  const { outputBytes, samples: [start, end] = [0, 1], appearance, meter } = job;
   const { counters } = meter;
   if (!context.device.features.has('timestamp-query')) delete meter.kernelMs;
   const stopwatch = meter.kernelMs === undefined ? undefined : new Stopwatch(context);
@@ -44,10 +49,16 @@ export async function runJob(resident: Resident, job: Job, task: Task): Promise<
       const { device } = context;
       const encoder = device.createCommandEncoder({ label: 'cellwalk job' });
       const { slice, output, totals, readback, bindGroup } = (bound ??= bind(resident, job, encoder, taken));
-      const isLast = first + count === workgroups && endSample === samples;
+      const isLast = first + count === workgroups && endSample === end;
       device.queue.writeBuffer(slice, 0, SLICE.pack({ ...scattering, first, firstSample, endSample }));
       const encodePass = (writes?: GPUComputePassTimestampWrites) =>
-        encodeDispatch(encoder, pipeline, [resident.bindGroup, bindGroup], count, writes);
+        encodeDispatch(
+          encoder,
+          pipeline,
+          [resident.bindGroup, bindGroup, ...(appearance ? [appearance] : [])],
+          count,
+          writes,
+        );
       if (stopwatch) stopwatch.time(encoder, encodePass);
       else encodePass();
       if (isLast) encoder.copyBufferToBuffer(output, 0, readback, 0, outputBytes);
@@ -71,18 +82,21 @@ export async function runJob(resident: Resident, job: Job, task: Task): Promise<
 
   try {
     pacer.restart();
-    for (let first = 0, firstSample = 0; firstSample < samples;) {
-      const count = Math.min(pacer.size, workgroups - first);
-      const endSample = Math.min(
-        firstSample + Math.max(first === 0 ? Math.floor(pacer.size / workgroups) : 1, 1),
-        samples,
-      );
+    for (let first = 0, firstSample = start, endSample = start; firstSample < end;) {
+      if (first === 0) endSample = Math.min(firstSample + pacer.samplesAtOnce(workgroups), end);
+      const count = clamp(Math.floor(pacer.size / (endSample - firstSample)), 1, workgroups - first);
       const done = submit(first, count, firstSample, endSample);
       done.catch(() => undefined);
       const size = count * (endSample - firstSample);
       first += count;
       if (first === workgroups) [first, firstSample] = [0, endSample];
-      if (queued.push({ done, size, fraction: (firstSample + first / workgroups) / samples }) > 1)
+      if (
+        queued.push({
+          done,
+          size,
+          fraction: (firstSample - start + ((endSample - firstSample) * first) / workgroups) / (end - start),
+        }) > 1
+      )
         await finishOldest();
     }
     await finishOldest();
@@ -124,6 +138,9 @@ function bind({ context, scratch }: Resident, job: Job, encoder: GPUCommandEncod
     byteLength,
   );
   const output = take('output', job.outputBytes, USAGE.STORAGE | USAGE.COPY_SRC);
+  const { earlierOutput: earlier } = job;
+  if (earlier)
+    context.device.queue.writeBuffer(output, 0, earlier.buffer, earlier.byteOffset, earlier.byteLength);
   const totals = job.meter.counters && take('counters', COUNTER_BYTES, USAGE.STORAGE | USAGE.COPY_SRC);
   if (totals) encoder.clearBuffer(totals);
   const readback = take('read-back', job.outputBytes + COUNTER_BYTES, USAGE.MAP_READ);

@@ -1,14 +1,22 @@
 // Assembles a kernel from just the shapes, the structure and the integrator that a call needs.
 import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
+import type { Features } from '../appearance/layout.js';
 import type { Level, World } from '../compile/world.js';
-import type { Integrator } from '../scene/appearance-schema.js';
+import { INTEGRATORS, type Integrator } from '../scene/render-schema.js';
+import type { RenderSettings } from '../shading/settings.js';
 import { implicit } from '../shapes/implicit.js';
 import { COMPOUND_KIND, INSTANCE_KIND, KINDS, SHAPES } from '../shapes/registry.js';
 import type { ArenaName } from './arenas.js';
-import { integerConstants, SHARED_DECLARATIONS } from './constants.js';
+import {
+  featureConstants,
+  integerConstants,
+  SHADING_DECLARATIONS,
+  SHARED_DECLARATIONS,
+} from './constants.js';
 import {
   containsFunction,
   filterFunction,
+  gradientsFunction,
   intersectFunction,
   kindsIn,
   passageFunction,
@@ -36,7 +44,16 @@ export interface SceneTraits {
 export type KernelJob =
   | { entry: 'query'; anyHit: boolean; positions: boolean; counters: boolean }
   | { entry: 'contains'; counters: false }
-  | { entry: 'render'; integrator: Integrator; maxDepth: number; counters: boolean };
+  | RenderJob;
+
+interface RenderJob {
+  entry: 'render';
+  integrator: Integrator;
+  branches: number;
+  guides: boolean;
+  counters: boolean;
+  features: Features;
+}
 
 /** Stacks grow in steps, so that similar scenes share a kernel. */
 const stackFor = (entries: number) => 8 * Math.ceil(Math.max(entries, 1) / 8);
@@ -60,8 +77,33 @@ export function traitsOf(
   };
 }
 
-export const kernelKey = (traits: SceneTraits, job: KernelJob): string =>
-  JSON.stringify([traits, job.entry === 'render' ? { ...job, maxDepth: stackFor(job.maxDepth) } : job]);
+export const kernelKey = (traits: SceneTraits, job: KernelJob): string => JSON.stringify([traits, job]);
+
+/** These make a difference to `path` alone. */
+const PATH_FEATURES = {
+  gloss: false,
+  roughness: false,
+  glass: false,
+  coat: false,
+  phong: false,
+  lamps: false,
+  triangleEmitters: false,
+  probes: false,
+};
+
+export function renderJob(
+  { integrator, maxDepth, guides, counters }: RenderSettings,
+  features: Features,
+): RenderJob {
+  return {
+    entry: 'render',
+    integrator,
+    branches: stackFor(integrator === 'whitted' ? maxDepth : 0),
+    guides,
+    counters,
+    features: integrator === 'path' ? features : { ...features, ...PATH_FEATURES },
+  };
+}
 
 export function kernelSource(traits: SceneTraits, job: KernelJob): Source {
   if (job.entry === 'contains') {
@@ -81,23 +123,57 @@ export function kernelSource(traits: SceneTraits, job: KernelJob): Source {
       ...files(['kernels/slice', 'kernels/query'], { ...job, totals: job.counters }),
     ];
   }
-  const { integrator, counters } = job;
-  const switches = {
-    totals: counters,
-    whitted: integrator === 'whitted',
-    cost: integrator === 'cost',
-    normals: integrator === 'normals',
-  };
-  const shading = [
-    'random',
-    'sampler',
-    ...(switches.whitted ? ['lights', 'whitted'] : []),
-    ...(switches.cost ? ['heat'] : []),
-  ];
   return [
-    ...sceneSource(traits, 0, counters || switches.cost, 'render'),
-    ...generated('constants', integerConstants({ BRANCH_STACK_SIZE: stackFor(job.maxDepth) })),
-    ...files([...shading.map((name) => `shading/${name}`), 'kernels/slice', 'kernels/render'], switches),
+    ...integratorSource(traits, job),
+    ...files(['kernels/slice', 'kernels/render'], { totals: job.counters, path: job.integrator === 'path' }),
+  ];
+}
+
+const SHADING_FILES = [
+  'random',
+  'directions',
+  'appearance',
+  'sampler',
+  'camera',
+  'film',
+  'images',
+  'patterns',
+  'textures',
+  'finish',
+  'caster',
+  'lights',
+  'environment',
+];
+const INTEGRATOR_FILES: Partial<Record<Integrator, string[]>> = {
+  whitted: ['whitted'],
+  path: ['ggx', 'bsdf', 'scatter', 'emitters', 'light-sampling', 'path'],
+};
+
+/** All of a kernel that renders, but its entry point. */
+export function integratorSource(
+  traits: SceneTraits,
+  { integrator, branches, guides, counters, features }: RenderJob,
+): Source {
+  const switches = {
+    ...features,
+    guides,
+    hasInstances: traits.modelKinds !== 0,
+    ...Object.fromEntries(INTEGRATORS.map((name) => [name, name === integrator])),
+  };
+  return [
+    ...sceneSource(traits, 0, counters || integrator === 'cost', 'render'),
+    ...generated('constants', [
+      ...SHADING_DECLARATIONS,
+      ...featureConstants(features),
+      ...integerConstants({ BRANCH_STACK_SIZE: branches }),
+    ]),
+    ...['table', 'texel'].flatMap((store) => shaderFile('shading/choose', { store })),
+    ...files(
+      [...SHADING_FILES, ...(INTEGRATOR_FILES[integrator] ?? ['heat', 'first-surface'])].map(
+        (name) => `shading/${name}`,
+      ),
+      switches,
+    ),
   ];
 }
 
@@ -138,6 +214,7 @@ function sceneSource(
   };
   const shapeFiles = new Set([
     'ray',
+    ...(entry === 'render' ? ['uv'] : []),
     ...kinds.flatMap((kind) => [...(KINDS[kind].shaderImports ?? []), KINDS[kind].name]),
   ]);
   const walk = (bits: number) => [
@@ -173,6 +250,12 @@ function sceneSource(
         ]),
     ...intersectFunction('intersectUnbounded', unboundedKinds),
     ...surfaceFunction(kinds.filter((kind) => kind in SHAPES)),
+    ...(entry === 'render'
+      ? [
+          ...gradientsFunction(kinds.filter((kind) => kind in SHAPES)),
+          ...shaderFile('kernels/detail', switches),
+        ]
+      : []),
     ...files(['kernels/trace', 'kernels/surface', 'kernels/user-ray'], switches),
   ];
 }

@@ -7,6 +7,9 @@ export const WORKGROUP_SIZE = TILE_SIDE ** 2;
 /** Workgroups that stay together when a job is scattered over dispatches, so that they share cached nodes. */
 export const BLOCK_WORKGROUPS = 16;
 
+/** Texels fill the rows and then the layers of a square texture. */
+export const TEXEL_SIDE = 2048;
+
 /** A hit as a kernel writes it. The last two fields exist only when positions are asked for. */
 export const HIT = {
   normal: 0,
@@ -38,10 +41,7 @@ export const FRAME = new Struct('Frame', { origin: 'vec3f', exponent: 'i32', rem
 export const SCENE = new Struct('Scene', {
   top: STRUCTURE,
   frame: FRAME,
-  background: 'vec3f',
-  materialsAt: 'u32',
-  lightsAt: 'u32',
-  lightCount: 'u32',
+
   unboundedAt: 'u32',
   unboundedCount: 'u32',
 });
@@ -55,7 +55,21 @@ export const SLICE = new Struct('Slice', {
   raysInFrame: 'u32',
 });
 
+const CONTENTS = new Struct('Contents', {
+  background: 'vec3f',
+  lightsAt: 'u32',
+  ambient: 'vec3f',
+  lightCount: 'u32',
+  sunCount: 'u32',
+  environmentAt: 'u32',
+  emittersAt: 'u32',
+  emitterCount: 'u32',
+  chancesAt: 'u32',
+  albedosAt: 'u32',
+});
+
 export const FILM = new Struct('Film', {
+  contents: CONTENTS,
   origin: 'vec3f',
   width: 'u32',
   forward: 'vec3f',
@@ -64,14 +78,23 @@ export const FILM = new Struct('Film', {
   firstRow: 'u32',
   up: 'vec3f',
   rows: 'u32',
-  samples: 'u32',
-  sampleColumns: 'u32',
+  isParallel: 'u32',
+  aperture: 'f32',
+  focus: 'f32',
+  eyeWidth: 'f32',
+  spread: 'f32',
+  pixelFilter: 'u32',
+  isCentered: 'u32',
+  transparent: 'u32',
   seed: 'u32',
   maxDepth: 'u32',
   exhaustive: 'u32',
+  sampling: 'u32',
+  clamp: 'f32',
+  aoDistance: 'f32',
 });
 
-export const STRUCTS = [STRUCTURE, FRAME, SCENE, SLICE, FILM];
+export const STRUCTS = [STRUCTURE, FRAME, SCENE, SLICE, CONTENTS, FILM];
 
 // The specification's values. Dawn in Node defines no globals for them.
 export const USAGE = {
@@ -82,5 +105,7 @@ export const USAGE = {
   STORAGE: 128,
   QUERY_RESOLVE: 512,
 } as const;
+/** COPY_DST and TEXTURE_BINDING. */
+export const TEXTURE_USAGE = 6;
 export const COMPUTE_STAGE = 4;
 export const MAP_READ = 1;

@@ -1,6 +1,9 @@
+import { clamp } from '../math/scalar.js';
+
 const TARGET_MS = 40;
 const FIRST_SIZE = 4;
 const MOST_GROWTH = 8;
+const MOST_BATCH = 16;
 
 /** Sizes dispatches by measurement, in workgroups times samples, so that no watchdog fires and the page stays alive. */
 export class Pacer {
@@ -11,6 +14,14 @@ export class Pacer {
   /** New rays may cost far more than the last ones did, so a job starts with a small probe. */
   restart(): void {
     this.size = Math.ceil(this.steady / MOST_GROWTH);
+  }
+
+  /** A lane with several samples to take is seldom idle while a neighbour ends a long one. Enough workgroups must be left to fill the GPU. */
+  samplesAtOnce(workgroups: number): number {
+    return Math.max(
+      Math.floor(this.size / workgroups),
+      clamp(Math.floor(Math.sqrt(this.steady) / 2), 1, MOST_BATCH),
+    );
   }
 
   record(size: number, elapsedMs: number): void {

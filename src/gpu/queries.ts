@@ -68,7 +68,6 @@ export async function runQuery(
     inputUsage: USAGE.STORAGE,
     outputBytes: 4 * count * (anyHit ? 1 : hitWords),
     workgroups: Math.ceil(count / WORKGROUP_SIZE),
-    samples: 1,
     raysInFrame: narrowed !== undefined,
     read: (output: Words) => (anyHit ? out.set(output.u32.subarray(0, count), first) : readHits(out, output)),
   };
@@ -94,7 +93,6 @@ export async function runContains(
     inputUsage: USAGE.STORAGE,
     outputBytes: 4 * out.length,
     workgroups: Math.ceil(out.length / WORKGROUP_SIZE),
-    samples: 1,
     raysInFrame: true,
     meter: {},
     report,

@@ -1,45 +1,57 @@
-import type { Task } from '../core/task.js';
+import type { Appearance } from '../appearance/layout.js';
+import { Task } from '../core/task.js';
 import type { Words } from '../core/words.js';
-import { sampleColumns } from '../shading/sampler.js';
-import type { RenderCounters, RenderSettings } from '../shading/settings.js';
-import { runJob } from './job.js';
+import type { Interval } from '../math/interval.js';
+import { PIXEL_FILTERS, SAMPLINGS } from '../scene/render-schema.js';
+import { filmWords, type Pass } from '../shading/film.js';
+import type { ResidentAppearance } from './appearance.js';
+import { runJob, type Job } from './job.js';
+import { renderJob } from './kernel.js';
 import { FILM, TILE_SIDE, USAGE } from './layout.js';
-import type { Resident } from './resident.js';
-import type { Meter } from './stopwatch.js';
+import { Resident } from './resident.js';
 
-export interface Band {
-  settings: RenderSettings;
-  firstRow: number;
-  rows: number;
-  /** The whole image. */
-  out: Float32Array;
-  meter: Meter<RenderCounters>;
-  report(fraction: number): void;
+export function filmUniform(
+  { settings, firstPixel, film }: Pass,
+  appearance: Appearance,
+): Uint32Array<ArrayBuffer> {
+  const { width, view } = settings;
+  return FILM.pack({
+    ...settings,
+    ...view,
+    contents: appearance,
+    firstRow: firstPixel / width,
+    rows: film.length / filmWords(settings) / width,
+    pixelFilter: PIXEL_FILTERS.indexOf(settings.filter),
+    sampling: SAMPLINGS.indexOf(settings.sampling),
+    isParallel: +view.isParallel,
+    isCentered: +settings.isCentered,
+    transparent: +settings.transparent,
+    exhaustive: +settings.exhaustive,
+  });
 }
 
+/** `band` is a pass over some whole rows. */
 export async function renderBand(
   resident: Resident,
-  { settings, firstRow, rows, out, ...band }: Band,
+  { appearance, bindGroup }: ResidentAppearance,
+  band: Pass,
+  watch: Pick<Job, 'meter' | 'report'>,
   task: Task,
 ): Promise<void> {
-  const { width, samples, integrator, maxDepth, counters, view } = settings;
+  const { settings, film, firstSample, endSample } = band;
+  const rows = film.length / filmWords(settings) / settings.width;
   const job = {
-    ...band,
-    kernel: await task.wait(resident.kernel({ entry: 'render', integrator, maxDepth, counters })),
-    input: FILM.pack({
-      ...settings,
-      ...view,
-      firstRow,
-      rows,
-      sampleColumns: sampleColumns(samples),
-      exhaustive: Number(settings.exhaustive),
-    }),
+    ...watch,
+    kernel: await task.wait(resident.kernel(renderJob(settings, appearance.features))),
+    input: filmUniform(band, appearance),
     inputUsage: USAGE.UNIFORM,
-    outputBytes: 16 * width * rows,
-    workgroups: Math.ceil(width / TILE_SIDE) * Math.ceil(rows / TILE_SIDE),
-    samples,
+    outputBytes: film.byteLength,
+    earlierOutput: firstSample > 0 ? film : undefined,
+    appearance: bindGroup,
+    workgroups: Math.ceil(settings.width / TILE_SIDE) * Math.ceil(rows / TILE_SIDE),
+    samples: [firstSample, endSample] as Interval,
     raysInFrame: false,
-    read: ({ f32 }: Words) => out.set(f32.subarray(0, 4 * width * rows), 4 * width * firstRow),
+    read: ({ f32 }: Words) => film.set(f32.subarray(0, film.length)),
   };
   await runJob(resident, job, task);
 }

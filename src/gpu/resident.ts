@@ -103,11 +103,17 @@ export class Resident {
       'storage',
     ];
     if (job.counters) bindings.push('storage');
+    const { context } = this;
+    const layouts = () => [
+      context.sceneLayout,
+      context.layoutOf('job', bindings),
+      ...(job.entry === 'render' ? [context.appearanceLayout] : []),
+    ];
     const pacer = this.pacers.get(key) ?? new Pacer();
     this.pacers.set(key, pacer);
     return {
       pacer,
-      pipeline: await this.context.pipeline(key, () => kernelSource(this.traits, job), bindings),
+      pipeline: await context.pipeline(key, () => kernelSource(this.traits, job), layouts),
     };
   }
 

@@ -9,12 +9,13 @@ import {
   taskOptionFields,
   type Path,
 } from '../core/validation.js';
-import { RESERVED_INTEGRATORS } from '../scene/appearance-schema.js';
+import { NEUTRAL_LIGHTS } from '../scene/light-schema.js';
 import type { ObjectOfType } from '../scene/object-schema.js';
 import type { Scene, SceneDescription } from '../scene/schema.js';
 import { forEachObject, validateScene, type Locator } from '../scene/validate-scene.js';
 import { examineShapes } from './examine-shapes.js';
 import type { ParsedMesh, ParsedScene, Parser } from './format.js';
+import { readLinkedImages } from './linked-images.js';
 import { fileResource, resourceAt, type Resource } from './resource.js';
 import { decodeText } from './text.js';
 
@@ -60,17 +61,13 @@ export async function loadFrom(
     if ((object.type === 'mesh' || object.type === 'subdivision') && object.url !== undefined)
       linked.push({ object, url: object.url, path });
   });
-  await readLinkedMeshes(linked, resource, locate, warnings, task);
+  const resolve = (url: string) => (resource ? resource.sibling(url) : resourceAt(url));
+  await readLinkedMeshes(linked, resolve, locate, warnings, task);
+  await readLinkedImages(scene, resolve, locate, task);
   const { faults, doubts } = examineShapes(scene);
   if (faults.length > 0) throw problemError(faults.map(locate));
   for (const { path, message } of doubts) warn(path, message);
 
-  const reserved = RESERVED_INTEGRATORS.find((name) => name === scene.render.integrator);
-  if (reserved)
-    warn(
-      ['render', 'integrator'],
-      `this version has no ${quote(reserved)} integrator; "whitted" is used instead`,
-    );
   scene.warnings = [...new Set(warnings)];
   task.report(1);
   loaded.add(scene);
@@ -143,7 +140,11 @@ async function parseSceneFile(resource: Resource, task: Task): Promise<ParsedSce
   const file = resource.name;
   if (formatOf(MESH_FORMATS, file)) {
     const { mesh, warnings } = await parseMeshFile(resource, task);
-    const description = { background: MODEL_BACKGROUND, objects: [{ type: 'mesh', ...mesh }] };
+    const description = {
+      background: MODEL_BACKGROUND,
+      lights: NEUTRAL_LIGHTS,
+      objects: [{ type: 'mesh', ...mesh }],
+    };
     return { description, warnings, locate: ({ message }) => ({ file, message }) };
   }
   const guesses: string[] = [];
@@ -189,7 +190,7 @@ interface LinkedMesh {
 /** Replaces each mesh's `url` with its data. Meshes of one file share their arrays. */
 async function readLinkedMeshes(
   linked: LinkedMesh[],
-  base: Resource | undefined,
+  resolve: (url: string) => Resource,
   locate: Locator,
   warnings: string[],
   task: Task,
@@ -197,7 +198,7 @@ async function readLinkedMeshes(
   const parsed = new Map<Resource['identity'], ParsedMesh>();
   for (const { object, url, path } of linked) {
     try {
-      const resource = base ? base.sibling(url) : resourceAt(url);
+      const resource = resolve(url);
       const result = parsed.get(resource.identity) ?? (await parseMeshFile(resource, task));
       parsed.set(resource.identity, result);
       warnings.push(...result.warnings);

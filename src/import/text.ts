@@ -26,9 +26,7 @@ export function decodeText(bytes: Uint8Array, file: string, onGuess?: () => void
   const text = decode(bytes, onGuess);
   const refuse = (message: string) => problemError([{ file, message }], 'unsupported-format');
   if (text.includes('\0')) throw refuse('expected text in UTF-8, UTF-16 or Windows-1252, found binary data');
-  if (/^\s*<(!doctype html|html)/i.test(text)) {
-    throw refuse('found an HTML page instead of the file; the server may have answered with an error page');
-  }
+  refuseHtml(text, file);
   // Old DOS editors end a file with Ctrl-Z.
   return (text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/\r\n?/g, '\n');
 }
@@ -49,4 +47,17 @@ export function positionFinder(text: string): (offset: number) => { line: number
     }
     return { line, column: offset - lineStart + 1 };
   };
+}
+
+export function refuseHtml(start: string, file: string): void {
+  if (!/^\s*<(!doctype html|html)/i.test(start)) return;
+  throw problemError(
+    [
+      {
+        file,
+        message: 'found an HTML page instead of the file; the server may have answered with an error page',
+      },
+    ],
+    'unsupported-format',
+  );
 }

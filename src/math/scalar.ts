@@ -5,6 +5,8 @@ export const clamp = (value: number, low: number, high: number): number =>
   Math.min(Math.max(value, low), high);
 /** Unlike Math.max it knows nothing of NaN or of the sign of zero, which makes it faster. */
 export const larger = (a: number, b: number): number => (a > b ? a : b);
+export const mix = (a: number, b: number, share: number): number => a + (b - a) * share;
+
 export const radians = (degrees: number): number => (degrees * Math.PI) / 180;
 
 const f32 = new Float32Array(1);

@@ -13,6 +13,12 @@ export const absolute = (a: Vec3): Vec3 => [Math.abs(a[0]), Math.abs(a[1]), Math
 export const splat = (s: number): Vec3 => [s, s, s];
 export const midpoint = (a: Vec3, b: Vec3): Vec3 => scale(add(a, b), 0.5);
 
+export const blend = (a: Vec3, b: Vec3, share: number): Vec3 => addScaled(scale(a, 1 - share), b, share);
+export const atMost = (a: Vec3, most: number): Vec3 => [
+  Math.min(a[0], most),
+  Math.min(a[1], most),
+  Math.min(a[2], most),
+];
 export const dot = (a: Vec3, b: Vec3): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 export const length = (a: Vec3): number => Math.sqrt(dot(a, a));
 /** The largest absolute component. */

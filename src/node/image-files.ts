@@ -1,13 +1,17 @@
 import { extname } from 'node:path';
 import { encode } from 'fast-png';
-import { toPixels, type DisplayOptions } from '../shading/display.js';
-import type { RenderedImage } from '../shading/settings.js';
+import { atMost, magnitude, readVec3 } from '../math/vec3.js';
+import { toPixels } from '../shading/display.js';
+import type { Layer, RenderedImage } from '../shading/settings.js';
+import { encodeExr } from './exr.js';
 
-type Encoder = (image: RenderedImage, display: DisplayOptions) => Uint8Array;
+type Encoder = (image: RenderedImage) => Uint8Array;
 
-function png(image: RenderedImage, display: DisplayOptions): Uint8Array {
+function png(image: RenderedImage): Uint8Array {
   const { width, height } = image;
-  const data = toPixels(image, display);
+  const data = toPixels(image);
+  if (data.some((value, at) => at % 4 === 3 && value < 255))
+    return encode({ width, height, channels: 4, data });
   // Every pixel is opaque, so the alpha channel is squeezed out.
   for (let pixel = 0; pixel < width * height; pixel++)
     for (let channel = 0; channel < 3; channel++) data[3 * pixel + channel] = data[4 * pixel + channel];
@@ -25,10 +29,75 @@ function pfm({ width, height, data }: RenderedImage): Uint8Array {
   return Buffer.concat([header, new Uint8Array(values.buffer)]);
 }
 
+/** Radiance's RGBE, top row first. */
+function hdr({ width, height, data }: RenderedImage): Uint8Array {
+  const parts = [Buffer.from(`#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y ${height} +X ${width}\n`)];
+  // A plain row could be mistaken for a run-length one, so rows are in that form wherever it is allowed.
+  const hasRuns = width >= 8 && width < 2 ** 15;
+  for (let y = 0; y < height; y++) {
+    const row = Buffer.alloc(4 * width);
+    for (let x = 0; x < width; x++) {
+      const color = atMost(readVec3(data, 4 * (y * width + x)), 1e38);
+      if (magnitude(color) < 1e-32) continue;
+      const exponent = Math.floor(Math.log2(magnitude(color) * (256 / 255.5))) + 1;
+      [
+        ...color.map((value) => Math.min(Math.round(value * 2 ** (8 - exponent)), 255)),
+        exponent + 128,
+      ].forEach((byte, channel) => (row[hasRuns ? channel * width + x : 4 * x + channel] = byte));
+    }
+    if (!hasRuns) {
+      parts.push(row);
+      continue;
+    }
+    const runs = [Buffer.of(2, 2, width >> 8, width & 255)];
+    for (let at = 0; at < row.length;) {
+      const count = Math.min(128, width - (at % width));
+      runs.push(Buffer.of(count), row.subarray(at, (at += count)));
+    }
+    parts.push(Buffer.concat(runs));
+  }
+  return Buffer.concat(parts);
+}
+
 const ENCODERS = new Map<string, Encoder>([
   ['.png', png],
   ['.pfm', pfm],
+  ['.hdr', hdr],
+  ['.exr', encodeExr],
 ]);
 
 export const IMAGE_ENDINGS = [...ENCODERS.keys()];
-export const encoderFor = (path: string): Encoder | undefined => ENCODERS.get(extname(path).toLowerCase());
+
+/** A layer as an image by itself. Only a PFM can hold the negative numbers of a normal, and an infinite depth. */
+function layerImage(image: RenderedImage, layer: Layer, isRaw: boolean): RenderedImage {
+  const values = image.layers?.[layer] ?? [];
+  const data = new Float32Array(image.data.length).map((_, at) => {
+    if (at % 4 === 3) return 1;
+    const value = layer === 'depth' ? values[at >> 2] : values[3 * (at >> 2) + (at % 4)];
+    if (isRaw) return value;
+    return layer === 'normal' ? 0.5 + 0.5 * value : value < Infinity ? value : 0;
+  });
+  return {
+    ...image,
+    data,
+    display: undefined,
+    integrator: layer === 'albedo' ? 'whitted' : layer === 'normal' ? 'normals' : 'depth',
+  };
+}
+
+export interface ImageFile {
+  path: string;
+  encode(image: RenderedImage): Uint8Array;
+}
+
+/** The files that hold an image and its layers: one EXR, or else one for each, as in out.depth.png. None for an unknown ending. */
+export function imageFiles(path: string, layers: readonly Layer[] = []): ImageFile[] {
+  const ending = extname(path);
+  const encode = ENCODERS.get(ending.toLowerCase());
+  if (!encode) return [];
+  const beside = (encode === encodeExr ? [] : layers).map((layer) => ({
+    path: `${path.slice(0, -ending.length)}.${layer}${ending}`,
+    encode: (image: RenderedImage) => encode(layerImage(image, layer, encode === pfm)),
+  }));
+  return [{ path, encode }, ...beside];
+}

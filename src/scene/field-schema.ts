@@ -2,8 +2,8 @@
 import * as z from 'zod';
 import { LIMITS } from '../core/limits.js';
 import { strictObject } from '../core/validation.js';
-import { common, properBounds, refuse, tolerance } from './object-fields.js';
-import { coordinate, distance, point } from './values.js';
+import { common, properBounds, tolerance } from './object-fields.js';
+import { coordinate, distance, point, refuse } from './values.js';
 
 /** No point of a blob may outweigh the threshold by more, nor be this many times sharper than another. */
 const BLOB_RANGE = 1e12;

@@ -1,9 +1,9 @@
 // What the schemas of several objects share.
 import * as z from 'zod';
 import type { Vec3 } from '../math/vec3.js';
-import { materialSchema } from './appearance-schema.js';
+import { materialSchema } from './material-schema.js';
 import { transformSchema } from './transform.js';
-import { bounds, distance, point } from './values.js';
+import { bounds, distance, point, refuse } from './values.js';
 
 export const common = {
   name: z.string().optional(),
@@ -18,9 +18,6 @@ export const capped = z.boolean().default(true);
 export const tolerance = distance
   .optional()
   .describe("How far the triangles may stray from the surface, in the object's own units");
-
-export const refuse = (context: z.RefinementCtx, path: (string | number)[], message: string): void =>
-  context.addIssue({ code: 'custom', path, message });
 
 export function checkBounds({ min, max }: { min: Vec3; max: Vec3 }, context: z.RefinementCtx): void {
   const axis = min.findIndex((low, index) => low >= max[index]);

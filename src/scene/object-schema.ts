@@ -3,10 +3,10 @@ import { LIMITS } from '../core/limits.js';
 import { strictObject } from '../core/validation.js';
 import { magnitude, subtract, type Vec3 } from '../math/vec3.js';
 import { fieldSchemas } from './field-schema.js';
-import { capped, center, checkBounds, common, properBounds, refuse } from './object-fields.js';
+import { capped, center, checkBounds, common, properBounds } from './object-fields.js';
 import { splineSchemas } from './spline-schema.js';
 import { subdivisionSchema } from './subdivision-schema.js';
-import { coordinate, coordinateList, direction, distance, indexList, point } from './values.js';
+import { coordinate, coordinateList, direction, distance, indexList, point, refuse, seed } from './values.js';
 
 const endRadius = coordinate.min(0);
 const ring = z.array(point).min(3);
@@ -24,14 +24,15 @@ const meshFields = strictObject({
     .describe('Three a triangle; without them the positions are taken three at a time'),
   normals: coordinateList(3).optional(),
   uvs: coordinateList(2).optional(),
+  colors: coordinateList(1).optional().describe('Linear RGB or RGBA for each vertex'),
   faceIds: indexList(1).optional().describe('For each triangle, the `primitive` that its hits report'),
   ...common,
 });
 
 function checkMesh(mesh: z.output<typeof meshFields>, context: z.RefinementCtx): void {
-  const { url, positions, indices, normals, uvs, faceIds } = mesh;
+  const { url, positions, indices, normals, uvs, colors, faceIds } = mesh;
   if (url !== undefined) {
-    if (positions ?? indices ?? normals ?? uvs ?? faceIds)
+    if (positions ?? indices ?? normals ?? uvs ?? colors ?? faceIds)
       refuse(context, ['url'], 'expected either a url or inline data, found both');
     return;
   }
@@ -46,6 +47,8 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.RefinementCtx):
   };
   expectLength('normals', normals, vertices * 3, 'three a vertex');
   expectLength('uvs', uvs, vertices * 2, 'two a vertex');
+  if (colors?.length !== vertices * 4)
+    expectLength('colors', colors, vertices * 3, 'three a vertex (or four)');
   expectLength('faceIds', faceIds, (indices?.length ?? vertices) / 3, 'one a triangle');
   if (!indices && vertices % 3 !== 0)
     refuse(
@@ -128,11 +131,7 @@ const leafSchemas = [
     type: z.literal('generator'),
     generator: z.enum(GENERATOR_NAMES),
     count: z.int().min(1).max(LIMITS.generated).default(1000).describe('About how many primitives'),
-    seed: z
-      .int()
-      .min(0)
-      .max(2 ** 32 - 1)
-      .default(0),
+    seed: seed.default(0),
     ...common,
   }),
   strictObject({ type: z.literal('instance'), of: z.string().describe('A key of "definitions"'), ...common }),

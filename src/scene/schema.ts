@@ -1,15 +1,11 @@
 import * as z from 'zod';
 import { LIMITS } from '../core/limits.js';
 import { strictObject } from '../core/validation.js';
-import {
-  cameraSchema,
-  INTEGRATORS,
-  lightSchema,
-  materialSchema,
-  renderFields,
-  RESERVED_INTEGRATORS,
-} from './appearance-schema.js';
+import { cameraSchema } from './camera-schema.js';
+import { lightSchema } from './light-schema.js';
+import { materialSchema } from './material-schema.js';
 import { objectSchema } from './object-schema.js';
+import { renderFields } from './render-schema.js';
 import { color } from './values.js';
 
 export const SCENE_VERSION = 1;
@@ -20,12 +16,16 @@ export const sceneSchema = strictObject({
   name: z.string().optional(),
   camera: cameraSchema.optional(),
   background: color.default([0, 0, 0]).describe('The radiance of rays that leave the scene'),
-  render: strictObject({
-    integrator: z.enum([...INTEGRATORS, ...RESERVED_INTEGRATORS]).optional(),
-    ...renderFields,
-  }).default({}),
+  render: strictObject(renderFields).default({}),
   materials: z.record(z.string(), materialSchema).default({}),
-  lights: z.array(lightSchema).max(LIMITS.lights).default([]),
+  lights: z
+    .array(lightSchema)
+    .max(LIMITS.lights)
+    .refine(
+      (lights) => lights.filter(({ type }) => type === 'environment').length <= 1,
+      'expected at most one light of type "environment"',
+    )
+    .default([]),
   definitions: z.record(z.string(), objectSchema).default({}),
   objects: z.array(objectSchema),
 }).meta({ title: 'cellwalk scene' });

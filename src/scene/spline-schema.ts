@@ -3,8 +3,8 @@ import * as z from 'zod';
 import { LIMITS } from '../core/limits.js';
 import { strictObject } from '../core/validation.js';
 import { magnitude, subtract } from '../math/vec3.js';
-import { capped, common, refuse, tolerance } from './object-fields.js';
-import { coordinate, distance, point } from './values.js';
+import { capped, common, tolerance } from './object-fields.js';
+import { coordinate, distance, point, refuse } from './values.js';
 
 const CUBIC_BASES = ['bezier', 'bspline', 'catmull-rom', 'hermite', 'interpolating'] as const;
 export type CubicBasis = (typeof CUBIC_BASES)[number];

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { strictObject } from '../core/validation.js';
-import { common, refuse, tolerance } from './object-fields.js';
-import { coordinateList } from './values.js';
+import { common, tolerance } from './object-fields.js';
+import { coordinateList, refuse } from './values.js';
 
 const index = z.int().min(0);
 const faces = z.array(z.array(index).min(3)).min(1);

@@ -24,10 +24,27 @@ export const color = z.union(
   { error: COLOR_FORMS },
 );
 
+export const seed = z
+  .int()
+  .min(0)
+  .max(2 ** 32 - 1);
+export type Color = z.output<typeof color>;
+
 export const bounds = strictObject({ min: point, max: point });
 
+export const refuse = (context: z.RefinementCtx, path: (string | number)[], message: string): void =>
+  context.addIssue({ code: 'custom', path, message });
+
 export type NumberList =
-  number[] | Float32Array | Float64Array | Uint32Array | Int32Array | Uint16Array | Int16Array | Uint8Array;
+  | number[]
+  | Float32Array
+  | Float64Array
+  | Uint32Array
+  | Int32Array
+  | Uint16Array
+  | Int16Array
+  | Uint8Array
+  | Uint8ClampedArray;
 
 /** A flat list, checked in one plain loop because meshes hold millions of numbers. */
 function numberList(width: number, expected: string, accepts: (value: number) => boolean, items: object) {
@@ -70,3 +87,10 @@ export const indexList = (width: number) =>
     (value) => Number.isInteger(value) && value >= 0 && value < 2 ** 31,
     { type: 'integer', minimum: 0 },
   );
+
+export const byteList = (width: number) =>
+  numberList(width, 'a whole number from 0 to 255', (value) => value === (value & 255), {
+    type: 'integer',
+    minimum: 0,
+    maximum: 255,
+  });

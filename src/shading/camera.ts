@@ -1,6 +1,10 @@
+import { intoFrame } from '../compile/frame.js';
+import type { Frame } from '../compile/world.js';
 import type { Bounds } from '../math/box.js';
+import { around, type Pair } from '../math/directions.js';
 import { radians } from '../math/scalar.js';
 import {
+  add,
   addScaled,
   cross,
   dot,
@@ -11,31 +15,68 @@ import {
   subtract,
   type Vec3,
 } from '../math/vec3.js';
-import type { Camera } from '../scene/appearance-schema.js';
+import type { Camera } from '../scene/camera-schema.js';
+import { ORIGIN_REACH } from '../shapes/ray.js';
 
-/** The ray through the point (x, y) of the image, each from -1 to 1 and y up, runs along forward + x·right + y·up. */
+/**
+ * The point (x, y) of the image, each from -1 to 1 and y up, stands for x·right + y·up. That is added to the direction
+ * of its ray, or in a parallel view to the origin.
+ */
 export interface View {
   origin: Vec3;
   forward: Vec3;
   right: Vec3;
   up: Vec3;
+  isParallel: boolean;
+  /** The lens's radius, and the distance of the plane that is sharp. */
+  aperture: number;
+  focus: number;
+}
+
+export interface EyeRay {
+  origin: Vec3;
+  direction: Vec3;
 }
 
 /** `widening` stretches the field of view about its centre. */
 export function viewOf(camera: Camera, aspect: number, widening = 1): View {
-  const forward = normalize(subtract(camera.lookAt, camera.position));
+  const toTarget = subtract(camera.lookAt, camera.position);
+  const forward = normalize(toTarget);
   const right = normalize(cross(forward, normalize(camera.up)));
-  const height = widening * Math.tan(radians(camera.fov) / 2);
+  const isParallel = camera.type === 'orthographic';
+  const [slope, distance] = [Math.tan(radians(camera.fov) / 2), length(toTarget)];
+  const height = widening * (isParallel ? (camera.height ?? 2 * slope * distance) / 2 : slope);
   return {
     origin: camera.position,
     forward,
     right: scale(right, height * aspect),
     up: scale(cross(right, forward), height),
+    isParallel,
+    aperture: camera.aperture ?? 0,
+    focus: camera.focusDistance ?? distance,
   };
 }
 
-export function directionThrough({ forward, right, up }: View, x: number, y: number): Vec3 {
-  return normalize(addScaled(addScaled(forward, right, x), up, y));
+export function viewInFrame(view: View, frame: Frame): View {
+  const sides = view.isParallel ? frame.scale : 1;
+  return {
+    ...view,
+    origin: intoFrame(frame, view.origin),
+    right: scale(view.right, sides),
+    up: scale(view.up, sides),
+    aperture: view.aperture * frame.scale,
+    focus: Math.min(view.focus * frame.scale, ORIGIN_REACH),
+  };
+}
+
+/** Twin of shaders/shading/camera.wgsl. `lens` is a point of the unit square; without it the ray goes through the lens's middle. */
+export function rayThrough(view: View, x: number, y: number, lens?: Pair): EyeRay {
+  const offset = addScaled(scale(view.right, x), view.up, y);
+  const origin = view.isParallel ? add(view.origin, offset) : view.origin;
+  const direction = view.isParallel ? view.forward : add(view.forward, offset);
+  if (!lens) return { origin, direction: normalize(direction) };
+  const shift = around(view.forward, 0, view.aperture * Math.sqrt(lens[0]), lens[1]);
+  return { origin: add(origin, shift), direction: normalize(subtract(scale(direction, view.focus), shift)) };
 }
 
 const DEFAULT_CAMERA: Camera = { position: [2, 1.6, 4], lookAt: [0, 0, 0], up: [0, 1, 0], fov: 40 };
@@ -46,7 +87,7 @@ export function framingCamera(bounds: Bounds | null, aspect: number, like = DEFA
   if (!bounds) return like;
   const { min, max } = bounds;
   const lookAt = midpoint(min, max);
-  const { forward, right, up } = viewOf(like, aspect, 1 / FRAMING_MARGIN);
+  const { forward, right, up } = viewOf({ ...like, type: 'perspective' }, aspect, 1 / FRAMING_MARGIN);
   let distance = 0.6 * length(subtract(max, min));
   for (let corner = 0; corner < 8; corner++) {
     const offset = subtract(
@@ -56,5 +97,11 @@ export function framingCamera(bounds: Bounds | null, aspect: number, like = DEFA
     for (const side of [right, up])
       distance = Math.max(distance, Math.abs(dot(offset, side)) / dot(side, side) - dot(offset, forward));
   }
-  return { ...like, lookAt, position: addScaled(lookAt, forward, -(distance || 1)) };
+  return {
+    ...like,
+    height: undefined,
+    focusDistance: undefined,
+    lookAt,
+    position: addScaled(lookAt, forward, -(distance || 1)),
+  };
 }

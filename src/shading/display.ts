@@ -2,30 +2,31 @@ import * as z from 'zod';
 import { parseOptions, strictObject } from '../core/validation.js';
 import { clamp } from '../math/scalar.js';
 import { srgbFromLinear } from '../scene/color.js';
+import { displayFields } from '../scene/render-schema.js';
 import type { RenderedImage } from './settings.js';
-import { TONE_MAPPINGS, TONE_MAPS } from './tone-mapping.js';
+import { TONE_MAPS } from './tone-mapping.js';
 
 const TABLE_SIZE = 16_384;
 let srgbTable: Uint8Array | undefined;
 
-const displayOptions = strictObject({
-  /** In stops. */
-  exposure: z.number().min(-64).max(64).default(0),
-  toneMapping: z.enum(TONE_MAPPINGS).default('none'),
-});
+const displayOptions = strictObject(displayFields);
 
 /** Both apply to pictures only, and not to normals, depth or cost. */
 export type DisplayOptions = z.input<typeof displayOptions>;
 
 /**
- * An image as opaque 8-bit sRGB, ready for `ImageData` or a PNG. Normals are stored as they are; depth runs from
+ * An image as 8-bit sRGB with straight alpha, ready for `ImageData` or a PNG. Normals are stored as they are; depth runs from
  * white at the nearest hit to dark grey at the farthest.
  */
 export function toPixels(
-  { data, integrator }: Pick<RenderedImage, 'data' | 'integrator'>,
+  { data, integrator, display }: Pick<RenderedImage, 'data' | 'integrator' | 'display'>,
   options: DisplayOptions = {},
 ): Uint8ClampedArray<ArrayBuffer> {
-  const { exposure, toneMapping } = parseOptions(displayOptions, options, 'toPixels');
+  const { exposure = display?.exposure ?? 0, toneMapping = display?.toneMapping ?? 'none' } = parseOptions(
+    displayOptions,
+    options,
+    'toPixels',
+  );
   const pixels = new Uint8ClampedArray(data.length).fill(255);
   if (integrator === 'depth' || integrator === 'normals') {
     const valueAt =
@@ -41,7 +42,9 @@ export function toPixels(
     integrator === 'cost' ? [1, TONE_MAPS.none] : [2 ** exposure, TONE_MAPS[toneMapping]];
   const color = new Float64Array(3);
   for (let at = 0; at < data.length; at += 4) {
-    for (let channel = 0; channel < 3; channel++) color[channel] = gain * data[at + channel];
+    const alpha = data[at + 3];
+    pixels[at + 3] = 255 * alpha;
+    for (let channel = 0; channel < 3; channel++) color[channel] = (gain * data[at + channel]) / (alpha || 1);
     toneMap(color);
     for (let channel = 0; channel < 3; channel++)
       pixels[at + channel] = table[(clamp(color[channel], 0, 1) * TABLE_SIZE + 0.5) | 0];

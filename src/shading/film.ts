@@ -1,70 +1,98 @@
-// Twin of shaders/kernels/render.wgsl.
+import type { Appearance } from '../appearance/layout.js';
 import type { Steps } from '../core/task.js';
-import type { SceneWalker } from '../cpu/scene-walker.js';
-import { hashPair } from '../math/random.js';
-import { addScaled, splat, type Vec3 } from '../math/vec3.js';
-import { directionThrough } from './camera.js';
-import { Caster } from './caster.js';
-import { heatColor } from './heat.js';
-import { pixelSample, sampleColumns } from './sampler.js';
-import type { RenderCounters, RenderSettings } from './settings.js';
-import { whitted } from './whitted.js';
+import { SceneWalker } from '../cpu/scene-walker.js';
+import { atMost, subtract, type Vec3 } from '../math/vec3.js';
+import { luminance } from '../scene/color.js';
+import { FAR } from '../shapes/ray.js';
+import { rayThrough } from './camera.js';
+import { Caster, type Sample } from './caster.js';
+import { traceFirstSurface } from './first-surface.js';
+import { tracePath } from './path.js';
+import { DIMENSION, filterOffset } from './sampler.js';
+import { SHADING, type RenderCounters, type RenderSettings } from './settings.js';
+import { traceWhitted } from './whitted.js';
+
+// Twin of shaders/shading/film.wgsl and shaders/kernels/render.wgsl.
+
+/**
+ * A pixel's sums over its samples. All from ALBEDO on exists only with `guides`. SQUARES sums the squared luminance of
+ * each sample, and SCATTERED_SQUARES that of what did not come straight to the eye. NEAREST is no sum, and 0 for no hit.
+ */
+export const FILM_PIXEL = {
+  COLOR: 0,
+  ALPHA: 3,
+  ALBEDO: 4,
+  SCATTERED_SQUARES: 7,
+  NORMAL: 8,
+  NEAREST: 11,
+  DIRECT: 12,
+  SQUARES: 15,
+} as const;
+
+export const filmWords = ({ guides }: Pick<RenderSettings, 'guides'>): number => (guides ? 16 : 4);
+
+/** Adds some samples to some pixels. The sums come out the same however a render is cut into these. */
+export interface Pass {
+  settings: RenderSettings;
+  firstSample: number;
+  endSample: number;
+  /** In reading order. */
+  firstPixel: number;
+  film: Float32Array;
+}
 
 /** Steps, tests and samples between two chances to pause. */
 const WORK_PER_SLICE = 20_000;
 
-/** The colour along an eye ray, or nothing where the image is to stay clear. */
-function integrate(caster: Caster, settings: RenderSettings, direction: Vec3): Vec3 | undefined {
-  const { integrator, view } = settings;
-  if (integrator === 'whitted') return whitted(caster, settings, view.origin, direction);
-  const { counters } = caster;
-  const before = counters.steps + counters.tests;
-  const surface = caster.nearest(view.origin, direction);
-  if (surface) counters.eyeHits++;
-  if (integrator === 'cost') return heatColor(counters.steps + counters.tests - before);
-  if (!surface) return undefined;
-  return integrator === 'normals'
-    ? addScaled(splat(0.5), surface.shadingNormal, 0.5)
-    : splat(caster.distance / caster.world.top.frame.scale);
+const squaredLuminance = (color: Vec3) => Math.min(luminance(...color), SHADING.BRIGHTEST_SQUARED) ** 2;
+
+function addSample(
+  film: Float32Array,
+  at: number,
+  sample: Sample,
+  { transparent, guides }: RenderSettings,
+): void {
+  const addVector = (field: number, vector: Vec3) => {
+    for (let axis = 0; axis < 3; axis++) film[at + field + axis] += vector[axis];
+  };
+  addVector(FILM_PIXEL.COLOR, atMost(sample.color, SHADING.BRIGHTEST_PIXEL));
+  film[at + FILM_PIXEL.ALPHA] += +(sample.isHit || !transparent);
+  if (!guides) return;
+  addVector(FILM_PIXEL.ALBEDO, sample.albedo);
+  addVector(FILM_PIXEL.NORMAL, sample.normal);
+  addVector(FILM_PIXEL.DIRECT, atMost(sample.direct, SHADING.BRIGHTEST_PIXEL));
+  film[at + FILM_PIXEL.SCATTERED_SQUARES] += squaredLuminance(subtract(sample.color, sample.direct));
+  film[at + FILM_PIXEL.SQUARES] += squaredLuminance(sample.color);
+  if (sample.isHit)
+    film[at + FILM_PIXEL.NEAREST] = Math.min(film[at + FILM_PIXEL.NEAREST] || FAR, sample.distance);
 }
 
-/** Renders `count` pixels in reading order, from pixel number `first`. */
-export function* renderPixels(
+export function* renderPass(
   walker: SceneWalker,
-  settings: RenderSettings,
-  first: number,
-  count: number,
-): Steps<{ data: Float32Array; counters: RenderCounters }> {
-  const { width, height, samples, seed, view } = settings;
-  const caster = new Caster(walker);
-  const { counters } = caster;
-  const columns = sampleColumns(samples);
-  const data = new Float32Array(4 * count);
-  const sum = new Float64Array(4);
+  appearance: Appearance,
+  { settings, firstSample, endSample, firstPixel, film }: Pass,
+): Steps<{ film: Float32Array; counters: RenderCounters }> {
+  const { width, height, seed, view, integrator, filter, isCentered } = settings;
+  const integrate =
+    integrator === 'path' ? tracePath : integrator === 'whitted' ? traceWhitted : traceFirstSurface;
+  const caster = new Caster(walker, appearance, settings);
+  const { counters, sampler } = caster;
   let pauseAt = WORK_PER_SLICE;
-
-  for (let pixel = first; pixel < first + count; pixel++) {
-    const key = hashPair(seed, pixel);
-    sum.fill(0);
-    for (let sample = 0; sample < samples; sample++) {
-      const [x, y] = pixelSample(key, sample, samples, columns);
-      const color = integrate(
-        caster,
-        settings,
-        directionThrough(
-          view,
-          (2 * ((pixel % width) + x)) / width - 1,
-          1 - (2 * (Math.floor(pixel / width) + y)) / height,
-        ),
+  for (let at = 0, pixel = firstPixel; at < film.length; at += filmWords(settings), pixel++) {
+    for (let sample = firstSample; sample < endSample; sample++) {
+      sampler.start(seed, pixel, sample);
+      const [x, y] = isCentered ? [0, 0] : filterOffset(filter, sampler.pair(DIMENSION.PIXEL));
+      const eye = rayThrough(
+        view,
+        (2 * ((pixel % width) + x) + 1) / width - 1,
+        1 - (2 * (Math.floor(pixel / width) + y) + 1) / height,
+        view.aperture > 0 ? sampler.pair(DIMENSION.LENS) : undefined,
       );
-      if (color)
-        for (let channel = 0; channel < 4; channel++) sum[channel] += channel < 3 ? color[channel] : 1;
+      addSample(film, at, integrate(caster, eye), settings);
       if (counters.steps + counters.tests < (pauseAt -= 4)) continue;
-      yield (pixel - first) / count;
+      yield at / film.length;
       pauseAt = counters.steps + counters.tests + WORK_PER_SLICE;
     }
-    for (let channel = 0; channel < 4; channel++)
-      data[4 * (pixel - first) + channel] = sum[channel] / samples;
   }
-  return { data, counters };
+  return { film, counters };
 }

@@ -1,5 +1,6 @@
 // Twin of shaders/shading/lights.wgsl.
-import { LIGHT, LIGHT_KIND } from '../compile/layout.js';
+import { LIGHT, LIGHT_KIND } from '../appearance/layout.js';
+import type { Words } from '../core/words.js';
 import { clamp } from '../math/scalar.js';
 import { dot, magnitude, normalize, readVec3, scale, subtract, type Vec3 } from '../math/vec3.js';
 import { BLUR, FAR } from '../shapes/ray.js';
@@ -8,16 +9,16 @@ import { SHADING } from './settings.js';
 export interface Incidence {
   /** A unit vector towards the light. */
   direction: Vec3;
-  /** Stops short of the light, which may lie in a wall. */
+
   distance: number;
   irradiance: Vec3;
 }
 
 /** What a light that is not ambient sends to `position`. */
-export function incidence(table: Float32Array, at: number, position: Vec3): Incidence {
+export function incidence({ f32: table, u32 }: Words, at: number, position: Vec3): Incidence {
   const color = readVec3(table, at + LIGHT.COLOR);
   const axis = readVec3(table, at + LIGHT.AXIS);
-  if (table[at + LIGHT.KIND] === LIGHT_KIND.DIRECTIONAL)
+  if (u32[at + LIGHT.KIND] === LIGHT_KIND.DIRECTIONAL)
     return { direction: scale(axis, -1), distance: FAR, irradiance: color };
 
   const source = readVec3(table, at + LIGHT.POSITION);
@@ -26,10 +27,31 @@ export function incidence(table: Float32Array, at: number, position: Vec3): Inci
   const distance = dot(offset, direction);
   const outer = table[at + LIGHT.OUTER];
   const beam = clamp((-dot(direction, axis) - outer) / Math.max(table[at + LIGHT.INNER] - outer, 1e-6), 0, 1);
-  const spread = table[at + LIGHT.FALLS_OFF] ? Math.max(distance * distance, SHADING.NEAREST_LIGHT) : 1;
+  const spread = u32[at + LIGHT.FALLS_OFF] ? Math.max(distance * distance, SHADING.NEAREST_LIGHT) : 1;
   return {
     direction,
-    distance: distance - 16 * BLUR * (distance + magnitude(source)),
+    distance,
     irradiance: scale(color, (beam * beam) / spread),
   };
+}
+
+/** A shadow ray stops short of its light, which may lie in a wall. */
+export const shortOf = (distance: number, origin: Vec3): number =>
+  distance - 16 * BLUR * (2 * distance + magnitude(origin));
+
+/** Phong's highlight, which stands in for the mirror image that a point of light cannot have. */
+export function glossOf(direction: Vec3, mirrored: Vec3, shininess: number): number {
+  const alignment = dot(direction, mirrored);
+  return alignment > 0 ? Math.min(alignment, 1) ** shininess : 0;
+}
+
+export interface LightSample {
+  direction: Vec3;
+  distance: number;
+  /** From a point of light, the irradiance. Zero where there is no sample. */
+  radiance: Vec3;
+  /** Of the direction; 0 for a point of light. */
+  density: number;
+  /** The record of an emitter that a ray must probe, whose emission then multiplies `radiance`. */
+  emitter: number;
 }

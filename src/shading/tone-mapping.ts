@@ -1,3 +1,5 @@
+import { TONE_MAPPINGS } from '../scene/render-schema.js';
+
 /** Each maps a linear colour, in place, to the range that a display can show. */
 type ToneMap = (color: Float64Array) => void;
 
@@ -22,6 +24,8 @@ const aces: ToneMap = (color) => {
   }
 };
 
-export const TONE_MAPS = { none: (() => undefined) as ToneMap, neutral, aces };
-export type ToneMapping = keyof typeof TONE_MAPS;
-export const TONE_MAPPINGS = Object.keys(TONE_MAPS) as ToneMapping[];
+export const TONE_MAPS: Record<(typeof TONE_MAPPINGS)[number], ToneMap> = {
+  none: () => undefined,
+  neutral,
+  aces,
+};

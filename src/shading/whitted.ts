@@ -1,146 +1,175 @@
-// Whitted's recursive ray tracing (1980), with a stack in place of recursion. Twin of shaders/shading/whitted.wgsl.
-import { LIGHT, LIGHT_KIND, MATERIAL } from '../compile/layout.js';
-import { spawnOrigin, type Surface } from '../cpu/surface.js';
+import { LIGHT, LIGHT_KIND, MATERIAL, MATERIAL_FLAG } from '../appearance/layout.js';
+import { spawnOrigin } from '../cpu/surface.js';
+import { fresnel, onSide, reflect, refract, refractedCosine } from '../math/directions.js';
 import {
   add,
   addScaled,
+  atMost,
   dot,
   magnitude,
   multiply,
-  normalize,
   readVec3,
   scale,
   splat,
   type Vec3,
 } from '../math/vec3.js';
-import type { Caster } from './caster.js';
-import { incidence } from './lights.js';
-import { SHADING, type RenderSettings } from './settings.js';
+import type { SurfacePoint } from '../shapes/shape.js';
+import type { EyeRay } from './camera.js';
+import { Caster, type Sample } from './caster.js';
+import { skyAlong } from './environment.js';
+import { finishAt, headOnReflectance, type Finish } from './finish.js';
+import { glossOf, incidence, shortOf } from './lights.js';
+import { SHADING } from './settings.js';
 
-interface Branch {
-  origin: Vec3;
-  direction: Vec3;
+// Whitted's recursive ray tracing (1980), with a stack in place of recursion. Twin of shaders/shading/whitted.wgsl.
+
+interface Branch extends EyeRay {
   weight: Vec3;
   depth: number;
+  /** Of the ray's cone at its origin. */
+  width: number;
 }
 
-const reflect = (direction: Vec3, normal: Vec3) => addScaled(direction, normal, -2 * dot(direction, normal));
-const capped = ([r, g, b]: Vec3, most: number): Vec3 => [
-  Math.min(r, most),
-  Math.min(g, most),
-  Math.min(b, most),
-];
-
-/** A smooth normal can send a ray to the wrong side of the true surface. Mirroring it there brings it back. */
-const onSide = (direction: Vec3, side: Vec3) =>
-  normalize(dot(direction, side) < 0 ? reflect(direction, side) : direction);
-
-/** The share of unpolarised light that a dielectric reflects. `eta` is the near index over the far one. */
-function fresnel(cosineIn: number, cosineOut: number, eta: number): number {
-  const across = (eta * cosineIn - cosineOut) / Math.max(eta * cosineIn + cosineOut, 1e-30);
-  const along = (cosineIn - eta * cosineOut) / Math.max(cosineIn + eta * cosineOut, 1e-30);
-  return (across * across + along * along) / 2;
+/** A material in Phong's terms. */
+interface Response {
+  diffuse: Vec3;
+  highlight: Vec3;
+  shininess: number;
+  reflection: Vec3;
+  /** The share that goes through, or is reflected by Fresnel's laws. */
+  glass: number;
 }
 
-export function whitted(
-  caster: Caster,
-  { maxDepth, exhaustive }: RenderSettings,
-  eye: Vec3,
-  view: Vec3,
-): Vec3 {
-  const { table, background } = caster.world.appearance;
-  const { counters } = caster;
-  const stack: Branch[] = [{ origin: eye, direction: view, weight: [1, 1, 1], depth: 1 }];
-  let color: Vec3 = [0, 0, 0];
+function responseOf(
+  table: Float32Array,
+  { at, flags, color, metallic, roughness, transmission }: Finish,
+): Response {
+  const [base, specular] = [scale(color, table[at + MATERIAL.DIFFUSE]), table[at + MATERIAL.SPECULAR]];
+  if (flags & MATERIAL_FLAG.PHONG)
+    return {
+      diffuse: base,
+      highlight: splat(specular),
+      shininess: table[at + MATERIAL.SHININESS],
+      reflection: splat(specular),
+      glass: transmission,
+    };
+  // One ray cannot blur a reflection, so roughness trades the mirror image for a matt coat and a wide highlight.
+  const [opaque, glass] = [(1 - metallic) * (1 - transmission), (1 - metallic) * transmission];
+  const gloss = opaque * specular * (1 - roughness) ** 2;
+  return {
+    diffuse: scale(base, opaque + metallic * roughness),
+    highlight: addScaled(splat(2 * glass + gloss), color, metallic * (2 - 1.5 * roughness)),
+    shininess: 4 / (roughness ** 2 + 0.004),
+    reflection: addScaled(
+      splat(gloss * headOnReflectance(table[at + MATERIAL.IOR])),
+      color,
+      metallic * (1 - roughness),
+    ),
+    glass,
+  };
+}
+
+export function traceWhitted(caster: Caster, eye: EyeRay): Sample {
+  const { appearance, counters } = caster;
+  const { maxDepth, exhaustive, eyeWidth, spread } = caster.settings;
+  const stack: Branch[] = [
+    { origin: eye.origin, direction: eye.direction, weight: [1, 1, 1], depth: 1, width: eyeWidth },
+  ];
+  let sample: Sample | undefined;
+  let color = splat(0);
 
   for (let branches = 0; branches < SHADING.MOST_BRANCHES; branches++) {
     const branch = stack.pop();
     if (!branch) break;
     const { direction, weight, depth } = branch;
-    const surface = caster.nearest(branch.origin, direction);
-    if (!surface) {
-      color = add(color, multiply(weight, background));
+    const seen = caster.sight(branch.origin, direction);
+    if (!seen) {
+      if (sample) color = add(color, multiply(weight, skyAlong(appearance, direction, false)));
       continue;
     }
-    if (depth === 1) counters.eyeHits++;
+    const { point } = seen.surface;
+    const width = branch.width + spread * seen.distance;
+    const finish = finishAt(appearance, seen, direction, width);
+    const response = responseOf(appearance.table.f32, finish);
+    sample ??= caster.firstHit(seen, finish, finish.emission);
 
     // Both normals are turned to the side that the ray came from.
-    const entering = dot(surface.point.normal, direction) <= 0;
-    const side = scale(surface.point.normal, entering ? 1 : -1);
-    const normal = scale(surface.shadingNormal, dot(surface.shadingNormal, side) < 0 ? -1 : 1);
+    const facing = dot(point.normal, direction) <= 0 ? 1 : -1;
+    const [side, normal] = [scale(point.normal, facing), scale(finish.normal, facing)];
     const mirrored = onSide(reflect(direction, normal), side);
-    color = add(color, multiply(weight, directLight(caster, surface, side, normal, mirrored, exhaustive)));
+    color = add(
+      color,
+      multiply(weight, add(finish.emission, directLight(caster, point, response, side, normal, mirrored))),
+    );
     if (depth >= maxDepth) continue;
 
-    const material = surface.material * MATERIAL.WORDS;
-    let reflection = readVec3(table.f32, material + MATERIAL.REFLECTION);
-    let transmission = readVec3(table.f32, material + MATERIAL.TRANSMISSION);
     const follow = (next: Vec3, share: Vec3): number => {
-      const nextWeight = capped(multiply(weight, share), SHADING.HEAVIEST_WEIGHT);
+      const nextWeight = atMost(multiply(weight, share), SHADING.HEAVIEST_WEIGHT);
       if (!exhaustive && magnitude(nextWeight) < SHADING.FAINTEST_WEIGHT) return 0;
       stack.push({
-        origin: spawnOrigin(surface.point, next),
+        origin: spawnOrigin(point, next),
         direction: next,
         weight: nextWeight,
         depth: depth + 1,
+        width,
       });
       return 1;
     };
-    const isGlass = table.f32[material + MATERIAL.FRESNEL] !== 0;
-    const transmits = isGlass || magnitude(transmission) > 0;
-    if (transmits) {
-      const ior = table.f32[material + MATERIAL.IOR];
-      const eta = entering ? 1 / ior : ior;
-      const cosineIn = Math.abs(dot(direction, normal));
-      const squared = 1 - eta * eta * (1 - cosineIn * cosineIn);
-      if (squared < 0) {
-        reflection = isGlass ? splat(1) : add(reflection, transmission);
-      } else {
-        const cosineOut = Math.sqrt(squared);
-        if (isGlass) {
-          reflection = splat(fresnel(cosineIn, cosineOut, eta));
-          transmission = scale(transmission, 1 - reflection[0]);
-        }
-        const refracted = addScaled(scale(direction, eta), normal, eta * cosineIn - cosineOut);
-        counters.refraction += follow(onSide(refracted, scale(side, -1)), transmission);
-      }
+    let { reflection } = response;
+    if (response.glass > 0) {
+      const [isPhong, isThin] = [finish.flags & MATERIAL_FLAG.PHONG, finish.flags & MATERIAL_FLAG.THIN];
+      const ior = appearance.table.f32[finish.at + MATERIAL.IOR];
+      const eta = facing > 0 || isThin ? ior : 1 / ior;
+      const cosine = dot(direction, normal);
+      const passes = refractedCosine(cosine, eta) > 0;
+      const share = isPhong ? +!passes : fresnel(Math.abs(cosine), eta);
+      reflection = add(reflection, splat(response.glass * share));
+      const onward = isThin ? direction : refract(direction, scale(normal, cosine > 0 ? -1 : 1), eta);
+      if (passes)
+        counters.refraction += follow(
+          onSide(onward, scale(side, -1)),
+          scale(isPhong ? splat(1) : finish.color, response.glass * (1 - share)),
+        );
     }
-    if (transmits || magnitude(reflection) > 0) counters.reflection += follow(mirrored, reflection);
+    if (response.glass > 0 || magnitude(reflection) > 0) counters.reflection += follow(mirrored, reflection);
   }
-  return capped(color, SHADING.BRIGHTEST_PIXEL);
+  if (!sample) return caster.firstMiss(skyAlong(appearance, eye.direction, true));
+  sample.color = color;
+  return sample;
 }
 
 function directLight(
   caster: Caster,
-  { point, material }: Surface,
+  point: SurfacePoint,
+  { diffuse, highlight, shininess }: Response,
   side: Vec3,
   normal: Vec3,
   mirrored: Vec3,
-  exhaustive: boolean,
 ): Vec3 {
-  const { table, lightsAt, lightCount } = caster.world.appearance;
-  const { f32 } = table;
-  const at = material * MATERIAL.WORDS;
-  const diffuse = readVec3(f32, at + MATERIAL.DIFFUSE);
-  const highlight = readVec3(f32, at + MATERIAL.HIGHLIGHT);
-  let sum = readVec3(f32, at + MATERIAL.EMISSION);
-
+  const { table, lightsAt, lightCount } = caster.appearance;
+  let sum = splat(0);
   for (let light = lightsAt; light < lightsAt + lightCount * LIGHT.WORDS; light += LIGHT.WORDS) {
-    if (f32[light + LIGHT.KIND] === LIGHT_KIND.AMBIENT) {
-      sum = add(sum, multiply(diffuse, readVec3(f32, light + LIGHT.COLOR)));
+    if (table.u32[light + LIGHT.KIND] === LIGHT_KIND.AMBIENT) {
+      sum = add(sum, multiply(diffuse, readVec3(table.f32, light + LIGHT.COLOR)));
       continue;
     }
-    const { direction, distance, irradiance } = incidence(f32, light, point.position);
+    const { direction, distance, irradiance } = incidence(table, light, point.position);
     if (dot(direction, side) <= 0) continue;
-    const alignment = dot(direction, mirrored);
-    const gloss = alignment > 0 ? Math.min(alignment, 1) ** f32[at + MATERIAL.SHININESS] : 0;
     const lit = multiply(
       irradiance,
-      scale(addScaled(scale(diffuse, Math.max(dot(direction, normal), 0)), highlight, gloss), 1 / Math.PI),
+      scale(
+        addScaled(
+          scale(diffuse, Math.max(dot(direction, normal), 0)),
+          highlight,
+          glossOf(direction, mirrored, shininess),
+        ),
+        1 / Math.PI,
+      ),
     );
-    if (!exhaustive && magnitude(lit) < 1e-20) continue;
+    if (!caster.settings.exhaustive && magnitude(lit) < 1e-20) continue;
     caster.counters.shadow++;
-    if (!caster.blocked(spawnOrigin(point, direction), direction, distance)) sum = add(sum, lit);
+    if (!caster.blocked(spawnOrigin(point, direction), direction, shortOf(distance, point.position)))
+      sum = add(sum, lit);
   }
-  return capped(sum, SHADING.BRIGHTEST_PIXEL);
+  return atMost(sum, SHADING.BRIGHTEST_PIXEL);
 }

@@ -9,7 +9,7 @@ import { addScaled, dot, magnitude, midpoint, readVec3, scale, splat, subtract }
 import type { Jet } from '../model/formula/value.js';
 import type { ObjectOfType } from '../scene/object-schema.js';
 import { ellipsoid } from './ellipsoid.js';
-import { FIELD_WORDS, marchThrough, surfaceIn, type Field } from './field.js';
+import { FIELD_WORDS, fieldGradients, marchThrough, surfaceIn, type Field } from './field.js';
 import { packPlaced, parameterAt, PLACED_WORDS } from './placed.js';
 import type { OperandShape, Solid } from './shape.js';
 
@@ -144,6 +144,7 @@ export const blob: OperandShape = {
   },
 
   surface: surfaceIn(field),
+  uvGradients: fieldGradients,
 };
 
 /** In a space about its own middle, where its typical Gaussian is as sharp as 1. */

@@ -2,9 +2,9 @@
 import { reachOf } from '../math/affine.js';
 import { farthestOn, includeAround, nearestOn } from '../math/box.js';
 import { clamp } from '../math/scalar.js';
-import { absolute, type Vec3 } from '../math/vec3.js';
+import { absolute, splat, type Vec3 } from '../math/vec3.js';
 import { passage, volumeShape } from './passage.js';
-import { BELOW_ONE, placedShape, placedSurface, slabEntry } from './placed.js';
+import { BELOW_ONE, placedGradients, placedShape, placedSurface, slabEntry } from './placed.js';
 import type { OperandShape, SolidShape } from './shape.js';
 import { squareUv } from './uv.js';
 
@@ -40,6 +40,12 @@ export const box: SolidShape & OperandShape = {
       return passage;
     },
   }),
+
+  uvGradients(geometry, at, local) {
+    const face = Math.max(absolute(local).indexOf(1), 0);
+    const along = (step: number) => splat(0).with((face + step) % 3, 0.5) as Vec3;
+    return placedGradients(geometry, at, [along(1), along(2)]);
+  },
 
   surface(geometry, at, local) {
     const face = Math.max(absolute(local).indexOf(1), 0);

@@ -8,6 +8,7 @@ import {
   cellInLocalSpace,
   circleReach,
   parameterAt,
+  placedGradients,
   placedShape,
   placedSurface,
   placementOf,
@@ -16,7 +17,7 @@ import {
 } from './placed.js';
 import { FAR } from './ray.js';
 import type { OperandShape, SolidShape } from './shape.js';
-import { squareUv, turn } from './uv.js';
+import { SQUARE_GRADIENTS, squareUv, turn, turnGradient } from './uv.js';
 
 const [MIDDLE, SLOPE, CAPPED] = [0, 1, 2];
 /** Below this a quadratic's term counts as zero: the root that it would give is out of reach. */
@@ -151,6 +152,13 @@ export const cone: SolidShape & OperandShape = {
 
   clip,
   overlaps: (geometry, at, cell) => clip(geometry, at, cell, scratch),
+
+  uvGradients: (geometry, at, local) =>
+    placedGradients(
+      geometry,
+      at,
+      Math.abs(local[2]) === 1 ? SQUARE_GRADIENTS : [turnGradient([0, 0, 1], local), [0, 0, 0.5]],
+    ),
 
   surface(geometry, at, local) {
     const [x, y, z] = local;

@@ -1,9 +1,18 @@
 // The unit disk of the local xy plane. Twin of shaders/shapes/disk.wgsl.
 import { includeAround, nearestOn } from '../math/box.js';
-import { cellInLocalSpace, circleReach, placedShape, placedSurface, rayInLocalSpace } from './placed.js';
+import { scale } from '../math/vec3.js';
+import {
+  cellInLocalSpace,
+  circleReach,
+  placedGradients,
+  placedShape,
+  placedSurface,
+  placementOf,
+  rayInLocalSpace,
+} from './placed.js';
 import { LEAST_SLOPE } from './ray.js';
 import type { SolidShape } from './shape.js';
-import { squareUv } from './uv.js';
+import { SQUARE_GRADIENTS, squareUv } from './uv.js';
 
 export const disk: SolidShape = {
   name: 'disk',
@@ -24,6 +33,13 @@ export const disk: SolidShape = {
     const { x, y, t } = local.advance(-local.z / local.dz);
     if (x * x + y * y <= 1) ray.offer(t, reference, x, y, 0);
   },
+
+  hull(geometry, at) {
+    const placement = placementOf(geometry, at);
+    return { ...placement, z: scale(placement.z, 1e-3) };
+  },
+
+  uvGradients: (geometry, at) => placedGradients(geometry, at, SQUARE_GRADIENTS),
 
   surface: (geometry, at, local) =>
     placedSurface(geometry, at, local, [0, 0, 1], squareUv(local[0], local[1]), [1, 1, 0]),

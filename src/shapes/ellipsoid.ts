@@ -2,9 +2,9 @@
 import { includeAround } from '../math/box.js';
 import { normalize } from '../math/vec3.js';
 import { distanceRange, passage, volumeShape } from './passage.js';
-import { placedShape, placedSurface } from './placed.js';
+import { placedGradients, placedShape, placedSurface } from './placed.js';
 import type { OperandShape, SolidShape } from './shape.js';
-import { globeUv } from './uv.js';
+import { globeGradients, globeUv } from './uv.js';
 
 export const ellipsoid: SolidShape & OperandShape = {
   name: 'ellipsoid',
@@ -30,6 +30,8 @@ export const ellipsoid: SolidShape & OperandShape = {
       return passage.facing(point[0], point[1], point[2]);
     },
   }),
+
+  uvGradients: (geometry, at, local) => placedGradients(geometry, at, globeGradients(local)),
 
   surface(geometry, at, local) {
     const point = normalize(local);

@@ -5,9 +5,9 @@ import { clamp, F32_EPSILON } from '../math/scalar.js';
 import { absolute, addScaled, length, normalize, readVec3, subtract, type Vec3 } from '../math/vec3.js';
 import type { Jet } from '../model/formula/value.js';
 import { passage, type Volume } from './passage.js';
-import { PLACED_WORDS, placedSurface, type LocalRay } from './placed.js';
+import { PLACED_WORDS, placedGradients, placedSurface, type LocalRay } from './placed.js';
 import type { SolidShape } from './shape.js';
-import { globeUv } from './uv.js';
+import { globeGradients, globeUv } from './uv.js';
 
 export const FIELD_WORDS = PLACED_WORDS + 4;
 
@@ -125,3 +125,6 @@ export function surfaceIn(field: Field): SolidShape['surface'] {
     );
   };
 }
+
+export const fieldGradients: SolidShape['uvGradients'] = (geometry, at, local) =>
+  placedGradients(geometry, at, globeGradients(subtract(local, readVec3(geometry, at + PLACED_WORDS))));

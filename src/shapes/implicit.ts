@@ -3,7 +3,7 @@
 import { STEP_WORDS, type Formula } from '../model/formula/operations.js';
 import { formulaRange, formulaSpan } from '../model/formula/span.js';
 import { formulaJet, formulaValue } from '../model/formula/value.js';
-import { FIELD_WORDS, marchThrough, surfaceIn, type Field } from './field.js';
+import { FIELD_WORDS, fieldGradients, marchThrough, surfaceIn, type Field } from './field.js';
 import { packPlaced, parameterAt, PLACED_WORDS } from './placed.js';
 import type { OperandShape } from './shape.js';
 
@@ -59,4 +59,5 @@ export const implicit: OperandShape = {
   },
 
   surface: surfaceIn(field),
+  uvGradients: fieldGradients,
 };

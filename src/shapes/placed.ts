@@ -6,7 +6,7 @@ import type { Box } from '../math/box.js';
 import { F32_EPSILON } from '../math/scalar.js';
 import { absolute, magnitude, normalize, readVec3, scale, type Vec3 } from '../math/vec3.js';
 import { FAR, LEAST_SLOPE, type Ray } from './ray.js';
-import { NO_REACH, type SolidShape, type SurfacePoint } from './shape.js';
+import { NO_REACH, type SolidShape, type SurfacePoint, type UvGradients } from './shape.js';
 
 export const PLACED_WORDS = 16;
 /** The largest f32 below 1. It keeps a hit on one face from being taken for a hit on the next. */
@@ -48,12 +48,13 @@ export function placementOf(geometry: Float32Array, at: number): Affine {
 /** The members of a shape that follow from its extent, when its parameters fit the record's three slots. */
 export function placedShape(
   extent: SolidShape['extent'],
-): Pick<SolidShape, 'shaderImports' | 'recordWords' | 'extent' | 'pack' | 'bounds'> {
+): Pick<SolidShape, 'shaderImports' | 'recordWords' | 'extent' | 'pack' | 'bounds' | 'hull'> {
   return {
     shaderImports: ['uv', 'placed', 'passage'],
     recordWords: () => PLACED_WORDS,
     extent,
     pack: packPlaced,
+    hull: placementOf,
     bounds: (geometry, at, box) => extent(placementOf(geometry, at), parametersOf(geometry, at), box),
   };
 }
@@ -202,6 +203,12 @@ export function placedSurface(
     error: mapPoint(errors, spread),
     reach: NO_REACH,
   };
+}
+
+/** Takes gradients out of local space. */
+export function placedGradients(geometry: Float32Array, at: number, [u, v]: UvGradients): UvGradients {
+  const { rows } = placingOf(geometry, at);
+  return [mapVector(rows, u), mapVector(rows, v)];
 }
 
 /** On each axis, how far the unit circle of the local xy plane reaches from its centre. */

@@ -1,8 +1,8 @@
 // The local xy plane. The parameters are the uv of the local origin. Twin of shaders/shapes/plane.wgsl.
-import { normalMap } from '../math/affine.js';
+import { IDENTITY, normalMap } from '../math/affine.js';
 import { absolute, dot, normalize, scale, subtract } from '../math/vec3.js';
 import { passage, volumeShape } from './passage.js';
-import { packPlaced, parameterAt, placedShape, placedSurface } from './placed.js';
+import { packPlaced, parameterAt, placedGradients, placedShape, placedSurface } from './placed.js';
 import { LEAST_SLOPE } from './ray.js';
 import type { OperandShape, SolidShape } from './shape.js';
 
@@ -30,6 +30,8 @@ export const plane: SolidShape & OperandShape = {
       return passage.facing(0, 0, 1);
     },
   }),
+
+  uvGradients: (geometry, at) => placedGradients(geometry, at, [IDENTITY.x, IDENTITY.y]),
 
   surface(geometry, at, local) {
     const uv: [number, number] = [

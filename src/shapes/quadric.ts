@@ -8,7 +8,6 @@ import {
   dot,
   length,
   magnitude,
-  multiply,
   normalize,
   readVec3,
   scale,
@@ -22,6 +21,7 @@ import {
   packPlaced,
   parameterAt,
   PLACED_WORDS,
+  placedGradients,
   placedSurface,
   placementOf,
   rayInLocalSpace,
@@ -163,6 +163,17 @@ export const quadric: SolidShape & OperandShape = {
     return isWithinClip(geometry, at, [x, y, z]) && valueAt(coefficientsOf(geometry, at), [x, y, z]) < 0;
   },
 
+  uvGradients(geometry, at) {
+    const rate = (axis: number) =>
+      geometry[parameterAt(at, IS_CLIPPED)]
+        ? 1 / (geometry[at + CLIP_MAX + axis] - geometry[at + CLIP_MIN + axis])
+        : 1;
+    return placedGradients(geometry, at, [
+      [rate(0), 0, 0],
+      [0, rate(1), 0],
+    ]);
+  },
+
   surface(geometry, at, local) {
     const terms = coefficientsOf(geometry, at);
     const gradient = gradientAt(terms, local);
@@ -176,7 +187,7 @@ export const quadric: SolidShape & OperandShape = {
     const share = (axis: number) =>
       (local[axis] - geometry[at + CLIP_MIN + axis]) /
       (geometry[at + CLIP_MAX + axis] - geometry[at + CLIP_MIN + axis]);
-    const [u, v] = multiply([share(0), share(1), 0], splat(geometry[parameterAt(at, IS_CLIPPED)]));
+    const [u, v] = geometry[parameterAt(at, IS_CLIPPED)] ? [share(0), share(1)] : local;
     return placedSurface(geometry, at, point, normal, [u, v], spread);
   },
 };

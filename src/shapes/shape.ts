@@ -23,6 +23,9 @@ export interface SurfacePoint {
 /** With an integer here, V8 would convert each point to the layout of a triangle's, in a third of a render's time. */
 export const NO_REACH = -0;
 
+/** How fast u and v change with the position. Only their parts within the surface count. */
+export type UvGradients = [Vec3, Vec3];
+
 export interface Named {
   readonly name: string;
   /** Other files of `shaders/shapes/` that its own needs. */
@@ -37,6 +40,8 @@ export interface Traceable extends Named {
   readonly hasFilter?: boolean;
   /** Grows `box` to hold the primitive; false when nothing can. */
   bounds(geometry: Float32Array, at: number, box: Box): boolean;
+  /** Maps the cube from -1 to 1 around the primitive, if that can fit it better than `bounds` do. */
+  hull?(geometry: Float32Array, at: number): Affine;
   /** Whether the surface may touch the closed `cell`. Never false when it does. */
   overlaps(geometry: Float32Array, at: number, cell: Box): boolean;
   /** Sets `out` to bounds of the surface inside `cell`; false when there is none. Without it, `overlaps` serves. */
@@ -50,6 +55,8 @@ export interface Traceable extends Named {
 /** What a hit can name. `shaders/shapes/<name>.wgsl` defines `<name>Surface` over the same record. */
 export interface Shape extends Named {
   surface(geometry: Float32Array, at: number, local: Vec3): SurfacePoint;
+  /** Its shader defines `<name>UvGradients`. */
+  uvGradients(geometry: Float32Array, at: number, local: Vec3): UvGradients;
 }
 
 /** A standard shape with a space of its own. */

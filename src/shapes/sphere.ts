@@ -3,7 +3,7 @@ import { includeAround, type Box } from '../math/box.js';
 import { F32_EPSILON } from '../math/scalar.js';
 import { absolute, addScaled, length, normalize, readVec3, splat, subtract } from '../math/vec3.js';
 import { NO_REACH, type SolidShape } from './shape.js';
-import { globeUv } from './uv.js';
+import { globeGradients, globeUv } from './uv.js';
 
 const RADIUS = 4;
 const gaps = new Float64Array(3);
@@ -80,6 +80,8 @@ export const sphere: SolidShape = {
 
   contains: (geometry, at, { origin }) =>
     length(subtract(readVec3(origin, 0), readVec3(geometry, at))) < geometry[at + RADIUS],
+
+  uvGradients: (_geometry, _at, local) => globeGradients(local),
 
   surface(geometry, at, local) {
     const center = readVec3(geometry, at);

@@ -1,11 +1,19 @@
 // A ring about the local y axis, whose two radii add up to 1. Twin of shaders/shapes/torus.wgsl, which explains the test.
+import { IDENTITY } from '../math/affine.js';
 import { farthestOn, includeAround, nearestOn } from '../math/box.js';
 import { farthest, nearest } from '../math/interval.js';
-import { addScaled, normalize, scale, type Vec3 } from '../math/vec3.js';
+import { addScaled, cross, normalize, scale, type Vec3 } from '../math/vec3.js';
 import { distanceRange, passage, volumeShape } from './passage.js';
-import { parameterAt, placedShape, placedSurface, type LocalRay } from './placed.js';
+import {
+  parameterAt,
+  placedGradients,
+  placedShape,
+  placedSurface,
+  placementOf,
+  type LocalRay,
+} from './placed.js';
 import type { OperandShape, SolidShape } from './shape.js';
-import { turn } from './uv.js';
+import { turn, turnGradient } from './uv.js';
 
 const [MAJOR, MINOR] = [0, 1];
 
@@ -101,6 +109,20 @@ export const torus: SolidShape & OperandShape = {
       return passage.none(false);
     },
   }),
+
+  hull(geometry, at) {
+    const placement = placementOf(geometry, at);
+    return { ...placement, y: scale(placement.y, geometry[parameterAt(at, MINOR)]) };
+  },
+
+  uvGradients(geometry, at, local) {
+    const around = normalize([local[0], 0, local[2]]);
+    const inTube = addScaled(local, around, -geometry[parameterAt(at, MAJOR)]);
+    return placedGradients(geometry, at, [
+      turnGradient(IDENTITY.y, local),
+      turnGradient(cross(around, IDENTITY.y), inTube),
+    ]);
+  },
 
   surface(geometry, at, [x, y, z]) {
     const major = geometry[parameterAt(at, MAJOR)];

@@ -4,6 +4,7 @@ import { F32_EPSILON } from '../math/scalar.js';
 import {
   addScaled,
   cross,
+  dot,
   magnitude,
   normalize,
   readVec3,
@@ -138,6 +139,17 @@ export const triangle: Shape & Traceable = {
   overlaps: triangleOverlaps,
   clip: clipTriangle,
   intersect: intersectTriangle,
+
+  uvGradients(geometry, at) {
+    const [ab, ac] = [4, 8].map((offset) =>
+      subtract(readVec3(geometry, at + offset), readVec3(geometry, at)),
+    );
+    const normal = cross(ab, ac);
+    return [
+      scale(cross(ac, normal), 1 / dot(normal, normal)),
+      scale(cross(normal, ab), 1 / dot(normal, normal)),
+    ];
+  },
 
   surface(geometry, at, local) {
     const a = readVec3(geometry, at);

@@ -1,10 +1,13 @@
+import type { Appearance } from '../appearance/layout.js';
 import type { World } from '../compile/world.js';
 import type { Task } from '../core/task.js';
 import type { Points } from '../cpu/contains.js';
 import type { Hits } from '../cpu/hits.js';
 import type { Rays } from '../cpu/rays.js';
 import type { Meter } from '../gpu/stopwatch.js';
-import type { RenderCounters, RenderSettings } from '../shading/settings.js';
+import type { Pass } from '../shading/film.js';
+import type { RenderCounters } from '../shading/settings.js';
+import type { NoisyTile } from '../shading/wavelets.js';
 
 /** Fills in the results that a tracer has allocated, and adds to what `meter` asks for. */
 export interface Backend {
@@ -13,11 +16,9 @@ export interface Backend {
   /** Nearest hits, or with a Uint8Array whether there is any. */
   query(rays: Rays, out: Hits | Uint8Array, meter: Meter<RenderCounters>, task: Task): Promise<void>;
   contains(points: Points, out: Uint8Array, task: Task): Promise<void>;
-  render(
-    settings: RenderSettings,
-    out: Float32Array,
-    meter: Meter<RenderCounters>,
-    task: Task,
-  ): Promise<void>;
+  /** The pass must cover whole rows. */
+  render(pass: Pass, appearance: Appearance, meter: Meter<RenderCounters>, task: Task): Promise<void>;
+  /** One tile through the denoiser's filter. */
+  filter(tile: NoisyTile, task: Task): Promise<Float32Array>;
   dispose(): void;
 }

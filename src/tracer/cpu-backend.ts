@@ -1,10 +1,13 @@
+import type { Appearance } from '../appearance/layout.js';
 import type { World } from '../compile/world.js';
 import type { Task } from '../core/task.js';
 import type { Points } from '../cpu/contains.js';
 import { addCounters, copyHits, viewOfHits, type Hits } from '../cpu/hits.js';
 import { RAY_WORDS, type Rays } from '../cpu/rays.js';
 import type { Meter } from '../gpu/stopwatch.js';
-import type { RenderCounters, RenderSettings } from '../shading/settings.js';
+import { filmWords, type Pass } from '../shading/film.js';
+import type { RenderCounters } from '../shading/settings.js';
+import type { NoisyTile } from '../shading/wavelets.js';
 import type { Lane } from '../work/lane.js';
 import { shareOut, type Pool } from '../work/pool.js';
 import type { Backend } from './backend.js';
@@ -76,24 +79,40 @@ export class CpuBackend implements Backend {
     );
   }
 
-  render(
-    settings: RenderSettings,
-    out: Float32Array,
-    meter: Meter<RenderCounters>,
-    task: Task,
-  ): Promise<void> {
-    const { width, height, samples } = settings;
-    const pixels = width * height;
+  render(pass: Pass, appearance: Appearance, meter: Meter<RenderCounters>, task: Task): Promise<void> {
+    const { settings, film, firstPixel } = pass;
+    const words = filmWords(settings);
+    const [pixels, samples] = [film.length / words, pass.endSample - pass.firstSample];
+    // Workers last from pass to pass, so the whole render pays for their start.
+    const workers = (pixels * settings.samples) / SAMPLES_PER_WORKER;
     return this.inPieces(
       pixels,
       Math.ceil(PIECE_SAMPLES / samples),
-      (pixels * samples) / SAMPLES_PER_WORKER,
+      workers,
       task,
       async (lane, first, count, onProgress) => {
-        const part = await lane.run('render', { settings, first, count }, task, onProgress);
-        out.set(part.data, 4 * first);
+        if (lane.appearance !== appearance) {
+          await lane.run('setAppearance', appearance, task, () => undefined);
+          lane.appearance = appearance;
+        }
+        const piece = {
+          ...pass,
+          firstPixel: firstPixel + first,
+          film: film.slice(words * first, words * (first + count)),
+        };
+        const part = await lane.run('render', piece, task, onProgress);
+        film.set(part.film, words * first);
         addCounters(meter.counters, part.counters);
       },
+    );
+  }
+
+  filter(tile: NoisyTile, task: Task): Promise<Float32Array> {
+    const workers = Math.min((tile.width * tile.height) / SAMPLES_PER_WORKER, 1);
+    return this.pool.withLanes(
+      workers,
+      task,
+      async ([lane]) => (await lane.run('filter', tile, task, () => task.check())).signal,
     );
   }
 

@@ -1,9 +1,11 @@
+import type { Appearance } from '../appearance/layout.js';
 import type { World } from '../compile/world.js';
 import { CellwalkError } from '../core/errors.js';
 import type { Task } from '../core/task.js';
 import type { Points } from '../cpu/contains.js';
 import type { Hits } from '../cpu/hits.js';
 import { RAY_WORDS, type Rays } from '../cpu/rays.js';
+import { AppearanceHolder } from '../gpu/appearance.js';
 import { GpuContext } from '../gpu/context.js';
 import { CHUNK_ITEMS } from '../gpu/job.js';
 import { TILE_SIDE } from '../gpu/layout.js';
@@ -12,7 +14,10 @@ import { renderBand } from '../gpu/render.js';
 import { Resident } from '../gpu/resident.js';
 import { leaseDevice, type DeviceLease } from '../gpu/shared-device.js';
 import type { Meter } from '../gpu/stopwatch.js';
-import type { RenderCounters, RenderSettings } from '../shading/settings.js';
+import { filterOnGpu } from '../gpu/wavelets.js';
+import { filmWords, type Pass } from '../shading/film.js';
+import type { RenderCounters } from '../shading/settings.js';
+import type { NoisyTile } from '../shading/wavelets.js';
 import type { Backend } from './backend.js';
 
 /** A device that is lost this often during one piece of work is being brought down by that work. */
@@ -24,6 +29,7 @@ export class GpuBackend implements Backend {
   private world?: World;
   private resident?: Resident;
   private restoring?: Promise<Resident>;
+  private readonly looks = new AppearanceHolder();
   private disposed = false;
 
   static async open(device: GPUDevice | undefined, insist: boolean): Promise<GpuBackend> {
@@ -79,22 +85,39 @@ export class GpuBackend implements Backend {
     }
   }
 
-  async render(
-    settings: RenderSettings,
-    out: Float32Array,
-    meter: Meter<RenderCounters>,
-    task: Task,
-  ): Promise<void> {
-    const { width, height } = settings;
+  async render(pass: Pass, appearance: Appearance, meter: Meter<RenderCounters>, task: Task): Promise<void> {
+    const {
+      settings: { width },
+      film,
+      firstPixel,
+    } = pass;
+    const rowWords = width * filmWords(pass.settings);
+    const height = film.length / rowWords;
     const bandRows = TILE_SIDE * Math.floor(CHUNK_ITEMS / (TILE_SIDE * Math.max(width, TILE_SIDE)));
-    for (let firstRow = 0; firstRow < height; firstRow += bandRows) {
-      const rows = Math.min(bandRows, height - firstRow);
-      const report = (fraction: number) => task.report((firstRow + fraction * rows) / height);
+    for (let row = 0; row < height; row += bandRows) {
+      const rows = Math.min(bandRows, height - row);
+      const report = (fraction: number) => task.report((row + fraction * rows) / height);
+      const band = {
+        ...pass,
+        firstPixel: firstPixel + row * width,
+        film: film.subarray(row * rowWords, (row + rows) * rowWords),
+      };
       await this.withResident(
-        (resident) => renderBand(resident, { settings, firstRow, rows, out, meter, report }, task),
+        async (resident) =>
+          renderBand(
+            resident,
+            await task.wait(this.looks.of(resident.context, appearance)),
+            band,
+            { meter, report },
+            task,
+          ),
         task,
       );
     }
+  }
+
+  filter(tile: NoisyTile, task: Task): Promise<Float32Array> {
+    return this.withResident(({ context }) => task.wait(filterOnGpu(context, tile)), task);
   }
 
   /** Runs `work`, and runs it again on a new device if the present one is lost meanwhile. */
@@ -121,6 +144,7 @@ export class GpuBackend implements Backend {
   dispose(): void {
     this.disposed = true;
     this.resident?.destroy();
+    this.looks.close();
     this.lease.release();
   }
 

@@ -1,118 +1,153 @@
 import * as z from 'zod';
-import { intoFrame } from '../compile/frame.js';
 import type { PackedLevel } from '../compile/world.js';
 import { CellwalkError } from '../core/errors.js';
 import { formatCount } from '../core/format.js';
 import { LIMITS } from '../core/limits.js';
 import type { TaskOptions } from '../core/task.js';
 import { parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
-import { magnitude } from '../math/vec3.js';
-import {
-  cameraSchema,
-  INTEGRATORS,
-  renderFields,
-  type CameraDescription,
-  type Integrator,
-} from '../scene/appearance-schema.js';
+import type { Pair } from '../math/directions.js';
+import { clamp } from '../math/scalar.js';
+import { length, magnitude } from '../math/vec3.js';
+import { cameraSchema } from '../scene/camera-schema.js';
+import { renderFields, type Integrator } from '../scene/render-schema.js';
 import type { SceneData } from '../scene/schema.js';
-import { framingCamera, viewOf } from '../shading/camera.js';
-import type { RenderSettings } from '../shading/settings.js';
-import { ORIGIN_REACH } from '../shapes/ray.js';
+import { refuse } from '../scene/values.js';
+import { framingCamera, viewInFrame, viewOf } from '../shading/camera.js';
+import { LAYERS, type RenderedImage, type RenderSettings } from '../shading/settings.js';
+import { FAR, ORIGIN_REACH } from '../shapes/ray.js';
 
-/** What is left out comes from the scene's `render`, and then from the defaults. */
-export interface RenderOptions extends TaskOptions {
-  width?: number;
-  height?: number;
-  samples?: number;
-  integrator?: Integrator;
-  seed?: number;
-  maxDepth?: number;
-  camera?: CameraDescription;
-  /** Also count rays, steps and tests, which costs some speed. */
-  counters?: boolean;
-  /** Follow the procedure of the Standard Procedural Databases, which fixes all but the camera, and count. */
-  spd?: boolean;
-}
-
-const DEFAULTS = { width: 800, height: 600, samples: 4, maxDepth: 8 };
-/** One eye ray through each corner of 512 × 512 pixels. */
-const SPD = { width: 513, height: 513, samples: 1, maxDepth: 5, integrator: 'whitted' } as const;
-
-export const renderOptionsSchema = strictObject({
+const renderOptionsSchema = strictObject({
   ...renderFields,
-  integrator: z.enum(INTEGRATORS).optional(),
   camera: cameraSchema.optional(),
-  counters: z.boolean().default(false),
-  spd: z.boolean().default(false),
+  /** Also return these, of the first surface. */
+  layers: z.array(z.enum(LAYERS)).optional(),
+  /** Also count rays, steps and tests, which costs some speed. */
+  counters: z.boolean().optional(),
+  /** Follow the procedure of the Standard Procedural Databases, which fixes all but the camera, and count. */
+  spd: z.boolean().optional(),
+  onImage: taskOptionFields.onProgress,
   ...taskOptionFields,
 }).superRefine((options, context) => {
   const clash = (Object.keys(SPD) as (keyof typeof SPD)[]).find(
     (key) => options.spd && (options[key] ?? SPD[key]) !== SPD[key],
   );
-  if (clash)
-    context.addIssue({
-      code: 'custom',
-      path: [clash],
-      message: `the SPD procedure fixes this at ${SPD[clash]}`,
-    });
+  if (clash) refuse(context, [clash], `the SPD procedure fixes this at ${SPD[clash]}`);
   const pixels = (options.width ?? 1) * (options.height ?? 1);
-  if (pixels > LIMITS.imagePixels) context.addIssue({ code: 'custom', message: tooManyPixels(pixels) });
+  if (pixels > LIMITS.imagePixels) refuse(context, [], tooManyPixels(pixels));
 });
+
+/** What is left out comes from the scene's `render`, and then from the defaults. */
+export interface RenderOptions
+  extends Omit<z.input<typeof renderOptionsSchema>, keyof TaskOptions | 'onImage'>, TaskOptions {
+  /** Gets the image so far, a few times a second, until the last samples are under way. The render waits for it. */
+  onImage?: (image: RenderedImage) => unknown;
+}
+
+export const checkRenderOptions = (given: RenderOptions): z.output<typeof renderOptionsSchema> =>
+  parseOptions(renderOptionsSchema, given, 'render');
+
+const DEFAULT_SIZE: Pair = [800, 600];
+/** Russian roulette ends nearly every path long before its limit. */
+const DEFAULT_DEPTHS = { whitted: 8, path: 256 };
+/** A mean of depths or normals across an edge belongs to neither side, so those take one sample unless told. */
+const DEFAULT_SAMPLES: Record<Integrator, number> = {
+  whitted: 4,
+  path: 64,
+  ao: 32,
+  normals: 1,
+  depth: 1,
+  cost: 1,
+};
+/** One eye ray through each corner of 512 × 512 pixels. */
+const SPD = { width: 513, height: 513, samples: 1, maxDepth: 5, integrator: 'whitted' } as const;
+
+export const isPicture = (integrator: Integrator): boolean => DEFAULT_SAMPLES[integrator] > 1;
 
 const tooManyPixels = (pixels: number) =>
   `the image has ${formatCount(pixels)} pixels, over the limit of ${formatCount(LIMITS.imagePixels)}`;
 
+const withoutGaps = <Options extends object>(options: Options) =>
+  Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as Options;
+
 /** The settings that are known before the scene is compiled. */
-export function filmSettings(scene: SceneData, given: RenderOptions) {
-  const parsed = parseOptions(renderOptionsSchema, given, 'render');
-  const options = parsed.spd ? { ...parsed, ...SPD } : parsed;
-  const [width, height] = sizeOf(options, sizeOf(scene.render, [DEFAULTS.width, DEFAULTS.height]));
+export function filmSettings({ render: ofScene }: SceneData, given: RenderOptions) {
+  const parsed = withoutGaps(checkRenderOptions(given));
+  const ofCall = parsed.spd ? { ...parsed, ...SPD } : parsed;
+  const options = { ...ofScene, ...ofCall };
+  const [width, height] = sizeOf(ofCall, sizeOf(ofScene, DEFAULT_SIZE));
   if (width * height > LIMITS.imagePixels)
     throw new CellwalkError('limit-exceeded', `render: ${tooManyPixels(width * height)}`);
 
-  const sceneIntegrator = INTEGRATORS.find((name) => name === scene.render.integrator) ?? 'whitted';
-  const { integrator = sceneIntegrator } = options;
-  // A mean of depths or normals across an edge belongs to neither side, so those take one sample unless told.
-  const sceneSamples =
-    integrator === sceneIntegrator || integrator === 'whitted' ? scene.render.samples : undefined;
-  const samples = options.samples ?? sceneSamples ?? (integrator === 'whitted' ? DEFAULTS.samples : 1);
-  return { ...options, width, height, integrator, samples };
+  const { integrator = 'whitted' } = options;
+  // Samples and depth mean other things to another integrator.
+  const fitting =
+    integrator === (ofScene.integrator ?? 'whitted') || (!ofScene.integrator && isPicture(integrator))
+      ? ofScene
+      : {};
+  const { samples, timeLimit, noise } =
+    (ofCall.samples ?? ofCall.timeLimit ?? ofCall.noise) ? ofCall : fitting;
+  const maxDepth =
+    ofCall.maxDepth ?? fitting.maxDepth ?? DEFAULT_DEPTHS[integrator === 'path' ? 'path' : 'whitted'];
+  if (integrator === 'whitted' && maxDepth > LIMITS.rayDepth)
+    throw new CellwalkError(
+      'invalid-option',
+      `render: maxDepth: expected a number of at most ${LIMITS.rayDepth} for "whitted", found ${maxDepth}`,
+    );
+  return {
+    ...options,
+    width,
+    height,
+    integrator,
+    maxDepth,
+    timeLimit,
+    noise,
+    samples: samples ?? ((timeLimit ?? noise) ? LIMITS.samples : DEFAULT_SAMPLES[integrator]),
+    denoise: isPicture(integrator) && (ofCall.denoise ?? fitting.denoise ?? false),
+  };
 }
+
+export type FilmSettings = ReturnType<typeof filmSettings>;
 
 export function renderSettings(
   scene: SceneData,
   { frame, bounds }: PackedLevel,
-  given: RenderOptions,
+  options: FilmSettings,
 ): RenderSettings {
-  const { width, height, integrator, samples, spd, ...options } = filmSettings(scene, given);
+  const { width, height, integrator, samples, spd = false } = options;
   const camera = options.camera ?? scene.camera ?? framingCamera(bounds, width / height);
-  const view = viewOf(camera, width / height, spd ? height / (height - 1) : 1);
-  view.origin = intoFrame(frame, view.origin);
-  if (magnitude(view.origin) >= ORIGIN_REACH)
+  const view = viewInFrame(viewOf(camera, width / height, spd ? height / (height - 1) : 1), frame);
+  if (Math.max(magnitude(view.origin), magnitude(view.right), view.aperture) >= ORIGIN_REACH)
     throw new CellwalkError(
       'limit-exceeded',
-      'render: camera.position: over 1e18 times as far away as the scene is large',
+      'render: camera: over 1e18 times as far away or as wide as the scene is large',
     );
-
+  // Many samples filter a texture by themselves, so their cones can be narrower than a pixel.
+  const cone = ((2 * length(view.up)) / height) * Math.max(1 / Math.sqrt(samples), 1 / 4);
   return {
     width,
     height,
     integrator,
-    view,
     samples,
-    seed: options.seed ?? scene.render.seed ?? 0,
-    maxDepth: options.maxDepth ?? scene.render.maxDepth ?? DEFAULTS.maxDepth,
+    seed: options.seed ?? 0,
+    maxDepth: options.maxDepth,
+    filter: options.filter ?? 'box',
+    isCentered: samples === 1 && integrator !== 'path',
+    transparent: isPicture(integrator) ? (options.transparent ?? false) : integrator !== 'cost',
+    clamp: options.clamp ?? 0,
+    sampling: options.sampling ?? 'both',
+    guides: options.denoise || options.noise !== undefined || options.layers !== undefined,
+    view,
+    eyeWidth: view.isParallel ? cone : 0,
+    spread: view.isParallel ? 0 : cone,
+    aoDistance: Math.min((options.aoDistance ?? Infinity) * frame.scale, FAR),
     exhaustive: spd,
-    counters: options.counters || spd,
+    counters: spd || (options.counters ?? false),
   };
 }
 
 /** One side alone keeps the proportions of `like`. */
-function sizeOf(
-  { width, height }: { width?: number; height?: number },
-  like: [number, number],
-): [number, number] {
-  const side = (length: number) => Math.min(Math.max(Math.round(length), 1), LIMITS.imageSide);
+function sizeOf({ width, height }: { width?: number; height?: number }, like: Pair): Pair {
+  const side = (size: number) => clamp(Math.round(size), 1, LIMITS.imageSide);
   if (width) return [width, height ?? side((width * like[1]) / like[0])];
   return height ? [side((height * like[0]) / like[1]), height] : like;
 }

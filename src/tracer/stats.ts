@@ -32,7 +32,7 @@ export interface TracerStats extends TracerFacts, StructureStatistics {
   solids: number;
   /** Of all but unbounded shapes; null when that leaves nothing. */
   bounds: Bounds | null;
-  /** Geometry, structures and materials: what a GPU has to hold. */
+  /** Geometry and structures: what a GPU has to hold for queries. A render adds materials, lights and textures. */
   bytes: number;
 }
 

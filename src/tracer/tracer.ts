@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { Primitives } from '../accel/primitives.js';
 import { validateStructure } from '../accel/validate.js';
-import { allocate, CellwalkError } from '../core/errors.js';
+import { CellwalkError } from '../core/errors.js';
 import { Task, type Progress, type TaskOptions } from '../core/task.js';
 import { parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
 import type { Points } from '../cpu/contains.js';
@@ -24,7 +24,8 @@ import {
   type IntersectOptions,
   type QueryOptions,
 } from './options.js';
-import { renderSettings, type RenderOptions } from './render-settings.js';
+import type { RenderOptions } from './render-settings.js';
+import { renderImage } from './render.js';
 import { statsOf, type TracerFacts, type TracerStats } from './stats.js';
 import { Turns } from './turns.js';
 
@@ -94,14 +95,7 @@ export class SceneTracer implements Tracer {
   }
 
   async render(options: RenderOptions = {}): Promise<RenderedImage> {
-    return this.inTurn('render', options, async (task) => {
-      const settings = renderSettings(this.compiled.scene, this.compiled.world.top, options);
-      const { width, height, integrator, samples } = settings;
-      const data = allocate(`an image of ${width}×${height}`, () => new Float32Array(4 * width * height));
-      const counters = settings.counters ? noCounters() : undefined;
-      await this.backend.render(settings, data, { counters }, task);
-      return { width, height, data, integrator, samples, ...(counters && { counters }) };
-    });
+    return this.inTurn('render', options, (task) => renderImage(this.compiled, this.backend, options, task));
   }
 
   async update(changes: readonly Change[], options: TaskOptions = {}): Promise<UpdateReport> {

@@ -29,7 +29,7 @@ export function setUpCells(state: ViewerState, picture: ProgressivePicture): voi
     const size = { width: Math.ceil(shrink * frame.width), height: Math.ceil(shrink * frame.height) };
     const depth = await tracer.render({
       ...size,
-      camera,
+      camera: { ...camera, aperture: 0 },
       integrator: 'depth',
       samples: 1,
       signal: frame.signal,

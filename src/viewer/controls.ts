@@ -1,11 +1,11 @@
 import { ACCELERATOR_NAMES } from '../accel/registry.js';
 import { formatBytes, formatCount, formatFigure } from '../core/format.js';
-import { INTEGRATORS } from '../scene/appearance-schema.js';
-import { TONE_MAPPINGS } from '../shading/tone-mapping.js';
+import { INTEGRATORS, TONE_MAPPINGS } from '../scene/render-schema.js';
 import { BACKENDS } from '../tracer/options.js';
+import { isPicture } from '../tracer/render-settings.js';
 import { buildFields, fieldText, parseFieldValue } from './build-fields.js';
 import { byId, fillFacts, fillSelect, h, part } from './dom.js';
-import { lookOf } from './progressive.js';
+import { lookOf } from './look.js';
 import type { Settings, TracerSettings } from './settings.js';
 import type { Shown, ViewerState } from './state.js';
 import { showError } from './status.js';
@@ -104,16 +104,19 @@ function setUpLook(state: ViewerState): void {
   toneMapping.addEventListener('change', () =>
     state.choose({ toneMapping: TONE_MAPPINGS[toneMapping.selectedIndex] }),
   );
+  const denoise = byId('denoise', HTMLInputElement);
+  denoise.addEventListener('change', () => state.choose({ denoise: denoise.checked }));
   exposure.addEventListener('input', () => state.choose({ exposure: exposure.valueAsNumber }));
   samples.addEventListener('change', () => {
     if (samples.reportValidity())
       state.choose({ samples: samples.value === '' ? undefined : samples.valueAsNumber });
   });
   state.on(['scene', 'look', 'display'], (shown) => {
-    const [look, { settings }] = [lookOf(state, shown), state];
+    const look = lookOf(state, shown);
+    [denoise.checked, denoise.disabled] = [look.denoise, !isPicture(look.integrator)];
     [integrator.value, samples.value] = [look.integrator, String(look.samples)];
-    [toneMapping.value, exposure.value] = [settings.toneMapping, String(settings.exposure)];
-    part('exposure-value').textContent = `${settings.exposure > 0 ? '+' : ''}${settings.exposure.toFixed(1)}`;
+    [toneMapping.value, exposure.value] = [look.toneMapping, String(look.exposure)];
+    part('exposure-value').textContent = `${look.exposure > 0 ? '+' : ''}${look.exposure.toFixed(1)}`;
   });
 }
 

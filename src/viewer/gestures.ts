@@ -1,5 +1,5 @@
 import { clamp } from '../math/scalar.js';
-import type { Camera } from '../scene/appearance-schema.js';
+import type { Camera } from '../scene/camera-schema.js';
 import { framingCamera } from '../shading/camera.js';
 import { onClick, part } from './dom.js';
 import { KEY_TURN, orbit, pan, zoom } from './orbit.js';

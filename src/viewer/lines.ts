@@ -1,7 +1,7 @@
 // Lines in the scene's space, seen through the camera.
 import type { Bounds } from '../math/box.js';
 import { dot, length, scale, subtract, type Vec3 } from '../math/vec3.js';
-import type { Camera } from '../scene/appearance-schema.js';
+import type { Camera } from '../scene/camera-schema.js';
 import { viewOf } from '../shading/camera.js';
 import type { RenderedImage } from '../shading/settings.js';
 
@@ -19,20 +19,23 @@ export function edgesOf({ min, max }: Bounds): Segment[] {
   return edges;
 }
 
-/** Returns a function that cuts a segment to the view, and gives each end as pixel x, pixel y and 1 / depth. */
+/** Returns a function that cuts a segment to the view, and gives each end as pixel x, pixel y and its nearness: 1 / depth, or in a parallel view -depth. */
 export function projector(
   camera: Camera,
   width: number,
   height: number,
 ): (segment: Segment) => Segment | undefined {
-  const { origin, forward, right, up } = viewOf(camera, width / height);
+  const { origin, forward, right, up, isParallel } = viewOf(camera, width / height);
   const [perX, perY] = [scale(right, 1 / dot(right, right)), scale(up, 1 / dot(up, up))];
   const nearest = 1e-6 * length(subtract(camera.lookAt, origin));
   const inView = (point: Vec3): Vec3 => {
     const offset = subtract(point, origin);
     return [dot(offset, perX), dot(offset, perY), dot(offset, forward)];
   };
-  const margins = ([x, y, z]: Vec3) => [z - x, z + x, z - y, z + y, z - nearest];
+  const margins = ([x, y, z]: Vec3) => [
+    ...[-x, x, -y, y].map((side) => side + (isParallel ? 1 : z)),
+    z - nearest,
+  ];
 
   return ([from, to]) => {
     const [a, b] = [inView(from), inView(to)];
@@ -45,11 +48,12 @@ export function projector(
     });
     if (start > end) return undefined;
     const onScreen = (share: number): Vec3 => {
-      const nearness = 1 / (a[2] + share * (b[2] - a[2]));
+      const depth = a[2] + share * (b[2] - a[2]);
+      const nearness = isParallel ? 1 : 1 / depth;
       return [
         ((1 + (a[0] + share * (b[0] - a[0])) * nearness) * width) / 2,
         ((1 - (a[1] + share * (b[1] - a[1])) * nearness) * height) / 2,
-        nearness,
+        isParallel ? -depth : nearness,
       ];
     };
     return [onScreen(start), onScreen(end)];
@@ -59,14 +63,15 @@ export function projector(
 /** A line that lies in a surface should show. */
 const DEPTH_BIAS = 1.004;
 
-/** For each pixel, the 1 / depth that a line must beat: that of the traced surface, or 0 for a miss. */
+/** For each pixel, the nearness that a line must beat: that of the traced surface. */
 function zBuffer(camera: Camera, { width, height, data }: RenderedImage): Float32Array {
-  const { right, up } = viewOf(camera, width / height);
+  const { right, up, isParallel } = viewOf(camera, width / height);
   const [spanX, spanY] = [length(right), length(up)];
   return new Float32Array(width * height).map((_, pixel) => {
     const x = ((2 * (pixel % width) + 1) / width - 1) * spanX;
     const y = ((2 * Math.floor(pixel / width) + 1) / height - 1) * spanY;
-    return data[4 * pixel] > 0 ? Math.sqrt(1 + x * x + y * y) / (DEPTH_BIAS * data[4 * pixel]) : 0;
+    const distance = DEPTH_BIAS * data[4 * pixel] || Infinity;
+    return isParallel ? -distance : Math.sqrt(1 + x * x + y * y) / distance;
   });
 }
 

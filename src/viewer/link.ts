@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { CellwalkError } from '../core/errors.js';
 import { parseOptions } from '../core/validation.js';
-import { cameraSchema, type Camera } from '../scene/appearance-schema.js';
+import { cameraSchema, type Camera } from '../scene/camera-schema.js';
 import { DEFAULT_SETTINGS, settingsSchema, type Settings } from './settings.js';
 
 export const LINK_VERSION = 1;
@@ -74,6 +74,7 @@ export async function readLink(url: URL): Promise<Link> {
   };
   const view = fields.get('camera')?.split('_').map(Number);
   const camera = view && {
+    ...(parseValue(fields.get('lens') ?? '{}') as object),
     position: view.slice(0, 3),
     lookAt: view.slice(3, 6),
     up: view.slice(6, 9),
@@ -99,8 +100,11 @@ export async function writeLink(
   { scene, gallery, text, draft, camera, settings }: Link,
 ): Promise<{ url: URL; whole: boolean }> {
   const fields = new URLSearchParams({ v: String(LINK_VERSION), ...(gallery && { gallery }) });
-  if (camera)
-    fields.set('camera', [...camera.position, ...camera.lookAt, ...camera.up, camera.fov].join('_'));
+  if (camera) {
+    const { position, lookAt, up, fov, ...lens } = camera;
+    fields.set('camera', [...position, ...lookAt, ...up, fov].join('_'));
+    if (JSON.stringify(lens) !== '{}') fields.set('lens', JSON.stringify(lens));
+  }
   for (const [key, value] of Object.entries<unknown>(settings)) {
     if (value !== DEFAULT_SETTINGS[key as keyof Settings])
       fields.set(key, typeof value === 'string' ? value : JSON.stringify(value));

@@ -8,7 +8,7 @@ import { createTracer } from '../tracer/create-tracer.js';
 import type { TracerOptions } from '../tracer/options.js';
 import type { RenderOptions } from '../tracer/render-settings.js';
 import { h, onClick, paint, part } from './dom.js';
-import { lookOf } from './progressive.js';
+import { lookOf } from './look.js';
 import type { Shown, ViewerState } from './state.js';
 import { showError } from './status.js';
 

@@ -2,8 +2,8 @@ import Stats from 'stats.js';
 import type { RenderedImage } from '../shading/settings.js';
 import { part } from './dom.js';
 
-/** Returns a function that times one render into the stats.js panels. */
-export function setUpMeters(): (render: () => Promise<RenderedImage>) => Promise<RenderedImage> {
+/** Returns a function to call as a render starts. That returns one which times each of its images into the stats.js panels. */
+export function setUpMeters(): () => (image: RenderedImage) => void {
   const stats = new Stats();
   const rayPanel = stats.addPanel(new Stats.Panel('kRay/s', '#fb7', '#310'));
   // stats.js shows one panel at a time, in a corner of the window. Here frames, time and rays stand side by side.
@@ -15,17 +15,17 @@ export function setUpMeters(): (render: () => Promise<RenderedImage>) => Promise
   part('meters').append(stats.dom);
   let best = 1;
 
-  return async (render) => {
-    const started = performance.now();
+  return () => {
+    let [since, earlierRays] = [performance.now(), 0];
     stats.begin();
-    const image = await render();
-    stats.end();
-    const { reflection = 0, refraction = 0, shadow = 0 } = image.counters ?? {};
-    const thousandsPerSecond =
-      (image.width * image.height * image.samples + reflection + refraction + shadow) /
-      Math.max(performance.now() - started, 0.1);
-    best = Math.max(best, thousandsPerSecond);
-    rayPanel.update(thousandsPerSecond, best);
-    return image;
+    return ({ width, height, samples, counters }) => {
+      stats.update();
+      const { reflection = 0, refraction = 0, shadow = 0 } = counters ?? {};
+      const rays = width * height * samples + reflection + refraction + shadow;
+      const thousandsPerSecond = (rays - earlierRays) / Math.max(performance.now() - since, 0.1);
+      [since, earlierRays] = [performance.now(), rays];
+      best = Math.max(best, thousandsPerSecond);
+      rayPanel.update(thousandsPerSecond, best);
+    };
   };
 }

@@ -1,7 +1,7 @@
 // A turntable about the camera's up vector.
 import { clamp, radians } from '../math/scalar.js';
 import { add, addScaled, cross, dot, length, magnitude, normalize, scale, subtract } from '../math/vec3.js';
-import type { Camera } from '../scene/appearance-schema.js';
+import type { Camera } from '../scene/camera-schema.js';
 import { viewOf } from '../shading/camera.js';
 
 /** Straight above, the up vector would say nothing. */
@@ -30,10 +30,10 @@ export function orbit(camera: Camera, across: number, upward: number): Camera {
 
 /** In heights of the picture, so that what the camera looks at stays under the pointer. */
 export function pan(camera: Camera, rightward: number, upward: number): Camera {
-  const { right, up } = viewOf(camera, 1);
+  const { right, up, isParallel } = viewOf(camera, 1);
   const shift = scale(
     addScaled(scale(right, rightward), up, upward),
-    2 * length(subtract(camera.position, camera.lookAt)),
+    isParallel ? 2 : 2 * length(subtract(camera.position, camera.lookAt)),
   );
   return { ...camera, position: add(camera.position, shift), lookAt: add(camera.lookAt, shift) };
 }
@@ -43,7 +43,14 @@ export function zoom(camera: Camera, factor: number): Camera {
   const offset = scale(subtract(camera.position, camera.lookAt), factor);
   const distance = magnitude(offset);
   const isSensible = distance > 1e-12 * magnitude(camera.lookAt) && distance > 1e-30 && distance < 1e30;
-  return isSensible ? { ...camera, position: add(camera.lookAt, offset) } : camera;
+  if (!isSensible) return camera;
+  const { height, focusDistance } = camera;
+  return {
+    ...camera,
+    position: add(camera.lookAt, offset),
+    height: height && height * factor,
+    focusDistance: focusDistance && focusDistance * factor,
+  };
 }
 
 export const KEY_TURN = radians(7.5);

@@ -1,9 +1,11 @@
 // Coarse frames while the camera moves; then finer ones, then more samples, and then nothing.
 import { clamp } from '../math/scalar.js';
-import { INTEGRATORS, type Camera, type Integrator } from '../scene/appearance-schema.js';
+import type { Camera } from '../scene/camera-schema.js';
 import { toPixels } from '../shading/display.js';
 import type { RenderedImage } from '../shading/settings.js';
+import type { RenderOptions } from '../tracer/render-settings.js';
 import { byId, paint, part } from './dom.js';
+import { lookOf } from './look.js';
 import { setUpMeters } from './meters.js';
 import type { Shown, ViewerState } from './state.js';
 import { showError } from './status.js';
@@ -14,7 +16,6 @@ const REFINING_PASS_MS = 400;
 const REST_MS = 120;
 const MOST_PIXELS = 3840 * 2160;
 const FEWEST_PIXELS = 48 * 32;
-const DEFAULT_SAMPLES = 16;
 
 export interface Frame {
   shown: Shown;
@@ -23,26 +24,13 @@ export interface Frame {
   signal?: AbortSignal;
 }
 
-/** The integrator and the samples in force. */
-export function lookOf(
-  { settings }: ViewerState,
-  { loaded: { scene } }: Shown,
-): { integrator: Integrator; samples: number } {
-  const integrator =
-    settings.integrator ?? INTEGRATORS.find((name) => name === scene.render.integrator) ?? 'whitted';
-  return {
-    integrator,
-    samples: settings.samples ?? (integrator === 'whitted' ? (scene.render.samples ?? DEFAULT_SAMPLES) : 1),
-  };
-}
-
 export class ProgressivePicture {
   /** Of the frame on the canvas, which lags behind the state's while it moves. */
   camera?: Camera;
   /** What is drawn over the picture, and must follow its camera. */
   readonly layers: ((frame: Frame) => Promise<void> | void)[] = [];
   private readonly canvas = byId('picture', HTMLCanvasElement);
-  private readonly timed = setUpMeters();
+  private readonly startMeters = setUpMeters();
   private image?: RenderedImage;
   private movingPixels = 160 * 120;
   private stale = false;
@@ -91,24 +79,28 @@ export class ProgressivePicture {
     const { clientWidth, clientHeight } = part('viewport');
     const area = Math.max(clientWidth * clientHeight, 1);
     const fullPixels = Math.min(area * devicePixelRatio ** 2, MOST_PIXELS);
-    const { integrator, samples } = lookOf(this.state, shown);
-    const render = async (pixels: number, count: number, seed: number, abortable?: AbortSignal) => {
+    const { integrator, samples, denoise } = lookOf(this.state, shown);
+    const render = async (pixels: number, options: RenderOptions) => {
       const [width, height] = [clientWidth, clientHeight].map((side) =>
         Math.max(Math.round(side * Math.sqrt(pixels / area)), 1),
       );
-      const started = performance.now();
-      const image = await this.timed(() =>
-        shown.tracer.render({
-          width,
-          height,
-          integrator,
-          seed,
-          samples: count,
-          camera: shown.camera,
-          counters: true,
-          signal: abortable,
-        }),
-      );
+      const [started, meter] = [performance.now(), this.startMeters()];
+      const onImage = (image: RenderedImage) => {
+        meter(image);
+        return options.onImage?.(image);
+      };
+      const image = await shown.tracer.render({
+        width,
+        height,
+        integrator,
+        denoise,
+        samples: 1,
+        camera: shown.camera,
+        counters: true,
+        ...options,
+        onImage,
+      });
+      meter(image);
       return { image, ms: performance.now() - started };
     };
     const show = async (image: RenderedImage, abortable?: AbortSignal) => {
@@ -120,7 +112,7 @@ export class ProgressivePicture {
 
     // The first frame is never aborted, or a steady drag would show none at all.
     let pixels = Math.min(this.movingPixels, fullPixels);
-    let frame = await render(pixels, 1, 0);
+    let frame = await render(pixels, {});
     this.movingPixels = Math.max(pixels * clamp(MOVING_FRAME_MS / frame.ms, 0.25, 2), FEWEST_PIXELS);
     await show(frame.image);
     await rest(signal);
@@ -128,21 +120,19 @@ export class ProgressivePicture {
       this.say('refining', `${frame.image.width} × ${frame.image.height}`);
       const next = pixels * Math.max(4, REFINING_PASS_MS / frame.ms);
       pixels = 2 * next > fullPixels ? fullPixels : next;
-      frame = await render(pixels, 1, 0, signal);
+      frame = await render(pixels, { signal });
       await show(frame.image, signal);
     }
 
-    // Single samples sit in the pixels' centres, so they take no part in the mean.
-    const mean = frame.image;
-    const size = `${mean.width} × ${mean.height}`;
-    const perPass = Math.max(Math.floor(REFINING_PASS_MS / frame.ms), 2);
-    for (let done = 0; samples > 1 && done < samples && !signal.aborted;) {
-      this.say('refining', `${size} · ${done} of ${samples} samples`);
-      const count = samples - done <= perPass + 1 ? samples - done : perPass;
-      const { data } = (await render(pixels, count, done, signal)).image;
-      done += count;
-      for (let at = 0; at < data.length; at++) mean.data[at] += ((data[at] - mean.data[at]) * count) / done;
+    const size = `${frame.image.width} × ${frame.image.height}`;
+    const onImage = (image: RenderedImage) => {
+      this.say('refining', `${size} · ${image.samples} of ${samples} samples`);
+      this.image = image;
       this.repaint();
+    };
+    if (samples > 1 && !signal.aborted) {
+      this.say('refining', `${size} · 0 of ${samples} samples`);
+      onImage((await render(pixels, { samples, signal, onImage })).image);
     }
     if (signal.aborted) return;
     this.finished = true;
@@ -150,8 +140,9 @@ export class ProgressivePicture {
   }
 
   private repaint(): void {
-    const { exposure, toneMapping } = this.state.settings;
-    if (this.image) paint(this.canvas, toPixels(this.image, { exposure, toneMapping }), this.image.width);
+    if (!this.image || !this.state.shown) return;
+    const { exposure, toneMapping } = lookOf(this.state, this.state.shown);
+    paint(this.canvas, toPixels(this.image, { exposure, toneMapping }), this.image.width);
   }
 
   private say(stage: 'waiting' | 'refining' | 'done', text: string): void {

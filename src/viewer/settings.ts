@@ -1,8 +1,7 @@
 import * as z from 'zod';
 import { ACCELERATOR_NAMES } from '../accel/registry.js';
 import { LIMITS } from '../core/limits.js';
-import { INTEGRATORS } from '../scene/appearance-schema.js';
-import { TONE_MAPPINGS } from '../shading/tone-mapping.js';
+import { displayFields, INTEGRATORS } from '../scene/render-schema.js';
 import { BACKENDS } from '../tracer/options.js';
 
 /** What the user has chosen. Where that is nothing, the scene decides. */
@@ -12,8 +11,8 @@ export const settingsSchema = z.object({
   backend: z.enum(BACKENDS).default('auto'),
   integrator: z.enum(INTEGRATORS).optional(),
   samples: z.int().min(1).max(LIMITS.samples).optional(),
-  exposure: z.number().min(-64).max(64).default(0),
-  toneMapping: z.enum(TONE_MAPPINGS).default('none'),
+  denoise: z.boolean().optional(),
+  ...displayFields,
 });
 
 export type Settings = z.output<typeof settingsSchema>;

@@ -1,5 +1,5 @@
 import type { TaskOptions } from '../core/task.js';
-import type { Camera } from '../scene/appearance-schema.js';
+import type { Camera } from '../scene/camera-schema.js';
 import { framingCamera } from '../shading/camera.js';
 import { createTracer } from '../tracer/create-tracer.js';
 import type { Tracer } from '../tracer/tracer.js';
@@ -87,7 +87,7 @@ export class ViewerState {
 
   choose(chosen: Partial<Omit<Settings, keyof TracerSettings>>): void {
     this.settings = { ...this.settings, ...chosen };
-    this.emit('integrator' in chosen || 'samples' in chosen ? 'look' : 'display');
+    this.emit('exposure' in chosen || 'toneMapping' in chosen ? 'display' : 'look');
   }
 
   look(move: (camera: Camera) => Camera): void {

@@ -1,5 +1,5 @@
 import type { PrimitiveTest, WalkStep } from '../cpu/inspect.js';
-import type { Camera } from '../scene/appearance-schema.js';
+import type { Camera } from '../scene/camera-schema.js';
 import { contextOf } from './dom.js';
 import { edgesOf, projector, type Segment } from './lines.js';
 

@@ -2,7 +2,7 @@ import { formatCount } from '../core/format.js';
 import type { PrimitiveTest, WalkStep } from '../cpu/inspect.js';
 import { boundsOf, emptyBox, includePoint } from '../math/box.js';
 import { addScaled, length, midpoint, readVec3, subtract, type Vec3 } from '../math/vec3.js';
-import { directionThrough, framingCamera, viewOf } from '../shading/camera.js';
+import { framingCamera, rayThrough, viewOf } from '../shading/camera.js';
 import { byId, fillFacts, h, onClick, part } from './dom.js';
 import type { Segment } from './lines.js';
 import { orbit, zoom } from './orbit.js';
@@ -115,7 +115,7 @@ export function setUpWalk(state: ViewerState, picture: ProgressivePicture): (x: 
   return (x, y) => {
     if (!state.shown) return;
     const view = viewOf(state.shown.camera, state.aspect);
-    ray = { origin: view.origin, direction: directionThrough(view, x, y) };
+    ray = rayThrough(view, x, y);
     showTab('inspect');
     follow(state.shown).catch(showError);
   };

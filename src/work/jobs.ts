@@ -3,6 +3,7 @@ import type { Structure } from '../accel/accelerator.js';
 import { Primitives } from '../accel/primitives.js';
 import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
 import type { Share } from '../accel/share.js';
+import type { Appearance } from '../appearance/layout.js';
 import type { World } from '../compile/world.js';
 import { CellwalkError } from '../core/errors.js';
 import { within, type Steps } from '../core/task.js';
@@ -11,8 +12,8 @@ import { allocateHits, type Hits } from '../cpu/hits.js';
 import { intersectRays, occludedRays } from '../cpu/queries.js';
 import { RAY_WORDS, type Rays } from '../cpu/rays.js';
 import { SceneWalker } from '../cpu/scene-walker.js';
-import { renderPixels } from '../shading/film.js';
-import type { RenderSettings } from '../shading/settings.js';
+import { renderPass, type Pass } from '../shading/film.js';
+import { filterTile, type NoisyTile } from '../shading/wavelets.js';
 
 export interface BuildRequest {
   name: AcceleratorName;
@@ -25,6 +26,7 @@ export interface BuildRequest {
 
 export class Jobs {
   private walker?: SceneWalker;
+  private appearance?: Appearance;
 
   *build({ name, options, geometry, references, share }: BuildRequest): Steps<Structure> {
     const primitives = yield* within(0, 0.1, Primitives.measure(geometry, references));
@@ -53,8 +55,19 @@ export class Jobs {
     return { inside: yield* containedPoints(this.loadedWalker().world, points) };
   }
 
-  render({ settings, first, count }: { settings: RenderSettings; first: number; count: number }) {
-    return renderPixels(this.loadedWalker(), settings, first, count);
+  *setAppearance(appearance: Appearance): Steps<void> {
+    this.appearance = appearance;
+    yield 1;
+  }
+
+  render(pass: Pass) {
+    if (!this.appearance)
+      throw new CellwalkError('worker-failed', 'A worker was asked to render before it had materials.');
+    return renderPass(this.loadedWalker(), this.appearance, pass);
+  }
+
+  filter(tile: NoisyTile) {
+    return filterTile(tile);
   }
 
   private loadedWalker(): SceneWalker {

@@ -1,3 +1,4 @@
+import type { Appearance } from '../appearance/layout.js';
 import type { World } from '../compile/world.js';
 import { CellwalkError } from '../core/errors.js';
 import { platform, type WorkerHandle } from '../core/platform.js';
@@ -7,8 +8,9 @@ import type { Reply, Request } from './messages.js';
 
 /** A thread that runs jobs. Jobs that overlap on one lane take turns. */
 export interface Lane {
-  /** The world that it last got. */
+  /** The world and the appearance that it last got. */
   world?: World;
+  appearance?: Appearance;
   /** `onProgress` may throw, to end the job. */
   run<Name extends JobName>(
     name: Name,

@@ -1,5 +1,5 @@
 import { randomStream } from '../../src/math/random.js';
-import { directionThrough, framingCamera, viewOf } from '../../src/shading/camera.js';
+import { framingCamera, rayThrough, viewOf } from '../../src/shading/camera.js';
 
 export const ray = (origin, direction, tMin = 0, tMax = Infinity) => [...origin, tMin, ...direction, tMax];
 export const raysOf = (list, Type = Float32Array) => Type.from(list.flat());
@@ -34,6 +34,6 @@ export function cameraRays(bounds, side, camera = framingCamera(bounds, 1)) {
   const view = viewOf(camera, 1);
   const across = (index) => (2 * index + 1) / side - 1;
   return makeRays(side * side, (index) =>
-    ray(view.origin, directionThrough(view, across(index % side), -across(Math.floor(index / side)))),
+    ray(view.origin, rayThrough(view, across(index % side), -across(Math.floor(index / side))).direction),
   );
 }

@@ -20,6 +20,8 @@ export function compoundOver(operands: readonly OperandShape[]): Traceable {
       return isBounded(geometry, at);
     },
 
+    hull: placementOf,
+
     overlaps(geometry, at, cell) {
       const local = cellInLocalSpace(geometry, at, cell);
       if (Math.max(nearestOn(local, 0), nearestOn(local, 1), nearestOn(local, 2)) > 1) return false;
@@ -56,4 +58,17 @@ export function compoundOver(operands: readonly OperandShape[]): Traceable {
 
     contains: (geometry, at, ray) => walker.walk(geometry, at, ray, 0, 0),
   };
+}
+
+/** Where the records of a compound's operands start. */
+export function operandRecords(geometry: Float32Array, at: number): number[] {
+  const records = new Set<number>();
+  const links = new Set([geometry[parameterAt(at, HEADER.ROOT)]]);
+  for (const link of links) {
+    if (link <= 0) continue;
+    const row = at + 4 * link;
+    if (geometry[row + 1] >= 0) records.add(at + 4 * Math.abs(geometry[row]));
+    links.add(geometry[row + 2]).add(geometry[row + 3]);
+  }
+  return [...records];
 }

@@ -1,0 +1,21 @@
+import { materialSchema, type Material } from '../scene/material-schema.js';
+import type { SceneData } from '../scene/schema.js';
+import { INHERITED_MATERIAL } from './layout.js';
+
+const GREY = materialSchema.parse({ type: 'diffuse' });
+
+/** Numbers the materials in use. Numbers never change, so models outlive an update of the scene. */
+export class MaterialList {
+  readonly all: Material[] = [GREY];
+  private readonly indices = new Map<Material, number>();
+
+  constructor(private readonly named: SceneData['materials']) {}
+
+  indexOf(given: string | Material | undefined): number {
+    if (given === undefined) return INHERITED_MATERIAL;
+    const material = typeof given === 'string' ? this.named[given] : given;
+    const index = this.indices.get(material) ?? this.all.push(material) - 1;
+    this.indices.set(material, index);
+    return index;
+  }
+}

@@ -1,0 +1,48 @@
+import { CellwalkError, messageOf, problemError } from '../../core/errors.js';
+import { refuseHtml } from '../text.js';
+import { latin1 } from './header.js';
+
+// Each decoder loads on demand.
+
+/** RGBA, top row first: 8 bits as stored, or linear floats. */
+export interface Pixels {
+  width: number;
+  height: number;
+  data: Uint8Array | Float32Array;
+}
+
+export type Decoder = (bytes: Uint8Array<ArrayBuffer>) => Pixels | Promise<Pixels>;
+
+/** A file is known by its start, since endings are often wrong. */
+const FORMATS: { name: string; start: RegExp; load: () => Promise<Decoder> }[] = [
+  { name: 'PNG', start: /^\x89PNG/, load: async () => (await import('./png.js')).decodePng },
+  { name: 'JPEG', start: /^\xff\xd8\xff/, load: async () => (await import('./jpeg.js')).decodeJpeg },
+  { name: 'WebP', start: /^RIFF.{4}WEBP/s, load: async () => (await import('./webp.js')).decodeWebp },
+  { name: 'Radiance HDR', start: /^#\?/, load: async () => (await import('./floats.js')).decodeHdr },
+  { name: 'OpenEXR', start: /^v\/1/, load: async () => (await import('./floats.js')).decodeExr },
+];
+
+export async function decodeImage(bytes: Uint8Array, file: string): Promise<Pixels> {
+  const head = latin1(bytes, 64);
+  const format = FORMATS.find(({ start }) => start.test(head));
+  if (!format) {
+    refuseHtml(head, file);
+    throw problemError(
+      [{ file, message: `expected an image: ${FORMATS.map(({ name }) => name).join(', ')}` }],
+      'unsupported-format',
+    );
+  }
+  const decode = await format.load();
+  try {
+    // Decoders take the whole of a buffer.
+    return await decode(new Uint8Array(bytes));
+  } catch (error) {
+    if (error instanceof CellwalkError) throw problemError([{ file, message: error.message }], error.code);
+    throw problemError([
+      {
+        file,
+        message: `this ${format.name} file is damaged, cut short or of a kind that cannot be read (${messageOf(error)})`,
+      },
+    ]);
+  }
+}

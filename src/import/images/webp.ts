@@ -1,0 +1,20 @@
+import start from '@jsquash/webp/codec/dec/webp_dec.js';
+import program from '@jsquash/webp/codec/dec/webp_dec.wasm?url&inline';
+import type { Decoder } from './decode.js';
+
+// libwebp, and not the browser's decoder, so that Node has it too and no canvas premultiplies the colours.
+
+let decoder: ReturnType<typeof start> | undefined;
+
+/** The format itself allows no side above the limit. */
+export const decodeWebp: Decoder = async (bytes) => {
+  decoder ??= start({
+    wasmBinary: Uint8Array.from(atob(program.slice(program.indexOf(',') + 1)), (letter) =>
+      letter.charCodeAt(0),
+    ).buffer,
+    locateFile: (name: string) => name,
+  });
+  const image = (await decoder).decode(bytes);
+  if (!image) throw new RangeError('libwebp refuses it');
+  return { width: image.width, height: image.height, data: new Uint8Array(image.data) };
+};

@@ -1,0 +1,35 @@
+import { around, type Pair } from './directions.js';
+import { add, addScaled, cross, dot, normalize, scale, type Vec3 } from './vec3.js';
+
+// The GGX microfacet distribution, with Smith's height-correlated masking. Twin of shaders/shading/ggx.wgsl.
+
+/** A narrower lobe is a perfect mirror. */
+export const LEAST_ALPHA = 1e-3;
+
+const maskingRoot = (cosine: number, alpha: number) =>
+  Math.sqrt(alpha * alpha + (1 - alpha * alpha) * cosine * cosine);
+
+/** The density of the facet normals that `facetSample` gives, over their cosine with the view. */
+export function facetDensity(normal: Vec3, facet: Vec3, viewCosine: number, alpha: number): number {
+  const sine = cross(normal, facet);
+  const width = dot(sine, sine) / alpha + alpha * dot(normal, facet) ** 2;
+  return 2 / (Math.PI * width * width * (viewCosine + maskingRoot(viewCosine, alpha)));
+}
+
+/** Of the facets that the view sees, the share that the light sees too. */
+export function unshadowed(viewCosine: number, lightCosine: number, alpha: number): number {
+  const root = maskingRoot(viewCosine, alpha);
+  return (
+    (lightCosine * (viewCosine + root)) /
+    Math.max(lightCosine * root + viewCosine * maskingRoot(lightCosine, alpha), 1e-30)
+  );
+}
+
+/** A normal that `view` sees, from a spherical cap (Dupuy and Benyoub, 2023). */
+export function facetSample(normal: Vec3, view: Vec3, alpha: number, [u, v]: Pair): Vec3 {
+  const stretch = (vector: Vec3) =>
+    normalize(addScaled(scale(vector, alpha), normal, (1 - alpha) * dot(vector, normal)), normal);
+  const stretched = stretch(view);
+  const drop = u * (1 + dot(stretched, normal));
+  return stretch(add(stretched, around(normal, 1 - drop, Math.sqrt(Math.max(drop * (2 - drop), 0)), v)));
+}
