@@ -27,6 +27,19 @@ const library: ViteUserConfig['build'] = {
   },
 };
 
+const site: ViteUserConfig['build'] = {
+  outDir: 'dist/site',
+  target: 'es2022',
+  rolldownOptions: {
+    output: {
+      ...keepConstants,
+      // The gallery keeps its paths, by which its scenes find their textures.
+      assetFileNames: ({ originalFileNames }) =>
+        originalFileNames.find((name) => name.startsWith('scenes/')) ?? 'assets/[name]-[hash][extname]',
+    },
+  },
+};
+
 const HOUR_MS = 3_600_000;
 
 /** A project reads this file again without the command's mode, so what depends on that is handed to it here. */
@@ -69,10 +82,7 @@ export default defineConfig(({ mode }) => ({
   // The built site works from any path.
   base: './',
   plugins: [scriptPlugin()],
-  build:
-    mode === 'library'
-      ? library
-      : { outDir: 'dist/site', target: 'es2022', rolldownOptions: { output: keepConstants } },
+  build: mode === 'library' ? library : site,
   test: {
     // A software adapter takes every core, and a benchmark must have the machine to itself.
     fileParallelism: false,

@@ -14,7 +14,7 @@ fn around(axis: vec3f, cosine: f32, sine: f32, share: f32) -> vec3f {
   let side = select(1.0, -1.0, axis.z < 0.0);
   let across = sine * circle(share);
   let lean = dot(across, axis.xy);
-  return vec3f(across + (cosine - lean / (side + axis.z)) * axis.xy, cosine * axis.z - side * lean);
+  return vec3f(across + (cosine - lean / (1.0 + abs(axis.z))) * axis.xy, cosine * axis.z - side * lean);
 }
 
 fn cosineSample(normal: vec3f, random: vec2f) -> vec3f {

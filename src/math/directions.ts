@@ -20,7 +20,7 @@ export function around(axis: Vec3, cosine: number, sine: number, turn: number): 
   const first = sine * Math.cos(angle);
   const second = sine * Math.sin(angle);
   const lean = first * x + second * y;
-  const along = cosine - lean / (sign + z);
+  const along = cosine - lean / (1 + Math.abs(z));
   return [first + along * x, second + along * y, cosine * z - sign * lean];
 }
 

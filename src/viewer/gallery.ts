@@ -27,6 +27,9 @@ const thumbnails = byName(
   }),
 );
 
+// Named here so that the build copies them.
+import.meta.glob('../../scenes/textures/*', { query: '?url&no-inline', eager: true });
+
 export function galleryDocument(gallery: string): SceneDocument {
   const source = urls.get(gallery);
   if (source === undefined)

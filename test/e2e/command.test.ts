@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { decode } from 'fast-png';
-import { Triangle } from 'three';
+import { FloatType, Triangle } from 'three';
+import { EXRLoader } from 'three/addons/loaders/EXRLoader.js';
+import { HDRLoader } from 'three/addons/loaders/HDRLoader.js';
 import { OBJLoader } from 'three/addons/loaders/OBJLoader.js';
 import { PLYLoader } from 'three/addons/loaders/PLYLoader.js';
 import { describe, expect, inject, test } from 'vitest';
@@ -52,6 +54,33 @@ describe('render', () => {
     );
   });
 
+  test.each([
+    ['hdr', HDRLoader, 0],
+    ['exr', EXRLoader, 9],
+  ])('writes an .%s that three.js reads', async (ending, Loader, top) => {
+    const { cellwalk, read } = workplace();
+    await cellwalk(`render a.json -o a.${ending} --size 9x2 --samples 1 --backend cpu --layers depth`);
+    const { data } = new Loader().setDataType(FloatType).parse(Uint8Array.from(read(`a.${ending}`)).buffer);
+    const colorAt = (pixel) => [...data.subarray(4 * pixel, 4 * pixel + 3)];
+    expect([colorAt(top), colorAt(top + 8), colorAt(17 - top)]).toEqual(
+      [
+        [0, 0, 0.5],
+        [2, 0.18, 0],
+        [0, 0, 0.5],
+      ].map((color) => color.map((value) => expect.closeTo(value, 1.7))),
+    );
+  });
+
+  test('writes layers beside a PNG, and a clear background', async () => {
+    const { cellwalk, read } = workplace();
+    await cellwalk(
+      'render a.json -o a.png --size 2x2 --integrator path --denoise --transparent --layers normal,depth',
+    );
+    expect([...decode(read('a.png')).data.slice(0, 8)]).toEqual([0, 0, 0, 0, 255, 118, 0, 255]);
+    expect([...decode(read('a.normal.png')).data.slice(3, 6)]).toEqual([128, 128, 255]);
+    expect([...decode(read('a.depth.png')).data.slice(0, 6)]).toEqual([0, 0, 0, 255, 255, 255]);
+  });
+
   dataTest('prints the published ray counts with --spd', async () => {
     const { stdout } = await workplace().cellwalk('render --spd --json --backend gpu', sharedPath('tetra'));
     const { tetra } = JSON.parse(readFileSync(dataPath('spd/published-counts.json'), 'utf8'));
@@ -80,7 +109,7 @@ test.each([
   ['render a.json -o nowhere/a.png', 1, 'nowhere/a.png: cannot be written: there is no such file or folder'],
   ['compare a.json bad.json --html old.png', 1, 'bad.json:1:15'],
   ['render a.json', 2, 'expected -o FILE'],
-  ['render a.json -o a.gif', 2, 'expected a name that ends in .png or .pfm'],
+  ['render a.json -o a.gif', 2, 'expected a name that ends in .png, .pfm, .hdr, .exr'],
   ['render a.json -o old.png --size 99999x9', 2, 'width: expected a number of at most 32,768'],
   ['render a.json -o old.png --accelerator grid --build densty=2', 2, 'did you mean "density"?'],
   ['compare a.json --accelerator kd', 2, 'unknown accelerator "kd"'],

@@ -2,24 +2,58 @@ import { expect, test } from 'vitest';
 import { loadScene } from '../../src/index.js';
 import { projectPath } from '../support/data.js';
 import { colorCount, differingPixels } from '../support/images.js';
-import { ADAPTIVE_STRUCTURES, inTurn, tracerFor } from '../support/setting.js';
+import { ADAPTIVE_STRUCTURES, inTurn, sized, tracerFor } from '../support/setting.js';
+import { compareRuns } from '../support/statistics.js';
+import { runsOf } from '../support/studio.js';
 
-const NAMES = Object.keys(import.meta.glob(['../../scenes/*.json', '!**/*.schema.json'])).map((path) =>
-  path.split('/').at(-1),
-);
+const SCENES = Object.entries(
+  import.meta.glob(['../../scenes/*.json', '!**/*.schema.json'], { eager: true, import: 'default' }),
+).map(([path, { render }]) => ({
+  name: path.split('/').at(-1),
+  isPathTraced: render?.integrator === 'path',
+}));
+
+const casesOf = (wanted) =>
+  SCENES.filter(({ isPathTraced }) => isPathTraced === wanted).flatMap(({ name }, index) =>
+    inTurn(index + 1, ADAPTIVE_STRUCTURES).map((structure) => ({ name, ...structure })),
+  );
+
+async function tracersOf(name, options) {
+  const scene = await loadScene(projectPath(`scenes/${name}`));
+  expect(scene.warnings).toEqual([]);
+  return [await tracerFor(scene, options), await tracerFor(scene, { ...options, backend: 'cpu' })];
+}
+
+const expectFinite = (values) =>
+  expect(values.filter((value) => !(value >= 0 && value < Infinity))).toHaveLength(0);
+
 /** Of 19,200. The back ends round differently, which can move an edge across a sample. */
 const MOST_EDGE_PIXELS = 10;
 
-test.each(
-  NAMES.flatMap((name, index) =>
-    inTurn(index + 1, ADAPTIVE_STRUCTURES).map((structure) => ({ name, ...structure })),
-  ),
-)('$name in $label looks the same on the GPU and on the CPU', async ({ name, options }) => {
-  const scene = await loadScene(projectPath(`scenes/${name}`));
-  expect(scene.warnings).toEqual([]);
-  const picture = { width: 160, height: 120, samples: 2 };
-  const onGpu = await (await tracerFor(scene, options)).render(picture);
-  const onCpu = await (await tracerFor(scene, { ...options, backend: 'cpu' })).render(picture);
-  expect(colorCount(onGpu)).toBeGreaterThan(300);
-  expect(differingPixels(onGpu, onCpu)).toBeLessThanOrEqual(MOST_EDGE_PIXELS);
-});
+test.each(casesOf(false))(
+  '$name in $label looks the same on the GPU and on the CPU',
+  async ({ name, options }) => {
+    const [gpu, cpu] = await tracersOf(name, options);
+    const picture = { width: 160, height: 120, samples: 2 };
+    const onGpu = await gpu.render(picture);
+    expectFinite(onGpu.data);
+    expect(colorCount(onGpu)).toBeGreaterThan(300);
+    expect(differingPixels(onGpu, await cpu.render(picture))).toBeLessThanOrEqual(MOST_EDGE_PIXELS);
+    for (const tracer of sized([cpu], [cpu, gpu]))
+      expectFinite((await tracer.render({ integrator: 'path', width: 32, height: 24, samples: 4 })).data);
+  },
+);
+
+test.each(casesOf(true))(
+  '$name in $label converges to one image on the GPU and on the CPU',
+  async ({ name, options }) => {
+    const [gpu, cpu] = await tracersOf(name, options);
+    const [onGpu, onCpu] = [
+      await runsOf(gpu, 0, { denoise: false }),
+      await runsOf(cpu, 100, { denoise: false }),
+    ];
+    for (const run of [...onGpu, ...onCpu]) expectFinite(run);
+    const verdict = compareRuns(onGpu, onCpu);
+    expect(verdict.isOneImage, JSON.stringify(verdict)).toBe(true);
+  },
+);

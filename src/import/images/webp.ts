@@ -1,14 +1,20 @@
-import start from '@jsquash/webp/codec/dec/webp_dec.js';
+import start, { type WebPModule } from '@jsquash/webp/codec/dec/webp_dec.js';
 import program from '@jsquash/webp/codec/dec/webp_dec.wasm?url&inline';
 import type { Decoder } from './decode.js';
 
 // libwebp, and not the browser's decoder, so that Node has it too and no canvas premultiplies the colours.
 
-let decoder: ReturnType<typeof start> | undefined;
+let decoder: Promise<WebPModule> | undefined;
+
+/** The package's own type for it names a namespace that it does not export. */
+const startDecoder = start as (options: {
+  wasmBinary: ArrayBuffer;
+  locateFile(name: string): string;
+}) => Promise<WebPModule>;
 
 /** The format itself allows no side above the limit. */
 export const decodeWebp: Decoder = async (bytes) => {
-  decoder ??= start({
+  decoder ??= startDecoder({
     wasmBinary: Uint8Array.from(atob(program.slice(program.indexOf(',') + 1)), (letter) =>
       letter.charCodeAt(0),
     ).buffer,

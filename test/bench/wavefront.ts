@@ -1,0 +1,104 @@
+// The path integrator cut into three kernels with queues between them, to measure beside the single kernel.
+
+import { encodeDispatch } from '../../src/gpu/job.js';
+import { readBuffer, storageBuffer } from '../support/buffers.js';
+import { tracerFor } from '../support/setting.js';
+import { pathKernels, shadingOf } from '../support/shading.js';
+
+const WGSL = `
+struct Slot {
+  origin: vec3f, density: f32, direction: vec3f, squeeze: f32, vertex: vec3f, width: f32,
+  throughput: vec3f, bounces: u32, absorption: vec3f, isBlurred: u32,
+  numbers: Sampler, taken: u32, goesOn: u32, connection: Connection,
+  found: u32, distance: f32, instance: u32, reference: u32, surface: Surface,
+}
+// Two queues of paths take turns, and the third holds shadow rays.
+struct Queues { counts: array<atomic<u32>, 3>, turn: u32, samples: u32, entries: array<u32> }
+@group(1) @binding(3) var<storage, read_write> slots: array<Slot>;
+@group(1) @binding(4) var<storage, read_write> queues: Queues;
+
+fn push(queue: u32, at: u32) { queues.entries[queue * film.width * film.height + atomicAdd(&queues.counts[queue], 1u)] = at; }
+fn entry(queue: u32, item: u32) -> u32 { return queues.entries[queue * film.width * film.height + item]; }
+
+fn store(at: u32) {
+  let slot = &slots[at];
+  slot.origin = path.origin; slot.direction = path.direction; slot.vertex = path.vertex; slot.density = path.density;
+  slot.throughput = path.throughput; slot.absorption = path.absorption; slot.squeeze = path.squeeze; slot.width = path.width;
+  slot.bounces = path.bounces; slot.isBlurred = u32(path.isBlurred); slot.numbers = numbers;
+}
+
+fn extendAll(item: u32) {
+  if (item >= atomicLoad(&queues.counts[queues.turn])) { return; }
+  let at = entry(queues.turn, item);
+  let slot = &slots[at];
+  if (slot.goesOn == 0u) {
+    startSample(eyeRayOf(vec2u(at % film.width, at / film.width), slot.taken));
+    slot.taken++;
+    store(at);
+  }
+  let seen = sight(slot.origin, slot.direction, FAR);
+  slot.found = u32(seen.found); slot.distance = seen.distance; slot.instance = seen.instance; slot.reference = seen.reference; slot.surface = seen.surface;
+}
+
+fn shadeAll(item: u32) {
+  if (item >= atomicLoad(&queues.counts[queues.turn])) { return; }
+  let at = entry(queues.turn, item);
+  let slot = &slots[at];
+  path = Path(slot.origin, slot.direction, slot.vertex, slot.density, slot.throughput, slot.absorption, slot.squeeze, slot.width, slot.bounces, slot.isBlurred != 0u);
+  numbers = slot.numbers;
+  let goesOn = shade(Sighting(slot.found != 0u, slot.surface, slot.distance, slot.instance, slot.reference, Detail()));
+  pixels[at].color += vec4f(sample.color, 0);
+  slot.goesOn = u32(goesOn);
+  if (goesOn) { store(at); }
+  if (goesOn || slot.taken < queues.samples) { push(1u - queues.turn, at); }
+  if (largest(connection.light) > 0.0) { slot.connection = connection; push(2u, at); }
+}
+
+fn connectAll(item: u32) {
+  if (item >= atomicLoad(&queues.counts[2])) { return; }
+  let at = entry(2u, item);
+  connection = slots[at].connection;
+  connect();
+  pixels[at].color += vec4f(sample.color, 0);
+}
+
+fn nextRound(item: u32) {
+  if (item > 0u) { return; }
+  atomicStore(&queues.counts[queues.turn], 0u);
+  atomicStore(&queues.counts[2], 0u);
+  queues.turn = 1u - queues.turn;
+}`;
+
+/** Returns a function that renders, for scenes without textures. It gives RGBA means. */
+export async function wavefrontOf(scene, options) {
+  const tracer = await tracerFor(scene);
+  const { width, height, samples } = options;
+  const count = width * height;
+  const { device, pipelines, bind } = await pathKernels(
+    tracer,
+    await shadingOf(tracer, options),
+    WGSL,
+    ['extendAll', 'shadeAll', 'connectAll', 'nextRound'],
+    ['storage', 'storage', 'storage'],
+  );
+  return async () => {
+    const start = new Uint32Array(5 + 3 * count).map((_, at) => at - 5);
+    start.set([count, 0, 0, 0, samples]);
+    const buffers = [new Float32Array(4 * count), new Uint8Array(320 * count), start].map((content) =>
+      storageBuffer(device, content),
+    );
+    const groups = bind(buffers);
+    for (let waiting = count; waiting > 0;) {
+      const encoder = device.createCommandEncoder();
+      for (let round = 0; round < 8; round++)
+        pipelines.forEach((pipeline, stage) =>
+          encodeDispatch(encoder, pipeline, groups, stage < 3 ? Math.ceil(waiting / 64) : 1),
+        );
+      device.queue.submit([encoder.finish()]);
+      waiting = new Uint32Array(await readBuffer(device, buffers[2]))[0];
+    }
+    const data = new Float32Array(await readBuffer(device, buffers[0])).map((sum) => sum / samples);
+    for (const buffer of buffers) buffer.destroy();
+    return { data };
+  };
+}

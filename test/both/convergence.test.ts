@@ -1,0 +1,109 @@
+import { describe, expect, test } from 'vitest';
+import { median } from '../../src/math/scalar.js';
+import { IN_BROWSER, tracerFor } from '../support/setting.js';
+import { intercept } from '../support/spies.js';
+import { colorsIn, compareRuns, meanOf, rootMeanSquare } from '../support/statistics.js';
+import { runsOf, STUDIO } from '../support/studio.js';
+
+const studio = () => tracerFor(STUDIO, { accelerator: 'kdtree' });
+
+test('sampling lights, materials or both gives one image, and so does the other back end', async () => {
+  const tracer = await studio();
+  const both = await runsOf(tracer, 0);
+  const others = {
+    lights: await runsOf(tracer, 100, { sampling: 'lights' }),
+    materials: await runsOf(tracer, 200, { sampling: 'materials' }),
+    ...(IN_BROWSER && { cpu: await runsOf(await tracerFor(STUDIO, { backend: 'cpu', threads: 0 }), 300) }),
+  };
+  for (const [name, runs] of Object.entries(others)) {
+    const verdict = compareRuns(both, runs);
+    expect(verdict.isOneImage, `${name}: ${JSON.stringify(verdict)}`).toBe(true);
+    expect(
+      compareRuns(
+        both,
+        runs.map((run) => run.map((value) => 1.05 * value)),
+      ).isOneImage,
+    ).toBe(false);
+  }
+});
+
+test('the error falls at least as the root of the samples', async () => {
+  const tracer = await studio();
+  const errors = [];
+  for (const samples of [16, 64, 256]) {
+    const [one, other] = await Promise.all(
+      [1, 2].map((seed) => tracer.render({ width: 24, height: 16, samples, seed })),
+    );
+    // The median, because a few bright paths would decide a mean of squares.
+    const others = colorsIn(other);
+    errors.push(median(colorsIn(one).map((value, at) => Math.abs(value - others[at]))));
+  }
+  expect(errors[0] / errors[1]).toBeGreaterThan(2);
+  expect(errors[1] / errors[2]).toBeGreaterThan(2);
+});
+
+test('a seed gives the same image however the render is cut into passes, and another seed another', async () => {
+  const tracer = await studio();
+  const options = { width: 12, height: 9, samples: 24, seed: 5 };
+  const counts = [];
+  const { data } = await tracer.render(options);
+  expect((await tracer.render({ ...options, onImage: ({ samples }) => counts.push(samples) })).data).toEqual(
+    data,
+  );
+  expect(counts[0]).toBe(1);
+  expect((await tracer.render({ ...options, seed: 6 })).data).not.toEqual(data);
+});
+
+describe('under a lamp', () => {
+  const ROOM = {
+    camera: { position: [0, 2, 5], lookAt: [0, 0.5, 0], fov: 30 },
+    render: { integrator: 'path', width: 64, height: 48 },
+    objects: [
+      { type: 'sphere', radius: 8, material: { type: 'diffuse', color: [0.6, 0.6, 0.6] } },
+      {
+        type: 'plane',
+        normal: [0, 1, 0],
+        material: { type: 'diffuse', texture: { type: 'checker', colors: ['#eeeeee', '#553311'] } },
+      },
+      {
+        type: 'sphere',
+        center: [0, 0.7, 0],
+        radius: 0.7,
+        material: { type: 'diffuse', color: [0.8, 0.2, 0.2] },
+      },
+      { type: 'sphere', center: [3, 4, 1], radius: 1.5, material: { type: 'emissive', intensity: 8 } },
+    ],
+  };
+
+  test('the denoiser cuts the error by a third or more, and keeps the brightness', async () => {
+    const tracer = await tracerFor(ROOM);
+    const truth = colorsIn(await tracer.render({ samples: 256, seed: 1 }));
+    const [noisy, smooth] = [
+      colorsIn(await tracer.render({ samples: 8 })),
+      colorsIn(await tracer.render({ samples: 8, denoise: true })),
+    ];
+    expect(rootMeanSquare(smooth, truth) / rootMeanSquare(noisy, truth)).toBeLessThan(2 / 3);
+    expect(meanOf(smooth) / meanOf(truth)).toBeCloseTo(1, 1);
+  });
+
+  test('a render stops at a noise level, and half the noise takes about four times the samples', async () => {
+    const tracer = await tracerFor(ROOM);
+    const [rough, fine] = await Promise.all(
+      [0.05, 0.025].map((noise) => tracer.render({ width: 16, height: 12, noise })),
+    );
+    expect(fine.noise).toBeLessThanOrEqual(0.025);
+    expect(fine.noise).toBeGreaterThan(0.02);
+    expect(Math.abs(fine.samples / rough.samples - 4)).toBeLessThan(1.5);
+    expect((await tracer.render({ width: 16, height: 12, noise: 0.001, samples: 20 })).samples).toBe(20);
+  });
+
+  test('a render stops at its time, with at least one sample', async () => {
+    const tracer = await tracerFor(ROOM);
+    expect((await tracer.render({ timeLimit: 1e-9 })).samples).toBe(1);
+    // Each image takes a minute by this clock.
+    let minutes = 0;
+    intercept(performance, 'now', (now) => now() + 60_000 * minutes);
+    await tracer.render({ width: 4, height: 4, timeLimit: 150, onImage: () => minutes++ });
+    expect(minutes).toBe(3);
+  });
+});

@@ -1,0 +1,50 @@
+export const meanOf = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+export const channelOf = ({ data }, channel = 0) => data.filter((_, at) => at % 4 === channel);
+
+export const colorsIn = ({ data }) => data.filter((_, at) => at % 4 < 3);
+
+export const rootMeanSquare = (values, others) =>
+  Math.sqrt(meanOf(values.map((value, at) => (value - others[at]) ** 2)));
+
+/** Pearson's statistic in standard deviations above its mean, by Wilson and Hilferty's cube root. Thin bins are pooled. */
+export function chiSquareScore(observed, expected) {
+  const bins = [[0, 0]];
+  expected.forEach((count, bin) => {
+    if (count >= 10) bins.push([observed[bin], count]);
+    else bins[0] = [bins[0][0] + observed[bin], bins[0][1] + count];
+  });
+  const statistic = bins.reduce((sum, [found, count]) => sum + (found - count) ** 2 / Math.max(count, 10), 0);
+  const variance = 2 / (9 * (bins.length - 1));
+  return (Math.cbrt(statistic / (bins.length - 1)) - 1 + variance) / Math.sqrt(variance);
+}
+
+/** Welch's t for two lists of independent results. */
+export function welch(first, second) {
+  const spread = (list, mean = meanOf(list)) =>
+    meanOf(list.map((value) => (value - mean) ** 2)) / (list.length - 1);
+  // A pixel with no noise may still differ by rounding.
+  return (
+    (meanOf(first) - meanOf(second)) /
+    Math.sqrt(spread(first) + spread(second) + (1e-4 * meanOf(first)) ** 2 + 1e-20)
+  );
+}
+
+/**
+ * Whether two lists of at least 12 independent renders could be of one image: no pixel stands out, the pixels differ no
+ * more than their noise explains, and neither image is brighter on the whole.
+ */
+export function compareRuns(first, second) {
+  const scores = [...first[0].keys()].map((at) =>
+    welch(
+      first.map((run) => run[at]),
+      second.map((run) => run[at]),
+    ),
+  );
+  const [worst, typical, whole] = [
+    Math.max(...scores.map(Math.abs)),
+    meanOf(scores.map((score) => score ** 2)),
+    Math.abs(welch(first.map(meanOf), second.map(meanOf))),
+  ];
+  return { worst, typical, whole, isOneImage: worst < 6 && typical < 1.8 && whole < 4 };
+}

@@ -1,0 +1,94 @@
+import { encode } from 'fast-png';
+import jpeg from 'jpeg-js';
+import { DataTexture, FloatType, RGBAFormat } from 'three';
+import { EXRExporter } from 'three/addons/exporters/EXRExporter.js';
+import { expect, test } from 'vitest';
+import { loadScene } from '../../src/import/load-scene.js';
+import { projectPath, readBytes } from '../support/data.js';
+import { failureOf } from '../support/files.js';
+import { colorsIn } from '../support/statistics.js';
+import { imageOf } from '../support/studio.js';
+
+const load = (scene, files) =>
+  loadScene([
+    new File([JSON.stringify({ objects: [], ...scene })], 'a.json'),
+    ...Object.entries(files).map(([name, bytes]) => new File([bytes], name)),
+  ]);
+const withTexture = (bytes) =>
+  load({ materials: { a: { type: 'diffuse', texture: 'a.img' } } }, bytes ? { 'a.img': bytes } : {});
+const withSky = (bytes) => load({ lights: [{ type: 'environment', url: 'a.img' }] }, { 'a.img': bytes });
+const texelsOf = async (bytes) => [...(await withTexture(bytes)).materials.a.texture.data];
+
+test.each([
+  ['RGB', { channels: 3, data: Uint8Array.of(1, 2, 3, 4, 5, 6) }, [1, 2, 3, 255, 4, 5, 6, 255]],
+  ['grey with alpha', { channels: 2, data: Uint8Array.of(1, 2, 3, 0) }, [1, 1, 1, 2, 3, 3, 3, 0]],
+  [
+    '16 bits',
+    { channels: 1, depth: 16, data: Uint16Array.of(257 * 7, 65535) },
+    [7, 7, 7, 255, 255, 255, 255, 255],
+  ],
+  ['one bit', { channels: 1, depth: 1, data: Uint8Array.of(0b01000000) }, [0, 0, 0, 255, 255, 255, 255, 255]],
+  [
+    'a palette',
+    {
+      channels: 1,
+      palette: [
+        [9, 8, 7],
+        [6, 5, 4],
+      ],
+      data: Uint8Array.of(1, 0),
+    },
+    [6, 5, 4, 255, 9, 8, 7, 255],
+  ],
+])('a PNG of %s is read', async (_kind, image, texels) => {
+  expect(await texelsOf(encode({ width: 2, height: 1, ...image }))).toEqual(texels);
+});
+
+test('a JPEG and a WebP are read', async () => {
+  const orange = jpeg.encode(
+    { width: 8, height: 8, data: Buffer.from(imageOf(8, 8, () => [200, 100, 20, 255]).data) },
+    100,
+  ).data;
+  expect((await texelsOf(orange)).slice(0, 4)).toEqual(
+    [200, 100, 20, 255].map((byte) => expect.closeTo(byte, -0.5)),
+  );
+  // Its first ball is #f2b600.
+  const balls = await texelsOf(await readBytes(projectPath('scenes/textures/billiard-balls.webp')));
+  expect(balls.slice(0, 4)).toEqual([0xf2, 0xb6, 0, 255].map((byte) => expect.closeTo(byte, -0.8)));
+});
+
+test('an HDR and an EXR are read, top row first', async () => {
+  const hdr = Buffer.concat([
+    Buffer.from('#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 2 +X 1\n'),
+    Buffer.of(128, 64, 32, 131, 0, 0, 128, 128),
+  ]);
+  // A three.js texture starts at the bottom.
+  const exr = await new EXRExporter().parse(
+    new DataTexture(Float32Array.of(0, 0, 0.5, 1, 4, 2, 1, 1), 1, 2, RGBAFormat, FloatType),
+  );
+  for (const bytes of [hdr, exr]) {
+    expect([...colorsIn((await withSky(bytes)).lights[0])]).toEqual(
+      [4, 2, 1, 0, 0, 0.5].map((value) => expect.closeTo(value, 5)),
+    );
+  }
+});
+
+const PNG = encode({ width: 2, height: 1, channels: 1, data: Uint8Array.of(1, 2) });
+
+test.each([
+  [undefined, 'it is not among the files given'],
+  [PNG.subarray(0, 45), 'this PNG file is damaged, cut short'],
+  [Buffer.from(PNG).fill(127, 16, 18), 'over the limit of 16,384 a side'],
+  ['<html>404', 'found an HTML page'],
+  ['GIF89a', 'expected an image: PNG, JPEG, WebP'],
+])(
+  'a texture that cannot be read is left out with a warning, and such a sky is an error (%#)',
+  async (bytes, message) => {
+    const { materials, warnings } = await withTexture(bytes);
+    expect([materials.a.texture, warnings]).toEqual([
+      undefined,
+      [expect.stringMatching(new RegExp(`materials.a.texture: a.img: .*${message}`))],
+    ]);
+    if (bytes) expect((await failureOf(withSky(bytes))).message).toContain(message);
+  },
+);
