@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { playwright } from '@vitest/browser-playwright';
+import type { Rolldown } from 'vite';
 import { defineConfig, type TestProjectInlineConfiguration, type ViteUserConfig } from 'vitest/config';
 import manifest from './package.json' with { type: 'json' };
 import { keepConstants, scriptPlugin } from './scripts/script-plugin.js';
@@ -53,6 +54,18 @@ function project(
   return { extends: true, test: { name, include, testTimeout, provide: { sweep }, ...more } };
 }
 
+/** three-gpu-pathtracer imports a name that three-mesh-bvh 0.10 no longer has. */
+const olderBvhForPeer: Rolldown.Plugin = {
+  name: 'older-bvh-for-peer',
+  resolveId: {
+    order: 'pre',
+    handler(id, importer) {
+      const isPeers = importer?.includes('three-gpu-pathtracer') && /^three-mesh-bvh(\/|$)/.test(id);
+      return isPeers ? this.resolve(id.replace('bvh', 'bvh-0.9'), importer) : undefined;
+    },
+  },
+};
+
 function inChrome(name: string, include: string[], sweep: boolean): TestProjectInlineConfiguration {
   const provider = playwright({ launchOptions: launchOptions() });
   return {
@@ -67,7 +80,7 @@ function inChrome(name: string, include: string[], sweep: boolean): TestProjectI
     }),
     server: { fs: { allow: [import.meta.dirname, dataFolder] } },
     // Found late, a dependency would reload the page in the middle of a test.
-    optimizeDeps: { entries: ['src/index.ts', ...include] },
+    optimizeDeps: { entries: ['src/index.ts', ...include], rolldownOptions: { plugins: [olderBvhForPeer] } },
   };
 }
 

@@ -12,7 +12,7 @@ import { interleave, printTable, withSpread } from './measure.js';
 import { peerRenderer } from './peer-paths.js';
 import { wavefrontOf } from './wavefront.js';
 
-const [SIDE, SAMPLES, CONVERGED] = [96, 16, 256];
+const [SIDE, SAMPLES, CONVERGED] = [64, 8, 128];
 
 /** A blue dome with a small sun that gives most of the light. */
 const SKY = {
@@ -118,7 +118,7 @@ test.each(Object.keys(SCENES))('the time to equal error: %s', async (name) => {
 
 test.each(Object.keys(SCENES))('one kernel beside a wavefront: %s', async (name) => {
   const scene = await SCENES[name]();
-  const options = { ...OPTIONS, width: 192, height: 192, samples: SAMPLES };
+  const options = { ...OPTIONS, width: 256, height: 256, samples: SAMPLES };
   const [tracer, wavefront] = [await tracerFor(scene), await wavefrontOf(scene, options)];
   const [whole, split] = await interleave([() => tracer.render(options), wavefront]);
   expect(relativeError(split.output, whole.output)).toBeLessThan(0.01);
@@ -126,7 +126,7 @@ test.each(Object.keys(SCENES))('one kernel beside a wavefront: %s', async (name)
   printTable(name, [
     ['one kernel', 'time of a wavefront'],
     [
-      withSpread((192 ** 2 * SAMPLES + reflection + shadow) / whole.ms / 1000, whole, ' M rays/s'),
+      withSpread((256 ** 2 * SAMPLES + reflection + shadow) / whole.ms / 1000, whole, ' M rays/s'),
       withSpread(split.ms / whole.ms, split, '×'),
     ],
   ]);
