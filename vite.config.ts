@@ -1,10 +1,16 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { playwright } from '@vitest/browser-playwright';
-import type { Rolldown } from 'vite';
+
 import { defineConfig, type TestProjectInlineConfiguration, type ViteUserConfig } from 'vitest/config';
 import manifest from './package.json' with { type: 'json' };
-import { keepConstants, scriptPlugin } from './scripts/script-plugin.js';
+import {
+  dracoWithoutNode,
+  keepConstants,
+  olderBvhForPeer,
+  scriptPlugin,
+  wgslWithoutComments,
+} from './scripts/vite-plugins.js';
 import { launchOptions } from './test/support/browser.js';
 
 const dataFolder = resolve(import.meta.dirname, process.env.CELLWALK_DATA ?? '../shared/data');
@@ -22,6 +28,7 @@ const library: ViteUserConfig['build'] = {
   },
   target: 'es2022',
   minify: false,
+  license: { fileName: 'bundled-licences.md' },
   rolldownOptions: {
     external: [/^node:/, ...external],
     output: { ...keepConstants, chunkFileNames: 'chunks/[name]-[hash].js' },
@@ -30,6 +37,7 @@ const library: ViteUserConfig['build'] = {
 
 const site: ViteUserConfig['build'] = {
   outDir: 'dist/site',
+  license: { fileName: 'bundled-licences.md' },
   target: 'es2022',
   rolldownOptions: {
     output: {
@@ -53,18 +61,6 @@ function project(
   const testTimeout = sweep || name === 'bench' ? HOUR_MS : 240_000;
   return { extends: true, test: { name, include, testTimeout, provide: { sweep }, ...more } };
 }
-
-/** three-gpu-pathtracer imports a name that three-mesh-bvh 0.10 no longer has. */
-const olderBvhForPeer: Rolldown.Plugin = {
-  name: 'older-bvh-for-peer',
-  resolveId: {
-    order: 'pre',
-    handler(id, importer) {
-      const isPeers = importer?.includes('three-gpu-pathtracer') && /^three-mesh-bvh(\/|$)/.test(id);
-      return isPeers ? this.resolve(id.replace('bvh', 'bvh-0.9'), importer) : undefined;
-    },
-  },
-};
 
 function inChrome(name: string, include: string[], sweep: boolean): TestProjectInlineConfiguration {
   const provider = playwright({ launchOptions: launchOptions() });
@@ -94,7 +90,7 @@ const projects = (sweep: boolean) => [
 export default defineConfig(({ mode }) => ({
   // The built site works from any path.
   base: './',
-  plugins: [scriptPlugin()],
+  plugins: [scriptPlugin(), dracoWithoutNode, wgslWithoutComments],
   build: mode === 'library' ? library : site,
   test: {
     // A software adapter takes every core, and a benchmark must have the machine to itself.

@@ -1,7 +1,10 @@
-import { CellwalkError, messageOf, problemError } from '../core/errors.js';
-import { formatBytes, quote } from '../core/format.js';
-import { LIMITS } from '../core/limits.js';
+import { CellwalkError, messageOf } from '../core/errors.js';
+import { quote } from '../core/format.js';
 import { platform } from '../core/platform.js';
+import { checkFileSize, collectBytes } from './content.js';
+import { bareName } from './endings.js';
+import { fileFault } from './format.js';
+import { latin1, refuseHtml } from './text.js';
 
 /** A file that can be read, and that can name files beside it. */
 export interface Resource {
@@ -11,12 +14,6 @@ export interface Resource {
   identity: string | File;
   read(signal?: AbortSignal): Promise<Uint8Array>;
   sibling(reference: string): Resource;
-}
-
-export function checkFileSize(file: string, bytes: number): void {
-  if (bytes <= LIMITS.fileBytes) return;
-  const message = `the file is ${formatBytes(bytes)}, over the limit of ${formatBytes(LIMITS.fileBytes)}`;
-  throw problemError([{ file, message }], 'limit-exceeded');
 }
 
 export function readFailure(file: string, reason: string, cause?: unknown): CellwalkError {
@@ -69,21 +66,69 @@ function urlResource(url: URL, name: string): Resource {
 
 async function download(url: URL, name: string, signal?: AbortSignal): Promise<Uint8Array> {
   const response = await fetch(url, { signal });
-  const reader = response.body?.getReader();
   try {
     if (!response.ok)
       throw readFailure(name, `the server answered ${response.status} ${response.statusText}`.trim());
     checkFileSize(name, Number(response.headers.get('content-length')));
-    const chunks: Uint8Array<ArrayBuffer>[] = [];
-    let received = 0;
-    for (let chunk = await reader?.read(); chunk?.value; chunk = await reader?.read()) {
-      checkFileSize(name, (received += chunk.value.length));
-      chunks.push(chunk.value);
-    }
-    return new Uint8Array(await new Blob(chunks).arrayBuffer());
-  } finally {
-    reader?.cancel().catch(() => undefined);
+  } catch (error) {
+    await response.body?.cancel();
+    throw error;
   }
+  return response.body ? collectBytes(response.body, name) : new Uint8Array();
+}
+
+/**
+ * A file that a model names by a path on its maker's disk. It is looked for as written, then by its bare name, and
+ * then in lower case, since a server minds the case.
+ */
+export function namedByModel(model: Resource, written: string): Resource {
+  const path = written.replace(/\\+/g, '/');
+  const paths = new Set([
+    ...(/^([a-z]:|\/\/)/i.test(path) ? [] : [path]),
+    bareName(path),
+    path.replace(/^([a-z]:|\/\/).*\//i, '').toLowerCase(),
+  ]);
+  let found = model;
+  return {
+    name: written,
+    identity: `${typeof model.identity === 'string' ? model.identity : model.identity.webkitRelativePath} ${written}`,
+    async read(signal) {
+      let failure: unknown;
+      for (const tried of paths) {
+        try {
+          const candidate = model.sibling(tried.split('/').map(encodeURIComponent).join('/'));
+          const bytes = await candidate.read(signal);
+          // Many servers answer a missing file with their front page.
+          refuseHtml(latin1(bytes, 64), written);
+          found = candidate;
+          return bytes;
+        } catch (error) {
+          failure ??= error;
+        }
+      }
+      throw failure instanceof CellwalkError
+        ? fileFault(written, failure.problems[0].message, failure.code)
+        : failure;
+    },
+    sibling: (reference) => found.sibling(reference),
+  };
+}
+
+export function bytesResource(name: string, bytes: Uint8Array): Resource {
+  return { name, identity: name, read: () => Promise.resolve(bytes), sibling: resourceAt };
+}
+
+/** Tells `onRead` of every file that is read through `resource`. */
+export function watched(resource: Resource, onRead: (file: Resource, bytes: Uint8Array) => void): Resource {
+  return {
+    ...resource,
+    async read(signal) {
+      const bytes = await resource.read(signal);
+      onRead(resource, bytes);
+      return bytes;
+    },
+    sibling: (reference) => watched(resource.sibling(reference), onRead),
+  };
 }
 
 /** One of the files that a user picked or dropped together. */
@@ -100,7 +145,7 @@ export function fileResource(file: File, files: readonly File[]): Resource {
       }
     },
     sibling(reference) {
-      if (/^https?:/i.test(reference)) return resourceAt(reference);
+      if (/^(https?|data):/i.test(reference)) return resourceAt(reference);
       return fileResource(findFile(reference, file, files), files);
     },
   };
@@ -113,14 +158,23 @@ function findFile(reference: string, from: File, files: readonly File[]): File {
   const exact = files.find((file) => urlOf(file).href === wanted);
   if (exact) return exact;
   // A file picker drops the folders, so the bare name has to do.
-  const bareName = (path: string) => path.replace(/^.*[\\/]/, '');
-  const named = files.filter(
-    (file) => bareName(file.name).toLowerCase() === bareName(reference).toLowerCase(),
-  );
+  const wantedName = bareName(unescaped(reference)).toLowerCase();
+  const named = files.filter((file) => bareName(file.name).toLowerCase() === wantedName);
+  const inOtherCase = named.find((file) => urlOf(file).href.toLowerCase() === wanted.toLowerCase());
+  if (inOtherCase) return inOtherCase;
   if (named.length === 1) return named[0];
   const reason =
     named.length === 0
       ? `it is not among the files given; open it together with ${quote(from.name)}`
       : 'several of the files given have that name';
   throw readFailure(reference, reason);
+}
+
+/** A path may be a URL's, or hold a plain "%". */
+export function unescaped(reference: string): string {
+  try {
+    return decodeURIComponent(reference);
+  } catch {
+    return reference;
+  }
 }

@@ -7,6 +7,7 @@ import { positionFinder } from './text.js';
 const [LINE_FEED, SPACE, HASH, BACKSLASH, NO_BREAK_SPACE, BYTE_ORDER_MARK] = [
   0x0a, 0x20, 0x23, 0x5c, 0xa0, 0xfeff,
 ];
+const [MINUS, POINT, ZERO] = [0x2d, 0x2e, 0x30];
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$/;
 
 const isBlank = (code: number) => code <= SPACE || code === NO_BREAK_SPACE || code === BYTE_ORDER_MARK;
@@ -48,6 +49,48 @@ export class Scanner {
     return this.text.slice(this.wordStart, this.at);
   }
 
+  /** A name or a path, which may hold spaces and "#". A comment after it needs a space on both sides of its own. */
+  restOfLine(): string {
+    const start = this.at;
+    this.skipToLineEnd();
+    return this.text
+      .slice(start, this.at)
+      .replace(/\s#\s.*/, '')
+      .trim()
+      .replace(/\s/g, ' ')
+      .replace(/^"(.*)"$/, '$1');
+  }
+
+  private skipToLineEnd(): void {
+    const end = this.text.indexOf('\n', this.at);
+    this.at = end < 0 ? this.text.length : end;
+  }
+
+  /** A short decimal, without the cost of making a string of it. Its digits and a power of ten are exact, so it rounds rightly. */
+  private plainNumber(): number {
+    this.skipBlanks(this.byLine);
+    const { text, at: start } = this;
+    const isNegative = text.charCodeAt(start) === MINUS;
+    let at = start + +isNegative,
+      digits = 0,
+      value = 0,
+      divisor = 0;
+    for (; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code >= ZERO && code <= ZERO + 9) {
+        value = 10 * value + (code - ZERO);
+        divisor *= 10;
+        digits++;
+      } else if (code === POINT && divisor === 0) divisor = 1;
+      else if (code <= SPACE) break;
+      else return NaN;
+    }
+    if (digits === 0 || digits > 15) return NaN;
+    this.wordStart = start;
+    this.at = at;
+    return (isNegative ? -value : value) / (divisor || 1);
+  }
+
   peek(): string {
     const { at, wordStart } = this;
     const word = this.word();
@@ -61,6 +104,8 @@ export class Scanner {
   }
 
   number(what: string): number {
+    const plain = this.plainNumber();
+    if (!Number.isNaN(plain)) return plain;
     const word = this.word();
     if (!DECIMAL.test(word)) this.unexpected(`a number for ${what}`, word);
     const value = Number(word);
@@ -93,14 +138,13 @@ export class Scanner {
     return this.byLine && /^[ \t]*\n/.test(this.text.slice(this.at + 1, this.at + 32));
   }
 
-  private skipBlanks(stopAtLineEnd: boolean): void {
+  skipBlanks(stopAtLineEnd: boolean): void {
     const { text } = this;
     while (this.at < text.length) {
       const code = text.charCodeAt(this.at);
       if (code === LINE_FEED && stopAtLineEnd) return;
       if (isBlank(code)) this.at++;
-      else if (code === HASH)
-        this.at = text.includes('\n', this.at) ? text.indexOf('\n', this.at) : text.length;
+      else if (code === HASH) this.skipToLineEnd();
       else if (code === BACKSLASH && this.continuesLine()) this.at = text.indexOf('\n', this.at) + 1;
       else return;
     }

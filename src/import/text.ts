@@ -1,6 +1,10 @@
 import { problemError } from '../core/errors.js';
 
-function utf16Encoding(bytes: Uint8Array): string | undefined {
+/** The first bytes, each as one letter. */
+export const latin1 = (bytes: Uint8Array, length: number): string =>
+  String.fromCharCode(...bytes.subarray(0, length));
+
+export function utf16Encoding(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
   // With no byte-order mark: every format starts in ASCII, so every second byte is zero.

@@ -1,26 +1,39 @@
 import { randomUUID } from 'node:crypto';
-import { constants, rmSync, renameSync, writeFileSync } from 'node:fs';
-import { access, readFile, realpath, stat } from 'node:fs/promises';
+import { constants, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { access, readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CellwalkError, messageOf } from '../core/errors.js';
-import { checkFileSize } from '../import/resource.js';
+import { checkFileSize } from '../import/content.js';
 
 const REASONS: Partial<Record<string, string>> = {
   ENOENT: 'there is no such file or folder',
   ENOTDIR: 'a part of its path is not a folder',
   EACCES: 'permission is denied',
   EISDIR: 'it is a folder',
+  EADDRINUSE: 'it is in use',
   ENOSPC: 'the disk is full',
   EROFS: 'the file system is read-only',
 };
 
-const reasonOf = (error: unknown) => REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
+export const reasonOf = (error: unknown) =>
+  REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
 
-export async function readSceneFile(url: URL): Promise<Uint8Array> {
+/** Files made on Windows and macOS name each other in any letter case. */
+export async function inAnyCase(path: string): Promise<string> {
+  if (path === dirname(path) || (await stat(path).catch(() => undefined))) return path;
+  const folder = await inAnyCase(dirname(path));
+  const matches = (await readdir(folder).catch(() => [])).filter(
+    (name) => name.toLowerCase() === basename(path).toLowerCase(),
+  );
+  return join(folder, matches.length === 1 ? matches[0] : basename(path));
+}
+
+export async function readLocalFile(url: URL): Promise<Uint8Array> {
   try {
-    checkFileSize(fileURLToPath(url), (await stat(url)).size);
-    return await readFile(url);
+    const path = await inAnyCase(fileURLToPath(url));
+    checkFileSize(path, (await stat(path)).size);
+    return await readFile(path);
   } catch (cause) {
     throw cause instanceof CellwalkError ? cause : new Error(reasonOf(cause), { cause });
   }

@@ -73,7 +73,7 @@ const materialKinds = z.discriminatedUnion('type', [
 ]);
 
 export type Material = z.output<typeof materialKinds>;
-type MaterialDescription = z.input<typeof materialKinds>;
+export type MaterialDescription = z.input<typeof materialKinds>;
 
 /** A name for the type keeps it from being spelt out in the declaration of every object. */
 export interface MaterialSchema extends z.ZodType<Material, MaterialDescription> {

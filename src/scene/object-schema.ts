@@ -17,7 +17,13 @@ function checkAxis({ from, to }: { from: Vec3; to: Vec3 }, context: z.Refinement
 
 const meshFields = strictObject({
   type: z.literal('mesh'),
-  url: z.string().optional().describe('An OBJ file, relative to the scene file'),
+  url: z.string().optional().describe('An OBJ, PLY, STL or glTF file, relative to the scene file'),
+  creaseAngle: z
+    .number()
+    .min(0)
+    .max(180)
+    .optional()
+    .describe('For a file without normals: faces that meet at more than this keep their edge'),
   positions: coordinateList(3).optional(),
   indices: indexList(3)
     .optional()
@@ -40,6 +46,7 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.RefinementCtx):
     refuse(context, [], 'expected a "url", or "positions" and "indices"');
     return;
   }
+  if (mesh.creaseAngle !== undefined) refuse(context, ['creaseAngle'], 'only a mesh with a "url" has this');
   const vertices = positions.length / 3;
   const expectLength = (key: string, list: ArrayLike<number> | undefined, count: number, each: string) => {
     if (list && list.length !== count)

@@ -12,7 +12,7 @@ const fields = strictObject({
   scheme: z.enum(['catmull-clark', 'butterfly']).default('catmull-clark'),
   levels: z.int().min(0).max(12).optional().describe('By default as many as the tolerance needs'),
   tolerance,
-  url: z.string().optional().describe('An OBJ file, relative to the scene file'),
+  url: z.string().optional().describe('An OBJ, PLY or STL file, relative to the scene file'),
   positions: coordinateList(3).optional(),
   faces: faces.optional().describe('Each a list of vertices, counted from 0'),
   uvs: coordinateList(2).optional(),

@@ -2,7 +2,7 @@ import { Task, type Steps } from '../core/task.js';
 import { clamp } from '../math/scalar.js';
 import { readVec3 } from '../math/vec3.js';
 import { luminance, LUMINANCE } from '../scene/color.js';
-import { varianceOfMean, type Exposed } from './develop.js';
+import { varianceOfMean, type Exposed } from './exposed.js';
 import { FILM_PIXEL, filmWords } from './film.js';
 import { WAVELETS, type NoisyTile } from './wavelets.js';
 

@@ -1,66 +1,37 @@
-import { normalize, readVec3, scale } from '../math/vec3.js';
-import { luminance } from '../scene/color.js';
-import { FILM_PIXEL, filmWords } from './film.js';
-import type { Layer, RenderSettings } from './settings.js';
+import { Task } from '../core/task.js';
+import { denoise } from './denoise.js';
+import type { DisplayOptions } from './display.js';
+import { colorsOf, layerOf, noiseOf, type Exposed } from './exposed.js';
+import type { Layer, RenderedImage } from './settings.js';
+import type { NoisyTile } from './wavelets.js';
 
-// From a film's sums to an image.
-
-/** A film of `samples` samples a pixel. */
-export interface Exposed {
-  settings: RenderSettings;
-  film: Float32Array;
-  samples: number;
+/** The options that make an image of a film, and change none of its sums. */
+export interface Development extends DisplayOptions {
+  denoise: boolean;
+  layers?: Layer[];
+  noise?: number;
 }
 
-/** The mean colours. `unit` is a length of 1 in the frame. With `mayOverwrite` the result may be the film itself. */
-export function colorsOf(
-  { settings, film, samples }: Exposed,
-  unit: number,
+/** With `mayOverwrite` the film is used up. `filter` is a back end's `filterTile`. */
+export async function developImage(
+  exposed: Exposed,
+  options: Development,
   mayOverwrite: boolean,
-): Float32Array {
-  const words = filmWords(settings);
-  const data = mayOverwrite && words === 4 ? film : new Float32Array((4 * film.length) / words);
-  const divisor = samples * (settings.integrator === 'depth' ? unit : 1);
-  for (let at = 0, out = 0; at < film.length; at += words, out += 4) {
-    for (let channel = 0; channel < 3; channel++) data[out + channel] = film[at + channel] / divisor;
-    data[out + 3] = film[at + FILM_PIXEL.ALPHA] / samples;
-  }
-  return data;
-}
-
-export function layerOf({ settings, film, samples }: Exposed, unit: number, layer: Layer): Float32Array {
-  const words = filmWords(settings);
-  const pixels = film.length / words;
-  if (layer === 'depth')
-    return new Float32Array(pixels).map(
-      (_, pixel) => film[words * pixel + FILM_PIXEL.NEAREST] / unit || Infinity,
-    );
-  const values = new Float32Array(3 * pixels);
-  for (let pixel = 0; pixel < pixels; pixel++) {
-    const sum = readVec3(film, words * pixel + (layer === 'normal' ? FILM_PIXEL.NORMAL : FILM_PIXEL.ALBEDO));
-    values.set(layer === 'normal' ? normalize(sum, [0, 0, 0]) : scale(sum, 1 / samples), 3 * pixel);
-  }
-  return values;
-}
-
-/** Of a mean of `samples` numbers, given their sum and the sum of their squares. */
-export const varianceOfMean = (sum: number, squares: number, samples: number): number =>
-  Math.max(squares / samples - (sum / samples) ** 2, 0) / Math.max(samples - 1, 1);
-
-/**
- * The root mean square of each pixel's standard error, as a share of its luminance or, if that is more, of the image's.
- * It takes the samples for independent, so the true error is lower.
- */
-export function noiseOf({ settings, film, samples }: Exposed): number {
-  const words = filmWords(settings);
-  const pixels = film.length / words;
-  const sumAt = (at: number) => luminance(film[at], film[at + 1], film[at + 2]);
-  let [typical, squares] = [0, 0];
-  for (let at = 0; at < film.length; at += words) typical += sumAt(at) / pixels;
-  if (typical === 0) return 0;
-  for (let at = 0; at < film.length; at += words)
-    squares +=
-      varianceOfMean(sumAt(at), film[at + FILM_PIXEL.SQUARES], samples) /
-      (Math.max(sumAt(at), typical) / samples) ** 2;
-  return Math.sqrt(squares / pixels);
+  filter: (tile: NoisyTile) => Promise<Float32Array>,
+  task: Task,
+): Promise<RenderedImage> {
+  const { width, height, integrator } = exposed.settings;
+  const { layers, exposure, toneMapping } = options;
+  const data = colorsOf(exposed, mayOverwrite);
+  if (options.denoise) await denoise(exposed, data, filter, task);
+  return {
+    width,
+    height,
+    data,
+    integrator,
+    samples: exposed.samples,
+    ...(options.noise && { noise: noiseOf(exposed) }),
+    ...(layers && { layers: Object.fromEntries(layers.map((layer) => [layer, layerOf(exposed, layer)])) }),
+    ...((exposure ?? toneMapping) !== undefined && { display: { exposure, toneMapping } }),
+  };
 }

@@ -15,7 +15,10 @@ import { tracerOptionsSchema, type TracerOptions } from './options.js';
 import { SceneTracer, type Tracer } from './tracer.js';
 
 /** Compiles a scene, builds its structure and, on the GPU back end, uploads both. */
-export async function createTracer(source: SceneSource, given: TracerOptions = {}): Promise<Tracer> {
+export const createTracer = (source: SceneSource, options: TracerOptions = {}): Promise<Tracer> =>
+  createSceneTracer(source, options);
+
+export async function createSceneTracer(source: SceneSource, given: TracerOptions): Promise<SceneTracer> {
   const options = parseOptions(tracerOptionsSchema, given, 'createTracer');
   const named =
     options.accelerator === 'auto'

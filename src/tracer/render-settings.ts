@@ -108,6 +108,9 @@ export function filmSettings({ render: ofScene }: SceneData, given: RenderOption
 
 export type FilmSettings = ReturnType<typeof filmSettings>;
 
+export const needsGuides = ({ denoise, noise, layers }: FilmSettings): boolean =>
+  denoise || noise !== undefined || layers !== undefined;
+
 export function renderSettings(
   scene: SceneData,
   { frame, bounds }: PackedLevel,
@@ -135,7 +138,7 @@ export function renderSettings(
     transparent: isPicture(integrator) ? (options.transparent ?? false) : integrator !== 'cost',
     clamp: options.clamp ?? 0,
     sampling: options.sampling ?? 'both',
-    guides: options.denoise || options.noise !== undefined || options.layers !== undefined,
+    guides: needsGuides(options),
     view,
     eyeWidth: view.isParallel ? cone : 0,
     spread: view.isParallel ? 0 : cone,

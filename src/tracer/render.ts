@@ -5,17 +5,18 @@ import { Catalogue } from '../compile/catalogue.js';
 import type { World } from '../compile/world.js';
 import { allocate } from '../core/errors.js';
 import { Task } from '../core/task.js';
-import { denoise } from '../shading/denoise.js';
-import { colorsOf, layerOf, noiseOf, type Exposed } from '../shading/develop.js';
+import type { Interval } from '../math/interval.js';
+import { developImage } from '../shading/develop.js';
+import { noiseOf, type Exposed } from '../shading/exposed.js';
 import { filmWords } from '../shading/film.js';
-import { noCounters, type RenderedImage } from '../shading/settings.js';
+import { noCounters, type RenderCounters, type RenderedImage } from '../shading/settings.js';
 import type { Backend } from './backend.js';
 import type { Compiled } from './compiled.js';
-import { filmSettings, renderSettings, type RenderOptions } from './render-settings.js';
+import { filmSettings, renderSettings, type FilmSettings, type RenderOptions } from './render-settings.js';
 
 // Renders in passes, until the samples, the time or the noise level say to stop.
 
-/** Between two images for `onImage`, unless making one takes long. */
+/** Of a pass, unless what follows it takes long. */
 const PASS_MS = 400;
 const MOST_GROWTH = 4;
 /** The noise is judged at fixed counts, so that the result does not depend on the machine's speed. */
@@ -37,79 +38,95 @@ export function appearanceOf({ scene, world, packed: { catalogue } }: Compiled):
   return appearance;
 }
 
-export async function renderImage(
+/** How the command steers a render: to one band of the image, on from earlier samples, and with time between passes. */
+export interface Course {
+  rows?: Interval;
+  earlier?: Pick<Exposed, 'film' | 'samples'>;
+  /** Gets the film when more passes are to come, and all its pixels have the same samples. */
+  afterPass?: (exposed: Exposed, counters?: RenderCounters) => unknown;
+}
+
+export async function expose(
   compiled: Compiled,
   backend: Backend,
-  given: RenderOptions,
+  options: FilmSettings,
+  { rows, earlier, afterPass }: Course,
   task: Task,
-): Promise<RenderedImage> {
+): Promise<{ exposed: Exposed; counters?: RenderCounters }> {
   const started = performance.now();
-  const options = filmSettings(compiled.scene, given);
   const settings = renderSettings(compiled.scene, compiled.world.top, options);
-  const { width, height, integrator } = settings;
-  const { timeLimit = Infinity, noise: wantedNoise, layers, exposure, toneMapping } = options;
-  const film = allocate(
-    `an image of ${width}×${height}`,
-    () => new Float32Array(filmWords(settings) * width * height),
-  );
-  const exposed: Exposed = { settings, film, samples: 0 };
-  const counters = settings.counters ? noCounters() : undefined;
+  const { width, height, integrator, guides } = settings;
+  const { timeLimit = Infinity, noise: wantedNoise } = options;
+  const [top, bottom] = rows ?? [0, height];
+  const film =
+    earlier?.film ??
+    allocate(
+      `an image of ${width}×${height}`,
+      () => new Float32Array(filmWords(settings) * width * (bottom - top)),
+    );
+  const exposed: Exposed = {
+    settings: { width, height, integrator, guides },
+    unit: compiled.world.top.frame.scale,
+    film,
+    samples: earlier?.samples ?? 0,
+  };
+  const result = { exposed, counters: settings.counters ? noCounters() : undefined };
   const appearance = await task.wait(appearanceOf(compiled));
 
-  const develop = async (isLast: boolean): Promise<RenderedImage> => {
-    const unit = compiled.world.top.frame.scale;
-    const data = colorsOf(exposed, unit, isLast);
-    const quiet = task.part(0, 0);
-    if (options.denoise) await denoise(exposed, data, (tile) => backend.filter(tile, quiet), quiet);
-    return {
-      width,
-      height,
-      data,
-      integrator,
-      samples: exposed.samples,
-      ...(counters && { counters: { ...counters } }),
-      ...(wantedNoise && { noise: noiseOf(exposed) }),
-      ...(layers && {
-        layers: Object.fromEntries(layers.map((layer) => [layer, layerOf(exposed, unit, layer)])),
-      }),
-      ...((exposure ?? toneMapping) !== undefined && { display: { exposure, toneMapping } }),
-    };
-  };
-
-  const isPaced = given.onImage !== undefined || timeLimit < Infinity;
+  const [isPaced, start] = [afterPass !== undefined || timeLimit < Infinity, exposed.samples];
   let [count, expected, noiseCheck] = [
     isPaced ? 1 : Infinity,
     settings.samples,
     wantedNoise ? FIRST_NOISE_CHECK : Infinity,
   ];
+  const shareAt = (sample: number) => Math.min((sample - start) / Math.max(expected - start, 1), 1);
   for (;;) {
     const [firstSample, passStart] = [exposed.samples, performance.now()];
+    while (noiseCheck <= firstSample) noiseCheck = Math.ceil(noiseCheck * NOISE_CHECK_GROWTH);
     const endSample = Math.min(firstSample + count, noiseCheck, settings.samples);
-    const progress = task.part(Math.min(firstSample / expected, 1), Math.min(endSample / expected, 1));
+    const pass = { settings, firstSample, endSample, firstPixel: top * width, film };
     await backend.render(
-      { settings, firstSample, endSample, firstPixel: 0, film },
+      pass,
       appearance,
-      { counters },
-      progress,
+      { counters: result.counters },
+      task.part(shareAt(firstSample), shareAt(endSample)),
     );
     exposed.samples = endSample;
     const passEnd = performance.now();
     const sampleMs = (passEnd - passStart) / (endSample - firstSample);
     const affordable = () => (1000 * timeLimit - (performance.now() - started)) / sampleMs;
-    if (endSample === settings.samples || affordable() < 0.5) return develop(true);
-
+    if (endSample === settings.samples || affordable() < 0.5) return result;
     if (wantedNoise && endSample === noiseCheck) {
       const excess = noiseOf(exposed) / wantedNoise;
-      if (excess <= 1) return develop(true);
+      if (excess <= 1) return result;
       expected = Math.min(endSample * excess * excess, settings.samples);
-      noiseCheck = Math.ceil(endSample * NOISE_CHECK_GROWTH);
     }
     if (!isPaced) continue;
-    if (given.onImage) await given.onImage(await develop(false));
+    await afterPass?.(exposed, result.counters);
     // The first pass also compiles the kernel, so it says little about the later ones.
-    if (firstSample > 0 && timeLimit < Infinity)
+    if (firstSample > start && timeLimit < Infinity)
       expected = Math.min(endSample + affordable(), settings.samples);
     const passMs = Math.max(PASS_MS, 2 * (performance.now() - passEnd));
     count = Math.max(Math.round(Math.min(passMs / sampleMs, affordable(), MOST_GROWTH * endSample)), 1);
   }
+}
+
+export async function renderImage(
+  compiled: Compiled,
+  backend: Backend,
+  given: RenderOptions,
+  course: Course,
+  task: Task,
+): Promise<RenderedImage> {
+  const options = filmSettings(compiled.scene, given);
+  const quiet = task.part(0, 0);
+  const develop = async (exposed: Exposed, counters: RenderCounters | undefined, isLast: boolean) => ({
+    ...(await developImage(exposed, options, isLast, (tile) => backend.filter(tile, quiet), quiet)),
+    ...(counters && { counters: { ...counters } }),
+  });
+  const { onImage } = given;
+  const afterPass: Course['afterPass'] =
+    onImage && (async (exposed, counters) => onImage(await develop(exposed, counters, false)));
+  const { exposed, counters } = await expose(compiled, backend, options, { afterPass, ...course }, task);
+  return develop(exposed, counters, true);
 }

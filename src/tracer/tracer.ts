@@ -25,7 +25,6 @@ import {
   type QueryOptions,
 } from './options.js';
 import type { RenderOptions } from './render-settings.js';
-import { renderImage } from './render.js';
 import { statsOf, type TracerFacts, type TracerStats } from './stats.js';
 import { Turns } from './turns.js';
 
@@ -94,8 +93,18 @@ export class SceneTracer implements Tracer {
     return inside;
   }
 
-  async render(options: RenderOptions = {}): Promise<RenderedImage> {
-    return this.inTurn('render', options, (task) => renderImage(this.compiled, this.backend, options, task));
+  render(options: RenderOptions = {}): Promise<RenderedImage> {
+    return this.withScene(options, async (compiled, backend, task) =>
+      (await import('./render.js')).renderImage(compiled, backend, options, {}, task),
+    );
+  }
+
+  /** Takes a render's turn. The command steers its renders through this. */
+  async withScene<Result>(
+    options: TaskOptions,
+    work: (compiled: Compiled, backend: Backend, task: Task) => Promise<Result>,
+  ): Promise<Result> {
+    return this.inTurn('render', options, (task) => work(this.compiled, this.backend, task));
   }
 
   async update(changes: readonly Change[], options: TaskOptions = {}): Promise<UpdateReport> {

@@ -1,6 +1,9 @@
 import { Task, type TaskOptions } from '../core/task.js';
-import { extensionOf, loadFrom, resourceOf } from '../import/load-scene.js';
+import { readContent } from '../import/content.js';
+import { extensionOf, isModelName } from '../import/endings.js';
+import { loadFile } from '../import/load-scene.js';
 import { fileResource, type Resource } from '../import/resource.js';
+import { resourceOf } from '../import/sources.js';
 import { decodeText } from '../import/text.js';
 import type { Scene } from '../scene/schema.js';
 
@@ -45,7 +48,7 @@ export async function loadDocument(
   const task = new Task('load', options);
   if (!latest || latest.source !== source || edit === undefined) latest = { source, cache: new Map() };
   const own = cached(
-    (source === undefined ? undefined : resourceOf(source)) ?? fileResource(new File([], UNNAMED), []),
+    source === undefined ? fileResource(new File([], UNNAMED), []) : resourceOf(source),
     latest.cache,
   );
   const fileName = gallery ? `${gallery}.json` : own.name.replace(/[?#].*$/, '').replace(/^.*\//, '');
@@ -55,13 +58,16 @@ export async function loadDocument(
       name: `${fileName.replace(/\.\w+$/, '')}.json`,
       read: () => Promise.resolve(new TextEncoder().encode(edit)),
     };
-    return { scene: await loadFrom(edited, edit, task), fileName };
+    return { scene: await loadFile(edited, task), fileName };
   }
-  const scene = await loadFrom(own, source ?? '', task);
+  const scene = await loadFile(own, task);
   return {
     scene,
     fileName,
-    text: ['nff', 'obj'].includes(extensionOf(own.name)) ? undefined : decodeText(await own.read(), own.name),
+    text:
+      isModelName(own.name) || extensionOf(own.name) === 'nff'
+        ? undefined
+        : decodeText(await readContent(own, task), own.name),
   };
 }
 
@@ -69,11 +75,13 @@ export async function loadDocument(
 export function sceneText({ edit }: SceneDocument, { scene, text, fileName }: LoadedDocument): string {
   const written = edit ?? text;
   if (written !== undefined) return written;
-  const settings = Object.entries(scene).filter(([key]) => key !== 'objects' && key !== 'warnings');
+  const isModel = isModelName(fileName);
+  const leftOut = ['objects', 'warnings', ...(isModel ? ['materials', 'definitions'] : [])];
+  const settings = Object.entries(scene).filter(([key]) => !leftOut.includes(key));
   const plain = (_key: string, value: unknown) =>
     ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
   // A model stays in its own file, which is far smaller than its numbers in JSON.
-  const listed = extensionOf(fileName) === 'obj' ? [{ type: 'mesh', url: fileName }] : scene.objects;
+  const listed = isModel ? [{ type: 'mesh', url: fileName }] : scene.objects;
   const head = settings.map(([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value)},\n`);
   return `{\n${head.join('')}  "objects": [\n${listed.map((object) => `    ${JSON.stringify(object, plain)}`).join(',\n')}\n  ]\n}\n`;
 }

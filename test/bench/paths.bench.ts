@@ -79,41 +79,19 @@ test.each(Object.keys(SCENES))('the time to equal error: %s', async (name) => {
     const tracer = await tracerFor(scene, { device: await newDevice() });
     return (samples, seed) => tracer.render({ ...OPTIONS, samples, seed });
   });
-  const peers = [
-    await first(() => peerRenderer(scene, SIDE, false)),
-    await first(() => peerRenderer(scene, SIDE, true)),
-  ];
-  const truth = await own.render(CONVERGED, 1);
-  const rows = [
-    [
-      '',
-      'first picture',
-      'samples',
-      'error',
-      'time',
-      "cellwalk's samples for that error",
-      "cellwalk's share of the time",
-    ],
-  ];
-  for (const [index, peer] of peers.entries()) {
-    const converged = await peer.render(CONVERGED);
-    // Both must have rendered the same scene.
-    expect(median(colorsIn(converged)) / median(colorsIn(truth))).toBeCloseTo(1, 0.5);
-    const error = relativeError(await peer.render(SAMPLES), converged);
-    let samples = 1;
-    while (relativeError(await own.render(samples), truth) > error) samples++;
-    const [theirs, ours] = await interleave([() => peer.render(SAMPLES), () => own.render(samples)], 3);
-    rows.push([
-      `peer, ${index ? 'one kernel' : 'wavefront'}`,
-      `${formatCount(peer.firstMs)} ms`,
-      SAMPLES,
-      formatFigure(error),
-      withSpread(theirs.ms, theirs, ' ms'),
-      samples,
-      withSpread(ours.ms / theirs.ms, ours),
-    ]);
-  }
-  printTable(`${name}; cellwalk's first picture took ${formatCount(own.firstMs)} ms`, rows);
+  const peer = await first(() => peerRenderer(scene, SIDE));
+  const [truth, converged] = [await own.render(CONVERGED, 1), await peer.render(CONVERGED)];
+  // Both must have rendered the same scene.
+  expect(median(colorsIn(converged)) / median(colorsIn(truth))).toBeCloseTo(1, 0.5);
+  const error = relativeError(await peer.render(SAMPLES), converged);
+  let samples = 1;
+  while (relativeError(await own.render(samples), truth) > error) samples++;
+  const [theirs, ours] = await interleave([() => peer.render(SAMPLES), () => own.render(samples)], 3);
+  printTable(`${name}, to an error of ${formatFigure(error)}`, [
+    ['', 'first picture', 'samples', 'time'],
+    ['peer', `${formatCount(peer.firstMs)} ms`, SAMPLES, withSpread(theirs.ms, theirs, ' ms')],
+    ['cellwalk', `${formatCount(own.firstMs)} ms`, samples, withSpread(ours.ms / theirs.ms, ours, '×')],
+  ]);
 });
 
 test.each(Object.keys(SCENES))('one kernel beside a wavefront: %s', async (name) => {

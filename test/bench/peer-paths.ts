@@ -45,7 +45,7 @@ function skyOf({ width, height, data }) {
 }
 
 /** Returns a function from a count of samples to an image with noise of its own. */
-export async function peerRenderer({ camera, objects, materials, lights }, side, isOneKernel) {
+export async function peerRenderer({ camera, objects, materials, lights }, side) {
   const adapter = await navigator.gpu.requestAdapter();
   const { maxStorageBuffersPerShaderStage, maxStorageTexturesPerShaderStage } = adapter.limits;
   const device = await adapter.requestDevice({
@@ -61,7 +61,7 @@ export async function peerRenderer({ camera, objects, materials, lights }, side,
   eye.lookAt(...camera.lookAt);
 
   const tracer = new WebGPUPathTracer(renderer);
-  tracer.useMegakernel(isOneKernel);
+
   // No preview, no display, and none of its biased aids.
   Object.assign(tracer, {
     dynamicLowRes: false,

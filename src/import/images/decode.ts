@@ -1,6 +1,5 @@
 import { CellwalkError, messageOf, problemError } from '../../core/errors.js';
-import { refuseHtml } from '../text.js';
-import { latin1 } from './header.js';
+import { latin1, refuseHtml } from '../text.js';
 
 // Each decoder loads on demand.
 

@@ -1,7 +1,8 @@
 import { EXRLoader } from 'three/addons/loaders/EXRLoader.js';
 import { HDRLoader } from 'three/addons/loaders/HDRLoader.js';
+import { latin1 } from '../text.js';
 import type { Decoder } from './decode.js';
-import { checkImageSize, latin1 } from './header.js';
+import { checkImageSize } from './header.js';
 
 /** three.js's number for f32. */
 const FLOAT_TYPE = 1015;

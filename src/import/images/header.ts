@@ -2,9 +2,6 @@ import { CellwalkError } from '../../core/errors.js';
 import { formatCount } from '../../core/format.js';
 import { LIMITS } from '../../core/limits.js';
 
-export const latin1 = (bytes: Uint8Array, length: number): string =>
-  String.fromCharCode(...bytes.subarray(0, length));
-
 /** Decoders call it with what the header says, before they allocate. */
 export function checkImageSize(width: number, height: number): void {
   if (!(width >= 1 && height >= 1)) throw new RangeError('it has no pixels');

@@ -1,5 +1,6 @@
 import start, { type WebPModule } from '@jsquash/webp/codec/dec/webp_dec.js';
 import program from '@jsquash/webp/codec/dec/webp_dec.wasm?url&inline';
+import { inlineProgram } from '../wasm.js';
 import type { Decoder } from './decode.js';
 
 // libwebp, and not the browser's decoder, so that Node has it too and no canvas premultiplies the colours.
@@ -7,19 +8,11 @@ import type { Decoder } from './decode.js';
 let decoder: Promise<WebPModule> | undefined;
 
 /** The package's own type for it names a namespace that it does not export. */
-const startDecoder = start as (options: {
-  wasmBinary: ArrayBuffer;
-  locateFile(name: string): string;
-}) => Promise<WebPModule>;
+const startDecoder = start as (options: object) => Promise<WebPModule>;
 
 /** The format itself allows no side above the limit. */
 export const decodeWebp: Decoder = async (bytes) => {
-  decoder ??= startDecoder({
-    wasmBinary: Uint8Array.from(atob(program.slice(program.indexOf(',') + 1)), (letter) =>
-      letter.charCodeAt(0),
-    ).buffer,
-    locateFile: (name: string) => name,
-  });
+  decoder ??= startDecoder(inlineProgram(program));
   const image = (await decoder).decode(bytes);
   if (!image) throw new RangeError('libwebp refuses it');
   return { width: image.width, height: image.height, data: new Uint8Array(image.data) };

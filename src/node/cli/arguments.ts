@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { listEndings, MODEL_ENDINGS, SCENE_ENDINGS } from '../../import/endings.js';
 import { BACKENDS } from '../../tracer/options.js';
 
 export interface BackendFlags {
@@ -44,4 +45,29 @@ export function buildFlag(text: string, earlier: object = {}): object {
   const match = /^(\w+)=(.+)$/.exec(text);
   if (!match) throw new InvalidArgumentError('Expected a name and a value, such as leafSize=4.');
   return { ...earlier, [match[1]]: valueOf(match[2]) };
+}
+
+export const SCENE_HELP = `a file or a URL: ${listEndings([...SCENE_ENDINGS, ...MODEL_ENDINGS])}, also gzipped`;
+
+export function withExamples(command: Command, examples: string[]): Command {
+  return command.addHelpText(
+    'after',
+    ['\nExamples:', ...examples.map((example) => `  cellwalk ${example}`)].join('\n'),
+  );
+}
+
+export const wholeFlag =
+  (least: number, most: number, step = 1) =>
+  (text: string): number => {
+    const value = numberFlag(text);
+    if (value >= least && value <= most && value % step === 0) return value;
+    throw new InvalidArgumentError(
+      `Expected ${step > 1 ? `a multiple of ${step}` : 'a whole number'} from ${least} to ${most}.`,
+    );
+  };
+
+export function partFlag(text: string): [number, number] {
+  const [index, count] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [0, 0];
+  if (index >= 1 && index <= count) return [index, count];
+  throw new InvalidArgumentError('Expected a part and a count, such as 1/8 to 8/8.');
 }

@@ -10,7 +10,14 @@ import {
   type CompareOptions,
   type Report,
 } from '../index.js';
-import { numberFlag, valueOf, withBackendFlags, type BackendFlags } from './arguments.js';
+import {
+  numberFlag,
+  SCENE_HELP,
+  valueOf,
+  withBackendFlags,
+  withExamples,
+  type BackendFlags,
+} from './arguments.js';
 import { placeOf, print, say, task, warn } from './terminal.js';
 
 interface Flags extends BackendFlags, Pick<CompareOptions, 'sweep' | 'rays' | 'repeats' | 'seed'> {
@@ -39,7 +46,7 @@ export function addCompare(program: Command): void {
   const command = program
     .command('compare')
     .description('time the structures against each other')
-    .argument('[scene...]', '.json, .nff or .obj files, or URLs')
+    .argument('[scene...]', SCENE_HELP)
     .option(
       '--accelerator <names>',
       'only these structures, with commas between',
@@ -64,7 +71,11 @@ export function addCompare(program: Command): void {
     .option('--seed <number>', 'picks the bounces and the generated scenes', numberFlag)
     .addOption(new Option('--csv', 'print CSV, and nothing else').conflicts('json'))
     .option('--html <file>', 'also write a report with charts');
-  withBackendFlags(command).action((scenes: string[], flags: Flags) => run(scenes, flags, command));
+  withExamples(withBackendFlags(command), [
+    'compare scene.json --html report.html',
+    'compare model.ply --sweep kdtree.leafSize=1,2,4',
+    'compare --generator terrain --csv',
+  ]).action((scenes: string[], flags: Flags) => run(scenes, flags, command));
 }
 
 async function run(places: string[], flags: Flags, command: Command): Promise<void> {

@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import { triangleCount } from '../../compile/geometry.js';
 import { trianglesOf, type Fineness } from '../../compile/triangles.js';
 import { formatProblem, problemError } from '../../core/errors.js';
@@ -10,18 +10,10 @@ import { DEFAULT_RESOLUTION } from '../../shapes/compound/cubes.js';
 import { prepareOutput } from '../files.js';
 import { loadScene } from '../index.js';
 import { MESH_ENCODERS } from '../mesh-files.js';
-import { numberFlag } from './arguments.js';
+import { SCENE_HELP, wholeFlag, withExamples } from './arguments.js';
 import { printJson, say, task, warn } from './terminal.js';
 
 type Flags = Fineness & { output: string; json?: boolean };
-
-const wholeFlag = (least: number, most: number, step: number) => (text: string) => {
-  const value = numberFlag(text);
-  if (value >= least && value <= most && value % step === 0) return value;
-  throw new InvalidArgumentError(
-    `Expected ${step > 1 ? `a multiple of ${step}` : 'a whole number'} from ${least} to ${most}.`,
-  );
-};
 
 const ENDINGS = [...MESH_ENCODERS.keys()].join(' or ');
 
@@ -29,7 +21,7 @@ export function addExport(program: Command): void {
   const command = program
     .command('export')
     .description('write a scene as triangles')
-    .argument('<scene>', 'a .json, .nff or .obj file, or a URL')
+    .argument('<scene>', SCENE_HELP)
     .requiredOption('-o, --output <file>', `the mesh: ${ENDINGS}`)
     .option(
       '--sides <count>',
@@ -44,7 +36,9 @@ export function addExport(program: Command): void {
       DEFAULT_RESOLUTION,
     )
     .option('--json', 'print the result as JSON, and nothing else');
-  command.action((scene: string, flags: Flags) => run(scene, flags, command));
+  withExamples(command, ['export flange.json -o flange.obj --sides 96']).action(
+    (scene: string, flags: Flags) => run(scene, flags, command),
+  );
 }
 
 async function run(place: string, flags: Flags, command: Command): Promise<void> {

@@ -4,7 +4,7 @@ import { packScene } from '../../compile/pack-scene.js';
 import { formatBytes, formatCount, formatFigure, printable } from '../../core/format.js';
 import { Task } from '../../core/task.js';
 import { createTracer, loadScene, type Scene, type TracerOptions, type TracerStats } from '../index.js';
-import { buildFlag, withBackendFlags, type BackendFlags } from './arguments.js';
+import { buildFlag, SCENE_HELP, withBackendFlags, withExamples, type BackendFlags } from './arguments.js';
 import { print, printJson, task, warn } from './terminal.js';
 
 type Flags = BackendFlags & Pick<TracerOptions, 'accelerator' | 'build'>;
@@ -13,7 +13,7 @@ export function addInfo(program: Command): void {
   const command = program
     .command('info')
     .description('check a scene, and say what it holds')
-    .argument('<scene>', 'a .json, .nff or .obj file, or a URL')
+    .argument('<scene>', SCENE_HELP)
     .addOption(
       new Option('--accelerator <name>', 'also build this structure, validate it and describe it').choices([
         'auto',
@@ -21,7 +21,10 @@ export function addInfo(program: Command): void {
       ]),
     )
     .option('--build <name=value>', 'a build parameter of the structure; may be repeated', buildFlag);
-  withBackendFlags(command).action(info);
+  withExamples(withBackendFlags(command), [
+    'info model.glb --json',
+    'info scene.json --accelerator kdtree',
+  ]).action(info);
 }
 
 async function info(place: string, flags: Flags): Promise<void> {

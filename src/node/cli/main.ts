@@ -1,24 +1,21 @@
 #!/usr/bin/env node
-import { constants } from 'node:os';
+
 import { Command, CommanderError } from 'commander';
 import { version } from '../../../package.json';
 import { CellwalkError, messageOf } from '../../core/errors.js';
+import { withExamples } from './arguments.js';
 import { addCompare } from './compare.js';
 import { addExport } from './export.js';
 import { addInfo } from './info.js';
+import { addMerge } from './merge.js';
 import { addRender } from './render.js';
+import { handleSignals } from './signals.js';
 import { printJson, say } from './terminal.js';
+import { addView } from './view.js';
 
 const [FAILED, WRONG_USAGE] = [1, 2];
 
-// A handler runs only between tasks, so it never finds a file half written.
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-  process.once(signal, () => {
-    say('Interrupted.');
-    process.exitCode = 128 + constants.signals[signal];
-    process.kill(process.pid, signal);
-  });
-}
+handleSignals();
 // A reader such as `head` may have had enough.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code === 'EPIPE') return;
@@ -31,7 +28,13 @@ const program = new Command('cellwalk')
   .version(version)
   .exitOverride()
   .showHelpAfterError('(add --help for the usage)');
-for (const add of [addRender, addCompare, addInfo, addExport]) add(program);
+for (const add of [addView, addRender, addMerge, addCompare, addInfo, addExport]) add(program);
+withExamples(program, [
+  'view model.glb',
+  'render scene.json -o picture.png',
+  'compare scene.json',
+  'render --help',
+]);
 
 try {
   await program.parseAsync();

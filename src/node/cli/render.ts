@@ -1,7 +1,9 @@
 import { Option, type Command } from 'commander';
 import { ACCELERATOR_NAMES } from '../../accel/registry.js';
 import { formatCount } from '../../core/format.js';
-import { loadScene } from '../../import/load-scene.js';
+import { Task } from '../../core/task.js';
+import { loadFile } from '../../import/load-scene.js';
+import { resourceAt, watched } from '../../import/resource.js';
 import {
   INTEGRATORS,
   PIXEL_FILTERS,
@@ -9,18 +11,41 @@ import {
   TONE_MAPPINGS,
   type Integrator,
 } from '../../scene/render-schema.js';
-import { LAYERS } from '../../shading/settings.js';
-import { createTracer } from '../../tracer/create-tracer.js';
+import type { Scene } from '../../scene/schema.js';
+import { LAYERS, type RenderedImage } from '../../shading/settings.js';
+import { createSceneTracer } from '../../tracer/create-tracer.js';
 import type { TracerOptions } from '../../tracer/options.js';
-import { checkRenderOptions, filmSettings, type RenderOptions } from '../../tracer/render-settings.js';
+import {
+  checkRenderOptions,
+  filmSettings,
+  needsGuides,
+  type FilmSettings,
+  type RenderOptions,
+} from '../../tracer/render-settings.js';
+import { expose, renderImage } from '../../tracer/render.js';
+import type { TracerStats } from '../../tracer/stats.js';
 import { prepareOutput } from '../files.js';
+import { encodeFilm, hashOf, rowsOfPart, type FilmPlan } from '../film-files.js';
 import { IMAGE_ENDINGS, imageFiles } from '../image-files.js';
-import { buildFlag, numberFlag, sizeFlag, withBackendFlags, type BackendFlags } from './arguments.js';
+import {
+  buildFlag,
+  numberFlag,
+  partFlag,
+  SCENE_HELP,
+  sizeFlag,
+  wholeFlag,
+  withBackendFlags,
+  withExamples,
+  type BackendFlags,
+} from './arguments.js';
+import { Checkpoints, type CheckpointFlags } from './checkpoints.js';
+import { prepareImage } from './image-output.js';
 import { placeOf, print, printJson, say, task, warn } from './terminal.js';
 
 type Flags = BackendFlags &
   Pick<TracerOptions, 'accelerator' | 'build'> &
-  RenderOptions & { output?: string; size?: { width: number; height: number } };
+  RenderOptions &
+  CheckpointFlags & { output?: string; size?: { width: number; height: number }; part?: [number, number] };
 
 /** About how many rays a sample casts, with its shadows and bounces. */
 const RAYS_PER_SAMPLE: Partial<Record<Integrator, number>> = { whitted: 3, path: 5, ao: 2 };
@@ -29,7 +54,7 @@ export function addRender(program: Command): void {
   const command = program
     .command('render')
     .description('render a scene to an image')
-    .argument('<scene>', 'a .json, .nff or .obj file, or a URL')
+    .argument('<scene>', SCENE_HELP)
     .option('-o, --output <file>', `the image: ${IMAGE_ENDINGS.join(', ')}`)
     .option('--size <WxH>', 'in pixels', sizeFlag)
     .option('--samples <count>', 'rays a pixel', numberFlag)
@@ -48,6 +73,9 @@ export function addRender(program: Command): void {
     .option('--layers <names>', `also write some of ${LAYERS.join(',')}`, (text) => text.split(','))
     .option('--exposure <stops>', 'brightens or darkens a PNG', numberFlag)
     .addOption(new Option('--tone-mapping <name>', 'for a PNG').choices(TONE_MAPPINGS))
+    .option('--part <I/N>', 'render one of N bands, to a file for `merge`', partFlag)
+    .option('--resume', 'go on from the checkpoint beside the output, if there is one')
+    .option('--checkpoint-every <seconds>', 'between two checkpoints', wholeFlag(0, 1e9), 60)
     .option('--spd', 'follow the procedure of the Standard Procedural Databases, and print the ray counts')
     .option('--counters', 'count rays, steps and tests')
     .addOption(
@@ -56,71 +84,156 @@ export function addRender(program: Command): void {
         .default('auto'),
     )
     .option('--build <name=value>', 'a build parameter of the structure; may be repeated', buildFlag);
-  withBackendFlags(command).action((scene: string, flags: Flags) => render(scene, flags, command));
+  withExamples(withBackendFlags(command), [
+    'render model.glb -o model.png',
+    'render scene.json -o picture.exr --integrator path --noise 0.02 --layers normal,albedo',
+    'render scene.json -o picture.png --size 3840x2160 --samples 4096 --denoise --resume',
+    'render scene.json --part 3/8 -o 3.part',
+  ]).action((scene: string, flags: Flags) => render(scene, flags, command));
+}
+
+/** The scene, and a hash of its files by which a part or a checkpoint knows it on any machine. */
+async function loadWithHash(place: string): Promise<{ scene: Scene; sceneHash: string }> {
+  const hashes = new Set<string>();
+  const scene = await loadFile(
+    watched(resourceAt(place), (_file, bytes) => hashes.add(hashOf(bytes))),
+    new Task('load', task),
+  );
+  return { scene, sceneHash: hashOf(Buffer.from([...hashes].sort().join())) };
+}
+
+function planOf(film: FilmSettings): Pick<FilmPlan, 'options' | 'development'> {
+  const { width, height, integrator, samples, maxDepth, denoise, layers, exposure, toneMapping } = film;
+  const {
+    seed = 0,
+    filter = 'box',
+    transparent = false,
+    clamp = 0,
+    sampling = 'both',
+    aoDistance = 0,
+    spd = false,
+  } = film;
+  return {
+    options: {
+      width,
+      height,
+      integrator,
+      samples,
+      guides: needsGuides(film),
+      maxDepth,
+      seed,
+      filter,
+      transparent,
+      clamp,
+      sampling,
+      aoDistance,
+      spd,
+    },
+    development: { denoise, layers, exposure, toneMapping },
+  };
 }
 
 async function render(place: string, flags: Flags, command: Command): Promise<void> {
-  const { output, size, accelerator, build, backend, threads, json, ...rest } = flags;
-  const files = output === undefined ? [] : imageFiles(output, flags.layers);
-  if (output === undefined && !flags.spd) command.error('error: expected -o FILE, or --spd');
-  if (output !== undefined && files.length === 0)
-    command.error(
-      `error: cannot write "${output}": expected a name that ends in ${IMAGE_ENDINGS.join(', ')}`,
-    );
+  const { output, size, accelerator, build, backend, threads, json, part, resume, checkpointEvery, ...rest } =
+    flags;
+  if (output === undefined && (!flags.spd || part || resume))
+    command.error(`error: expected -o FILE${part || resume ? '' : ', or --spd'}`);
+  if (part && imageFiles(output ?? '').length > 0)
+    command.error('error: a part is no image; give it a name such as 1.part, and join all with `merge`');
   // Every flag is checked before the scene is read.
   const options = { ...size, ...rest };
   checkRenderOptions(options);
-  const writers = await Promise.all(files.map(({ path }) => prepareOutput(path)));
+  const writePart = part && (await prepareOutput(output ?? ''));
+  const writeImage =
+    output === undefined || part ? undefined : await prepareImage(output, flags.layers, command);
 
-  const scene = await loadScene(place, task);
+  const { scene, sceneHash } = await loadWithHash(place);
   const film = filmSettings(scene, options);
-  const expectedRays = film.width * film.height * film.samples * (RAYS_PER_SAMPLE[film.integrator] ?? 1);
-  const tracer = await createTracer(scene, { accelerator, build, backend, threads, expectedRays, ...task });
+  if (part && (film.timeLimit ?? film.noise))
+    command.error(
+      'error: all parts must take the same samples; give --samples, and no time limit or noise level',
+    );
+  if (part && part[1] > film.height)
+    command.error(`error: an image of ${film.height} rows has at most that many parts`);
+  const plan: FilmPlan = { scene: scene.name ?? place, sceneHash, ...planOf(film), part: part ?? [1, 1] };
+  const checkpoints =
+    output === undefined ? undefined : await Checkpoints.open(output, plan, { resume, checkpointEvery });
+  const course = {
+    rows: rowsOfPart(film.height, plan.part),
+    earlier: checkpoints?.earlier,
+    afterPass: checkpoints?.afterPass,
+  };
+  const expectedRays =
+    (film.width * film.height * film.samples * (RAYS_PER_SAMPLE[film.integrator] ?? 1)) / plan.part[1];
+  const tracer = await createSceneTracer(scene, {
+    accelerator,
+    build,
+    backend,
+    threads,
+    expectedRays,
+    ...task,
+  });
   try {
     const { stats } = tracer;
-    const { warnings, adapter, primitives, buildMs, reason } = stats;
-    warn(warnings);
+    warn(stats.warnings);
     say(
-      `Tracing ${formatCount(primitives)} primitives through "${stats.accelerator}" on ${placeOf(adapter)}.`,
+      `Tracing ${formatCount(stats.primitives)} primitives through "${stats.accelerator}" on ${placeOf(stats.adapter)}.`,
     );
     const started = performance.now();
-    const image = await tracer.render({ ...options, ...task });
-    const renderMs = performance.now() - started;
-    files.forEach((file, index) => writers[index](file.encode(image)));
-    say(
-      `Built in ${formatCount(buildMs)} ms and rendered ${image.width}×${image.height} with ${formatCount(image.samples)} ${image.samples === 1 ? 'sample' : 'samples'} in ${formatCount(renderMs)} ms${output ? `: ${files.map(({ path }) => path).join(', ')}` : '.'}`,
-    );
-
-    const { steps, tests, ...rays } = image.counters ?? {};
-    if (json) {
-      const facts = {
-        width: image.width,
-        height: image.height,
-        samples: image.samples,
-        noise: image.noise,
-        integrator: image.integrator,
-        output,
-      };
-      printJson({
-        ...(image.counters && { rays, steps, tests }),
-        ...facts,
-        accelerator: stats.accelerator,
-        reason,
-        backend: stats.backend,
-        adapter,
-        primitives,
-        buildMs,
-        renderMs,
-        warnings,
-      });
-    } else if (image.counters) {
-      print(
-        Object.entries<number>({ ...image.counters })
-          .map(([name, count]) => `${name.padEnd(11)}${formatCount(count).padStart(14)}\n`)
-          .join(''),
-      );
-    }
+    const result = await tracer.withScene(task, async (compiled, device, work): Promise<Outcome> => {
+      if (writePart) {
+        const { exposed, counters } = await expose(compiled, device, film, course, work);
+        const renderMs = performance.now() - started;
+        writePart(encodeFilm(plan, exposed));
+        return { samples: exposed.samples, counters, renderMs, written: output };
+      }
+      const image = await renderImage(compiled, device, options, course, work);
+      return { ...image, renderMs: performance.now() - started, written: writeImage?.(image) };
+    });
+    checkpoints?.remove();
+    report(result, film, stats, { output, part, json });
   } finally {
     tracer.dispose();
   }
+}
+
+type Outcome = Pick<RenderedImage, 'samples' | 'noise' | 'counters'> & { renderMs: number; written?: string };
+
+function report(
+  { samples, noise, counters, renderMs, written }: Outcome,
+  { width, height, integrator }: FilmSettings,
+  stats: TracerStats,
+  { output, part, json }: Partial<Flags>,
+): void {
+  const { accelerator, reason, backend, adapter, primitives, buildMs, warnings } = stats;
+  const what = `${part ? `part ${part.join(' of ')} of ` : ''}${width}×${height} with ${formatCount(samples)} ${samples === 1 ? 'sample' : 'samples'}`;
+  say(
+    `Built in ${formatCount(buildMs)} ms and rendered ${what} in ${formatCount(renderMs)} ms${written ? `: ${written}` : '.'}`,
+  );
+  const { steps, tests, ...rays } = counters ?? {};
+  if (json)
+    printJson({
+      ...(counters && { rays, steps, tests }),
+      width,
+      height,
+      samples,
+      noise,
+      integrator,
+      output,
+      part,
+      accelerator,
+      reason,
+      backend,
+      adapter,
+      primitives,
+      buildMs,
+      renderMs,
+      warnings,
+    });
+  else if (counters)
+    print(
+      Object.entries<number>({ ...counters })
+        .map(([name, count]) => `${name.padEnd(11)}${formatCount(count).padStart(14)}\n`)
+        .join(''),
+    );
 }

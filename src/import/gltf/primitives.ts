@@ -1,0 +1,65 @@
+import { MathUtils, Primitive, type Accessor } from '@gltf-transform/core';
+import { LIMITS } from '../../core/limits.js';
+import type { TriangleMesh } from '../meshes/assemble.js';
+
+const { TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN } = Primitive.Mode;
+
+/** Quantised numbers as those that they stand for. */
+function floatsOf(accessor: Accessor): Float32Array {
+  const [values, type] = [Float32Array.from(accessor.getArray() ?? []), accessor.getComponentType()];
+  return accessor.getNormalized()
+    ? values.map((value) => MathUtils.decodeNormalizedInt(value, type))
+    : values;
+}
+
+function triangleCorners(order: Uint32Array, mode: number): Uint32Array {
+  if (mode === TRIANGLES) return order.subarray(0, order.length - (order.length % 3));
+  return new Uint32Array(3 * Math.max(order.length - 2, 0)).map((_, at) => {
+    const [triangle, corner] = [Math.floor(at / 3), at % 3];
+    if (mode === TRIANGLE_FAN) return order[corner === 2 ? 0 : triangle + corner + 1];
+    return order[triangle + (triangle % 2 && corner ? 3 - corner : corner)];
+  });
+}
+
+/** Undefined for points and lines. */
+export function meshOfPrimitive(
+  primitive: Primitive,
+  uvSet: number,
+  warn: (message: string) => void,
+  fail: (message: string) => never,
+): TriangleMesh | undefined {
+  const [mode, position] = [primitive.getMode(), primitive.getAttribute('POSITION')];
+  if (!position || ![TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN].includes(mode)) {
+    warn('points and lines are left out');
+    return undefined;
+  }
+  const count = position.getCount();
+  const attribute = (name: string, ...widths: number[]) => {
+    const accessor = primitive.getAttribute(name);
+    if (!accessor?.getArray()) return undefined;
+    if (accessor.getCount() !== count || !widths.includes(accessor.getElementSize()))
+      fail(
+        `${name}: expected ${count} values of ${widths.join(' or ')} numbers, found ${accessor.getCount()} of ${accessor.getElementSize()}`,
+      );
+    return floatsOf(accessor);
+  };
+  const positions = Float64Array.from(attribute('POSITION', 3) ?? []);
+  const odd = positions.findIndex((value) => !(Math.abs(value) <= LIMITS.coordinate));
+  if (odd >= 0) fail(`vertex ${Math.floor(odd / 3)}: expected a finite coordinate, found ${positions[odd]}`);
+
+  const given = primitive.getIndices()?.getArray();
+  const order = given ? Uint32Array.from(given) : new Uint32Array(count).map((_, vertex) => vertex);
+  const stray = order.find((vertex) => vertex >= count);
+  if (stray !== undefined) fail(`index ${stray} is out of range: it has ${count} vertices`);
+  if (mode === TRIANGLES && order.length % 3 !== 0) warn('corners that make no whole triangle are left out');
+  const indices = triangleCorners(order, mode);
+  if (indices.length === 0) return undefined;
+  const finite = (value: number) => (Math.abs(value) <= LIMITS.coordinate ? value : 0);
+  return {
+    positions,
+    indices,
+    normals: attribute('NORMAL', 3),
+    uvs: attribute(`TEXCOORD_${uvSet}`, 2)?.map((value, at) => finite(at % 2 ? 1 - value : value)),
+    colors: attribute('COLOR_0', 3, 4)?.map(finite),
+  };
+}

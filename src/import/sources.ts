@@ -1,0 +1,38 @@
+import { CellwalkError } from '../core/errors.js';
+import { quote } from '../core/format.js';
+import { describeValue } from '../core/validation.js';
+import { extensionOf, isModelName, SCENE_ENDINGS } from './endings.js';
+import { fileResource, resourceAt, type Resource } from './resource.js';
+
+const isFile = (value: unknown): value is File => value instanceof Blob && 'name' in value;
+
+/** The main file of anything that `loadScene` takes but a scene object. */
+export function resourceOf(source: unknown): Resource {
+  if (typeof source === 'string' || source instanceof URL) return resourceAt(source);
+  if (isFile(source)) return fileResource(source, [source]);
+  if (typeof source !== 'object' || source === null)
+    throw new CellwalkError(
+      'invalid-option',
+      `loadScene: expected a URL, a path, files or a scene object, found ${describeValue(source)}`,
+    );
+  const files = Symbol.iterator in source ? [...(source as Iterable<unknown>)] : [];
+  if (files.length === 0 || !files.every(isFile))
+    throw new CellwalkError(
+      'invalid-option',
+      'loadScene: expected a list of one or more Files; a list of objects goes in { objects }',
+    );
+  return fileResource(mainFile(files), files);
+}
+
+function mainFile(files: File[]): File {
+  const scenes = files.filter(
+    ({ name }) => SCENE_ENDINGS.includes(extensionOf(name)) && !name.endsWith('.schema.json'),
+  );
+  const candidates = scenes.length > 0 ? scenes : files.filter(({ name }) => isModelName(name));
+  if (candidates.length <= 1) return candidates.at(0) ?? files[0];
+  const names = candidates.map((file) => quote(file.name)).join(', ');
+  throw new CellwalkError(
+    'invalid-option',
+    `Expected one scene among the files, found ${names}. Open one at a time.`,
+  );
+}

@@ -1,0 +1,22 @@
+import type { Command } from 'commander';
+import type { Layer, RenderedImage } from '../../shading/settings.js';
+import { prepareOutput } from '../files.js';
+import { IMAGE_ENDINGS, imageFiles } from '../image-files.js';
+
+/** Checks now that an image and its layers can be written. Returns the writer, which returns the paths. */
+export async function prepareImage(
+  output: string,
+  layers: Layer[] | undefined,
+  command: Command,
+): Promise<(image: RenderedImage) => string> {
+  const files = imageFiles(output, layers);
+  if (files.length === 0)
+    command.error(
+      `error: cannot write "${output}": expected a name that ends in ${IMAGE_ENDINGS.join(', ')}`,
+    );
+  const writers = await Promise.all(files.map(({ path }) => prepareOutput(path)));
+  return (image) => {
+    files.forEach((file, index) => writers[index](file.encode(image)));
+    return files.map(({ path }) => path).join(', ');
+  };
+}

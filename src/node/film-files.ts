@@ -1,0 +1,150 @@
+// Parts and checkpoints: one line of JSON, and then a film's sums as little-endian f32.
+import { createHash } from 'node:crypto';
+import { open } from 'node:fs/promises';
+import * as z from 'zod';
+import { quote } from '../core/format.js';
+import { fileFault } from '../import/format.js';
+import { readFailure } from '../import/resource.js';
+import { latin1 } from '../import/text.js';
+import type { Interval } from '../math/interval.js';
+import { displayFields, INTEGRATORS } from '../scene/render-schema.js';
+import type { Exposed } from '../shading/exposed.js';
+import { filmWords } from '../shading/film.js';
+import { LAYERS } from '../shading/settings.js';
+import { reasonOf } from './files.js';
+
+const FORMAT = 'cellwalk-film';
+const FILM_VERSION = 1;
+const LONGEST_HEADER = 65_536;
+
+const count = z.int().min(1);
+const headerSchema = z.object({
+  scene: z.string(),
+  /** Of the bytes of the scene's files. */
+  sceneHash: z.string(),
+  /** All that the sums depend on, beside the scene. */
+  options: z
+    .object({
+      width: count,
+      height: count,
+      integrator: z.enum(INTEGRATORS),
+      samples: count,
+      guides: z.boolean(),
+    })
+    .catchall(z.union([z.string(), z.number(), z.boolean()])),
+  development: z.object({
+    denoise: z.boolean(),
+    layers: z.array(z.enum(LAYERS)).optional(),
+    ...displayFields,
+  }),
+  part: z.tuple([count, count]),
+  unit: z.number().positive(),
+  samplesDone: count,
+  filmHash: z.string(),
+});
+
+export type FilmHeader = z.output<typeof headerSchema>;
+/** What a render is, before any of it is done. */
+export type FilmPlan = Omit<FilmHeader, 'unit' | 'samplesDone' | 'filmHash'>;
+
+/** A hash takes at most 2 GiB at once. */
+export function hashOf({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
+  const hash = createHash('sha256');
+  for (let at = 0; at < byteLength; at += 2 ** 30)
+    hash.update(new Uint8Array(buffer, byteOffset + at, Math.min(byteLength - at, 2 ** 30)));
+  return hash.digest('hex');
+}
+
+export function rowsOfPart(height: number, [index, parts]: [number, number]): Interval {
+  return [Math.floor(((index - 1) * height) / parts), Math.floor((index * height) / parts)];
+}
+
+export function encodeFilm(plan: FilmPlan, { unit, film, samples }: Exposed): Uint8Array {
+  const header = {
+    format: FORMAT,
+    version: FILM_VERSION,
+    ...plan,
+    unit,
+    samplesDone: samples,
+    filmHash: hashOf(film),
+  };
+  return Buffer.concat([
+    Buffer.from(`${JSON.stringify(header)}\n`),
+    new Uint8Array(film.buffer, film.byteOffset, film.byteLength),
+  ]);
+}
+
+export interface FilmFile {
+  path: string;
+  header: FilmHeader;
+  /** Reads the sums, and checks them against their hash. */
+  read(): Promise<Float32Array>;
+}
+
+async function readInto(path: string, bytes: Uint8Array, position: number): Promise<number> {
+  try {
+    const file = await open(path);
+    try {
+      for (let at = 0; at < bytes.length;)
+        at +=
+          (await file.read(bytes, at, Math.min(bytes.length - at, 2 ** 30), position + at)).bytesRead ||
+          Infinity;
+      return (await file.stat()).size;
+    } finally {
+      await file.close();
+    }
+  } catch (cause) {
+    throw readFailure(path, reasonOf(cause), cause);
+  }
+}
+
+export async function openFilm(path: string): Promise<FilmFile> {
+  const start = Buffer.alloc(LONGEST_HEADER);
+  const size = await readInto(path, start, 0);
+  const version = new RegExp(`^\\{"format":"${FORMAT}","version":(\\d+)`).exec(latin1(start, 64))?.[1];
+  if (version === undefined)
+    throw fileFault(
+      path,
+      'expected a part or a checkpoint, as `cellwalk render` writes them',
+      'unsupported-format',
+    );
+  if (Number(version) > FILM_VERSION)
+    throw fileFault(
+      path,
+      `it is of version ${version}, and this cellwalk reads up to ${FILM_VERSION}: upgrade cellwalk`,
+      'unsupported-format',
+    );
+  const damaged = () => fileFault(path, 'it is damaged or cut short; render it again');
+  const headerBytes = start.indexOf('\n') + 1;
+  let header: FilmHeader;
+  try {
+    header = headerSchema.parse(JSON.parse(start.toString('utf8', 0, headerBytes)));
+  } catch {
+    throw damaged();
+  }
+  const { options, part, filmHash } = header;
+  const [top, bottom] = rowsOfPart(options.height, part);
+  const words = filmWords(options) * options.width * (bottom - top);
+  if (size !== headerBytes + 4 * words || part[0] > part[1] || part[1] > options.height) throw damaged();
+  return {
+    path,
+    header,
+    async read() {
+      const film = new Float32Array(words);
+      await readInto(path, new Uint8Array(film.buffer), headerBytes);
+      if (hashOf(film) !== filmHash) throw damaged();
+      return film;
+    },
+  };
+}
+
+/** Why a stored film cannot belong to `wanted`, if it cannot. */
+export function mismatchOf(stored: FilmPlan, wanted: FilmPlan): string | undefined {
+  if (stored.sceneHash !== wanted.sceneHash)
+    return `it is of another scene (${quote(stored.scene)}), or the scene's files have changed`;
+  if (stored.part[1] !== wanted.part[1])
+    return `it is one of ${stored.part[1]} parts, not of ${wanted.part[1]}`;
+  const key = Object.keys(stored.options).find((name) => stored.options[name] !== wanted.options[name]);
+  if (key === 'guides') return 'it differs in --denoise, --layers or --noise';
+  return key && `it has ${key} ${String(stored.options[key])}, not ${String(wanted.options[key])}`;
+}
