@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { CellwalkError } from '../core/errors.js';
 import type { Steps } from '../core/task.js';
 import type { Box } from '../math/box.js';
@@ -44,7 +44,7 @@ export interface Cell {
 }
 
 /** One kind of structure. `shaders/accel/<name>.wgsl` holds the twin of its walker. */
-export interface Accelerator<Options extends z.ZodType = z.ZodType> {
+export interface Accelerator<Options extends z.ZodMiniType = z.ZodMiniType> {
   readonly name: string;
   readonly options: Options;
   /** Named numbers of the node layout, which become constants of the shader. */
@@ -67,7 +67,7 @@ export interface Accelerator<Options extends z.ZodType = z.ZodType> {
 /** In a large scene the last, finest divisions take a third of a build for a few percent of speed, so defaults leave them out. */
 export const isLarge = ({ count }: Pick<Primitives, 'count'>): boolean => count > 50_000;
 
-export const memoryBudgetOption = z.int().min(0).optional();
+export const memoryBudgetOption = z.optional(z.int().check(z.gte(0)));
 
 export const defaultBudgetBytes = (primitives: number): number => 2 ** 20 + 256 * primitives;
 

@@ -1,4 +1,4 @@
-import type * as z from 'zod';
+import type * as z from 'zod/mini';
 import type { Accelerator, Structure } from './accelerator.js';
 import { bvh } from './bvh/index.js';
 import { grid } from './grid/index.js';

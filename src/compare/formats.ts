@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { printable } from '../core/format.js';
 import { parseOptions } from '../core/validation.js';
 import { fitCosts } from './model.js';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import {
   ACCELERATOR_NAMES,
   ACCELERATORS,
@@ -33,46 +33,39 @@ export interface CompareOptions extends BackendOptions, TaskOptions {
 const name = z.enum(ACCELERATOR_NAMES);
 
 export const compareOptionsSchema = strictObject({
-  accelerators: z
-    .array(
-      z.union([
-        strictObject({ accelerator: name, build: z.unknown().optional(), label: z.string().optional() }),
-        name.transform((accelerator) => ({ accelerator, build: undefined, label: undefined })),
-      ]),
-    )
-    .min(1)
-    .optional(),
-  sweep: strictObject({
-    accelerator: name,
-    parameter: z.string(),
-    values: z
-      .array(z.union([z.number(), z.string(), z.boolean()]))
-      .min(1)
-      .max(64),
-  }).optional(),
-  rays: z
-    .int()
-    .min(64)
-    .max(2 ** 24)
-    .optional(),
-  repeats: z.int().min(1).max(1000).default(5),
-  timeBudgetMs: z
-    .number()
-    .positive()
-    .max(2 ** 31 - 1)
-    .default(20_000),
-  camera: cameraSchema.optional(),
-  seed: z
-    .int()
-    .min(0)
-    .max(2 ** 32 - 1)
-    .default(0),
+  accelerators: z.optional(
+    z
+      .array(
+        z.union([
+          strictObject({ accelerator: name, build: z.optional(z.unknown()), label: z.optional(z.string()) }),
+          z.pipe(
+            name,
+            z.transform((accelerator) => ({ accelerator, build: undefined, label: undefined })),
+          ),
+        ]),
+      )
+      .check(z.minLength(1)),
+  ),
+  sweep: z.optional(
+    strictObject({
+      accelerator: name,
+      parameter: z.string(),
+      values: z.array(z.union([z.number(), z.string(), z.boolean()])).check(z.minLength(1), z.maxLength(64)),
+    }),
+  ),
+  rays: z.optional(z.int().check(z.gte(64), z.lte(2 ** 24))),
+  repeats: z._default(z.int().check(z.gte(1), z.lte(1000)), 5),
+  timeBudgetMs: z._default(z.number().check(z.positive(), z.lte(2 ** 31 - 1)), 20_000),
+  camera: z.optional(cameraSchema),
+  seed: z._default(z.int().check(z.gte(0), z.lte(2 ** 32 - 1)), 0),
   ...backendFields,
   ...taskOptionFields,
-}).refine(({ accelerators, sweep }) => !(accelerators && sweep), {
-  path: ['sweep'],
-  error: 'expected either accelerators or a sweep, found both',
-});
+}).check(
+  z.refine(({ accelerators, sweep }) => !(accelerators && sweep), {
+    path: ['sweep'],
+    error: 'expected either accelerators or a sweep, found both',
+  }),
+);
 
 export type ParsedCompareOptions = z.output<typeof compareOptionsSchema>;
 export type NamedCandidate = Candidate & { label: string };

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { LIMITS } from '../core/limits.js';
 import { Task } from '../core/task.js';
 import { parseOptions } from '../core/validation.js';
@@ -26,7 +26,7 @@ const POISSON_CANDIDATES = [
 
 const sweepSchema = z.object({
   generator: z.enum(GENERATOR_NAMES),
-  sizes: z.array(z.int().min(1).max(LIMITS.generated)).min(1),
+  sizes: z.array(z.int().check(z.gte(1), z.lte(LIMITS.generated))).check(z.minLength(1)),
 });
 
 /** One comparison for each size of a generated scene. */

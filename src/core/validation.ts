@@ -1,5 +1,5 @@
 import { distance } from 'fastest-levenshtein';
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { CellwalkError } from './errors.js';
 import { formatCount, quote } from './format.js';
 
@@ -129,7 +129,7 @@ function findingsOf(issue: z.core.$ZodIssue, root: unknown, parent: Path): Findi
 
 export type Validated<Value> = { value: Value; findings?: undefined } | { findings: Finding[] };
 
-export function validate<Schema extends z.ZodType>(
+export function validate<Schema extends z.ZodMiniType>(
   schema: Schema,
   input: unknown,
 ): Validated<z.output<Schema>> {
@@ -141,7 +141,7 @@ export function validate<Schema extends z.ZodType>(
 }
 
 /** Validates the options of a library call; `owner` heads the message. */
-export function parseOptions<Schema extends z.ZodType>(
+export function parseOptions<Schema extends z.ZodMiniType>(
   schema: Schema,
   input: unknown,
   owner: string,
@@ -156,11 +156,11 @@ export function parseOptions<Schema extends z.ZodType>(
 
 /** The options that every long call takes. */
 export const taskOptionFields = {
-  signal: z
-    .custom<AbortSignal>(
+  signal: z.optional(
+    z.custom<AbortSignal>(
       (value) => typeof value === 'object' && value !== null && 'aborted' in value,
       'expected an AbortSignal',
-    )
-    .optional(),
-  onProgress: z.custom<() => void>((value) => typeof value === 'function', 'expected a function').optional(),
+    ),
+  ),
+  onProgress: z.optional(z.custom<() => void>((value) => typeof value === 'function', 'expected a function')),
 };

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { CellwalkError } from '../core/errors.js';
 import { formatCount } from '../core/format.js';
 import { parseOptions, strictObject } from '../core/validation.js';
@@ -37,7 +37,7 @@ const storageBuffer = z.custom<GPUBuffer>(
   (value) => ((value as Partial<GPUBuffer> | undefined)?.usage ?? 0) & USAGE.STORAGE,
   'expected a GPUBuffer with STORAGE usage',
 );
-const whole = z.int().min(0);
+const whole = z.int().check(z.gte(0));
 
 export async function gpuSceneOf(resident: Resident): Promise<GpuScene> {
   const { context, bindGroup, traits } = resident;
@@ -52,16 +52,19 @@ export async function gpuSceneOf(resident: Resident): Promise<GpuScene> {
     'whole slice',
     SLICE.pack({ first: 0, blocks: 2 ** 27, stride: 1, firstSample: 0, endSample: 1, raysInFrame: 0 }),
   );
-  const offset = whole
-    .refine(
-      (bytes) => bytes % device.limits.minStorageBufferOffsetAlignment === 0,
-      `expected a multiple of ${device.limits.minStorageBufferOffsetAlignment}`,
-    )
-    .default(0);
+  const offset = z._default(
+    whole.check(
+      z.refine(
+        (bytes) => bytes % device.limits.minStorageBufferOffsetAlignment === 0,
+        `expected a multiple of ${device.limits.minStorageBufferOffsetAlignment}`,
+      ),
+    ),
+    0,
+  );
   const schema = strictObject({
     rays: storageBuffer,
     results: storageBuffer,
-    count: whole.optional(),
+    count: z.optional(whole),
     raysOffset: offset,
     resultsOffset: offset,
   });
@@ -113,6 +116,6 @@ export async function gpuSceneOf(resident: Resident): Promise<GpuScene> {
     encodeIntersect: encoderOf('encodeIntersect', nearest.pipeline, 4 * HIT.words),
     encodeOccluded: encoderOf('encodeOccluded', any.pipeline, 4),
     wgsl: (group = 0) =>
-      `${codeOf(librarySource(traits, parseOptions(whole.max(device.limits.maxBindGroups - 1), group, 'wgsl: group')))}\n`,
+      `${codeOf(librarySource(traits, parseOptions(whole.check(z.lte(device.limits.maxBindGroups - 1)), group, 'wgsl: group')))}\n`,
   };
 }

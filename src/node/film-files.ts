@@ -1,7 +1,7 @@
 // Parts and checkpoints: one line of JSON, and then a film's sums as little-endian f32.
 import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { quote } from '../core/format.js';
 import { fileFault } from '../import/format.js';
 import { readFailure } from '../import/resource.js';
@@ -17,28 +17,29 @@ const FORMAT = 'cellwalk-film';
 const FILM_VERSION = 1;
 const LONGEST_HEADER = 65_536;
 
-const count = z.int().min(1);
+const count = z.int().check(z.gte(1));
 const headerSchema = z.object({
   scene: z.string(),
   /** Of the bytes of the scene's files. */
   sceneHash: z.string(),
   /** All that the sums depend on, beside the scene. */
-  options: z
-    .object({
+  options: z.catchall(
+    z.object({
       width: count,
       height: count,
       integrator: z.enum(INTEGRATORS),
       samples: count,
       guides: z.boolean(),
-    })
-    .catchall(z.union([z.string(), z.number(), z.boolean()])),
+    }),
+    z.union([z.string(), z.number(), z.boolean()]),
+  ),
   development: z.object({
     denoise: z.boolean(),
-    layers: z.array(z.enum(LAYERS)).optional(),
+    layers: z.optional(z.array(z.enum(LAYERS))),
     ...displayFields,
   }),
   part: z.tuple([count, count]),
-  unit: z.number().positive(),
+  unit: z.number().check(z.positive()),
   samplesDone: count,
   filmHash: z.string(),
 });

@@ -1,18 +1,20 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { strictObject } from '../core/validation.js';
 import type { Vec3 } from '../math/vec3.js';
 import { checkImage, imageFields } from './texture-schema.js';
 import { amount, color, coordinate, coordinateList, direction, point } from './values.js';
 
-const emission = { color: color.default([1, 1, 1]), intensity: amount.default(1) };
-const falloff = z.enum(['inverse-square', 'none']).default('inverse-square');
+const emission = { color: z._default(color, [1, 1, 1]), intensity: z._default(amount, 1) };
+const falloff = z._default(z.enum(['inverse-square', 'none']), 'inverse-square');
 
 export const lightSchema = z.discriminatedUnion('type', [
   strictObject({ type: z.literal('point'), position: point, falloff, ...emission }),
   strictObject({
     type: z.literal('directional'),
-    direction: direction.describe('The way the light travels'),
-    angle: z.number().min(0).max(180).default(0).describe('How wide it looks, in degrees; the sun is 0.53'),
+    direction: direction.check(z.describe('The way the light travels')),
+    angle: z
+      ._default(z.number().check(z.gte(0), z.lte(180)), 0)
+      .check(z.describe('How wide it looks, in degrees; the sun is 0.53')),
     ...emission,
   }),
   strictObject({
@@ -20,27 +22,30 @@ export const lightSchema = z.discriminatedUnion('type', [
     position: point,
     direction,
     innerAngle: z
-      .number()
-      .min(0)
-      .max(90)
-      .default(0)
-      .describe('From the axis to where the light starts to fade'),
-    outerAngle: z.number().positive().max(90).default(45).describe('From the axis to where the light ends'),
+      ._default(z.number().check(z.gte(0), z.lte(90)), 0)
+      .check(z.describe('From the axis to where the light starts to fade')),
+    outerAngle: z
+      ._default(z.number().check(z.positive(), z.lte(90)), 45)
+      .check(z.describe('From the axis to where the light ends')),
     falloff,
     ...emission,
-  }).refine((spot) => spot.innerAngle <= spot.outerAngle, {
-    path: ['innerAngle'],
-    error: 'expected an angle of at most outerAngle',
-  }),
+  }).check(
+    z.refine((spot) => spot.innerAngle <= spot.outerAngle, {
+      path: ['innerAngle'],
+      error: 'expected an angle of at most outerAngle',
+    }),
+  ),
   strictObject({ type: z.literal('ambient'), ...emission }),
   strictObject({
     type: z.literal('environment'),
     ...imageFields,
-    data: coordinateList(4).optional().describe('Linear RGBA, top row first'),
-    rotate: coordinate.default(0).describe('Degrees about the y axis'),
-    visible: z.boolean().default(true).describe('If not, the camera sees the background in its place'),
+    data: z.optional(coordinateList(4)).check(z.describe('Linear RGBA, top row first')),
+    rotate: z._default(coordinate, 0).check(z.describe('Degrees about the y axis')),
+    visible: z
+      ._default(z.boolean(), true)
+      .check(z.describe('If not, the camera sees the background in its place')),
     ...emission,
-  }).superRefine(checkImage),
+  }).check(z.superRefine(checkImage)),
 ]);
 
 export type Light = z.output<typeof lightSchema>;

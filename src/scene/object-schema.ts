@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { LIMITS } from '../core/limits.js';
 import { strictObject } from '../core/validation.js';
 import { magnitude, subtract, type Vec3 } from '../math/vec3.js';
@@ -8,34 +8,33 @@ import { splineSchemas } from './spline-schema.js';
 import { subdivisionSchema } from './subdivision-schema.js';
 import { coordinate, coordinateList, direction, distance, indexList, point, refuse, seed } from './values.js';
 
-const endRadius = coordinate.min(0);
-const ring = z.array(point).min(3);
+const endRadius = coordinate.check(z.gte(0));
+const ring = z.array(point).check(z.minLength(3));
 
-function checkAxis({ from, to }: { from: Vec3; to: Vec3 }, context: z.RefinementCtx): void {
+function checkAxis({ from, to }: { from: Vec3; to: Vec3 }, context: z.core.$RefinementCtx): void {
   if (magnitude(subtract(to, from)) === 0) refuse(context, ['to'], 'expected a point other than "from"');
 }
 
 const meshFields = strictObject({
   type: z.literal('mesh'),
-  url: z.string().optional().describe('An OBJ, PLY, STL or glTF file, relative to the scene file'),
+  url: z.optional(z.string()).check(z.describe('An OBJ, PLY, STL or glTF file, relative to the scene file')),
   creaseAngle: z
-    .number()
-    .min(0)
-    .max(180)
-    .optional()
-    .describe('For a file without normals: faces that meet at more than this keep their edge'),
-  positions: coordinateList(3).optional(),
-  indices: indexList(3)
-    .optional()
-    .describe('Three a triangle; without them the positions are taken three at a time'),
-  normals: coordinateList(3).optional(),
-  uvs: coordinateList(2).optional(),
-  colors: coordinateList(1).optional().describe('Linear RGB or RGBA for each vertex'),
-  faceIds: indexList(1).optional().describe('For each triangle, the `primitive` that its hits report'),
+    .optional(z.number().check(z.gte(0), z.lte(180)))
+    .check(z.describe('For a file without normals: faces that meet at more than this keep their edge')),
+  positions: z.optional(coordinateList(3)),
+  indices: z
+    .optional(indexList(3))
+    .check(z.describe('Three a triangle; without them the positions are taken three at a time')),
+  normals: z.optional(coordinateList(3)),
+  uvs: z.optional(coordinateList(2)),
+  colors: z.optional(coordinateList(1)).check(z.describe('Linear RGB or RGBA for each vertex')),
+  faceIds: z
+    .optional(indexList(1))
+    .check(z.describe('For each triangle, the `primitive` that its hits report')),
   ...common,
 });
 
-function checkMesh(mesh: z.output<typeof meshFields>, context: z.RefinementCtx): void {
+function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$RefinementCtx): void {
   const { url, positions, indices, normals, uvs, colors, faceIds } = mesh;
   if (url !== undefined) {
     if (positions ?? indices ?? normals ?? uvs ?? colors ?? faceIds)
@@ -84,7 +83,9 @@ export type GeneratorName = (typeof GENERATOR_NAMES)[number];
 
 const leafSchemas = [
   strictObject({ type: z.literal('sphere'), center, radius: distance, ...common }),
-  strictObject({ type: z.literal('box'), min: point, max: point, ...common }).superRefine(checkBounds),
+  strictObject({ type: z.literal('box'), min: point, max: point, ...common }).check(
+    z.superRefine(checkBounds),
+  ),
   strictObject({
     type: z.literal('cylinder'),
     from: point,
@@ -92,44 +93,45 @@ const leafSchemas = [
     radius: distance,
     capped,
     ...common,
-  }).superRefine(checkAxis),
+  }).check(z.superRefine(checkAxis)),
   strictObject({
     type: z.literal('cone'),
     from: point,
     to: point,
     radius: endRadius,
-    topRadius: endRadius.default(0),
+    topRadius: z._default(endRadius, 0),
     capped,
     ...common,
-  })
-    .superRefine(checkAxis)
-    .refine((cone) => cone.radius !== 0 || cone.topRadius !== 0, {
+  }).check(
+    z.superRefine(checkAxis),
+    z.refine((cone) => cone.radius !== 0 || cone.topRadius !== 0, {
       path: ['radius'],
       error: 'expected radius or topRadius above 0',
     }),
+  ),
   strictObject({ type: z.literal('disk'), center, normal: direction, radius: distance, ...common }),
   strictObject({ type: z.literal('plane'), point: center, normal: direction, ...common }),
   strictObject({
     type: z.literal('quadric'),
-    coefficients: z
-      .array(z.number())
-      .length(10)
-      .refine(
+    coefficients: z.array(z.number()).check(
+      z.length(10),
+      z.refine(
         (terms) => terms.slice(0, 9).some((term) => term !== 0),
         'expected a term in x, y or z, found a constant',
-      )
-      .describe('Of x², y², z², xy, xz, yz, x, y, z and 1; negative inside'),
-    bounds: properBounds.optional(),
+      ),
+      z.describe('Of x², y², z², xy, xz, yz, x, y, z and 1; negative inside'),
+    ),
+    bounds: z.optional(properBounds),
     ...common,
   }),
   strictObject({
     type: z.literal('triangle'),
-    vertices: z.array(point).length(3),
-    normals: z.array(point).length(3).optional(),
+    vertices: z.array(point).check(z.length(3)),
+    normals: z.optional(z.array(point).check(z.length(3))),
     ...common,
   }),
-  strictObject({ type: z.literal('polygon'), vertices: ring, holes: z.array(ring).optional(), ...common }),
-  meshFields.superRefine(checkMesh),
+  strictObject({ type: z.literal('polygon'), vertices: ring, holes: z.optional(z.array(ring)), ...common }),
+  meshFields.check(z.superRefine(checkMesh)),
   strictObject({ type: z.literal('torus'), center, majorRadius: distance, minorRadius: distance, ...common }),
   ...fieldSchemas,
   ...splineSchemas,
@@ -137,17 +139,23 @@ const leafSchemas = [
   strictObject({
     type: z.literal('generator'),
     generator: z.enum(GENERATOR_NAMES),
-    count: z.int().min(1).max(LIMITS.generated).default(1000).describe('About how many primitives'),
-    seed: seed.default(0),
+    count: z
+      ._default(z.int().check(z.gte(1), z.lte(LIMITS.generated)), 1000)
+      .check(z.describe('About how many primitives')),
+    seed: z._default(seed, 0),
     ...common,
   }),
-  strictObject({ type: z.literal('instance'), of: z.string().describe('A key of "definitions"'), ...common }),
+  strictObject({
+    type: z.literal('instance'),
+    of: z.string().check(z.describe('A key of "definitions"')),
+    ...common,
+  }),
 ] as const;
 
 const OPERATIONS = ['union', 'intersection', 'difference'] as const;
 
 type LeafSchema = (typeof leafSchemas)[number];
-type CommonSchema = z.ZodObject<typeof common>;
+type CommonSchema = z.ZodMiniObject<typeof common>;
 
 // TypeScript cannot infer a recursive type, so those with children are spelt out.
 interface Group extends z.output<CommonSchema> {
@@ -176,15 +184,15 @@ export type SceneObject = z.output<LeafSchema> | Group | Csg;
 export type ObjectDescription = z.input<LeafSchema> | GroupDescription | CsgDescription;
 export type ObjectOfType<Type extends SceneObject['type']> = Extract<SceneObject, { type: Type }>;
 
-export const objectSchema: z.ZodType<SceneObject, ObjectDescription> = z
+export const objectSchema: z.ZodMiniType<SceneObject, ObjectDescription> = z
   .discriminatedUnion('type', [
     ...leafSchemas,
     strictObject({ type: z.literal('group'), children: z.array(z.lazy(() => objectSchema)), ...common }),
     strictObject({
       type: z.literal('csg'),
-      operation: z.enum(OPERATIONS).describe('A difference is the first child less the others'),
-      children: z.array(z.lazy(() => objectSchema)).min(1),
+      operation: z.enum(OPERATIONS).check(z.describe('A difference is the first child less the others')),
+      children: z.array(z.lazy(() => objectSchema)).check(z.minLength(1)),
       ...common,
     }),
   ])
-  .meta({ id: 'object' });
+  .check(z.meta({ id: 'object' }));

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { LIMITS } from '../core/limits.js';
 import { distance, seed } from './values.js';
 
@@ -11,31 +11,31 @@ export const SAMPLINGS = ['both', 'lights', 'materials'] as const;
 
 export const displayFields = {
   /** In stops. */
-  exposure: z.number().min(-64).max(64).optional(),
-  toneMapping: z.enum(TONE_MAPPINGS).optional(),
+  exposure: z.optional(z.number().check(z.gte(-64), z.lte(64))),
+  toneMapping: z.optional(z.enum(TONE_MAPPINGS)),
 };
 
 /** The settings that a scene file and a call of `render` share. */
 export const renderFields = {
-  integrator: z.enum(INTEGRATORS).optional(),
-  width: z.int().min(1).max(LIMITS.imageSide).optional(),
-  height: z.int().min(1).max(LIMITS.imageSide).optional(),
-  samples: z.int().min(1).max(LIMITS.samples).optional(),
+  integrator: z.optional(z.enum(INTEGRATORS)),
+  width: z.optional(z.int().check(z.gte(1), z.lte(LIMITS.imageSide))),
+  height: z.optional(z.int().check(z.gte(1), z.lte(LIMITS.imageSide))),
+  samples: z.optional(z.int().check(z.gte(1), z.lte(LIMITS.samples))),
   /** Stop after about this many seconds. */
-  timeLimit: z.number().positive().optional(),
+  timeLimit: z.optional(z.number().check(z.positive())),
   /** Stop once the pixels' relative standard error is down to this. */
-  noise: z.number().positive().optional(),
-  maxDepth: z.int().min(1).max(LIMITS.pathDepth).optional(),
-  seed: seed.optional(),
-  filter: z.enum(PIXEL_FILTERS).optional(),
+  noise: z.optional(z.number().check(z.positive())),
+  maxDepth: z.optional(z.int().check(z.gte(1), z.lte(LIMITS.pathDepth))),
+  seed: z.optional(seed),
+  filter: z.optional(z.enum(PIXEL_FILTERS)),
   /** Leave the background clear. */
-  transparent: z.boolean().optional(),
-  denoise: z.boolean().optional(),
+  transparent: z.optional(z.boolean()),
+  denoise: z.optional(z.boolean()),
   /** For `path`: the most that light which has bounced twice may add to a sample. It removes fireflies, and some light. */
-  clamp: z.number().positive().max(1e30).optional(),
+  clamp: z.optional(z.number().check(z.positive(), z.lte(1e30))),
   /** For `path`: how it looks for light. Each way converges to the same image. */
-  sampling: z.enum(SAMPLINGS).optional(),
+  sampling: z.optional(z.enum(SAMPLINGS)),
   /** For `ao`: how far away a surface still occludes. */
-  aoDistance: distance.optional(),
+  aoDistance: z.optional(distance),
   ...displayFields,
 };

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { LIMITS } from '../core/limits.js';
 import { strictObject } from '../core/validation.js';
 import { cameraSchema } from './camera-schema.js';
@@ -11,24 +11,26 @@ import { color } from './values.js';
 export const SCENE_VERSION = 1;
 
 export const sceneSchema = strictObject({
-  $schema: z.string().optional(),
-  version: z.int().min(1).max(SCENE_VERSION).default(SCENE_VERSION),
-  name: z.string().optional(),
-  camera: cameraSchema.optional(),
-  background: color.default([0, 0, 0]).describe('The radiance of rays that leave the scene'),
-  render: strictObject(renderFields).default({}),
-  materials: z.record(z.string(), materialSchema).default({}),
-  lights: z
-    .array(lightSchema)
-    .max(LIMITS.lights)
-    .refine(
-      (lights) => lights.filter(({ type }) => type === 'environment').length <= 1,
-      'expected at most one light of type "environment"',
-    )
-    .default([]),
-  definitions: z.record(z.string(), objectSchema).default({}),
+  $schema: z.optional(z.string()),
+  version: z._default(z.int().check(z.gte(1), z.lte(SCENE_VERSION)), SCENE_VERSION),
+  name: z.optional(z.string()),
+  camera: z.optional(cameraSchema),
+  background: z._default(color, [0, 0, 0]).check(z.describe('The radiance of rays that leave the scene')),
+  render: z._default(strictObject(renderFields), {}),
+  materials: z._default(z.record(z.string(), materialSchema), {}),
+  lights: z._default(
+    z.array(lightSchema).check(
+      z.maxLength(LIMITS.lights),
+      z.refine(
+        (lights) => lights.filter(({ type }) => type === 'environment').length <= 1,
+        'expected at most one light of type "environment"',
+      ),
+    ),
+    [],
+  ),
+  definitions: z._default(z.record(z.string(), objectSchema), {}),
   objects: z.array(objectSchema),
-}).meta({ title: 'cellwalk scene' });
+}).check(z.meta({ title: 'cellwalk scene' }));
 
 /** A scene as a user writes it, in JSON or in code. */
 export type SceneDescription = z.input<typeof sceneSchema>;

@@ -1,5 +1,5 @@
 // Patches, NURBS and tubes.
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { LIMITS } from '../core/limits.js';
 import { strictObject } from '../core/validation.js';
 import { magnitude, subtract } from '../math/vec3.js';
@@ -9,15 +9,14 @@ import { coordinate, distance, point, refuse } from './values.js';
 const CUBIC_BASES = ['bezier', 'bspline', 'catmull-rom', 'hermite', 'interpolating'] as const;
 export type CubicBasis = (typeof CUBIC_BASES)[number];
 
-const rows = z.array(z.array(point).min(2)).min(2).describe('u runs from row to row, and v along each');
+const rows = z
+  .array(z.array(point).check(z.minLength(2)))
+  .check(z.minLength(2), z.describe('u runs from row to row, and v along each'));
 const degree = z
-  .int()
-  .min(1)
-  .max(LIMITS.degree)
-  .optional()
-  .describe('By default what the knots imply, or else 3');
-const knots = z.array(coordinate).optional().describe('By default even, and clamped at the ends');
-const weight = z.number().min(1e-12).max(1e12);
+  .optional(z.int().check(z.gte(1), z.lte(LIMITS.degree)))
+  .check(z.describe('By default what the knots imply, or else 3'));
+const knots = z.optional(z.array(coordinate)).check(z.describe('By default even, and clamped at the ends'));
+const weight = z.number().check(z.gte(1e-12), z.lte(1e12));
 
 /** What is wrong with this many control points in a line, if anything. */
 function countFault(basis: CubicBasis, count: number): string | undefined {
@@ -27,7 +26,7 @@ function countFault(basis: CubicBasis, count: number): string | undefined {
   return count >= 4 ? undefined : 'at least 4';
 }
 
-function isRectangle(points: unknown[][], context: z.RefinementCtx): boolean {
+function isRectangle(points: unknown[][], context: z.core.$RefinementCtx): boolean {
   const odd = points.findIndex((row) => row.length !== points[0].length);
   if (odd >= 0)
     refuse(
@@ -75,9 +74,8 @@ const nurbsFields = strictObject({
   type: z.literal('nurbs'),
   points: rows,
   weights: z
-    .array(z.union([weight, z.array(weight)], { error: 'a number or a row of numbers' }))
-    .optional()
-    .describe('In rows like the points, or in one list'),
+    .optional(z.array(z.union([weight, z.array(weight)], { error: 'a number or a row of numbers' })))
+    .check(z.describe('In rows like the points, or in one list')),
   uKnots: knots,
   vKnots: knots,
   uDegree: degree,
@@ -100,7 +98,7 @@ export function runsAlongRows(nurbs: Nurbs): boolean {
   return !fits(down, along) && fits(along, down);
 }
 
-function checkNurbs(nurbs: Nurbs, context: z.RefinementCtx): void {
+function checkNurbs(nurbs: Nurbs, context: z.core.$RefinementCtx): void {
   const { points, weights } = nurbs;
   if (!isRectangle(points, context)) return;
   const counts = [points.length, points[0].length];
@@ -119,57 +117,69 @@ function checkNurbs(nurbs: Nurbs, context: z.RefinementCtx): void {
 
 const patchSchema = strictObject({
   type: z.literal('patch'),
-  basis: z.enum(CUBIC_BASES).default('bezier'),
+  basis: z._default(z.enum(CUBIC_BASES), 'bezier'),
   points: rows,
   tolerance,
   ...common,
-}).superRefine(({ basis, points }, context) => {
-  if (!isRectangle(points, context)) return;
-  const [down, along] = [points.length, points[0].length].map((count) => countFault(basis, count));
-  if (down)
-    refuse(context, ['points'], `expected ${down} rows for the basis "${basis}", found ${points.length}`);
-  if (along)
-    refuse(
-      context,
-      ['points', 0],
-      `expected ${along} points for the basis "${basis}", found ${points[0].length}`,
-    );
-});
+}).check(
+  z.superRefine(({ basis, points }, context) => {
+    if (!isRectangle(points, context)) return;
+    const [down, along] = [points.length, points[0].length].map((count) => countFault(basis, count));
+    if (down)
+      refuse(context, ['points'], `expected ${down} rows for the basis "${basis}", found ${points.length}`);
+    if (along)
+      refuse(
+        context,
+        ['points', 0],
+        `expected ${along} points for the basis "${basis}", found ${points[0].length}`,
+      );
+  }),
+);
 
 const curveSchema = strictObject({
   type: z.literal('curve'),
-  basis: z.enum([...CUBIC_BASES, 'nurbs']).default('bezier'),
-  points: z.array(point).min(2),
+  basis: z._default(z.enum([...CUBIC_BASES, 'nurbs']), 'bezier'),
+  points: z.array(point).check(z.minLength(2)),
   radius: distance,
-  closed: z.boolean().default(false).describe('Go on from the last point to the first'),
+  closed: z._default(z.boolean(), false).check(z.describe('Go on from the last point to the first')),
   capped,
-  weights: z.array(weight).optional(),
+  weights: z.optional(z.array(weight)),
   knots,
   degree,
   tolerance,
   ...common,
-}).superRefine((curve, context) => {
-  const { basis, points, weights, closed } = curve;
-  if (points.every((place) => magnitude(subtract(place, points[0])) === 0))
-    refuse(context, ['points'], 'expected points that differ');
-  if (closed && (basis === 'nurbs' || basis === 'hermite'))
-    refuse(context, ['closed'], `a curve of the basis "${basis}" is closed by ending where it starts`);
-  if (basis === 'nurbs') {
-    const fault = knotFault(points.length, curve);
-    if (fault) refuse(context, [fault[0]], fault[1]);
-    if (weights && weights.length !== points.length)
-      refuse(context, ['weights'], `expected ${points.length} weights, one a point, found ${weights.length}`);
-    return;
-  }
-  for (const key of ['weights', 'knots', 'degree'] as const)
-    if (curve[key]) refuse(context, [key], 'only the basis "nurbs" has this');
-  const counts = countFault(basis, points.length + Number(closed));
-  if (counts)
-    refuse(
-      context,
-      ['points'],
-      `expected ${counts} points for the basis "${basis}"${closed ? ', counting the first twice' : ''}, found ${points.length + Number(closed)}`,
-    );
-});
+}).check(
+  z.superRefine((curve, context) => {
+    const { basis, points, weights, closed } = curve;
+    if (points.every((place) => magnitude(subtract(place, points[0])) === 0))
+      refuse(context, ['points'], 'expected points that differ');
+    if (closed && (basis === 'nurbs' || basis === 'hermite'))
+      refuse(context, ['closed'], `a curve of the basis "${basis}" is closed by ending where it starts`);
+    if (basis === 'nurbs') {
+      const fault = knotFault(points.length, curve);
+      if (fault) refuse(context, [fault[0]], fault[1]);
+      if (weights && weights.length !== points.length)
+        refuse(
+          context,
+          ['weights'],
+          `expected ${points.length} weights, one a point, found ${weights.length}`,
+        );
+      return;
+    }
+    for (const key of ['weights', 'knots', 'degree'] as const)
+      if (curve[key]) refuse(context, [key], 'only the basis "nurbs" has this');
+    const counts = countFault(basis, points.length + Number(closed));
+    if (counts)
+      refuse(
+        context,
+        ['points'],
+        `expected ${counts} points for the basis "${basis}"${closed ? ', counting the first twice' : ''}, found ${points.length + Number(closed)}`,
+      );
+  }),
+);
 
-export const splineSchemas = [patchSchema, nurbsFields.superRefine(checkNurbs), curveSchema] as const;
+export const splineSchemas = [
+  patchSchema,
+  nurbsFields.check(z.superRefine(checkNurbs)),
+  curveSchema,
+] as const;

@@ -1,20 +1,20 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { strictObject } from '../core/validation.js';
 import { compose, IDENTITY, isSingular, rotation, scaleAndMove, type Affine } from '../math/affine.js';
 import { readVec3, splat } from '../math/vec3.js';
 import { coordinate, point } from './values.js';
 
 const fields = strictObject({
-  scale: z.union([coordinate, point], { error: 'a number or three numbers' }).optional(),
-  rotate: point.optional().describe('Degrees about x, y and z in turn'),
-  translate: point.optional(),
-  matrix: z.array(coordinate).length(16).optional().describe('Column-major'),
+  scale: z.optional(z.union([coordinate, point], { error: 'a number or three numbers' })),
+  rotate: z.optional(point).check(z.describe('Degrees about x, y and z in turn')),
+  translate: z.optional(point),
+  matrix: z.optional(z.array(coordinate).check(z.length(16))).check(z.describe('Column-major')),
 });
 
 export type Transform = z.output<typeof fields>;
 
-export const transformSchema = fields
-  .superRefine((transform, context) => {
+export const transformSchema = fields.check(
+  z.superRefine((transform, context) => {
     const { matrix, scale, rotate, translate } = transform;
     const refuse = (key: string, message: string) =>
       context.addIssue({ code: 'custom', path: [key], message });
@@ -29,8 +29,9 @@ export const transformSchema = fields
     } else if (isSingular(parentFromObject(transform))) {
       refuse(matrix ? 'matrix' : 'scale', 'the transform is singular: it flattens the object');
     }
-  })
-  .meta({ id: 'transform' });
+  }),
+  z.meta({ id: 'transform' }),
+);
 
 export function parentFromObject(transform: Transform | undefined): Affine {
   if (!transform) return IDENTITY;

@@ -1,38 +1,34 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { LIMITS } from '../core/limits.js';
 import { describeValue, strictObject } from '../core/validation.js';
 import { magnitude } from '../math/vec3.js';
 
-export const coordinate = z.number().min(-LIMITS.coordinate).max(LIMITS.coordinate);
-export const distance = z.number().positive().max(LIMITS.coordinate);
-export const fraction = z.number().min(0).max(1);
+export const coordinate = z.number().check(z.gte(-LIMITS.coordinate), z.lte(LIMITS.coordinate));
+export const distance = z.number().check(z.positive(), z.lte(LIMITS.coordinate));
+export const fraction = z.number().check(z.gte(0), z.lte(1));
 /** Bounded so that the product of a colour and an intensity stays finite in f32. */
-export const amount = z.number().min(0).max(1e18);
+export const amount = z.number().check(z.gte(0), z.lte(1e18));
 
 export const point = z.tuple([coordinate, coordinate, coordinate], { error: 'three numbers [x, y, z]' });
-export const direction = point.refine(
-  (vector) => magnitude(vector) > 0,
-  'expected a direction, found [0, 0, 0]',
+export const direction = point.check(
+  z.refine((vector) => magnitude(vector) > 0, 'expected a direction, found [0, 0, 0]'),
 );
 
 const COLOR_FORMS = 'a colour: linear [r, g, b] or sRGB "#rrggbb"';
 export const color = z.union(
   [
     z.tuple([amount, amount, amount], { error: COLOR_FORMS }),
-    z.string().regex(/^#[0-9a-fA-F]{6}$/, { error: COLOR_FORMS }),
+    z.string().check(z.regex(/^#[0-9a-fA-F]{6}$/, { error: COLOR_FORMS })),
   ],
   { error: COLOR_FORMS },
 );
 
-export const seed = z
-  .int()
-  .min(0)
-  .max(2 ** 32 - 1);
+export const seed = z.int().check(z.gte(0), z.lte(2 ** 32 - 1));
 export type Color = z.output<typeof color>;
 
 export const bounds = strictObject({ min: point, max: point });
 
-export const refuse = (context: z.RefinementCtx, path: (string | number)[], message: string): void =>
+export const refuse = (context: z.core.$RefinementCtx, path: (string | number)[], message: string): void =>
   context.addIssue({ code: 'custom', path, message });
 
 export type NumberList =
@@ -48,9 +44,8 @@ export type NumberList =
 
 /** A flat list, checked in one plain loop because meshes hold millions of numbers. */
 function numberList(width: number, expected: string, accepts: (value: number) => boolean, items: object) {
-  return z
-    .custom<NumberList>()
-    .check((context) => {
+  return z.custom<NumberList>().check(
+    (context) => {
       const list: unknown = context.value;
       const refuse = (message: string, path: number[] = []) => {
         context.issues.push({ code: 'custom', message, path, input: list });
@@ -68,8 +63,9 @@ function numberList(width: number, expected: string, accepts: (value: number) =>
       }
       if (values.length % width !== 0)
         refuse(`expected a multiple of ${width} numbers, found ${values.length}`);
-    })
-    .meta({ type: 'array', items });
+    },
+    z.meta({ type: 'array', items }),
+  );
 }
 
 export const coordinateList = (width: number) =>

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { parseOptions, strictObject } from '../core/validation.js';
 import { clamp } from '../math/scalar.js';
 import { srgbFromLinear } from '../scene/color.js';

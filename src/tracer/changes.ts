@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { CellwalkError } from '../core/errors.js';
 import { formatPath, parseOptions, strictObject, unknownWord } from '../core/validation.js';
 import type { SceneObject } from '../scene/object-schema.js';
@@ -9,14 +9,14 @@ import { coordinateList } from '../scene/values.js';
 
 const changeSchema = strictObject({
   /** An index in the scene's `objects`. */
-  object: z.int().min(0).optional(),
+  object: z.optional(z.int().check(z.gte(0))),
   /** Or a key of its `definitions`. */
-  definition: z.string().optional(),
+  definition: z.optional(z.string()),
   /** Takes the place of its transform. */
-  transform: transformSchema.optional(),
+  transform: z.optional(transformSchema),
   /** For a mesh: new places for the same vertices. */
-  positions: coordinateList(3).optional(),
-  normals: coordinateList(3).optional(),
+  positions: z.optional(coordinateList(3)),
+  normals: z.optional(coordinateList(3)),
 });
 
 export type Change = z.input<typeof changeSchema>;

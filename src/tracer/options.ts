@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { ACCELERATOR_NAMES, type AcceleratorName, type BuildOptions } from '../accel/registry.js';
 import { CellwalkError } from '../core/errors.js';
 import { formatCount } from '../core/format.js';
@@ -39,34 +39,39 @@ export interface IntersectOptions extends QueryOptions {
 }
 
 export const backendFields = {
-  backend: z.enum(BACKENDS).default('auto'),
-  device: z
-    .custom<GPUDevice>(
+  backend: z._default(z.enum(BACKENDS), 'auto'),
+  device: z.optional(
+    z.custom<GPUDevice>(
       (value) => typeof value === 'object' && value !== null && 'createBuffer' in value,
       'expected a GPUDevice',
-    )
-    .optional(),
-  threads: z.int().min(0).max(256).optional(),
+    ),
+  ),
+  threads: z.optional(z.int().check(z.gte(0), z.lte(256))),
 };
 
 export const tracerOptionsSchema = strictObject({
-  accelerator: z.enum(['auto', ...ACCELERATOR_NAMES]).default('auto'),
-  build: z.unknown().optional(),
-  expectedRays: z.number().min(0).optional(),
+  accelerator: z._default(z.enum(['auto', ...ACCELERATOR_NAMES]), 'auto'),
+  build: z.optional(z.unknown()),
+  expectedRays: z.optional(z.number().check(z.gte(0))),
   ...backendFields,
   ...taskOptionFields,
-}).refine(({ accelerator, build }) => accelerator !== 'auto' || build === undefined, {
-  path: ['build'],
-  error: 'build parameters need an accelerator other than "auto"',
-});
+}).check(
+  z.refine(({ accelerator, build }) => accelerator !== 'auto' || build === undefined, {
+    path: ['build'],
+    error: 'build parameters need an accelerator other than "auto"',
+  }),
+);
 
 const queryFields = {
-  counters: z.boolean().default(false),
-  timing: z.boolean().default(false),
+  counters: z._default(z.boolean(), false),
+  timing: z._default(z.boolean(), false),
   ...taskOptionFields,
 };
 export const occludedOptionsSchema = strictObject(queryFields);
-export const intersectOptionsSchema = strictObject({ positions: z.boolean().default(false), ...queryFields });
+export const intersectOptionsSchema = strictObject({
+  positions: z._default(z.boolean(), false),
+  ...queryFields,
+});
 
 const counterOf =
   (what: string, words: number, layout: string) =>

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import type { PackedLevel } from '../compile/world.js';
 import { CellwalkError } from '../core/errors.js';
 import { formatCount } from '../core/format.js';
@@ -18,23 +18,25 @@ import { FAR, ORIGIN_REACH } from '../shapes/ray.js';
 
 const renderOptionsSchema = strictObject({
   ...renderFields,
-  camera: cameraSchema.optional(),
+  camera: z.optional(cameraSchema),
   /** Also return these, of the first surface. */
-  layers: z.array(z.enum(LAYERS)).optional(),
+  layers: z.optional(z.array(z.enum(LAYERS))),
   /** Also count rays, steps and tests, which costs some speed. */
-  counters: z.boolean().optional(),
+  counters: z.optional(z.boolean()),
   /** Follow the procedure of the Standard Procedural Databases, which fixes all but the camera, and count. */
-  spd: z.boolean().optional(),
+  spd: z.optional(z.boolean()),
   onImage: taskOptionFields.onProgress,
   ...taskOptionFields,
-}).superRefine((options, context) => {
-  const clash = (Object.keys(SPD) as (keyof typeof SPD)[]).find(
-    (key) => options.spd && (options[key] ?? SPD[key]) !== SPD[key],
-  );
-  if (clash) refuse(context, [clash], `the SPD procedure fixes this at ${SPD[clash]}`);
-  const pixels = (options.width ?? 1) * (options.height ?? 1);
-  if (pixels > LIMITS.imagePixels) refuse(context, [], tooManyPixels(pixels));
-});
+}).check(
+  z.superRefine((options, context) => {
+    const clash = (Object.keys(SPD) as (keyof typeof SPD)[]).find(
+      (key) => options.spd && (options[key] ?? SPD[key]) !== SPD[key],
+    );
+    if (clash) refuse(context, [clash], `the SPD procedure fixes this at ${SPD[clash]}`);
+    const pixels = (options.width ?? 1) * (options.height ?? 1);
+    if (pixels > LIMITS.imagePixels) refuse(context, [], tooManyPixels(pixels));
+  }),
+);
 
 /** What is left out comes from the scene's `render`, and then from the defaults. */
 export interface RenderOptions

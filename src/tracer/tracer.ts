@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { Primitives } from '../accel/primitives.js';
 import { validateStructure } from '../accel/validate.js';
 import { CellwalkError } from '../core/errors.js';
@@ -136,7 +136,11 @@ export class SceneTracer implements Tracer {
   }
 
   cells(depth: number, limit = 100_000): CellList {
-    parseOptions(z.object({ depth: z.int().min(0), limit: z.number().min(0) }), { depth, limit }, 'cells');
+    parseOptions(
+      z.object({ depth: z.int().check(z.gte(0)), limit: z.number().check(z.gte(0)) }),
+      { depth, limit },
+      'cells',
+    );
     return cellsAt(this.compiled.world, depth, limit);
   }
 

@@ -1,5 +1,5 @@
 // The build parameters as a form sees them, read from each structure's own schema.
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
 
 export interface BuildField {

@@ -1,5 +1,5 @@
 // The address always says what is on show: `?scene=URL`, and the rest after `#`, which no server sees.
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { CellwalkError } from '../core/errors.js';
 import { parseOptions } from '../core/validation.js';
 import { cameraSchema, type Camera } from '../scene/camera-schema.js';
@@ -85,7 +85,7 @@ export async function readLink(url: URL): Promise<Link> {
     gallery: fields.get('gallery') ?? undefined,
     text: await textOf('text'),
     draft: await textOf('draft'),
-    ...parseOptions(z.object({ camera: cameraSchema.optional() }), { camera }, 'link'),
+    ...parseOptions(z.object({ camera: z.optional(cameraSchema) }), { camera }, 'link'),
     settings: parseOptions(
       settingsSchema,
       Object.fromEntries([...fields].map(([key, value]) => [key, parseValue(value)])),

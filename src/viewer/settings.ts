@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { ACCELERATOR_NAMES } from '../accel/registry.js';
 import { LIMITS } from '../core/limits.js';
 import { displayFields, INTEGRATORS } from '../scene/render-schema.js';
@@ -6,12 +6,12 @@ import { BACKENDS } from '../tracer/options.js';
 
 /** What the user has chosen. Where that is nothing, the scene decides. */
 export const settingsSchema = z.object({
-  accelerator: z.enum(['auto', ...ACCELERATOR_NAMES]).default('auto'),
-  build: z.record(z.string(), z.unknown()).optional(),
-  backend: z.enum(BACKENDS).default('auto'),
-  integrator: z.enum(INTEGRATORS).optional(),
-  samples: z.int().min(1).max(LIMITS.samples).optional(),
-  denoise: z.boolean().optional(),
+  accelerator: z._default(z.enum(['auto', ...ACCELERATOR_NAMES]), 'auto'),
+  build: z.optional(z.record(z.string(), z.unknown())),
+  backend: z._default(z.enum(BACKENDS), 'auto'),
+  integrator: z.optional(z.enum(INTEGRATORS)),
+  samples: z.optional(z.int().check(z.gte(1), z.lte(LIMITS.samples))),
+  denoise: z.optional(z.boolean()),
   ...displayFields,
 });
 

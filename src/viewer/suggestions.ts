@@ -1,6 +1,6 @@
 // What the scene's schema allows at a place in its text.
 import { findNodeAtLocation, getLocation, getNodeValue, parseTree, type JSONPath } from 'jsonc-parser';
-import type * as z from 'zod';
+import type * as z from 'zod/mini';
 import { sceneJsonSchema } from '../scene/schema.js';
 
 type Schema = z.core.JSONSchema.JSONSchema;

@@ -1,24 +1,25 @@
 // A binned surface-area heuristic (Wald, "On fast Construction of SAH-based Bounding Volume Hierarchies", 2007).
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import type { Steps } from '../../core/task.js';
 import { strictObject } from '../../core/validation.js';
 import { WordList, type Words } from '../../core/words.js';
 import { clearBox, emptyBox, halfAreaAt, includePoint, type Box } from '../../math/box.js';
 import { isLarge, MAX_TREE_DEPTH, type Structure } from '../accelerator.js';
+import { PIECE_WORDS } from '../kdtree/split.js';
 import type { Primitives } from '../primitives.js';
 import { SubtreeDealer, type Share } from '../share.js';
 import { BVH, NODE_WORDS, SLOT } from './layout.js';
-import { PIECE_WORDS, piecesOf, REFERENCE } from './pieces.js';
+import { piecesOf, REFERENCE } from './pieces.js';
 import { writeSlot } from './slot.js';
 
 export const bvhOptions = strictObject({
   /** A leaf holds at most this many primitives. */
-  leafSize: z.int().min(1).max(BVH.BVH_COUNT_BITS).default(4),
+  leafSize: z._default(z.int().check(z.gte(1), z.lte(BVH.BVH_COUNT_BITS)), 4),
   /** The cost of a test, in steps. */
-  intersectionCost: z.number().positive().default(0.7),
-  bins: z.int().min(2).max(256).default(16),
+  intersectionCost: z._default(z.number().check(z.positive()), 0.7),
+  bins: z._default(z.int().check(z.gte(2), z.lte(256)), 16),
   /** The most pieces that clipping may add, for each primitive. By default 1, and none in a large scene. */
-  spatialSplits: z.number().min(0).max(3).optional(),
+  spatialSplits: z.optional(z.number().check(z.gte(0), z.lte(3))),
 });
 type Options = z.output<typeof bvhOptions>;
 

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { within, type Steps } from '../../core/task.js';
 import { strictObject } from '../../core/validation.js';
 import { WordList } from '../../core/words.js';
@@ -15,19 +15,21 @@ import { GRID, MAX_CELLS } from './layout.js';
 const MAX_RESOLUTION = 1024;
 /** A sub-grid with fewer cells is crossed too quickly for leaps to pay for working them out. */
 const LEAST_CELLS_FOR_LEAPS = 4096;
-const side = z.int().min(1).max(MAX_RESOLUTION);
-const density = z.number().positive().max(1000);
+const side = z.int().check(z.gte(1), z.lte(MAX_RESOLUTION));
+const density = z.number().check(z.positive(), z.lte(1000));
 
 export const gridOptions = strictObject({
   /** 1 is the plain uniform grid. With 2, crowded cells get sub-grids and rays leap over empty space. */
-  levels: z.int().min(1).max(2).default(2),
+  levels: z._default(z.int().check(z.gte(1), z.lte(2)), 2),
   /** Cells for each primitive: by default 4 in a plain grid, and 0.5 above sub-grids. */
-  density: density.optional(),
+  density: z.optional(density),
   /** Cells on each axis, in place of `density`. */
-  resolution: z.union([side, z.tuple([side, side, side])], { error: 'a number or three numbers' }).optional(),
+  resolution: z.optional(
+    z.union([side, z.tuple([side, side, side])], { error: 'a number or three numbers' }),
+  ),
   /** A cell with more primitives than this gets a sub-grid, of `subDensity` cells for each. */
-  leafSize: z.int().min(1).default(12),
-  subDensity: density.default(2),
+  leafSize: z._default(z.int().check(z.gte(1)), 12),
+  subDensity: z._default(density, 2),
   memoryBudget: memoryBudgetOption,
 });
 type Options = z.output<typeof gridOptions>;

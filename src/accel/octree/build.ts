@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { CellwalkError } from '../../core/errors.js';
 import { formatCount } from '../../core/format.js';
 import type { Steps } from '../../core/task.js';
@@ -14,10 +14,10 @@ const MAX_DEPTH = 22;
 
 export const octreeOptions = strictObject({
   /** A cell with this many primitives or fewer is not divided. */
-  leafSize: z.int().min(1).optional(),
-  maxDepth: z.int().min(0).max(MAX_DEPTH).default(MAX_DEPTH),
+  leafSize: z.optional(z.int().check(z.gte(1))),
+  maxDepth: z._default(z.int().check(z.gte(0), z.lte(MAX_DEPTH)), MAX_DEPTH),
   /** The cost of a test, in steps. A cell is divided only where that lowers the expected cost. */
-  intersectionCost: z.number().positive().default(1),
+  intersectionCost: z._default(z.number().check(z.positive()), 1),
   memoryBudget: memoryBudgetOption,
 });
 type Options = z.output<typeof octreeOptions>;

@@ -1,5 +1,5 @@
 // glTF-Transform trusts its input. These checks come first, so that a fault has a place and no count is taken on trust.
-import * as z from 'zod';
+import * as z from 'zod/mini';
 import { problemError } from '../../core/errors.js';
 import { formatCount } from '../../core/format.js';
 import { LIMITS } from '../../core/limits.js';
@@ -35,34 +35,36 @@ const LISTS = [
 
 /** `counts` are the lengths of the file's lists, which its indices must stay within. */
 function outlineSchema(counts: Record<string, number>) {
-  const whole = z.int().min(0);
+  const whole = z.int().check(z.gte(0));
   const indexOf = (list: (typeof LISTS)[number]) =>
-    whole.superRefine((index, context) => {
-      if (index >= counts[list])
-        refuse(context, [], `index ${index} is out of range: "${list}" has ${counts[list]}`);
-    });
-  const listOf = <Shape extends z.ZodRawShape>(shape: Shape) =>
-    z.array(z.object({ name: z.string().optional(), ...shape })).default([]);
-  const numbers = (length: number) => z.array(z.number()).length(length).optional();
+    whole.check(
+      z.superRefine((index, context) => {
+        if (index >= counts[list])
+          refuse(context, [], `index ${index} is out of range: "${list}" has ${counts[list]}`);
+      }),
+    );
+  const listOf = <Shape extends z.core.$ZodShape>(shape: Shape) =>
+    z._default(z.array(z.object({ name: z.optional(z.string()), ...shape })), []);
+  const numbers = (length: number) => z.optional(z.array(z.number()).check(z.length(length)));
   const componentType = z.literal([...COMPONENT_BYTES.keys()]);
-  const run = { bufferView: indexOf('bufferViews'), byteOffset: whole.default(0) };
+  const run = { bufferView: indexOf('bufferViews'), byteOffset: z._default(whole, 0) };
   const range = {
     buffer: indexOf('buffers'),
-    byteOffset: whole.default(0),
+    byteOffset: z._default(whole, 0),
     byteLength: whole,
-    byteStride: whole.optional(),
+    byteStride: z.optional(whole),
   };
-  const packed = z.object({ ...range, count: whole }).optional();
-  const textureUse = z.object({ index: indexOf('textures'), scale: z.number().optional() }).optional();
+  const packed = z.optional(z.object({ ...range, count: whole }));
+  const textureUse = z.optional(z.object({ index: indexOf('textures'), scale: z.optional(z.number()) }));
   return z.object({
-    extensionsUsed: z.array(z.string()).default([]),
-    extensionsRequired: z.array(z.string()).default([]),
-    scene: indexOf('scenes').optional(),
-    scenes: listOf({ nodes: z.array(indexOf('nodes')).default([]) }),
+    extensionsUsed: z._default(z.array(z.string()), []),
+    extensionsRequired: z._default(z.array(z.string()), []),
+    scene: z.optional(indexOf('scenes')),
+    scenes: listOf({ nodes: z._default(z.array(indexOf('nodes')), []) }),
     nodes: listOf({
-      children: z.array(indexOf('nodes')).default([]),
-      mesh: indexOf('meshes').optional(),
-      camera: indexOf('cameras').optional(),
+      children: z._default(z.array(indexOf('nodes')), []),
+      mesh: z.optional(indexOf('meshes')),
+      camera: z.optional(indexOf('cameras')),
       matrix: numbers(16),
       translation: numbers(3),
       rotation: numbers(4),
@@ -71,38 +73,38 @@ function outlineSchema(counts: Record<string, number>) {
     meshes: listOf({
       primitives: listOf({
         attributes: z.record(z.string(), indexOf('accessors')),
-        indices: indexOf('accessors').optional(),
-        material: indexOf('materials').optional(),
-        mode: whole.max(6).optional(),
+        indices: z.optional(indexOf('accessors')),
+        material: z.optional(indexOf('materials')),
+        mode: z.optional(whole.check(z.lte(6))),
       }),
     }),
     accessors: listOf({
       ...run,
-      bufferView: run.bufferView.optional(),
+      bufferView: z.optional(run.bufferView),
       componentType,
       count: whole,
       type: z.enum(Object.keys(WIDTHS) as (keyof typeof WIDTHS)[]),
-      sparse: z
-        .object({ count: whole, indices: z.object({ ...run, componentType }), values: z.object(run) })
-        .optional(),
+      sparse: z.optional(
+        z.object({ count: whole, indices: z.object({ ...run, componentType }), values: z.object(run) }),
+      ),
     }),
     bufferViews: listOf({
       ...range,
-      extensions: z.object({ EXT_meshopt_compression: packed, KHR_meshopt_compression: packed }).optional(),
+      extensions: z.optional(z.object({ EXT_meshopt_compression: packed, KHR_meshopt_compression: packed })),
     }),
-    buffers: listOf({ uri: z.string().optional(), byteLength: whole }),
-    images: listOf({ uri: z.string().optional(), bufferView: run.bufferView.optional() }),
-    textures: listOf({ source: indexOf('images').optional(), sampler: indexOf('samplers').optional() }),
+    buffers: listOf({ uri: z.optional(z.string()), byteLength: whole }),
+    images: listOf({ uri: z.optional(z.string()), bufferView: z.optional(run.bufferView) }),
+    textures: listOf({ source: z.optional(indexOf('images')), sampler: z.optional(indexOf('samplers')) }),
     materials: listOf({
-      pbrMetallicRoughness: z
-        .object({
+      pbrMetallicRoughness: z.optional(
+        z.object({
           baseColorFactor: numbers(4),
           baseColorTexture: textureUse,
           metallicRoughnessTexture: textureUse,
-          metallicFactor: z.number().optional(),
-          roughnessFactor: z.number().optional(),
-        })
-        .optional(),
+          metallicFactor: z.optional(z.number()),
+          roughnessFactor: z.optional(z.number()),
+        }),
+      ),
       normalTexture: textureUse,
       emissiveTexture: textureUse,
       emissiveFactor: numbers(3),
