@@ -6,6 +6,20 @@ const QUERY = '?script';
 /** Vite turns top-level constants into variables, which an engine cannot fold into hot loops. */
 export const keepConstants = { topLevelVar: false };
 
+/** A script holds all its code anyway, and a bundler would turn the constants of what it inlines into variables. */
+const staticImports: Plugin = {
+  name: 'static-imports',
+  transform(code, id) {
+    if (id.includes('node_modules')) return undefined;
+    const paths: string[] = [];
+    const body = code.replace(
+      /\bimport\((['"][^'"]+['"])\)/g,
+      (_, path: string) => `Promise.resolve(inlined${paths.push(path) - 1})`,
+    );
+    return paths.map((path, index) => `import * as inlined${index} from ${path};`).join('') + body;
+  },
+};
+
 /** Makes `import script from './module.js?script'` give that module, bundled, as a string for a worker to run. */
 export function scriptPlugin(): Plugin {
   return {
@@ -18,6 +32,7 @@ export function scriptPlugin(): Plugin {
         configFile: false,
         logLevel: 'warn',
         publicDir: false,
+        plugins: [staticImports],
         build: { write: false, lib, target: 'es2022', rolldownOptions: { output: keepConstants } },
       })) as Rolldown.RolldownOutput[];
       for (const module of output[0].moduleIds) if (!module.startsWith('\0')) this.addWatchFile(module);

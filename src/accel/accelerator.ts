@@ -43,7 +43,12 @@ export interface Cell {
   count: number;
 }
 
-/** One kind of structure. `shaders/accel/<name>.wgsl` holds the twin of its walker. */
+/** A method's type, so that one list can hold structures with different options. */
+type Builder<Options> = {
+  build(primitives: Primitives, options: Options, share: Share): Steps<Structure>;
+}['build'];
+
+/** One kind of structure. `shaders/accel/<name>.wgsl` walks it on the GPU, and its twin in `walkers.ts` on the CPU. */
 export interface Accelerator<Options extends z.ZodMiniType = z.ZodMiniType> {
   readonly name: string;
   readonly options: Options;
@@ -54,12 +59,13 @@ export interface Accelerator<Options extends z.ZodMiniType = z.ZodMiniType> {
   readonly stepBytes: number;
   /** Whether a walk remembers its latest tests, so as not to repeat them in the next cell. */
   readonly mailbox?: boolean;
-  build(primitives: Primitives, options: z.output<Options>, share: Share): Steps<Structure>;
+  /** Loads on demand, since a program seldom builds more than one kind. */
+  builder(): Promise<Builder<z.output<Options>>>;
   /** Joins the threads' parts, in the order of their shares. Without it, the share is always the whole. */
   join?(parts: Structure[]): Structure;
   /** The same topology around primitives that have moved. */
   refit?(structure: Structure, primitives: Primitives): Steps<Structure>;
-  walker(structure: Structure, leaves: LeafTester): Walker;
+
   /** Visits every cell once, and throws `invalid-structure` at a node that points astray. */
   visitCells(structure: Structure, visit: (cell: Cell) => void): void;
 }

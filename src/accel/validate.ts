@@ -4,7 +4,8 @@ import { FAR, NO_HIT, type Ray } from '../shapes/ray.js';
 import { invalidStructure, MAX_TREE_DEPTH, type LeafTester } from './accelerator.js';
 import type { Primitives } from './primitives.js';
 import { ACCELERATORS, type Built } from './registry.js';
-import { PrimitiveTester, traverser } from './traverse.js';
+import { PrimitiveTester } from './traverse.js';
+import { traverserOf } from './walkers.js';
 
 const PROBES_PER_PRIMITIVE = 6;
 
@@ -49,7 +50,7 @@ function* probePrimitives(
     test: (_ray, first, count) =>
       (search.found = structure.references.subarray(first, first + count).includes(search.wanted)),
   };
-  const traverse = traverser(structure.bounds, ACCELERATORS[name].walker(structure, lookout));
+  const traverse = traverserOf({ name, structure }, lookout);
   const reaches = (reference: number): boolean => {
     Object.assign(search, { wanted: reference, found: false });
     traverse(ray);

@@ -23,8 +23,7 @@ const EXTRA_RUNS = 3;
 /** A quicker build is mostly the engine warming up, so it is done again. */
 const WARM_BUILD_MS = 500;
 
-/** Builds each structure for the scene, and times all on the same rays, in turn. */
-export async function compare(source: SceneSource, given: CompareOptions = {}): Promise<Report> {
+export async function runComparison(source: SceneSource, given: CompareOptions): Promise<Report> {
   const options = parseOptions(compareOptionsSchema, given, 'compare');
   // On one thread, no time is that of starting a worker or of copying the scene to it.
   const { signal, repeats, timeBudgetMs, device, threads = 0 } = options;

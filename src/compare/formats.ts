@@ -1,15 +1,17 @@
 import * as z from 'zod/mini';
 import { printable } from '../core/format.js';
+import { onDemand } from '../core/on-demand.js';
 import { parseOptions } from '../core/validation.js';
 import { fitCosts } from './model.js';
 import { RAY_KINDS, REPORT_VERSION, type Report } from './report.js';
 import { fitTables, notesOf, reportTables, titleOf, type Table } from './tables.js';
 
+const loadHtml = onDemand(() => import('./html.js'));
+
 const FORMATS = ['text', 'json', 'csv', 'html'] as const;
 export type ReportFormat = (typeof FORMATS)[number];
 
-/** The HTML is one file that needs nothing else. */
-export async function formatReports(reports: readonly Report[], format: ReportFormat): Promise<string> {
+export async function textOf(reports: readonly Report[], format: ReportFormat): Promise<string> {
   switch (parseOptions(z.enum(FORMATS), format, 'formatReports: format')) {
     case 'text':
       return toText(reports);
@@ -18,7 +20,7 @@ export async function formatReports(reports: readonly Report[], format: ReportFo
     case 'csv':
       return toCsv(reports);
     case 'html':
-      return (await import('./html.js')).toHtml(reports);
+      return (await loadHtml()).toHtml(reports);
   }
 }
 

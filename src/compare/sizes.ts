@@ -6,7 +6,7 @@ import { POISSON_CENTERS_PER_CELL } from '../model/generators.js';
 import type { CameraDescription } from '../scene/camera-schema.js';
 import { GENERATOR_NAMES, type GeneratorName } from '../scene/object-schema.js';
 import type { SceneDescription } from '../scene/schema.js';
-import { compare } from './compare.js';
+import { runComparison } from './compare.js';
 import { DEFAULT_CANDIDATES, type CompareOptions } from './options.js';
 import type { Report } from './report.js';
 
@@ -29,10 +29,13 @@ const sweepSchema = z.object({
   sizes: z.array(z.int().check(z.gte(1), z.lte(LIMITS.generated))).check(z.minLength(1)),
 });
 
-/** One comparison for each size of a generated scene. */
-export async function compareSizes(
+export interface SizesOptions extends CompareOptions {
+  sizes?: readonly number[];
+}
+
+export async function runSizes(
   generator: GeneratorName,
-  { sizes = DEFAULT_SIZES, ...options }: CompareOptions & { sizes?: readonly number[] } = {},
+  { sizes = DEFAULT_SIZES, ...options }: SizesOptions,
 ): Promise<Report[]> {
   parseOptions(sweepSchema, { generator, sizes }, 'compareSizes');
   const task = new Task('compare', options);
@@ -49,7 +52,7 @@ export async function compareSizes(
     };
     const onProgress: CompareOptions['onProgress'] = ({ stage, fraction }) =>
       task.report((index + (stage === 'compare' ? fraction : 0)) / sizes.length);
-    reports.push({ ...(await compare(scene, { ...options, accelerators, onProgress })), generator });
+    reports.push({ ...(await runComparison(scene, { ...options, accelerators, onProgress })), generator });
   }
   return reports;
 }

@@ -1,22 +1,20 @@
 import { CellwalkError, problemError } from '../core/errors.js';
-import { within, type Steps } from '../core/task.js';
+import { onDemand } from '../core/on-demand.js';
+import { awaited, within, type Steps } from '../core/task.js';
 import { formatPath, type Path } from '../core/validation.js';
 import { outlineOfFormula, type Formula } from '../model/formula/operations.js';
-import { tessellateSubdivision } from '../model/subdivision/subdivide.js';
 import type { Tessellation } from '../model/tessellation/mesh-builder.js';
-import { tessellatePatch } from '../model/tessellation/patch.js';
-import { tessellateCurve } from '../model/tessellation/tube.js';
-import { wantsCubes } from '../scene/field-schema.js';
 import type { ObjectOfType, SceneObject } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
 import { forEachObject } from '../scene/validate-scene.js';
-import { bodyOf, type Body, type Lookups } from '../shapes/compound/body.js';
-import { marchCubes } from '../shapes/compound/cubes.js';
+import type { PackableBody } from './geometry.js';
 import { MaterialList } from './material-list.js';
 
 const LABORIOUS = ['csg', 'implicit', 'blob', 'patch', 'nurbs', 'curve', 'subdivision'] as const;
-type Laborious = ObjectOfType<(typeof LABORIOUS)[number]>;
-type Work = { body: Body } | (Tessellation & { isSmooth: true });
+export type Laborious = ObjectOfType<(typeof LABORIOUS)[number]>;
+export type Work = { body: PackableBody } | (Tessellation & { isSmooth: true });
+
+const loadModellers = onDemand(() => import('./modellers.js'));
 
 export const needsWork = (object: SceneObject): object is Laborious =>
   (LABORIOUS as readonly string[]).includes(object.type);
@@ -35,6 +33,8 @@ export class Catalogue {
   private readonly formulaNumbers = new Map<string, number>();
   private readonly works = new WeakMap<object, { work: Work; uses: Map<string, SceneObject> }>();
 
+  private loadedModellers?: Awaited<ReturnType<typeof loadModellers>>;
+
   constructor(materials: SceneData['materials']) {
     this.materials = new MaterialList(materials);
   }
@@ -42,13 +42,17 @@ export class Catalogue {
   /** Does the long work for every object that is new, or is made of a definition that has changed. */
   *prepare(scene: SceneData): Steps<void> {
     const wanted: [Laborious, Path][] = [];
+    const types = new Set<SceneObject['type']>();
     forEachObject(scene, (object, path) => {
+      types.add(object.type);
       if (!needsWork(object)) return true;
       const uses = this.works.get(keyOf(object))?.uses;
       if (!uses || [...uses].some(([name, used]) => scene.definitions[name] !== used))
         wanted.push([object, path]);
       return false;
     });
+    if (wanted.length > 0 || types.has('polygon') || types.has('generator'))
+      this.loadedModellers ??= yield* awaited(loadModellers());
     for (const [index, [object, path]] of wanted.entries()) {
       const uses = new Map<string, SceneObject>();
       const definition = (name: string) => {
@@ -59,7 +63,11 @@ export class Catalogue {
         const work = yield* within(
           index / wanted.length,
           (index + 1) / wanted.length,
-          this.work(object, definition),
+          this.modellers.shapeOf(object, {
+            definition,
+            material: (given) => this.materials.indexOf(given),
+            formula: (formula) => this.numberOf(formula),
+          }),
         );
         this.works.set(keyOf(object), { work, uses });
       } catch (error) {
@@ -70,22 +78,15 @@ export class Catalogue {
     }
   }
 
+  get modellers() {
+    if (!this.loadedModellers) throw new TypeError('A shape was modelled before the scene was prepared.');
+    return this.loadedModellers;
+  }
+
   workOf(object: Laborious): Work {
     const known = this.works.get(keyOf(object));
     if (!known) throw new TypeError(`A ${object.type} was packed before it was prepared.`);
     return known.work;
-  }
-
-  private *work(object: Laborious, definition: Lookups['definition']): Steps<Work> {
-    const smooth = (mesh: Tessellation) => ({ ...mesh, isSmooth: true as const });
-    const material: Lookups['material'] = (given) => this.materials.indexOf(given);
-    if (object.type === 'patch' || object.type === 'nurbs') return smooth(yield* tessellatePatch(object));
-    if (object.type === 'curve') return smooth(yield* tessellateCurve(object));
-    if (object.type === 'subdivision') return smooth(yield* tessellateSubdivision(object));
-    yield 0;
-    if (object.type !== 'csg' && wantsCubes(object))
-      return smooth(yield* marchCubes(bodyOf(object, { definition, material, formula: () => 0 }), object));
-    return { body: bodyOf(object, { definition, material, formula: (formula) => this.numberOf(formula) }) };
   }
 
   private numberOf(formula: Formula): number {

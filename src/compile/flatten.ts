@@ -6,7 +6,6 @@ import { within, type Steps } from '../core/task.js';
 import { formatPath, type Path } from '../core/validation.js';
 import { compose, IDENTITY, type Affine } from '../math/affine.js';
 import { emptyBox } from '../math/box.js';
-import { generate } from '../model/generators.js';
 import type { SceneObject } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
 import { parentFromObject } from '../scene/transform.js';
@@ -64,7 +63,8 @@ export function* flatten(scene: SceneData, catalogue: Catalogue): Steps<FlatScen
 
   const itemsOf = (source: SceneObject, placement: Affine, outerMaterial: number): Item[] => {
     const material = inherited(catalogue.materials.indexOf(source.material), outerMaterial);
-    if (source.type === 'generator') return itemsOf(generate(source), placement, material);
+    if (source.type === 'generator')
+      return itemsOf(catalogue.modellers.generate(source), placement, material);
     if (source.type !== 'group') return [{ source, placement, material }];
     return source.children.flatMap((child) =>
       itemsOf(child, compose(placement, parentFromObject(child.transform)), material),

@@ -43,13 +43,18 @@ export function* packScene(
   const progressAt = (level: number) => 0.1 + (0.9 * level) / (flat.models.length + 1);
   for (const [index, { path, leaves }] of flat.models.entries()) {
     const key = formatPath(path);
-    const steps = packLevel({ leaves, placements: [], models: [], pathOf: () => path });
+    const steps = packLevel({ leaves, placements: [], models: [], contents: [], pathOf: () => path });
     models.set(
       key,
       earlier?.models.get(key) ?? (yield* within(progressAt(index), progressAt(index + 1), steps)),
     );
   }
-  const steps = packLevel({ ...flat, models: [...models.values()], pathOf: (object) => ['objects', object] });
+  const steps = packLevel({
+    ...flat,
+    models: [...models.values()],
+    contents: flat.models.map(({ leaves }) => leaves),
+    pathOf: (object) => ['objects', object],
+  });
   const top = yield* within(progressAt(models.size), 1, steps);
   return {
     top,

@@ -4,7 +4,7 @@ import { WordList, wordsOf } from '../core/words.js';
 import { compose, determinant } from '../math/affine.js';
 import { boundsOf, emptyBox, isEmptyBox } from '../math/box.js';
 import { roundDown, roundUp } from '../math/scalar.js';
-import { packCompound, type PackedCompound } from '../shapes/compound/pack.js';
+import type { PackedCompound } from '../shapes/compound/pack.js';
 import type { Operand } from '../shapes/compound/tree.js';
 import { INSTANCE_WORDS, packInstance } from '../shapes/instance.js';
 import { BLUR } from '../shapes/ray.js';
@@ -54,14 +54,7 @@ export function* packLevel(source: LevelSource): Steps<PackedLevel> {
     if (!('body' in leaf)) continue;
     const partOf = (operand: Operand) =>
       addPart({ object, material: inherited(operand.material, material) }, operand.negated, false);
-    compounds.set(
-      leaf,
-      yield* within(
-        0.2,
-        0.3,
-        packCompound({ ...leaf, placement: placeInFrame(frame, leaf.placement) }, partOf),
-      ),
-    );
+    compounds.set(leaf, yield* within(0.2, 0.3, leaf.body.pack(placeInFrame(frame, leaf.placement), partOf)));
   }
   const wordsFor = (leaf: Geometry) => {
     if (isMesh(leaf)) return TRIANGLE.words * triangleCount(leaf);

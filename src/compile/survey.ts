@@ -3,10 +3,9 @@ import { problemError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import type { Steps } from '../core/task.js';
 import { formatPath, type Path } from '../core/validation.js';
-import { IDENTITY, isSingular, mapPoint, type Affine } from '../math/affine.js';
+import { compose, IDENTITY, isSingular, keepsAxes, mapPoint, type Affine } from '../math/affine.js';
 import {
   boxMagnitude,
-  centerOf,
   clearBox,
   emptyBox,
   includeBox,
@@ -16,7 +15,6 @@ import {
   type Box,
 } from '../math/box.js';
 import { magnitude, readVec3, type Vec3 } from '../math/vec3.js';
-import { coreOf } from '../shapes/compound/pack.js';
 import type { Leaf, Placement } from './flatten.js';
 import { frameFor } from './frame.js';
 import { isMesh, primitiveCount, solidExtent, triangleCount, type Mesh } from './geometry.js';
@@ -24,11 +22,15 @@ import type { Frame, PackedLevel } from './world.js';
 
 /** About this many primitives choose the frame. */
 const SAMPLES = 256;
+/** Turned instances are measured by their shapes while they show no more than this, and else by their boxes. */
+const MOST_MEASURED = 500_000;
 
 export interface LevelSource {
   leaves: Leaf[];
   placements: Placement[];
   models: readonly PackedLevel[];
+  /** What each of those holds. */
+  contents: readonly Leaf[][];
   /** Where a fault lies, given a leaf's `object`. */
   pathOf(object: number): Path;
 }
@@ -62,7 +64,7 @@ export function* survey(source: LevelSource): Steps<{ bounds: Box; frame: Frame 
       if (!solidExtent(geometry, box))
         anchors.push(
           'body' in geometry
-            ? mapPoint(geometry.placement, centerOf(coreOf(geometry.body)))
+            ? mapPoint(geometry.placement, geometry.body.middle())
             : geometry.placement.origin,
         );
       sampleBox();
@@ -84,10 +86,21 @@ export function* survey(source: LevelSource): Steps<{ bounds: Box; frame: Frame 
     admit(geometry.placement, object);
     if (index % 1024 === 0) yield passed / total;
   }
+  const turned = placements.reduce(
+    (sum, { model, placement }) => sum + (keepsAxes(placement) ? 0 : models[model].primitives),
+    0,
+  );
+  const hasCompounds = models.map(({ operandKinds }) => operandKinds !== 0);
   for (const { model, placement, object } of placements) {
     const inner = models[model].bounds;
     clearBox(box);
-    if (inner) includeCorners(box, placement, inner.min, inner.max);
+    if (turned <= MOST_MEASURED && !keepsAxes(placement) && !hasCompounds[model]) {
+      for (const { geometry } of source.contents[model]) {
+        const placed = { ...geometry, placement: compose(placement, geometry.placement) };
+        if (isMesh(placed)) includeMesh(box, placed);
+        else solidExtent(placed, box);
+      }
+    } else if (inner) includeCorners(box, placement, inner.min, inner.max);
     sampleBox();
     admit(placement, object);
   }

@@ -11,8 +11,8 @@ export interface TaskOptions {
   onProgress?: (progress: Progress) => void;
 }
 
-/** Long CPU work that yields the fraction done wherever it can be paused. */
-export type Steps<Result> = Generator<number, Result, void>;
+/** Long CPU work that yields the fraction done wherever it can be paused, or a promise that it has to wait for. */
+export type Steps<Result> = Generator<number | Promise<unknown>, Result, void>;
 
 const SLICE_MS = 25;
 
@@ -63,6 +63,10 @@ export class Task {
     for (;;) {
       const step = steps.next();
       if (step.done) return step.value;
+      if (typeof step.value !== 'number') {
+        await this.wait(step.value);
+        continue;
+      }
       if (performance.now() - this.sliceStart < SLICE_MS) continue;
       await nextTurn();
       onProgress(step.value);
@@ -94,8 +98,15 @@ export function* within<Result>(from: number, to: number, steps: Steps<Result>):
   for (;;) {
     const step = steps.next();
     if (step.done) return step.value;
-    yield from + (to - from) * step.value;
+    yield typeof step.value === 'number' ? from + (to - from) * step.value : step.value;
   }
+}
+
+/** What `await` is to an async function. */
+export function* awaited<Value>(promise: Promise<Value>): Steps<Value> {
+  const settled: Value[] = [];
+  yield promise.then((value) => settled.push(value));
+  return settled[0];
 }
 
 /** A message, unlike a timer, is neither clamped to 4 ms nor throttled in a hidden tab. */

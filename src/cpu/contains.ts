@@ -1,31 +1,18 @@
 // Twin of shaders/kernels/contains.wgsl and shaders/accel/contains.wgsl.
 import type { LeafTester } from '../accel/accelerator.js';
-import { ACCELERATORS } from '../accel/registry.js';
-import { traverser } from '../accel/traverse.js';
+import { traverserOf } from '../accel/walkers.js';
 import { PART } from '../compile/layout.js';
-import type { Frame, Level, World } from '../compile/world.js';
+import type { Level, World } from '../compile/world.js';
 import type { Steps } from '../core/task.js';
 import { hash } from '../math/random.js';
 import { modelOf } from '../shapes/instance.js';
 import { rayInLocalSpace } from '../shapes/placed.js';
-import { FAR, ORIGIN_REACH, Ray } from '../shapes/ray.js';
+import { FAR, Ray } from '../shapes/ray.js';
 import { kindOf, recordOf } from '../shapes/reference.js';
 import { TRACEABLES, TRIANGLE_KIND } from '../shapes/registry.js';
 import { RECORD_PART } from '../shapes/shape.js';
 import { triangleIsAbove } from '../shapes/triangle-above.js';
-
-/** Three numbers a point. */
-export type Points = Float32Array | Float64Array;
-
-/** Writes point number `index`, in the frame, to `out`. False for one that nothing can hold. */
-export function loadPoint(points: Points, index: number, frame: Frame, out: Points): boolean {
-  for (let axis = 0; axis < 3; axis++) {
-    const coordinate = (points[3 * index + axis] - frame.origin[axis]) * frame.scale;
-    if (!(Math.abs(coordinate) < ORIGIN_REACH)) return false;
-    out[axis] = coordinate;
-  }
-  return true;
-}
+import { type Points, loadPoint } from './rays.js';
 
 /** Says of points, in a level's own frame, whether it encloses them. */
 class Enclosure implements LeafTester {
@@ -39,8 +26,7 @@ class Enclosure implements LeafTester {
     private readonly level: Level,
     private readonly models: readonly Enclosure[] = [],
   ) {
-    const { name, structure } = level.built;
-    this.traverse = traverser(structure.bounds, ACCELERATORS[name].walker(structure, this));
+    this.traverse = traverserOf(level.built, this);
     this.ray.direction.set([0, 0, 1]);
     this.ray.tMin = 0;
   }

@@ -1,7 +1,7 @@
-// Shows what a structure looks like, and what a ray does in it. Both stay on the top level: an instance is one primitive.
-import type { Cell, LeafTester } from '../accel/accelerator.js';
-import { ACCELERATORS } from '../accel/registry.js';
-import { PrimitiveTester, traverser } from '../accel/traverse.js';
+// Shows what a ray does in a structure. It stays on the top level: an instance is one primitive.
+import type { LeafTester } from '../accel/accelerator.js';
+import { PrimitiveTester } from '../accel/traverse.js';
+import { traverserOf } from '../accel/walkers.js';
 import { outOfFrame } from '../compile/frame.js';
 import { PART } from '../compile/layout.js';
 import type { Level, World } from '../compile/world.js';
@@ -12,14 +12,9 @@ import { kindOf, recordOf } from '../shapes/reference.js';
 import { TRACEABLES, TRIANGLE_KIND } from '../shapes/registry.js';
 import { RECORD_PART } from '../shapes/shape.js';
 import { TRIANGLE } from '../shapes/triangle.js';
+import { visitCells, boundsFor } from './cells.js';
 import { loadRay, type Rays } from './rays.js';
 import { SceneWalker } from './scene-walker.js';
-
-export interface CellList {
-  /** Those that hold anything, up to the limit. */
-  cells: Bounds[];
-  total: number;
-}
 
 export interface PrimitiveTest {
   shape: string;
@@ -41,28 +36,9 @@ export interface WalkStep {
   tests: PrimitiveTest[];
 }
 
-const boundsFor = ({ frame }: Level, box: Box): Bounds => ({
-  min: outOfFrame(frame, readVec3(box, 0)),
-  max: outOfFrame(frame, readVec3(box, 3)),
-});
-
-function visitCells({ built }: Level, visit: (cell: Cell) => void): void {
-  if (built.structure.references.length > 0) ACCELERATORS[built.name].visitCells(built.structure, visit);
-}
-
-/** The cells at `depth`, with the leaves that end above it. */
-export function cellsAt({ top }: World, depth: number, limit: number): CellList {
-  const list: CellList = { cells: [], total: 0 };
-  visitCells(top, (cell) => {
-    const wanted = cell.first < 0 ? cell.depth === depth : cell.count > 0 && cell.depth <= depth;
-    if (wanted && list.total++ < limit) list.cells.push(boundsFor(top, cell.box));
-  });
-  return list;
-}
-
 export function walkOf(world: World, rays: Rays): WalkStep[] {
   const { top } = world;
-  const { name, structure } = top.built;
+  const { structure } = top.built;
   const { ray } = new SceneWalker(world);
   if (!loadRay(rays, 0, top.frame, ray)) return [];
   const [start, tMin] = [readVec3(ray.origin, 0), ray.tMin];
@@ -92,7 +68,7 @@ export function walkOf(world: World, rays: Rays): WalkStep[] {
       return false;
     },
   };
-  traverser(structure.bounds, ACCELERATORS[name].walker(structure, recorder))(ray);
+  traverserOf(top.built, recorder)(ray);
 
   // A walker does not say which cell it is in, but each run of references belongs to one.
   const order = new Map([...tests.keys()].map((entry, index) => [entry, index]));

@@ -34,3 +34,16 @@ export function loadRay(rays: Rays, index: number, frame: Frame, ray: Ray): bool
   ray.t = -larger(-FAR, (rounding * Math.abs(tMax) + least - tMax) * unitsPerT);
   return ray.tMin < ray.t;
 }
+
+/** Three numbers a point. */
+export type Points = Float32Array | Float64Array;
+
+/** Writes point number `index`, in the frame, to `out`. False for one that nothing can hold. */
+export function loadPoint(points: Points, index: number, frame: Frame, out: Points): boolean {
+  for (let axis = 0; axis < 3; axis++) {
+    const coordinate = (points[3 * index + axis] - frame.origin[axis]) * frame.scale;
+    if (!(Math.abs(coordinate) < ORIGIN_REACH)) return false;
+    out[axis] = coordinate;
+  }
+  return true;
+}

@@ -1,14 +1,11 @@
 // Twin of shaders/kernels/trace.wgsl.
-import { ACCELERATORS } from '../accel/registry.js';
-import { PrimitiveTester, traverser } from '../accel/traverse.js';
+import { PrimitiveTester } from '../accel/traverse.js';
+import { traverserOf } from '../accel/walkers.js';
 import type { Level, World } from '../compile/world.js';
 import { NO_HIT, Ray } from '../shapes/ray.js';
 
-function levelTraverser({ geometry, built: { name, structure } }: Level): (ray: Ray) => void {
-  return traverser(
-    structure.bounds,
-    ACCELERATORS[name].walker(structure, new PrimitiveTester(geometry.f32, structure.references)),
-  );
+function levelTraverser({ geometry, built }: Level): (ray: Ray) => void {
+  return traverserOf(built, new PrimitiveTester(geometry.f32, built.structure.references));
 }
 
 /** Takes one ray at a time through a world, on the CPU. */

@@ -1,32 +1,9 @@
 // The numbers that TypeScript defines, as WGSL.
 import { NEAR_ZONE } from '../accel/traverse.js';
-import { CHANCE_STEP } from '../appearance/distribution.js';
-import {
-  ALBEDO,
-  EMITTER,
-  EMITTER_KIND,
-  ENVIRONMENT,
-  LIGHT,
-  LIGHT_KIND,
-  MATERIAL,
-  MATERIAL_FLAG,
-  NOISE_PERIOD,
-  SLOT,
-  TEXTURE,
-  TEXTURE_KIND,
-  WRAP,
-  type Features,
-} from '../appearance/layout.js';
 import { INHERITED_MATERIAL, PART } from '../compile/layout.js';
-import { LEAST_ALPHA } from '../math/ggx.js';
 import { F32_EPSILON } from '../math/scalar.js';
 import { FORMULA_CEILING, FORMULA_FLOOR } from '../model/formula/operations.js';
-import { LUMINANCE } from '../scene/color.js';
-import { PIXEL_FILTERS, SAMPLINGS } from '../scene/render-schema.js';
-import { HEAT_STOPS } from '../shading/heat.js';
-import { DIMENSION } from '../shading/sampler.js';
-import { COUNTER_NAMES, SHADING } from '../shading/settings.js';
-import { WAVELETS } from '../shading/wavelets.js';
+import { COUNTER_NAMES } from '../shading/settings.js';
 import { BLOB_NEGLECT } from '../shapes/blob.js';
 import { COMPOUND } from '../shapes/compound/layout.js';
 import { FIELD_WORDS, MARCH } from '../shapes/field.js';
@@ -37,14 +14,14 @@ import { KIND_BITS } from '../shapes/reference.js';
 import { INSTANCE_KIND, TRIANGLE_KIND } from '../shapes/registry.js';
 import { SNAP } from '../shapes/triangle-above.js';
 import { TRIANGLE_REACH } from '../shapes/triangle.js';
-import { BLOCK_WORKGROUPS, STRUCTS, TEXEL_SIDE, TILE_SIDE, WORKGROUP_SIZE } from './layout.js';
+import { BLOCK_WORKGROUPS, STRUCTS, TILE_SIDE, WORKGROUP_SIZE } from './layout.js';
 
 type Table = Readonly<Record<string, number>>;
 
 export const integerConstants = (table: Table, prefix = ''): string[] =>
   Object.entries(table).map(([name, value]) => `const ${prefix}${name} = ${value}u;`);
 
-const floatConstants = (table: Table) =>
+export const floatConstants = (table: Table) =>
   Object.entries(table).map(([name, value]) => `const ${name} = ${value.toExponential()}f;`);
 
 const counterIndices = Object.fromEntries(
@@ -86,37 +63,3 @@ export const SHARED_DECLARATIONS = [
   ...integerConstants(PART, 'PART_'),
   ...STRUCTS.map((struct) => struct.declaration),
 ];
-
-const numbered = (names: readonly string[]) =>
-  Object.fromEntries(names.map((name, index) => [name.toUpperCase(), index]));
-
-/** What a kernel that renders needs too. */
-export const SHADING_DECLARATIONS = [
-  ...floatConstants({ ...SHADING, ...WAVELETS, LEAST_ALPHA, CHANCE_STEP }),
-  ...integerConstants({ HEAT_STOP_COUNT: HEAT_STOPS.length, TEXEL_SIDE, NOISE_PERIOD }),
-  ...Object.entries({
-    MATERIAL,
-    MATERIAL_FLAG,
-    SLOT,
-    TEXTURE,
-    TEXTURE_KIND,
-    WRAP,
-    LIGHT,
-    LIGHT_KIND,
-    EMITTER,
-    EMITTER_KIND,
-    ENVIRONMENT,
-    ALBEDO,
-    DIMENSION,
-    FILTER: numbered(PIXEL_FILTERS),
-    SAMPLING: numbered(SAMPLINGS),
-  }).flatMap(([prefix, table]) => integerConstants(table, `${prefix}_`)),
-  `const LUMINANCE = vec3f(${LUMINANCE.join(', ')});`,
-  `const HEAT_STOPS = array(${HEAT_STOPS.map((stop) => `vec3f(${stop.join(', ')})`).join(', ')});`,
-];
-
-/** `normalMaps` becomes HAS_NORMAL_MAPS. */
-export const featureConstants = (features: Features): string[] =>
-  Object.entries(features).map(
-    ([name, isUsed]) => `const HAS_${name.replace(/[A-Z]/, '_$&').toUpperCase()} = ${isUsed};`,
-  );

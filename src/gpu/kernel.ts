@@ -1,18 +1,10 @@
 // Assembles a kernel from just the shapes, the structure and the integrator that a call needs.
 import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
-import type { Features } from '../appearance/layout.js';
 import type { Level, World } from '../compile/world.js';
-import { INTEGRATORS, type Integrator } from '../scene/render-schema.js';
-import type { RenderSettings } from '../shading/settings.js';
 import { implicit } from '../shapes/implicit.js';
 import { COMPOUND_KIND, INSTANCE_KIND, KINDS, SHAPES } from '../shapes/registry.js';
 import type { ArenaName } from './arenas.js';
-import {
-  featureConstants,
-  integerConstants,
-  SHADING_DECLARATIONS,
-  SHARED_DECLARATIONS,
-} from './constants.js';
+import { integerConstants, SHARED_DECLARATIONS } from './constants.js';
 import {
   containsFunction,
   filterFunction,
@@ -41,22 +33,19 @@ export interface SceneTraits {
   fixedWords: Partial<Record<ArenaName, number>>;
 }
 
-export type KernelJob =
-  | { entry: 'query'; anyHit: boolean; positions: boolean; counters: boolean }
-  | { entry: 'contains'; counters: false }
-  | RenderJob;
+export interface QueryJob extends KernelJob {
+  entry: 'query';
+  anyHit: boolean;
+  positions: boolean;
+}
 
-interface RenderJob {
-  entry: 'render';
-  integrator: Integrator;
-  branches: number;
-  guides: boolean;
+export interface KernelJob {
+  entry: 'query' | 'contains' | 'render';
   counters: boolean;
-  features: Features;
 }
 
 /** Stacks grow in steps, so that similar scenes share a kernel. */
-const stackFor = (entries: number) => 8 * Math.ceil(Math.max(entries, 1) / 8);
+export const stackFor = (entries: number) => 8 * Math.ceil(Math.max(entries, 1) / 8);
 
 export function traitsOf(
   { top, models, formulas }: World,
@@ -79,113 +68,22 @@ export function traitsOf(
 
 export const kernelKey = (traits: SceneTraits, job: KernelJob): string => JSON.stringify([traits, job]);
 
-/** These make a difference to `path` alone. */
-const PATH_FEATURES = {
-  gloss: false,
-  roughness: false,
-  glass: false,
-  coat: false,
-  phong: false,
-  lamps: false,
-  triangleEmitters: false,
-  probes: false,
-};
-
-export function renderJob(
-  { integrator, maxDepth, guides, counters }: RenderSettings,
-  features: Features,
-): RenderJob {
-  return {
-    entry: 'render',
-    integrator,
-    branches: stackFor(integrator === 'whitted' ? maxDepth : 0),
-    guides,
-    counters,
-    features: integrator === 'path' ? features : { ...features, ...PATH_FEATURES },
-  };
-}
-
-export function kernelSource(traits: SceneTraits, job: KernelJob): Source {
-  if (job.entry === 'contains') {
-    return [
-      ...sceneSource(traits, 0, false, 'contains'),
-      ...containsFunction('unboundedContains', traits.unboundedKinds),
-      ...files(['shapes/triangle-above', 'shading/random', 'kernels/slice', 'kernels/contains'], {
-        totals: false,
-        hasBounded: traits.topKinds !== 0,
-        hasInstances: traits.modelKinds !== 0,
-      }),
-    ];
-  }
-  if (job.entry === 'query') {
-    return [
-      ...sceneSource(traits, 0, job.counters, 'query'),
-      ...files(['kernels/slice', 'kernels/query'], { ...job, totals: job.counters }),
-    ];
-  }
+export function querySource(traits: SceneTraits, job: QueryJob): Source {
   return [
-    ...integratorSource(traits, job),
-    ...files(['kernels/slice', 'kernels/render'], { totals: job.counters, path: job.integrator === 'path' }),
+    ...sceneSource(traits, 0, job.counters, 'query'),
+    ...files(['kernels/slice', 'kernels/query'], { ...job, totals: job.counters }),
   ];
 }
-
-const SHADING_FILES = [
-  'random',
-  'directions',
-  'appearance',
-  'sampler',
-  'camera',
-  'film',
-  'images',
-  'patterns',
-  'textures',
-  'finish',
-  'caster',
-  'lights',
-  'environment',
-];
-const INTEGRATOR_FILES: Partial<Record<Integrator, string[]>> = {
-  whitted: ['whitted'],
-  path: ['ggx', 'bsdf', 'scatter', 'emitters', 'light-sampling', 'path'],
-};
-
-/** All of a kernel that renders, but its entry point. */
-export function integratorSource(
-  traits: SceneTraits,
-  { integrator, branches, guides, counters, features }: RenderJob,
-): Source {
-  const switches = {
-    ...features,
-    guides,
-    hasInstances: traits.modelKinds !== 0,
-    ...Object.fromEntries(INTEGRATORS.map((name) => [name, name === integrator])),
-  };
-  return [
-    ...sceneSource(traits, 0, counters || integrator === 'cost', 'render'),
-    ...generated('constants', [
-      ...SHADING_DECLARATIONS,
-      ...featureConstants(features),
-      ...integerConstants({ BRANCH_STACK_SIZE: branches }),
-    ]),
-    ...['table', 'texel'].flatMap((store) => shaderFile('shading/choose', { store })),
-    ...files(
-      [...SHADING_FILES, ...(INTEGRATOR_FILES[integrator] ?? ['heat', 'first-surface'])].map(
-        (name) => `shading/${name}`,
-      ),
-      switches,
-    ),
-  ];
-}
-
 /** The nearest-hit and any-hit functions, for a user's own kernel. */
 export function librarySource(traits: SceneTraits, group: number): Source {
   const source = [...sceneSource(traits, group, false, 'query'), ...shaderFile('kernels/library', {})];
   return renamed(source, (name) => (/^cellwalk/i.test(name) ? name : `cellwalk_${name}`));
 }
 
-const files = (names: string[], switches: Switches) => names.flatMap((name) => shaderFile(name, switches));
+export const files = (names: string[], switches: Switches) =>
+  names.flatMap((name) => shaderFile(name, switches));
 
-function sceneSource(
+export function sceneSource(
   traits: SceneTraits,
   group: number,
   counting: boolean,

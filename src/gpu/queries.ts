@@ -2,7 +2,6 @@ import { approachBox } from '../accel/traverse.js';
 import type { World } from '../compile/world.js';
 import type { Task } from '../core/task.js';
 import type { Words } from '../core/words.js';
-import { loadPoint, type Points } from '../cpu/contains.js';
 import type { Hits } from '../cpu/hits.js';
 import { storePosition } from '../cpu/positions.js';
 import { loadRay, RAY_WORDS, type Rays } from '../cpu/rays.js';
@@ -11,7 +10,7 @@ import { roundDown, roundUp } from '../math/scalar.js';
 import { readVec3 } from '../math/vec3.js';
 import type { RenderCounters } from '../shading/settings.js';
 import { Ray } from '../shapes/ray.js';
-import { runJob, type Job } from './job.js';
+import { runJob } from './job.js';
 import { HIT, USAGE, WORKGROUP_SIZE } from './layout.js';
 import type { Resident } from './resident.js';
 import type { Meter } from './stopwatch.js';
@@ -70,33 +69,6 @@ export async function runQuery(
     workgroups: Math.ceil(count / WORKGROUP_SIZE),
     raysInFrame: narrowed !== undefined,
     read: (output: Words) => (anyHit ? out.set(output.u32.subarray(0, count), first) : readHits(out, output)),
-  };
-  await runJob(resident, job, task);
-}
-
-/** Answers for as many points as `out` has room for. */
-export async function runContains(
-  resident: Resident,
-  points: Points,
-  out: Uint8Array,
-  report: Job['report'],
-  task: Task,
-): Promise<void> {
-  const kernel = await task.wait(resident.kernel({ entry: 'contains', counters: false }));
-  const input = new Float32Array(4 * out.length);
-  const point = new Float32Array(4).fill(1);
-  for (let index = 0; index < out.length; index++)
-    if (loadPoint(points, index, resident.world.top.frame, point)) input.set(point, 4 * index);
-  const job = {
-    kernel,
-    input,
-    inputUsage: USAGE.STORAGE,
-    outputBytes: 4 * out.length,
-    workgroups: Math.ceil(out.length / WORKGROUP_SIZE),
-    raysInFrame: true,
-    meter: {},
-    report,
-    read: ({ u32 }: Words) => out.set(u32.subarray(0, out.length)),
   };
   await runJob(resident, job, task);
 }

@@ -3,12 +3,16 @@ import { Task } from '../core/task.js';
 import type { Words } from '../core/words.js';
 import type { Interval } from '../math/interval.js';
 import { PIXEL_FILTERS, SAMPLINGS } from '../scene/render-schema.js';
-import { filmWords, type Pass } from '../shading/film.js';
+import type { Pass } from '../shading/pass.js';
+import { filmWords } from '../shading/pass.js';
 import type { ResidentAppearance } from './appearance.js';
+import { AppearanceHolder } from './appearance.js';
 import { runJob, type Job } from './job.js';
-import { renderJob } from './kernel.js';
 import { FILM, TILE_SIDE, USAGE } from './layout.js';
+import { renderJob, renderSource } from './render-kernel.js';
 import { Resident } from './resident.js';
+
+export const holdAppearances = (): AppearanceHolder => new AppearanceHolder();
 
 export function filmUniform(
   { settings, firstPixel, film }: Pass,
@@ -42,7 +46,7 @@ export async function renderBand(
   const rows = film.length / filmWords(settings) / settings.width;
   const job = {
     ...watch,
-    kernel: await task.wait(resident.kernel(renderJob(settings, appearance.features))),
+    kernel: await task.wait(resident.kernelFrom(renderJob(settings, appearance.features), renderSource)),
     input: filmUniform(band, appearance),
     inputUsage: USAGE.UNIFORM,
     outputBytes: film.byteLength,

@@ -1,10 +1,13 @@
 import type { World } from '../compile/world.js';
 import { ARENA_NAMES, bindingLimit, checkFits, layOut, type ArenaName, type WorldLayout } from './arenas.js';
 import type { GpuContext } from './context.js';
-import { kernelKey, kernelSource, traitsOf, type KernelJob, type SceneTraits } from './kernel.js';
+import type { QueryJob } from './kernel.js';
+import { kernelKey, querySource, traitsOf, type KernelJob, type SceneTraits } from './kernel.js';
 import { USAGE } from './layout.js';
 import { Pacer } from './pacer.js';
 import { Scratch } from './scratch.js';
+import type { Source } from './source.js';
+import { loadCompoundShaders } from './source.js';
 
 /** One element of the widest array: no binding may be empty. */
 const LEAST_BYTES = 16;
@@ -33,6 +36,7 @@ export class Resident {
   static async upload(context: GpuContext, world: World, earlier?: Resident): Promise<Resident> {
     const layout = layOut(world);
     for (const name of ARENA_NAMES) checkFits(name, layout[name].words, context.device);
+    if ([world.top, ...world.models].some((level) => level.operandKinds !== 0)) await loadCompoundShaders();
     let made: Resident | undefined;
     try {
       return await context.guard('uploading the scene', async () => {
@@ -95,7 +99,14 @@ export class Resident {
     return buffer;
   }
 
-  async kernel(job: KernelJob): Promise<Kernel> {
+  kernel(job: QueryJob): Promise<Kernel> {
+    return this.kernelFrom(job, querySource);
+  }
+
+  async kernelFrom<Job extends KernelJob>(
+    job: Job,
+    sourceOf: (traits: SceneTraits, job: Job) => Source,
+  ): Promise<Kernel> {
     const key = kernelKey(this.traits, job);
     const bindings: GPUBufferBindingType[] = [
       'uniform',
@@ -113,7 +124,7 @@ export class Resident {
     this.pacers.set(key, pacer);
     return {
       pacer,
-      pipeline: await context.pipeline(key, () => kernelSource(this.traits, job), layouts),
+      pipeline: await context.pipeline(key, () => sourceOf(this.traits, job), layouts),
     };
   }
 

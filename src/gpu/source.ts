@@ -1,6 +1,7 @@
 // WGSL as a list of lines that remember where they came from, so that an error can point there.
 import { wgsl } from 'wgsl-preprocessor/wgsl-preprocessor.js';
 import { CellwalkError } from '../core/errors.js';
+import { onDemand } from '../core/on-demand.js';
 
 export interface SourceLine {
   text: string;
@@ -13,11 +14,23 @@ export type Source = readonly SourceLine[];
 /** What `${name}` stands for in a shader file. Users' text is never among these. */
 export type Switches = Readonly<Partial<Record<string, string | number | boolean>>>;
 
-const FILES: Partial<Record<string, string>> = import.meta.glob<string>('../../shaders/**/*.wgsl', {
-  query: '?raw',
-  import: 'default',
-  eager: true,
-});
+/** What plain queries need. The other files are added by the code that loads on demand with them. */
+const FILES: Partial<Record<string, string>> = import.meta.glob<string>(
+  [
+    '../../shaders/{accel,kernels,shapes}/*.wgsl',
+    '!**/{render,detail,wavelets,contains,triangle-above}.wgsl',
+    '!**/shapes/{compound,implicit,blob,field,formula,jet}.wgsl',
+  ],
+  { query: '?raw', import: 'default', eager: true },
+);
+
+export function addShaderFiles(files: Record<string, string>): void {
+  Object.assign(FILES, files);
+}
+
+export const loadCompoundShaders = onDemand(async () =>
+  addShaderFiles((await import('./compound-shaders.js')).default),
+);
 
 /** `name` is a path within shaders/, without its ending. */
 export function shaderFile(name: string, switches: Switches): Source {

@@ -1,9 +1,18 @@
 import { WAVELETS, type NoisyTile } from '../shading/wavelets.js';
-import { SHADING_DECLARATIONS, SHARED_DECLARATIONS } from './constants.js';
+import { SHARED_DECLARATIONS } from './constants.js';
 import { GpuContext } from './context.js';
 import { encodeDispatch } from './job.js';
 import { MAP_READ, USAGE, WORKGROUP_SIZE } from './layout.js';
-import { generated, shaderFile } from './source.js';
+import { SHADING_DECLARATIONS } from './render-constants.js';
+import { addShaderFiles, generated, shaderFile } from './source.js';
+
+addShaderFiles(
+  import.meta.glob<string>('../../shaders/kernels/wavelets.wgsl', {
+    query: '?raw',
+    import: 'default',
+    eager: true,
+  }),
+);
 
 /** Twin of `filterTile`. Each round is a pass of its own, from one buffer into the other. */
 export async function filterOnGpu(

@@ -1,10 +1,11 @@
 import { formatProblem, problemError } from '../core/errors.js';
+import { onDemand } from '../core/on-demand.js';
 import { Task, type TaskOptions } from '../core/task.js';
 import { formatPath, parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
+import type { SceneObject } from '../scene/object-schema.js';
 import type { Scene, SceneDescription } from '../scene/schema.js';
-import { validateScene, type Locator } from '../scene/validate-scene.js';
+import { forEachObject, validateScene, type Locator } from '../scene/validate-scene.js';
 import { bareName } from './endings.js';
-import { examineShapes } from './examine-shapes.js';
 import type { ParsedScene } from './format.js';
 import { linksOf } from './links.js';
 import type { Resource } from './resource.js';
@@ -12,6 +13,11 @@ import type { Resource } from './resource.js';
 // All that reads files loads on demand, so a program that builds its scenes in code never fetches it.
 
 export type SceneSource = string | URL | File | readonly File[] | SceneDescription | Scene;
+
+const loadSources = onDemand(() => import('./sources.js'));
+const loadSceneFiles = onDemand(() => import('./scene-files.js'));
+const loadLinks = onDemand(() => import('./linked-models.js'));
+const loadExaminer = onDemand(() => import('./examine-shapes.js'));
 
 const loaded = new WeakSet<object>();
 
@@ -26,11 +32,11 @@ export async function loadScene(source: SceneSource, options: TaskOptions = {}):
   const task = new Task('load', options);
   return isInCode(source)
     ? complete(fromCode(source), undefined, task)
-    : loadFile((await import('./sources.js')).resourceOf(source), task);
+    : loadFile((await loadSources()).resourceOf(source), task);
 }
 
 export async function loadFile(resource: Resource, task: Task): Promise<Scene> {
-  const { readSceneFile } = await import('./scene-files.js');
+  const { readSceneFile } = await loadSceneFiles();
   return complete(await readSceneFile(resource, task), resource, task);
 }
 
@@ -39,8 +45,10 @@ async function complete(parsed: ParsedScene, resource: Resource | undefined, tas
   const scene: Scene = { ...validateScene(description, locate), warnings };
   if (resource) scene.name ??= bareName(resource.name);
   if (Object.values(linksOf(scene)).some((links) => links.length > 0))
-    await (await import('./linked-models.js')).readLinks(scene, parsed, resource, task);
-  const { faults, doubts } = examineShapes(scene);
+    await (await loadLinks()).readLinks(scene, parsed, resource, task);
+  const { faults, doubts } = needsExamining(scene)
+    ? (await loadExaminer()).examineShapes(scene)
+    : { faults: [], doubts: [] };
   if (faults.length > 0) throw problemError(faults.map(locate));
   scene.warnings = [...new Set([...warnings, ...doubts.map((doubt) => formatProblem(locate(doubt)))])];
   task.report(1);
@@ -53,6 +61,12 @@ export async function asScene(source: SceneSource, { signal, onProgress }: TaskO
   return typeof source === 'object' && loaded.has(source)
     ? (source as Scene)
     : loadScene(source, { signal, onProgress });
+}
+
+function needsExamining(scene: Scene): boolean {
+  const types = new Set<SceneObject['type']>();
+  forEachObject(scene, ({ type }) => void types.add(type));
+  return types.has('polygon') || types.has('implicit') || types.has('subdivision');
 }
 
 function fromCode(source: object): ParsedScene {

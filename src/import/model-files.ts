@@ -1,3 +1,4 @@
+import { onDemand } from '../core/on-demand.js';
 import { Task } from '../core/task.js';
 import { readContent } from './content.js';
 import { bareName, extensionOf, listEndings, MODEL_ENDINGS } from './endings.js';
@@ -7,6 +8,8 @@ import { readMaterials } from './meshes/mtl.js';
 import { parsePolygons } from './meshes/parse.js';
 import { cageOf, type FileCage } from './meshes/polygons.js';
 import { namedByModel, type Resource } from './resource.js';
+
+const loadGltf = onDemand(() => import('./gltf/read.js'));
 
 const MESH_ENDINGS = ['obj', 'ply', 'stl'];
 
@@ -25,7 +28,7 @@ export async function readModel(resource: Resource, options: ModelOptions, task:
   requireEnding(resource, MODEL_ENDINGS);
   const [file, bytes] = [resource.name, await readContent(resource, task)];
   if (!MESH_ENDINGS.includes(extensionOf(file)))
-    return (await import('./gltf/read.js')).readGltf(bytes, resource, options, task);
+    return (await loadGltf()).readGltf(bytes, resource, options, task);
 
   const { parts, libraries, texture, warnings } = await parseInBackground({ bytes, file, ...options }, task);
   const images = new Map<string, Resource>();

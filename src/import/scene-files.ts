@@ -1,4 +1,5 @@
 import { formatProblem } from '../core/errors.js';
+import { onDemand } from '../core/on-demand.js';
 import { Task } from '../core/task.js';
 import { NEUTRAL_LIGHTS } from '../scene/light-schema.js';
 import { readContent } from './content.js';
@@ -7,6 +8,10 @@ import { fileFault, type ParsedScene } from './format.js';
 import type { Resource } from './resource.js';
 import { decodeText, latin1 } from './text.js';
 
+const loadModels = onDemand(() => import('./model-files.js'));
+const loadNff = onDemand(() => import('./nff.js'));
+const loadJson = onDemand(() => import('./json.js'));
+
 const GUESSED_ENCODING =
   'it is not in UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8';
 const MODEL_BACKGROUND = '#2b303a';
@@ -14,7 +19,7 @@ const MODEL_BACKGROUND = '#2b303a';
 export async function readSceneFile(resource: Resource, task: Task): Promise<ParsedScene> {
   const file = resource.name;
   if (isModelName(file)) {
-    const model = await (await import('./model-files.js')).readModel(resource, { withMaterials: true }, task);
+    const model = await (await loadModels()).readModel(resource, { withMaterials: true }, task);
     return {
       ...model,
       description: { background: MODEL_BACKGROUND, lights: NEUTRAL_LIGHTS, ...model.description },
@@ -33,7 +38,7 @@ export async function readSceneFile(resource: Resource, task: Task): Promise<Par
     guesses.push(formatProblem({ file, message: GUESSED_ENCODING })),
   );
   // NFF keeps no names.
-  if (ending === 'nff') return task.run((await import('./nff.js')).parseNff(text, file));
-  const parsed = await task.run((await import('./json.js')).parseJson(text, file));
+  if (ending === 'nff') return task.run((await loadNff()).parseNff(text, file));
+  const parsed = await task.run((await loadJson()).parseJson(text, file));
   return { ...parsed, warnings: [...guesses, ...parsed.warnings] };
 }

@@ -89,3 +89,7 @@ export function invert(map: Affine): Affine {
 
 /** On each axis, the most that the map makes of a vector whose components are at most 1. */
 export const reachOf = ({ x, y, z }: Affine): Vec3 => add(add(absolute(x), absolute(y)), absolute(z));
+
+/** Whether it maps a box to a box. */
+export const keepsAxes = ({ x, y, z }: Affine): boolean =>
+  [x, y, z].every((axis) => axis.filter(Boolean).length === 1);

@@ -9,7 +9,7 @@ import { latin1 } from '../import/text.js';
 import type { Interval } from '../math/interval.js';
 import { displayFields, INTEGRATORS } from '../scene/render-schema.js';
 import type { Exposed } from '../shading/exposed.js';
-import { filmWords } from '../shading/film.js';
+import { filmWords } from '../shading/pass.js';
 import { LAYERS } from '../shading/settings.js';
 import { reasonOf } from './files.js';
 

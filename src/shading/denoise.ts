@@ -3,7 +3,7 @@ import { clamp } from '../math/scalar.js';
 import { readVec3 } from '../math/vec3.js';
 import { luminance, LUMINANCE } from '../scene/color.js';
 import { varianceOfMean, type Exposed } from './exposed.js';
-import { FILM_PIXEL, filmWords } from './film.js';
+import { FILM_PIXEL, filmWords } from './pass.js';
 import { WAVELETS, type NoisyTile } from './wavelets.js';
 
 // Smooths only the light that fell on surfaces. Textures, lamps and the sky are taken out first, and put back as sharp as they were.

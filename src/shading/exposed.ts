@@ -1,6 +1,6 @@
 import { normalize, readVec3, scale } from '../math/vec3.js';
 import { luminance } from '../scene/color.js';
-import { FILM_PIXEL, filmWords } from './film.js';
+import { FILM_PIXEL, filmWords } from './pass.js';
 import type { Layer, RenderSettings } from './settings.js';
 
 // What a film's sums say.

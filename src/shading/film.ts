@@ -7,39 +7,14 @@ import { FAR } from '../shapes/ray.js';
 import { rayThrough } from './camera.js';
 import { Caster, type Sample } from './caster.js';
 import { traceFirstSurface } from './first-surface.js';
+import type { Pass } from './pass.js';
+import { FILM_PIXEL, filmWords } from './pass.js';
 import { tracePath } from './path.js';
 import { DIMENSION, filterOffset } from './sampler.js';
 import { SHADING, type RenderCounters, type RenderSettings } from './settings.js';
 import { traceWhitted } from './whitted.js';
 
 // Twin of shaders/shading/film.wgsl and shaders/kernels/render.wgsl.
-
-/**
- * A pixel's sums over its samples. All from ALBEDO on exists only with `guides`. SQUARES sums the squared luminance of
- * each sample, and SCATTERED_SQUARES that of what did not come straight to the eye. NEAREST is no sum, and 0 for no hit.
- */
-export const FILM_PIXEL = {
-  COLOR: 0,
-  ALPHA: 3,
-  ALBEDO: 4,
-  SCATTERED_SQUARES: 7,
-  NORMAL: 8,
-  NEAREST: 11,
-  DIRECT: 12,
-  SQUARES: 15,
-} as const;
-
-export const filmWords = ({ guides }: Pick<RenderSettings, 'guides'>): number => (guides ? 16 : 4);
-
-/** Adds some samples to some pixels. The sums come out the same however a render is cut into these. */
-export interface Pass {
-  settings: RenderSettings;
-  firstSample: number;
-  endSample: number;
-  /** In reading order. */
-  firstPixel: number;
-  film: Float32Array;
-}
 
 /** Steps, tests and samples between two chances to pause. */
 const WORK_PER_SLICE = 20_000;

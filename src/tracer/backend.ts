@@ -1,11 +1,10 @@
 import type { Appearance } from '../appearance/layout.js';
 import type { World } from '../compile/world.js';
 import type { Task } from '../core/task.js';
-import type { Points } from '../cpu/contains.js';
 import type { Hits } from '../cpu/hits.js';
-import type { Rays } from '../cpu/rays.js';
+import type { Points, Rays } from '../cpu/rays.js';
 import type { Meter } from '../gpu/stopwatch.js';
-import type { Pass } from '../shading/film.js';
+import type { Pass } from '../shading/pass.js';
 import type { RenderCounters } from '../shading/settings.js';
 import type { NoisyTile } from '../shading/wavelets.js';
 

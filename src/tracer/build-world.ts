@@ -1,8 +1,7 @@
 import type { Structure } from '../accel/accelerator.js';
-import { Primitives } from '../accel/primitives.js';
-import { ACCELERATORS, type AcceleratorName, type Built } from '../accel/registry.js';
+import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
 import type { Level, PackedLevel } from '../compile/world.js';
-import type { Steps, Task } from '../core/task.js';
+import type { Task } from '../core/task.js';
 import { shareOut, type Pool } from '../work/pool.js';
 
 /** A smaller build ends, in slices on the calling thread, about when a worker would have started. */
@@ -60,15 +59,3 @@ export async function buildLevels(
 /** Nothing has no box to divide, so no builder has to think of it. */
 const nameFor = (level: PackedLevel, recipe: Recipe): AcceleratorName =>
   level.bounded.length > 0 ? recipe.name : 'none';
-
-/** The earlier structure fitted around the same primitives in their new places, where its kind can do that. */
-export function* refitLevel(level: PackedLevel, earlier: Level): Steps<Built | undefined> {
-  const { name, structure } = earlier.built;
-  const accelerator = ACCELERATORS[name];
-  const samePrimitives =
-    level.bounded.length === earlier.bounded.length &&
-    level.bounded.every((reference, index) => reference === earlier.bounded[index]);
-  if (!accelerator.refit || !samePrimitives) return undefined;
-  const primitives = yield* Primitives.measure(level.geometry.f32, level.bounded);
-  return { name, structure: yield* accelerator.refit(structure, primitives) };
-}

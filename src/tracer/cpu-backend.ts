@@ -1,11 +1,11 @@
 import type { Appearance } from '../appearance/layout.js';
 import type { World } from '../compile/world.js';
 import type { Task } from '../core/task.js';
-import type { Points } from '../cpu/contains.js';
 import { addCounters, copyHits, viewOfHits, type Hits } from '../cpu/hits.js';
-import { RAY_WORDS, type Rays } from '../cpu/rays.js';
+import { RAY_WORDS, type Points, type Rays } from '../cpu/rays.js';
 import type { Meter } from '../gpu/stopwatch.js';
-import { filmWords, type Pass } from '../shading/film.js';
+import type { Pass } from '../shading/pass.js';
+import { filmWords } from '../shading/pass.js';
 import type { RenderCounters } from '../shading/settings.js';
 import type { NoisyTile } from '../shading/wavelets.js';
 import type { Lane } from '../work/lane.js';

@@ -1,21 +1,20 @@
 import type { Appearance } from '../appearance/layout.js';
 import type { World } from '../compile/world.js';
 import { CellwalkError } from '../core/errors.js';
+import { onDemand } from '../core/on-demand.js';
 import type { Task } from '../core/task.js';
-import type { Points } from '../cpu/contains.js';
 import type { Hits } from '../cpu/hits.js';
-import { RAY_WORDS, type Rays } from '../cpu/rays.js';
-import { AppearanceHolder } from '../gpu/appearance.js';
+import { RAY_WORDS, type Points, type Rays } from '../cpu/rays.js';
+import type { AppearanceHolder } from '../gpu/appearance.js';
 import { GpuContext } from '../gpu/context.js';
 import { CHUNK_ITEMS } from '../gpu/job.js';
 import { TILE_SIDE } from '../gpu/layout.js';
-import { runContains, runQuery } from '../gpu/queries.js';
-import { renderBand } from '../gpu/render.js';
+import { runQuery } from '../gpu/queries.js';
 import { Resident } from '../gpu/resident.js';
 import { leaseDevice, type DeviceLease } from '../gpu/shared-device.js';
 import type { Meter } from '../gpu/stopwatch.js';
-import { filterOnGpu } from '../gpu/wavelets.js';
-import { filmWords, type Pass } from '../shading/film.js';
+import type { Pass } from '../shading/pass.js';
+import { filmWords } from '../shading/pass.js';
 import type { RenderCounters } from '../shading/settings.js';
 import type { NoisyTile } from '../shading/wavelets.js';
 import type { Backend } from './backend.js';
@@ -23,13 +22,17 @@ import type { Backend } from './backend.js';
 /** A device that is lost this often during one piece of work is being brought down by that work. */
 const MOST_ATTEMPTS = 3;
 
+const loadRender = onDemand(() => import('../gpu/render.js'));
+const loadContains = onDemand(() => import('../gpu/contains.js'));
+const loadWavelets = onDemand(() => import('../gpu/wavelets.js'));
+
 const hasCode = (error: unknown, code: string) => error instanceof CellwalkError && error.code === code;
 
 export class GpuBackend implements Backend {
   private world?: World;
   private resident?: Resident;
   private restoring?: Promise<Resident>;
-  private readonly looks = new AppearanceHolder();
+  private looks?: AppearanceHolder;
   private disposed = false;
 
   static async open(device: GPUDevice | undefined, insist: boolean): Promise<GpuBackend> {
@@ -75,6 +78,7 @@ export class GpuBackend implements Backend {
   }
 
   async contains(all: Points, out: Uint8Array, task: Task): Promise<void> {
+    const { runContains } = await loadContains();
     for (let first = 0; first < out.length; first += CHUNK_ITEMS) {
       const part = out.subarray(first, first + CHUNK_ITEMS);
       const report = (fraction: number) => task.report((first + fraction * part.length) / out.length);
@@ -86,6 +90,7 @@ export class GpuBackend implements Backend {
   }
 
   async render(pass: Pass, appearance: Appearance, meter: Meter<RenderCounters>, task: Task): Promise<void> {
+    const { holdAppearances, renderBand } = await loadRender();
     const {
       settings: { width },
       film,
@@ -102,21 +107,22 @@ export class GpuBackend implements Backend {
         firstPixel: firstPixel + row * width,
         film: film.subarray(row * rowWords, (row + rows) * rowWords),
       };
-      await this.withResident(
-        async (resident) =>
-          renderBand(
-            resident,
-            await task.wait(this.looks.of(resident.context, appearance)),
-            band,
-            { meter, report },
-            task,
-          ),
-        task,
-      );
+      await this.withResident(async (resident) => {
+        task.check();
+        this.looks ??= holdAppearances();
+        return renderBand(
+          resident,
+          await task.wait(this.looks.of(resident.context, appearance)),
+          band,
+          { meter, report },
+          task,
+        );
+      }, task);
     }
   }
 
-  filter(tile: NoisyTile, task: Task): Promise<Float32Array> {
+  async filter(tile: NoisyTile, task: Task): Promise<Float32Array> {
+    const { filterOnGpu } = await loadWavelets();
     return this.withResident(({ context }) => task.wait(filterOnGpu(context, tile)), task);
   }
 
@@ -144,7 +150,7 @@ export class GpuBackend implements Backend {
   dispose(): void {
     this.disposed = true;
     this.resident?.destroy();
-    this.looks.close();
+    this.looks?.close();
     this.lease.release();
   }
 

@@ -8,7 +8,7 @@ import { Task } from '../core/task.js';
 import type { Interval } from '../math/interval.js';
 import { developImage } from '../shading/develop.js';
 import { noiseOf, type Exposed } from '../shading/exposed.js';
-import { filmWords } from '../shading/film.js';
+import { filmWords } from '../shading/pass.js';
 import { noCounters, type RenderCounters, type RenderedImage } from '../shading/settings.js';
 import type { Backend } from './backend.js';
 import type { Compiled } from './compiled.js';

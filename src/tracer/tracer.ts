@@ -1,20 +1,18 @@
 import * as z from 'zod/mini';
-import { Primitives } from '../accel/primitives.js';
-import { validateStructure } from '../accel/validate.js';
 import { CellwalkError } from '../core/errors.js';
+import { onDemand } from '../core/on-demand.js';
 import { Task, type Progress, type TaskOptions } from '../core/task.js';
 import { parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
-import type { Points } from '../cpu/contains.js';
 import { allocateHits, type Blocked, type Hits } from '../cpu/hits.js';
-import { cellsAt, walkOf, type CellList, type WalkStep } from '../cpu/inspect.js';
-import type { Rays } from '../cpu/rays.js';
-import { SceneWalker } from '../cpu/scene-walker.js';
-import { gpuSceneOf, type GpuScene } from '../gpu/interop.js';
+import { cellsAt, type CellList } from '../cpu/cells.js';
+import type { WalkStep } from '../cpu/inspect.js';
+import type { Points, Rays } from '../cpu/rays.js';
+import type { GpuScene } from '../gpu/interop.js';
 import { noCounters, type RenderedImage } from '../shading/settings.js';
 import type { Pool } from '../work/pool.js';
 import type { Backend } from './backend.js';
-import { applyChanges, type Change } from './changes.js';
-import { recompile, type Compiled, type UpdateReport } from './compiled.js';
+import type { Change } from './changes.js';
+import type { Compiled } from './compiled.js';
 import { GpuBackend } from './gpu-backend.js';
 import {
   countPoints,
@@ -27,6 +25,7 @@ import {
 import type { RenderOptions } from './render-settings.js';
 import { statsOf, type TracerFacts, type TracerStats } from './stats.js';
 import { Turns } from './turns.js';
+import type { UpdateReport } from './update.js';
 
 /** A scene that is ready for rays. Calls may overlap; arrays that a call was given must not change until it ends. */
 export interface Tracer {
@@ -47,12 +46,18 @@ export interface Tracer {
   /** The boxes of the structure's cells at one depth, for drawing. */
   cells(depth: number, limit?: number): CellList;
   /** The cells that one ray goes through, in order, with the primitives tested in each. */
-  walk(ray: Rays): WalkStep[];
+  walk(ray: Rays): Promise<WalkStep[]>;
   /** Rejects with `invalid-structure` unless every structure is well formed and holds each primitive wherever it is. */
   validate(options?: TaskOptions): Promise<void>;
   /** Frees GPU memory and workers. Calls that are under way reject. */
   dispose(): void;
 }
+
+const loadRender = onDemand(() => import('./render.js'));
+const loadUpdate = onDemand(() => import('./update.js'));
+const loadInterop = onDemand(() => import('../gpu/interop.js'));
+const loadValidation = onDemand(() => import('../cpu/validate.js'));
+const loadWalk = onDemand(() => import('../cpu/inspect.js'));
 
 const taskOptionsSchema = strictObject(taskOptionFields);
 
@@ -95,7 +100,7 @@ export class SceneTracer implements Tracer {
 
   render(options: RenderOptions = {}): Promise<RenderedImage> {
     return this.withScene(options, async (compiled, backend, task) =>
-      (await import('./render.js')).renderImage(compiled, backend, options, {}, task),
+      (await loadRender()).renderImage(compiled, backend, options, {}, task),
     );
   }
 
@@ -111,15 +116,10 @@ export class SceneTracer implements Tracer {
     parseOptions(taskOptionsSchema, options, 'update');
     const task = this.taskOf('build', options);
     return this.turns.write(async () => {
+      const { recompile } = await loadUpdate();
       const started = performance.now();
       const recipe = { name: this.facts.accelerator, options: this.facts.build };
-      const { compiled, work } = await recompile(
-        this.compiled,
-        applyChanges(this.compiled.scene, changes),
-        recipe,
-        this.pool,
-        task,
-      );
+      const { compiled, work } = await recompile(this.compiled, changes, recipe, this.pool, task);
       task.report(1);
       const uploadedBytes = await this.backend.setWorld(compiled.world);
       this.compiled = compiled;
@@ -129,8 +129,9 @@ export class SceneTracer implements Tracer {
   }
 
   async gpu(): Promise<GpuScene> {
-    return this.inTurn('trace', {}, (task) => {
-      if (this.backend instanceof GpuBackend) return this.backend.withResident(gpuSceneOf, task);
+    return this.inTurn('trace', {}, async (task) => {
+      if (this.backend instanceof GpuBackend)
+        return this.backend.withResident((await loadInterop()).gpuSceneOf, task);
       throw new CellwalkError('gpu-unavailable', 'This tracer runs on the CPU; make it with backend "gpu".');
     });
   }
@@ -144,24 +145,17 @@ export class SceneTracer implements Tracer {
     return cellsAt(this.compiled.world, depth, limit);
   }
 
-  walk(ray: Rays): WalkStep[] {
+  async walk(ray: Rays): Promise<WalkStep[]> {
     if (countRays(ray, 'walk') !== 1)
       throw new CellwalkError('invalid-option', 'walk: expected one ray of 8 numbers');
-    return walkOf(this.compiled.world, ray);
+    return this.inTurn('trace', {}, async () => (await loadWalk()).walkOf(this.compiled.world, ray));
   }
 
   async validate(options: TaskOptions = {}): Promise<void> {
     parseOptions(taskOptionsSchema, options, 'validate');
-    return this.inTurn('build', options, async (task) => {
-      const levels = [this.compiled.world.top, ...this.compiled.world.models];
-      for (const [index, { built, geometry, bounded }] of levels.entries()) {
-        const part = task.part(index / levels.length, (index + 1) / levels.length);
-        const primitives = await part.part(0, 0).run(Primitives.measure(geometry.f32, bounded));
-        await part.run(
-          validateStructure(built, primitives, geometry.f32, new SceneWalker(this.compiled.world).ray),
-        );
-      }
-    });
+    return this.inTurn('build', options, async (task) =>
+      (await loadValidation()).validateWorld(this.compiled.world, task),
+    );
   }
 
   dispose(): void {

@@ -1,5 +1,5 @@
 import { formatCount } from '../core/format.js';
-import type { CellList } from '../cpu/inspect.js';
+import type { CellList } from '../cpu/cells.js';
 import { byId, paint, part } from './dom.js';
 import { rasterizeBoxes } from './lines.js';
 import type { Frame, ProgressivePicture } from './progressive.js';

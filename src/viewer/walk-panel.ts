@@ -62,6 +62,7 @@ export function setUpWalk(state: ViewerState, picture: ProgressivePicture): (x: 
     const { origin, direction } = followed;
     const rays = Float64Array.of(...origin, 0, ...direction, Infinity);
     const { t, object, primitive, normal, counters } = await tracer.intersect(rays, { counters: true });
+    const steps = await tracer.walk(rays);
     if (ray !== followed) return;
     const { bounds } = tracer.stats;
     const beyond = bounds
@@ -69,7 +70,7 @@ export function setUpWalk(state: ViewerState, picture: ProgressivePicture): (x: 
       : length(subtract(camera.lookAt, origin));
     walk = {
       path: [origin, addScaled(origin, direction, object[0] < 0 ? beyond : t[0])],
-      steps: tracer.walk(rays),
+      steps,
     };
     const found = {
       Object: nameOf(object[0]),

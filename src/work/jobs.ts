@@ -6,14 +6,19 @@ import type { Share } from '../accel/share.js';
 import type { Appearance } from '../appearance/layout.js';
 import type { World } from '../compile/world.js';
 import { CellwalkError } from '../core/errors.js';
-import { within, type Steps } from '../core/task.js';
-import { containedPoints, type Points } from '../cpu/contains.js';
+import { onDemand } from '../core/on-demand.js';
+import { awaited, within, type Steps } from '../core/task.js';
 import { allocateHits, type Hits } from '../cpu/hits.js';
-import { intersectRays, occludedRays } from '../cpu/queries.js';
-import { RAY_WORDS, type Rays } from '../cpu/rays.js';
-import { SceneWalker } from '../cpu/scene-walker.js';
-import { renderPass, type Pass } from '../shading/film.js';
-import { filterTile, type NoisyTile } from '../shading/wavelets.js';
+import { RAY_WORDS, type Points, type Rays } from '../cpu/rays.js';
+import type { SceneWalker } from '../cpu/scene-walker.js';
+import type { Pass } from '../shading/pass.js';
+import type { NoisyTile } from '../shading/wavelets.js';
+
+const loadWalker = onDemand(() => import('../cpu/scene-walker.js'));
+const loadQueries = onDemand(() => import('../cpu/queries.js'));
+const loadContains = onDemand(() => import('../cpu/contains.js'));
+const loadFilm = onDemand(() => import('../shading/film.js'));
+const loadWavelets = onDemand(() => import('../shading/wavelets.js'));
 
 export interface BuildRequest {
   name: AcceleratorName;
@@ -30,28 +35,31 @@ export class Jobs {
 
   *build({ name, options, geometry, references, share }: BuildRequest): Steps<Structure> {
     const primitives = yield* within(0, 0.1, Primitives.measure(geometry, references));
-    return yield* within(0.1, 1, ACCELERATORS[name].build(primitives, options, share));
+    const build = yield* awaited(ACCELERATORS[name].builder());
+    return yield* within(0.1, 1, build(primitives, options, share));
   }
 
   *setWorld(world: World): Steps<void> {
-    this.walker = new SceneWalker(world);
-    yield 1;
+    this.walker = new (yield* awaited(loadWalker())).SceneWalker(world);
   }
 
   /** The calling thread writes `into` the caller's own arrays. */
-  intersect({ rays, positions, into }: { rays: Rays; positions: boolean; into?: Hits }) {
-    return intersectRays(
+  *intersect({ rays, positions, into }: { rays: Rays; positions: boolean; into?: Hits }) {
+    const { intersectRays } = yield* awaited(loadQueries());
+    return yield* intersectRays(
       this.loadedWalker(),
       rays,
       into ?? allocateHits(rays, rays.length / RAY_WORDS, positions),
     );
   }
 
-  occluded(rays: Rays) {
-    return occludedRays(this.loadedWalker(), rays);
+  *occluded(rays: Rays) {
+    const { occludedRays } = yield* awaited(loadQueries());
+    return yield* occludedRays(this.loadedWalker(), rays);
   }
 
   *contains(points: Points) {
+    const { containedPoints } = yield* awaited(loadContains());
     return { inside: yield* containedPoints(this.loadedWalker().world, points) };
   }
 
@@ -60,14 +68,16 @@ export class Jobs {
     yield 1;
   }
 
-  render(pass: Pass) {
+  *render(pass: Pass) {
+    const { renderPass } = yield* awaited(loadFilm());
     if (!this.appearance)
       throw new CellwalkError('worker-failed', 'A worker was asked to render before it had materials.');
-    return renderPass(this.loadedWalker(), this.appearance, pass);
+    return yield* renderPass(this.loadedWalker(), this.appearance, pass);
   }
 
-  filter(tile: NoisyTile) {
-    return filterTile(tile);
+  *filter(tile: NoisyTile) {
+    const { filterTile } = yield* awaited(loadWavelets());
+    return yield* filterTile(tile);
   }
 
   private loadedWalker(): SceneWalker {

@@ -1,6 +1,9 @@
 import { CellwalkError, messageOf } from '../core/errors.js';
+import { onDemand } from '../core/on-demand.js';
 import type { Task } from '../core/task.js';
 import { LocalLane, WorkerLane, type Lane } from './lane.js';
+
+const loadScript = onDemand(() => import('./worker.js?script'));
 
 /** Each worker holds a copy of the scene, so idle ones are let go. */
 const IDLE_MS = 5000;
@@ -45,7 +48,7 @@ export class Pool {
   }
 
   private async start(count: number, task: Task): Promise<Lane[]> {
-    const { default: script } = await import('./worker.js?script');
+    const { default: script } = await loadScript();
     task.check();
     this.workers = this.workers.filter((worker) => !worker.stopped);
     while (this.workers.length < count) this.workers.push(new WorkerLane(script));

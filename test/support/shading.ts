@@ -1,6 +1,6 @@
 import { SceneWalker } from '../../src/cpu/scene-walker.js';
-import { integratorSource, renderJob } from '../../src/gpu/kernel.js';
-import { filmUniform } from '../../src/gpu/render.js';
+import { integratorSource, renderJob } from '../../src/gpu/render-kernel.js';
+import { filmUniform, holdAppearances } from '../../src/gpu/render.js';
 import { codeOf, generated } from '../../src/gpu/source.js';
 import { Caster } from '../../src/shading/caster.js';
 import { filmSettings, renderSettings } from '../../src/tracer/render-settings.js';
@@ -28,7 +28,8 @@ export async function pathKernels(
   types,
   features = appearance.features,
 ) {
-  const { resident, context, looks } = tracer.backend;
+  const { resident, context } = tracer.backend;
+  const looks = (tracer.backend.looks ??= holdAppearances());
   const { device } = context;
   const layout = context.layoutOf('own', ['uniform', 'uniform', ...types]);
   const source = [

@@ -31,7 +31,7 @@ describe.each(FAST_STRUCTURES)('$label', ({ options: { accelerator: name, build 
     const { top } = await finish(packScene(await loadScene(sceneOf(bumpyBall(12)))));
     const primitives = await finish(Primitives.measure(top.geometry.f32, top.bounded));
     const structure = await finish(
-      ACCELERATORS[name].build(primitives, ACCELERATORS[name].options.parse(build), WHOLE),
+      (await ACCELERATORS[name].builder())(primitives, ACCELERATORS[name].options.parse(build), WHOLE),
     );
     damage(structure);
     return finish(validateStructure({ name, structure }, primitives, top.geometry.f32, new Ray()));
@@ -53,7 +53,7 @@ describe.each(FAST_STRUCTURES)('$label', ({ options: { accelerator: name, build 
   test('walks front to back, and shows the hit that intersect finds', async () => {
     const tracer = await tracerFor(sceneOf(bumpyBall(20)), { accelerator: name, build });
     const rays = raysOf([ray([-30, 0.31, 0.22], [2, 0, 0])]);
-    const [steps, { t, primitive }] = [tracer.walk(rays), await tracer.intersect(rays)];
+    const [steps, { t, primitive }] = [await tracer.walk(rays), await tracer.intersect(rays)];
     expect(steps.flatMap(({ tests }) => tests).findLast((each) => each.t)).toMatchObject({
       primitive: primitive[0],
       t: expect.closeTo(t[0], 4),

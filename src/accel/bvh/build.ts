@@ -1,7 +1,5 @@
 // A binned surface-area heuristic (Wald, "On fast Construction of SAH-based Bounding Volume Hierarchies", 2007).
-import * as z from 'zod/mini';
 import type { Steps } from '../../core/task.js';
-import { strictObject } from '../../core/validation.js';
 import { WordList, type Words } from '../../core/words.js';
 import { clearBox, emptyBox, halfAreaAt, includePoint, type Box } from '../../math/box.js';
 import { isLarge, MAX_TREE_DEPTH, type Structure } from '../accelerator.js';
@@ -9,24 +7,14 @@ import { PIECE_WORDS } from '../kdtree/split.js';
 import type { Primitives } from '../primitives.js';
 import { SubtreeDealer, type Share } from '../share.js';
 import { BVH, NODE_WORDS, SLOT } from './layout.js';
+import type { BvhOptions } from './options.js';
 import { piecesOf, REFERENCE } from './pieces.js';
 import { writeSlot } from './slot.js';
-
-export const bvhOptions = strictObject({
-  /** A leaf holds at most this many primitives. */
-  leafSize: z._default(z.int().check(z.gte(1), z.lte(BVH.BVH_COUNT_BITS)), 4),
-  /** The cost of a test, in steps. */
-  intersectionCost: z._default(z.number().check(z.positive()), 0.7),
-  bins: z._default(z.int().check(z.gte(2), z.lte(256)), 16),
-  /** The most pieces that clipping may add, for each primitive. By default 1, and none in a large scene. */
-  spatialSplits: z.optional(z.number().check(z.gte(0), z.lte(3))),
-});
-type Options = z.output<typeof bvhOptions>;
 
 // A waiting cell is its box and then these. AT is where its slot starts.
 const [AT, START, COUNT, DEPTH, CELL_STRIDE] = [6, 7, 8, 9, 10];
 
-export function* buildBvh(primitives: Primitives, options: Options, share: Share): Steps<Structure> {
+export function* buildBvh(primitives: Primitives, options: BvhOptions, share: Share): Steps<Structure> {
   const pieces = yield* piecesOf(primitives, options.spatialSplits ?? (isLarge(primitives) ? 0 : 1));
   const count = pieces.length / PIECE_WORDS;
   const dealer = new SubtreeDealer(share, count);
@@ -64,7 +52,7 @@ class BvhBuilder {
     private readonly pieces: Words,
     count: number,
     primitives: Primitives,
-    private readonly options: Options,
+    private readonly options: BvhOptions,
     private readonly dealer: SubtreeDealer,
   ) {
     this.nodes = new WordList(NODE_WORDS * (1 + count / 2));

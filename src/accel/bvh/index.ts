@@ -1,11 +1,11 @@
+import { onDemand } from '../../core/on-demand.js';
 import { wordsOf } from '../../core/words.js';
 import { emptyBox } from '../../math/box.js';
 import { invalidStructure, nodeClaimer, type Accelerator } from '../accelerator.js';
 import { joinTrees } from '../share.js';
-import { buildBvh, bvhOptions } from './build.js';
 import { BVH, NODE_WORDS, SLOT } from './layout.js';
+import { bvhOptions } from './options.js';
 import { refitBvh } from './refit.js';
-import { bvhWalker } from './walk.js';
 
 export const bvh: Accelerator<typeof bvhOptions> = {
   name: 'bvh',
@@ -13,9 +13,8 @@ export const bvh: Accelerator<typeof bvhOptions> = {
   shaderConstants: BVH,
   nodeWords: 4,
   stepBytes: 4 * NODE_WORDS,
-  build: buildBvh,
+  builder: onDemand(async () => (await import('./build.js')).buildBvh),
   refit: refitBvh,
-  walker: bvhWalker,
 
   join: (parts) =>
     joinTrees(parts, 1, (nodes, nodeShift, referenceShift) => {

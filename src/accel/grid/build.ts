@@ -1,40 +1,21 @@
-import * as z from 'zod/mini';
 import { within, type Steps } from '../../core/task.js';
-import { strictObject } from '../../core/validation.js';
 import { WordList } from '../../core/words.js';
 import { boxMagnitude, emptyBox, includeBox, padBox, type Box } from '../../math/box.js';
 import { clamp, roundDown, roundUp } from '../../math/scalar.js';
 import { BLUR } from '../../shapes/ray.js';
-import { memoryBudgetOption, wordBudget, type Structure } from '../accelerator.js';
+import { wordBudget, type Structure } from '../accelerator.js';
 import type { Primitives } from '../primitives.js';
 import { NEAR_ZONE } from '../traverse.js';
 import { emptyDistances } from './distances.js';
 import { GridFiller, type Lattice } from './fill.js';
 import { GRID, MAX_CELLS } from './layout.js';
+import type { GridOptions } from './options.js';
+import { MAX_RESOLUTION } from './options.js';
 
-const MAX_RESOLUTION = 1024;
 /** A sub-grid with fewer cells is crossed too quickly for leaps to pay for working them out. */
 const LEAST_CELLS_FOR_LEAPS = 4096;
-const side = z.int().check(z.gte(1), z.lte(MAX_RESOLUTION));
-const density = z.number().check(z.positive(), z.lte(1000));
 
-export const gridOptions = strictObject({
-  /** 1 is the plain uniform grid. With 2, crowded cells get sub-grids and rays leap over empty space. */
-  levels: z._default(z.int().check(z.gte(1), z.lte(2)), 2),
-  /** Cells for each primitive: by default 4 in a plain grid, and 0.5 above sub-grids. */
-  density: z.optional(density),
-  /** Cells on each axis, in place of `density`. */
-  resolution: z.optional(
-    z.union([side, z.tuple([side, side, side])], { error: 'a number or three numbers' }),
-  ),
-  /** A cell with more primitives than this gets a sub-grid, of `subDensity` cells for each. */
-  leafSize: z._default(z.int().check(z.gte(1)), 12),
-  subDensity: z._default(density, 2),
-  memoryBudget: memoryBudgetOption,
-});
-type Options = z.output<typeof gridOptions>;
-
-export function* buildGrid(primitives: Primitives, options: Options): Steps<Structure> {
+export function* buildGrid(primitives: Primitives, options: GridOptions): Steps<Structure> {
   // A walk starts within NEAR_ZONE of the box, so this is the widest that a ray's blur gets inside it.
   const padding = 2 * (NEAR_ZONE + 1) * BLUR * boxMagnitude(primitives.bounds);
   const bounds = padBox(primitives.bounds, padding, emptyBox()).map((side, index) =>
@@ -60,7 +41,7 @@ class GridBuilder {
 
   constructor(
     private readonly primitives: Primitives,
-    private readonly options: Options,
+    private readonly options: GridOptions,
     private readonly padding: number,
   ) {
     this.nodes = new WordList(8 * primitives.count);

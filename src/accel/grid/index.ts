@@ -1,9 +1,9 @@
+import { onDemand } from '../../core/on-demand.js';
 import { wordsOf } from '../../core/words.js';
 import { emptyBox } from '../../math/box.js';
 import { invalidStructure, type Accelerator } from '../accelerator.js';
-import { buildGrid, gridOptions } from './build.js';
 import { GRID } from './layout.js';
-import { gridWalker } from './walk.js';
+import { gridOptions } from './options.js';
 
 export const grid: Accelerator<typeof gridOptions> = {
   name: 'grid',
@@ -12,8 +12,7 @@ export const grid: Accelerator<typeof gridOptions> = {
   nodeWords: 1,
   stepBytes: 4,
   mailbox: true,
-  build: buildGrid,
-  walker: gridWalker,
+  builder: onDemand(async () => (await import('./build.js')).buildGrid),
 
   visitCells({ nodes }, visit) {
     const reals = wordsOf(nodes).f32;

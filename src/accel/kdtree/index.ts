@@ -1,10 +1,9 @@
+import { onDemand } from '../../core/on-demand.js';
 import { wordsOf } from '../../core/words.js';
 import { invalidStructure, nodeClaimer, type Accelerator } from '../accelerator.js';
 import { joinTrees } from '../share.js';
-import { buildKdTree } from './build.js';
 import { KD } from './layout.js';
 import { kdOptions } from './options.js';
-import { kdWalker } from './walk.js';
 
 export const kdtree: Accelerator<typeof kdOptions> = {
   name: 'kdtree',
@@ -12,8 +11,7 @@ export const kdtree: Accelerator<typeof kdOptions> = {
   shaderConstants: KD,
   nodeWords: 2,
   stepBytes: 8,
-  build: buildKdTree,
-  walker: kdWalker,
+  builder: onDemand(async () => (await import('./build.js')).buildKdTree),
 
   join: (parts) =>
     joinTrees(parts, 2, (nodes, nodeShift, referenceShift) => {

@@ -1,7 +1,21 @@
+import type { Steps } from '../../core/task.js';
 import { strictObject } from '../../core/validation.js';
-import type { Accelerator } from '../accelerator.js';
+import type { Accelerator, Structure } from '../accelerator.js';
+import type { Primitives } from '../primitives.js';
 
 const options = strictObject({});
+
+function* listAll({ references, bounds, count }: Primitives): Steps<Structure> {
+  yield 1;
+  return {
+    nodes: new Uint32Array(0),
+    references: references.slice(),
+    bounds,
+    integers: [count, 0, 0, 0],
+    reals: [0, 0, 0, 0],
+    stackSize: 0,
+  };
+}
 
 /** Brute force: one list of everything. */
 export const none: Accelerator<typeof options> = {
@@ -11,24 +25,6 @@ export const none: Accelerator<typeof options> = {
   nodeWords: 1,
   stepBytes: 0,
 
-  *build({ references, bounds, count }) {
-    yield 1;
-    return {
-      nodes: new Uint32Array(0),
-      references: references.slice(),
-      bounds,
-      integers: [count, 0, 0, 0],
-      reals: [0, 0, 0, 0],
-      stackSize: 0,
-    };
-  },
-
-  walker:
-    ({ integers: [count] }, leaves) =>
-    (ray) => {
-      ray.steps++;
-      leaves.test(ray, 0, count);
-    },
-
+  builder: () => Promise.resolve(listAll),
   visitCells: ({ bounds, integers: [count] }, visit) => visit({ box: bounds, depth: 0, first: 0, count }),
 };

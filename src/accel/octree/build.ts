@@ -1,26 +1,14 @@
-import * as z from 'zod/mini';
 import { CellwalkError } from '../../core/errors.js';
 import { formatCount } from '../../core/format.js';
 import type { Steps } from '../../core/task.js';
-import { strictObject } from '../../core/validation.js';
 import { WordList } from '../../core/words.js';
 import { boxMagnitude, emptyBox, type Box } from '../../math/box.js';
-import { isLarge, memoryBudgetOption, wordBudget, type Structure } from '../accelerator.js';
+import { isLarge, wordBudget, type Structure } from '../accelerator.js';
 import type { Primitives } from '../primitives.js';
 import { SubtreeDealer, type Share } from '../share.js';
 import { BIT_COUNTS, MAX_LEAF_COUNT, OCTREE } from './layout.js';
-
-const MAX_DEPTH = 22;
-
-export const octreeOptions = strictObject({
-  /** A cell with this many primitives or fewer is not divided. */
-  leafSize: z.optional(z.int().check(z.gte(1))),
-  maxDepth: z._default(z.int().check(z.gte(0), z.lte(MAX_DEPTH)), MAX_DEPTH),
-  /** The cost of a test, in steps. A cell is divided only where that lowers the expected cost. */
-  intersectionCost: z._default(z.number().check(z.positive()), 1),
-  memoryBudget: memoryBudgetOption,
-});
-type Options = z.output<typeof octreeOptions>;
+import type { OctreeOptions } from './options.js';
+import { MAX_DEPTH } from './options.js';
 
 interface PendingCell {
   node: number;
@@ -39,7 +27,7 @@ interface PendingCell {
 /** For each axis, the octants on its low side. */
 const LOW_OCTANTS = [0x55, 0x33, 0x0f];
 
-export function* buildOctree(primitives: Primitives, options: Options, share: Share): Steps<Structure> {
+export function* buildOctree(primitives: Primitives, options: OctreeOptions, share: Share): Steps<Structure> {
   const dealer = new SubtreeDealer(share, primitives.count);
   const { corner, side, unit } = rootCube(primitives.bounds);
   const builder = new OctreeBuilder(primitives, options, unit);
@@ -86,7 +74,7 @@ class OctreeBuilder {
 
   constructor(
     private readonly primitives: Primitives,
-    private readonly options: Options,
+    private readonly options: OctreeOptions,
     private readonly unit: number,
   ) {
     const { count } = primitives;

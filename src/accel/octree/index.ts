@@ -1,9 +1,9 @@
+import { onDemand } from '../../core/on-demand.js';
 import { emptyBox } from '../../math/box.js';
 import { invalidStructure, nodeClaimer, type Accelerator } from '../accelerator.js';
 import { joinTrees } from '../share.js';
-import { buildOctree, octreeOptions } from './build.js';
 import { OCTREE } from './layout.js';
-import { octreeWalker } from './walk.js';
+import { octreeOptions } from './options.js';
 
 const EMPTY = -1;
 
@@ -13,8 +13,7 @@ export const octree: Accelerator<typeof octreeOptions> = {
   shaderConstants: OCTREE,
   nodeWords: 2,
   stepBytes: 8,
-  build: buildOctree,
-  walker: octreeWalker,
+  builder: onDemand(async () => (await import('./build.js')).buildOctree),
 
   join: (parts) =>
     joinTrees(parts, 2, (nodes, nodeShift, referenceShift) => {

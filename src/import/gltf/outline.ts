@@ -43,8 +43,9 @@ function outlineSchema(counts: Record<string, number>) {
           refuse(context, [], `index ${index} is out of range: "${list}" has ${counts[list]}`);
       }),
     );
+  const extensions = z.optional(z.record(z.string(), z.object({})));
   const listOf = <Shape extends z.core.$ZodShape>(shape: Shape) =>
-    z._default(z.array(z.object({ name: z.optional(z.string()), ...shape })), []);
+    z._default(z.array(z.object({ name: z.optional(z.string()), extensions, ...shape })), []);
   const numbers = (length: number) => z.optional(z.array(z.number()).check(z.length(length)));
   const componentType = z.literal([...COMPONENT_BYTES.keys()]);
   const run = { bufferView: indexOf('bufferViews'), byteOffset: z._default(whole, 0) };
@@ -55,7 +56,9 @@ function outlineSchema(counts: Record<string, number>) {
     byteStride: z.optional(whole),
   };
   const packed = z.optional(z.object({ ...range, count: whole }));
-  const textureUse = z.optional(z.object({ index: indexOf('textures'), scale: z.optional(z.number()) }));
+  const textureUse = z.optional(
+    z.object({ index: indexOf('textures'), extensions, scale: z.optional(z.number()) }),
+  );
   return z.object({
     extensionsUsed: z._default(z.array(z.string()), []),
     extensionsRequired: z._default(z.array(z.string()), []),

@@ -2,6 +2,7 @@ import { GLB_BUFFER, Logger, WebIO, type Document, type GLTF } from '@gltf-trans
 import * as extensions from '@gltf-transform/extensions';
 import { CellwalkError, formatProblem, messageOf, problemError } from '../../core/errors.js';
 import { quote } from '../../core/format.js';
+import { onDemand } from '../../core/on-demand.js';
 import { Task } from '../../core/task.js';
 import { describeValue, formatPath } from '../../core/validation.js';
 import { fileFault, passableFault, type ModelOptions, type ParsedModel } from '../format.js';
@@ -10,6 +11,9 @@ import { bytesResource, namedByModel, unescaped, type Resource } from '../resour
 import { splitContainer } from './container.js';
 import { describeDocument } from './describe.js';
 import { checkRanges, outlineOf, type Outline } from './outline.js';
+
+const loadDraco = onDemand(() => import('./draco.js'));
+const loadMeshopt = onDemand(() => import('meshoptimizer/decoder'));
 
 const SUPPORTED = [
   extensions.EXTMeshGPUInstancing,
@@ -106,9 +110,9 @@ async function documentOf(
 ): Promise<Document> {
   const io = new WebIO().setLogger(new Logger(Logger.Verbosity.SILENT)).registerExtensions(SUPPORTED);
   if (extensionsUsed.includes(extensions.KHRDracoMeshCompression.EXTENSION_NAME))
-    io.registerDependencies({ 'draco3d.decoder': await (await import('./draco.js')).dracoDecoder() });
+    io.registerDependencies({ 'draco3d.decoder': await (await loadDraco()).dracoDecoder() });
   if (extensionsUsed.includes(extensions.EXTMeshoptCompression.EXTENSION_NAME)) {
-    const { MeshoptDecoder } = await import('meshoptimizer/decoder');
+    const { MeshoptDecoder } = await loadMeshopt();
     await MeshoptDecoder.ready;
     io.registerDependencies({ 'meshopt.decoder': MeshoptDecoder });
   }

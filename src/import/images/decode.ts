@@ -1,4 +1,5 @@
 import { CellwalkError, messageOf, problemError } from '../../core/errors.js';
+import { onDemand } from '../../core/on-demand.js';
 import { latin1, refuseHtml } from '../text.js';
 
 // Each decoder loads on demand.
@@ -31,7 +32,7 @@ export async function decodeImage(bytes: Uint8Array, file: string): Promise<Pixe
       'unsupported-format',
     );
   }
-  const decode = await format.load();
+  const decode = await onDemand(format.load)();
   try {
     // Decoders take the whole of a buffer.
     return await decode(new Uint8Array(bytes));

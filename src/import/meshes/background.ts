@@ -1,7 +1,10 @@
 import { CellwalkError, type ErrorCode, type Problem } from '../../core/errors.js';
+import { onDemand } from '../../core/on-demand.js';
 import { platform, type WorkerHandle } from '../../core/platform.js';
 import { Task } from '../../core/task.js';
 import { parseMeshes, type MeshRequest, type ParsedMeshes } from './parse.js';
+
+const loadScript = onDemand(() => import('./worker.js?script'));
 
 /** A smaller file is read before a worker would have started. */
 const LEAST_FOR_WORKER = 2 ** 20;
@@ -18,7 +21,7 @@ export async function parseInBackground(request: MeshRequest, task: Task): Promi
 }
 
 async function parseOnWorker(request: MeshRequest, task: Task): Promise<ParsedMeshes | undefined> {
-  const { default: script } = await import('./worker.js?script');
+  const { default: script } = await loadScript();
   let worker: WorkerHandle | undefined;
   const outcome = new Promise<ParsedMeshes | undefined>((resolve, reject: (error: unknown) => void) => {
     const onMessage = (message: unknown) => {

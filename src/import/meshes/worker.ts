@@ -1,4 +1,5 @@
 import { CellwalkError, messageOf } from '../../core/errors.js';
+import { Task } from '../../core/task.js';
 import type { ParserReply } from './background.js';
 import { parseMeshes, type MeshRequest } from './parse.js';
 
@@ -10,23 +11,22 @@ declare const self: {
 };
 
 self.onmessage = ({ data }) => {
-  try {
-    const steps = parseMeshes(data);
-    for (let step = steps.next(), told = 0; ; step = steps.next()) {
-      if (step.done) {
-        const lists = step.value.parts.flatMap(({ mesh }) =>
-          Object.values<ArrayBufferView | undefined>({ ...mesh }),
-        );
-        self.postMessage({ kind: 'done', output: step.value }, [
-          ...new Set(lists.flatMap((list) => (list ? [list.buffer as ArrayBuffer] : []))),
-        ]);
-        return;
-      }
-      if (step.value > told + 0.01) self.postMessage({ kind: 'progress', fraction: (told = step.value) });
-    }
-  } catch (error) {
-    const { code, problems } =
-      error instanceof CellwalkError ? error : { code: 'worker-failed' as const, problems: [] };
-    self.postMessage({ kind: 'failed', code, message: messageOf(error), problems: [...problems] });
-  }
+  const task = new Task('load', {
+    onProgress: ({ fraction }) => self.postMessage({ kind: 'progress', fraction }),
+  });
+  task.run(parseMeshes(data)).then(
+    (output) => {
+      const lists = output.parts.flatMap(({ mesh }) =>
+        Object.values<ArrayBufferView | undefined>({ ...mesh }),
+      );
+      self.postMessage({ kind: 'done', output }, [
+        ...new Set(lists.flatMap((list) => (list ? [list.buffer as ArrayBuffer] : []))),
+      ]);
+    },
+    (error: unknown) => {
+      const { code, problems } =
+        error instanceof CellwalkError ? error : { code: 'worker-failed' as const, problems: [] };
+      self.postMessage({ kind: 'failed', code, message: messageOf(error), problems: [...problems] });
+    },
+  );
 };

@@ -5,7 +5,7 @@ import { fileFault } from '../../import/format.js';
 import { TONE_MAPPINGS } from '../../scene/render-schema.js';
 import { developImage } from '../../shading/develop.js';
 import type { DisplayOptions } from '../../shading/display.js';
-import { filmWords } from '../../shading/film.js';
+import { filmWords } from '../../shading/pass.js';
 import { filterTile, type NoisyTile } from '../../shading/wavelets.js';
 import { checkRenderOptions } from '../../tracer/render-settings.js';
 import { mismatchOf, openFilm, rowsOfPart, type FilmFile } from '../film-files.js';

@@ -1,6 +1,6 @@
 // Turns a scene's CSG, implicit and blob objects into trees.
 import { CellwalkError } from '../../core/errors.js';
-import { compose, IDENTITY, scaleAndMove, type Affine } from '../../math/affine.js';
+import { compose, IDENTITY, keepsAxes, scaleAndMove, type Affine } from '../../math/affine.js';
 import {
   boxFromCube,
   boxOf,
@@ -140,9 +140,6 @@ export function compoundExtent({ body: { tree, extent }, placement }: Compound, 
   if (isEmptyBox(extent)) return true;
   const mapped = emptyBox();
   includeCorners(mapped, placement, readVec3(extent, 0), readVec3(extent, 3));
-  const keepsAxes = [placement.x, placement.y, placement.z].every(
-    (axis) => axis.filter(Boolean).length === 1,
-  );
-  includeBox(out, keepsAxes ? mapped : extentOfTree(tree, placement, mapped));
+  includeBox(out, keepsAxes(placement) ? mapped : extentOfTree(tree, placement, mapped));
   return true;
 }
