@@ -124,7 +124,7 @@ export const ENVIRONMENT = {
 export const ALBEDO = { ROWS: 32, COLUMNS: 64, WORDS: 2048 } as const;
 
 /** Where the parts of the table start. The materials come first. */
-export interface Contents {
+interface Contents {
   lightsAt: number;
   lightCount: number;
   /** The lights up to this one have an angular size. */

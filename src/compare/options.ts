@@ -10,7 +10,9 @@ import { parseOptions, strictObject, taskOptionFields } from '../core/validation
 import { cameraSchema, type CameraDescription } from '../scene/camera-schema.js';
 import { backendFields, type BackendOptions } from '../tracer/options.js';
 
-export interface Candidate {
+export const DEFAULT_SIZES = [1e2, 1e3, 1e4, 1e5, 1e6];
+
+interface Candidate {
   accelerator: AcceleratorName;
   build?: BuildOptions[AcceleratorName];
   label?: string;

@@ -7,10 +7,8 @@ import type { CameraDescription } from '../scene/camera-schema.js';
 import { GENERATOR_NAMES, type GeneratorName } from '../scene/object-schema.js';
 import type { SceneDescription } from '../scene/schema.js';
 import { runComparison } from './compare.js';
-import { DEFAULT_CANDIDATES, type CompareOptions } from './options.js';
+import { DEFAULT_CANDIDATES, DEFAULT_SIZES, type CompareOptions } from './options.js';
 import type { Report } from './report.js';
-
-export const DEFAULT_SIZES = [1e2, 1e3, 1e4, 1e5, 1e6];
 
 const CAMERAS: Partial<Record<GeneratorName, CameraDescription>> = {
   // From so far that the rays run along an axis, as the model has them, and all enter the cube.

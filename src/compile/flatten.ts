@@ -30,7 +30,7 @@ export interface Placement extends Owned {
   model: number;
   placement: Affine;
 }
-export interface Model {
+interface Model {
   /** The definition or object that it comes from. */
   path: Path;
   leaves: Leaf[];

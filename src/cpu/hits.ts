@@ -10,14 +10,14 @@ export interface WalkCounters {
   tests: number;
 }
 
-export interface Timing {
+interface Timing {
   ms: number;
   /** `gpu` is the time in kernels alone, by timestamp queries. Without them, `wall` also counts the transfers. */
   clock: 'gpu' | 'wall';
 }
 
 /** What a query returns on request. */
-export interface Measurements {
+interface Measurements {
   counters?: WalkCounters;
   timing?: Timing;
 }

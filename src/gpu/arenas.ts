@@ -11,7 +11,7 @@ import type { Values } from './struct.js';
 export const ARENA_NAMES = ['geometry', 'nodes', 'references', 'surfaces'] as const;
 export type ArenaName = (typeof ARENA_NAMES)[number];
 
-export class Arena {
+class Arena {
   /** Each run of words, by where it starts. */
   readonly runs = new Map<number, Uint32Array<ArrayBuffer>>();
   words = 0;

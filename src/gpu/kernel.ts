@@ -66,6 +66,9 @@ export function traitsOf(
   };
 }
 
+export const kindsOf = ({ topKinds, modelKinds, unboundedKinds, operandKinds }: SceneTraits): number[] =>
+  kindsIn(topKinds | modelKinds | unboundedKinds | operandKinds);
+
 export const kernelKey = (traits: SceneTraits, job: KernelJob): string => JSON.stringify([traits, job]);
 
 export function querySource(traits: SceneTraits, job: QueryJob): Source {
@@ -91,7 +94,7 @@ export function sceneSource(
 ): Source {
   const accelerator = ACCELERATORS[traits.accelerator];
   const { topKinds, modelKinds, unboundedKinds, operandKinds } = traits;
-  const kinds = kindsIn(topKinds | modelKinds | unboundedKinds | operandKinds);
+  const kinds = kindsOf(traits);
   const lengthOf = (name: ArenaName, width: number) => {
     const words = traits.fixedWords[name];
     return words ? `, ${Math.floor(words / width)}` : '';

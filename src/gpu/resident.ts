@@ -1,13 +1,13 @@
 import type { World } from '../compile/world.js';
+import { KINDS } from '../shapes/registry.js';
 import { ARENA_NAMES, bindingLimit, checkFits, layOut, type ArenaName, type WorldLayout } from './arenas.js';
 import type { GpuContext } from './context.js';
 import type { QueryJob } from './kernel.js';
-import { kernelKey, querySource, traitsOf, type KernelJob, type SceneTraits } from './kernel.js';
+import { kernelKey, kindsOf, querySource, traitsOf, type KernelJob, type SceneTraits } from './kernel.js';
 import { USAGE } from './layout.js';
 import { Pacer } from './pacer.js';
 import { Scratch } from './scratch.js';
-import type { Source } from './source.js';
-import { loadCompoundShaders } from './source.js';
+import { loadShapeShaders, type Source } from './source.js';
 
 /** One element of the widest array: no binding may be empty. */
 const LEAST_BYTES = 16;
@@ -36,7 +36,7 @@ export class Resident {
   static async upload(context: GpuContext, world: World, earlier?: Resident): Promise<Resident> {
     const layout = layOut(world);
     for (const name of ARENA_NAMES) checkFits(name, layout[name].words, context.device);
-    if ([world.top, ...world.models].some((level) => level.operandKinds !== 0)) await loadCompoundShaders();
+    await loadShapeShaders(kindsOf(traitsOf(world, {})).map((kind) => KINDS[kind].name));
     let made: Resident | undefined;
     try {
       return await context.guard('uploading the scene', async () => {

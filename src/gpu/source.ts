@@ -3,7 +3,7 @@ import { wgsl } from 'wgsl-preprocessor/wgsl-preprocessor.js';
 import { CellwalkError } from '../core/errors.js';
 import { onDemand } from '../core/on-demand.js';
 
-export interface SourceLine {
+interface SourceLine {
   text: string;
   file: string;
   line: number;
@@ -19,7 +19,7 @@ const FILES: Partial<Record<string, string>> = import.meta.glob<string>(
   [
     '../../shaders/{accel,kernels,shapes}/*.wgsl',
     '!**/{render,detail,wavelets,contains,triangle-above}.wgsl',
-    '!**/shapes/{compound,implicit,blob,field,formula,jet}.wgsl',
+    '!**/shapes/{cone,ellipsoid,quadric,torus,compound,implicit,blob,field,formula,jet}.wgsl',
   ],
   { query: '?raw', import: 'default', eager: true },
 );
@@ -28,9 +28,12 @@ export function addShaderFiles(files: Record<string, string>): void {
   Object.assign(FILES, files);
 }
 
-export const loadCompoundShaders = onDemand(async () =>
-  addShaderFiles((await import('./compound-shaders.js')).default),
-);
+const loadCurvedShaders = onDemand(() => import('./curved-shaders.js'));
+
+export async function loadShapeShaders(names: string[]): Promise<void> {
+  if (names.some((name) => FILES[`../../shaders/shapes/${name}.wgsl`] === undefined))
+    addShaderFiles((await loadCurvedShaders()).default);
+}
 
 /** `name` is a path within shaders/, without its ending. */
 export function shaderFile(name: string, switches: Switches): Source {
@@ -40,7 +43,7 @@ export function shaderFile(name: string, switches: Switches): Source {
   return preprocess(text, file, switches);
 }
 
-export function preprocess(text: string, file: string, switches: Switches): Source {
+function preprocess(text: string, file: string, switches: Switches): Source {
   // Each line carries its number through the preprocessor.
   const numbered = text
     .split(/\r?\n/)

@@ -1,5 +1,5 @@
 import { CellwalkError, problemError, type ErrorCode } from '../core/errors.js';
-import { Task, type Steps } from '../core/task.js';
+import { Task } from '../core/task.js';
 import type { SceneDescription } from '../scene/schema.js';
 import type { Locator } from '../scene/validate-scene.js';
 import type { Resource } from './resource.js';
@@ -23,8 +23,6 @@ export interface ModelOptions {
   withMaterials: boolean;
   creaseAngle?: number;
 }
-
-export type Parser<Result> = (text: string, file: string) => Steps<Result>;
 
 export function fileFault(file: string, message: string, code?: ErrorCode): CellwalkError {
   return problemError([{ file, message }], code);

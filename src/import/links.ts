@@ -6,7 +6,7 @@ import type { SceneData } from '../scene/schema.js';
 import type { ImageTexture } from '../scene/texture-schema.js';
 import { forEachObject } from '../scene/validate-scene.js';
 
-export interface Link<Holder> {
+interface Link<Holder> {
   holder: Holder;
   url: string;
   path: Path;

@@ -44,7 +44,7 @@ const headerSchema = z.object({
   filmHash: z.string(),
 });
 
-export type FilmHeader = z.output<typeof headerSchema>;
+type FilmHeader = z.output<typeof headerSchema>;
 /** What a render is, before any of it is done. */
 export type FilmPlan = Omit<FilmHeader, 'unit' | 'samplesDone' | 'filmHash'>;
 

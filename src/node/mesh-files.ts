@@ -2,7 +2,7 @@ import { triangleCount, type Mesh } from '../compile/geometry.js';
 import { determinant, mapPoint, mapVector, normalMap } from '../math/affine.js';
 import { normalize, readVec3, type Vec3 } from '../math/vec3.js';
 
-export interface NamedMesh {
+interface NamedMesh {
   name: string;
   mesh: Mesh;
 }

@@ -33,7 +33,7 @@ import type { OperandShape, SolidShape } from './shape.js';
 const [COEFFICIENTS, CLIP_MIN, CLIP_MAX] = [PLACED_WORDS, PLACED_WORDS + 10, PLACED_WORDS + 13];
 const IS_CLIPPED = 0;
 /** Lets a surface that only touches its clipping box, as a cylinder does its own bounds, survive rounding. */
-export const QUADRIC_CLIP_SLACK = 2 ** -19;
+const QUADRIC_CLIP_SLACK = 2 ** -19;
 
 const coefficientsOf = (geometry: Float32Array, at: number) =>
   geometry.subarray(at + COEFFICIENTS, at + CLIP_MIN);

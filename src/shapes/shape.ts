@@ -60,7 +60,7 @@ export interface Shape extends Named {
 }
 
 /** A standard shape with a space of its own. */
-export interface ExactShape extends Shape {
+interface ExactShape extends Shape {
   /** A multiple of 4. */
   recordWords(parameters: readonly number[]): number;
   /** Grows `box` to hold the solid, in the space that `placement` maps to; false when nothing can. */

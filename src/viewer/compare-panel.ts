@@ -1,8 +1,8 @@
 import { ACCELERATOR_NAMES } from '../accel/registry.js';
 import { compare, compareSizes, formatReports } from '../compare/entry.js';
-import { type ReportFormat } from '../compare/formats.js';
+import type { ReportFormat } from '../compare/formats.js';
 import type { Report } from '../compare/report.js';
-import { DEFAULT_SIZES } from '../compare/sizes.js';
+import { DEFAULT_SIZES } from '../compare/options.js';
 import type { TaskOptions } from '../core/task.js';
 import { GENERATOR_NAMES } from '../scene/object-schema.js';
 import { buildFields, parseFieldValue, type BuildField } from './build-fields.js';

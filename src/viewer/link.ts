@@ -5,7 +5,7 @@ import { parseOptions } from '../core/validation.js';
 import { cameraSchema, type Camera } from '../scene/camera-schema.js';
 import { DEFAULT_SETTINGS, settingsSchema, type Settings } from './settings.js';
 
-export const LINK_VERSION = 1;
+const LINK_VERSION = 1;
 /** Longer links break in chat programs and mail. Such a text stays in the tab instead. */
 const LONGEST_TEXT = 32_000;
 const STORED_TEXT = `cellwalk-text-v${LINK_VERSION}`;

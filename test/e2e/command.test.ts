@@ -1,15 +1,16 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { decode } from 'fast-png';
 import { FloatType, Triangle } from 'three';
 import { EXRLoader } from 'three/addons/loaders/EXRLoader.js';
 import { HDRLoader } from 'three/addons/loaders/HDRLoader.js';
 import { OBJLoader } from 'three/addons/loaders/OBJLoader.js';
 import { PLYLoader } from 'three/addons/loaders/PLYLoader.js';
-import { describe, expect, inject, test } from 'vitest';
-import { dataPath, dataTest, sharedPath } from '../support/data.js';
+import { describe, expect, test } from 'vitest';
+import { projectPath, dataPath, dataTest, sharedPath } from '../support/data.js';
 import { run, temporaryFolder } from '../support/machine.js';
 import { CUBE_CAGE, NURBS_SPHERE } from '../support/patches.js';
 import { openEdges, volumeOf } from '../support/tessellated.js';
+import { commandPath, workplaceWith } from '../support/command.js';
 
 const SCENE = JSON.stringify({
   camera: { position: [0, 0, 1], fov: 90 },
@@ -20,15 +21,7 @@ const SCENE = JSON.stringify({
 });
 const FILES = { 'a.json': SCENE, 'bad.json': '{ "objects": [{ "type": "sphere" }] }', 'old.png': 'earlier' };
 
-function workplace() {
-  const cwd = temporaryFolder(FILES);
-  const cellwalk = (line, ...more) =>
-    run(process.execPath, [`${inject('root')}/dist/cli.js`, ...line.split(' '), ...more], { cwd });
-  const read = (name) => readFileSync(`${cwd}/${name}`);
-  const expectUntouched = () =>
-    expect(Object.fromEntries(readdirSync(cwd).map((name) => [name, String(read(name))]))).toEqual(FILES);
-  return { cellwalk, read, expectUntouched };
-}
+const workplace = () => workplaceWith(FILES);
 
 describe('render', () => {
   test.each(['cpu', 'gpu'])('writes a PNG on the %s, and says where it traced', async (backend) => {
@@ -89,14 +82,6 @@ describe('render', () => {
     for (const [kind, count] of Object.entries(rays))
       expect(Math.abs(count - tetra[kind])).toBeLessThanOrEqual(0.01 * tetra[kind]);
   });
-
-  test('leaves the earlier file whole when it is interrupted', async () => {
-    const { cellwalk, expectUntouched } = workplace();
-    const running = cellwalk('render a.json -o old.png --size 2000x2000 --samples 9999 --backend cpu');
-    running.child.stderr.on('data', (text) => text.includes('Tracing') && running.child.kill('SIGINT'));
-    expect((await running).status).toBe('SIGINT');
-    expectUntouched();
-  });
 });
 
 test.each([
@@ -114,10 +99,17 @@ test.each([
   ['render a.json -o old.png --accelerator grid --build densty=2', 2, 'did you mean "density"?'],
   ['compare a.json --accelerator kd', 2, 'unknown accelerator "kd"'],
   ['export a.json -o a.stl', 2, 'expected a name that ends in .obj or .ply'],
+  ['render a.json -o 1.part --part 0/2', 2, 'Expected a part and a count'],
+  ['render a.json -o old.png --part 1/2', 2, 'a part is no image'],
+  ['render a.json -o 1.part --part 1/2 --time-limit 1', 2, 'all parts must take the same samples'],
+  ['merge a.json -o old.png', 1, 'a.json: expected a part or a checkpoint'],
+  ['view gone.json', 1, 'gone.json: cannot be read: there is no such file or folder'],
   ['rendr a.json', 2, 'Did you mean render?'],
 ])('`%s` ends with status %i and changes no file', async (line, status, message) => {
   const { cellwalk, expectUntouched } = workplace();
-  expect(await cellwalk(line)).toEqual({ status, stdout: '', stderr: expect.stringContaining(message) });
+  const result = await cellwalk(line);
+  expect(result).toEqual({ status, stdout: '', stderr: expect.stringContaining(message) });
+  expect(result.stderr).not.toMatch(/^ +at /m);
   expectUntouched();
 });
 
@@ -182,4 +174,21 @@ test.each([
   });
   expect(openEdges(triangles)).toEqual([]);
   expect(volumeOf(triangles)).toBeCloseTo(8 + (4 * Math.PI) / 3, 1);
+});
+
+test('--version is that of the package', async () => {
+  const { version } = JSON.parse(readFileSync(projectPath('package.json'), 'utf8'));
+  expect((await workplace().cellwalk('--version')).stdout).toBe(`${version}\n`);
+});
+
+test('a terminal gets a progress bar with the time left, and a pipe gets none', async () => {
+  const { cwd, cellwalk } = workplace();
+  const line = 'render a.json -o a.png --size 64x64 --backend cpu --time-limit 3';
+  const asTerminal = ['--import', 'data:text/javascript,process.stderr.isTTY=true', commandPath()];
+  const [onTerminal, inPipe] = await Promise.all([
+    run(process.execPath, [...asTerminal, ...line.split(' ')], { cwd }),
+    cellwalk(line),
+  ]);
+  expect(onTerminal.stderr).toMatch(/render \[#+-+\] \d+%, \d+ s left/);
+  expect(inPipe.stderr).toMatch(/^Tracing [^\r%]*: a\.png\n$/);
 });

@@ -1,63 +1,203 @@
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { expect, inject, test } from 'vitest';
-import { run, temporaryFolder } from '../support/machine.js';
+// Installs the package as a user would, from the registry's cache where it can.
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { pathToFileURL } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { decode } from 'fast-png';
+import { chromium } from 'playwright';
+import { publint } from 'publint';
+import { onTestFinished, afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
+import { run, serve } from '../support/machine.js';
+import { once } from '../support/setting.js';
+import { addressOf, outputOf } from '../support/command.js';
+import { MODEL_TEXTS } from '../support/models.js';
+import { launchOptions } from '../support/browser.js';
 
-const PROGRAM = `
-import { createTracer, loadScene, type Hits } from 'cellwalk';
+const root = inject('root');
+const scratch = mkdtempSync(`${tmpdir()}/cellwalk-`);
+
+/** Without the variables of the npm and the vitest that run this test. */
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(NODE_ENV|VITEST.*|npm_config_(local_prefix|prefix))$/.test(name),
+  ),
+);
+const runIn = (cwd, command, ...args) => run(command, args, { cwd, env: { ...env, NO_COLOR: '1' } });
+const tool = (name) => `${root}/node_modules/.bin/${name}`;
+
+const tarball = once(
+  async () =>
+    `${scratch}/${(await outputOf(runIn(root, 'npm', 'pack', '--ignore-scripts', '--silent', '--pack-destination', scratch))).trim().split('\n').at(-1)}`,
+);
+
+/** A repository of the working tree as it is now. */
+async function gitUrl() {
+  const folder = `${scratch}/repository`;
+  const skipped = ['.git', 'node_modules', 'dist'].map((name) => `${root}/${name}`);
+  cpSync(root, folder, { recursive: true, filter: (path) => !skipped.includes(path) });
+  for (const line of [
+    'init',
+    'add --all',
+    '-c user.name=test -c user.email= -c commit.gpgsign=false commit -m test',
+  ])
+    await outputOf(runIn(folder, 'git', ...line.split(' ')));
+  return `git+${pathToFileURL(folder)}`;
+}
+
+const FILES = {
+  'package.json': '{ "type": "module" }',
+  'a.gltf': MODEL_TEXTS['a.gltf'],
+  'program.ts': `import { createTracer, loadScene, type Hits } from 'cellwalk';
 const scene = await loadScene({ objects: [{ type: 'generator', generator: 'terrain', count: 20000 }, { type: 'sphere', center: [0, 5, 0], radius: 1 }] });
 const tracer = await createTracer(scene, { accelerator: 'kdtree', backend: 'cpu' });
 const hits: Hits = await tracer.intersect(Float32Array.of(0, 9, 0, 0, 0, -1, 0, Infinity));
 console.log(hits.t[0], hits.object[0], tracer.stats.warnings.length);
 // @ts-expect-error: the types know the structures.
 await createTracer(scene, { accelerator: 'kd' }).catch((error) => console.log(error.code));
-`;
+`,
+  'index.html': '<!doctype html><script type="module" src="main.js"></script>',
+  'main.js': `import { createTracer } from 'cellwalk';
+window.createTracer = createTracer;
+window.inWorker = (message) => new Promise((resolve, reject) => {
+  const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
+  worker.onmessage = ({ data }) => resolve(data);
+  worker.onerror = (event) => reject(new Error(event.message));
+  worker.postMessage(message);
+});`,
+  'worker.js': `import { createTracer } from 'cellwalk';
+onmessage = async ({ data: [scene, ray] }) => postMessage((await (await createTracer(scene, { backend: 'cpu' })).intersect(ray)).t[0]);`,
+};
 
-test('the packed package gives types, a module and a command, with only its declared dependencies', async () => {
-  const root = inject('root');
-  const cwd = temporaryFolder({ 'package.json': '{ "type": "module" }', 'program.ts': PROGRAM });
-  const succeed = async (command, args, options = { cwd }) => {
-    const { status, stdout, stderr } = await run(command, args, options);
-    expect(status, stdout + stderr).toBe(0);
-    return stdout;
-  };
-  const packed = await succeed('npm', ['pack', '--ignore-scripts', '--silent', '--pack-destination', cwd], {
-    cwd: root,
-    env: { ...process.env, NODE_ENV: 'production', VITEST: '' },
-  });
-  const home = `${cwd}/node_modules/cellwalk`;
-  mkdirSync(home, { recursive: true });
-  await succeed('tar', ['-xzf', packed.trim().split('\n').at(-1), '-C', home, '--strip-components=1']);
-  const { dependencies, bin } = JSON.parse(readFileSync(`${home}/package.json`, 'utf8'));
-  for (const name of Object.keys(dependencies)) {
-    mkdirSync(dirname(`${cwd}/node_modules/${name}`), { recursive: true });
-    symlinkSync(`${root}/node_modules/${name}`, `${cwd}/node_modules/${name}`);
-  }
+let browser;
+beforeAll(async () => void (browser = await chromium.launch(launchOptions())));
+afterAll(async () => {
+  await browser.close();
+  rmSync(scratch, { recursive: true, force: true });
+});
 
-  await succeed(process.execPath, [
-    `${root}/node_modules/typescript/bin/tsc`,
-    '--strict',
-    '--skipLibCheck',
-    '--module',
-    'nodenext',
-    '--target',
-    'es2022',
-    'program.ts',
-  ]);
-  // The program never disposes of its tracer, and must end all the same.
-  expect(await succeed(process.execPath, ['program.js'])).toBe('3 1 0\ninvalid-option\n');
-  const command = [
-    `${home}/${bin.cellwalk}`,
-    'render',
-    `${home}/scenes/still-life.json`,
-    '-o',
-    'a.png',
-    '--size',
-    '8x6',
-  ];
-  await succeed(process.execPath, command);
-  expect(await run(process.execPath, [...command, '--backend', 'gpu'], { cwd })).toMatchObject({
-    status: 1,
-    stderr: expect.stringContaining('the optional package "webgpu" does not load'),
+async function open(address) {
+  const page = await browser.newPage({ viewport: { width: 800, height: 400 }, deviceScaleFactor: 0.5 });
+  onTestFinished(() => page.close());
+  const scripts = [];
+  page.on('response', (response) => response.url().endsWith('.js') && scripts.push(response.text()));
+  await page.goto(String(address));
+  return { page, scripts };
+}
+
+const distanceIn = (page, scene, backend) =>
+  page.evaluate(
+    async ([description, options]) => {
+      const tracer = await window.createTracer(description, options);
+      return [
+        (await tracer.intersect(Float32Array.of(0.25, 0.25, 9, 0, 0, 0, -1, Infinity))).t[0],
+        ...tracer.stats.warnings,
+      ];
+    },
+    [scene, { backend }],
+  );
+
+const BALL = { type: 'sphere', center: [0.25, 0.25, 5], radius: 1 };
+
+async function expectAppWorks(page) {
+  let workers = 0;
+  page.on('worker', () => workers++);
+  expect(
+    await distanceIn(
+      page,
+      { objects: [BALL, { type: 'generator', generator: 'terrain', count: 20_000 }] },
+      'cpu',
+    ),
+  ).toEqual([3]);
+  expect(workers).toBeGreaterThan(0);
+  expect(
+    await distanceIn(page, `data:application/json,${JSON.stringify({ objects: [BALL] })}`, 'gpu'),
+  ).toEqual([3]);
+  expect(
+    await page.evaluate(
+      (ball) => window.inWorker([{ objects: [ball] }, Float32Array.of(0.25, 0.25, 9, 0, 0, 0, -1, 99)]),
+      BALL,
+    ),
+  ).toBe(3);
+}
+
+describe.each([
+  { source: 'tarball', locate: tarball, flags: ['--omit=optional'] },
+  { source: 'git URL', locate: gitUrl, flags: [] },
+])('installed from a $source', ({ source, locate, flags }) => {
+  const cwd = `${scratch}/from ${source}`;
+  const cellwalk = (line) => runIn(cwd, `${cwd}/node_modules/.bin/cellwalk`, ...line.split(' '));
+
+  beforeAll(async () => {
+    mkdirSync(cwd);
+    for (const [name, content] of Object.entries(FILES)) writeFileSync(`${cwd}/${name}`, content);
+    await outputOf(runIn(cwd, 'npm', 'install', '--prefer-offline', '--no-audit', ...flags, await locate()));
+  }, 600_000);
+
+  test('the command renders, and uses the GPU if the optional package is there', async () => {
+    await outputOf(
+      cellwalk('render node_modules/cellwalk/scenes/billiards.json -o a.png --size 8x6 --samples 1'),
+    );
+    expect(decode(readFileSync(`${cwd}/a.png`))).toMatchObject({ width: 8, height: 6 });
+    expect(
+      await cellwalk('render a.gltf -o a.png --size 8x6 --integrator depth --backend gpu'),
+    ).toMatchObject(
+      flags.length > 0
+        ? { status: 1, stderr: expect.stringContaining('the optional package "webgpu" does not load') }
+        : { status: 0 },
+    );
   });
+
+  test('`view` shows a model', async () => {
+    const { page } = await open(`${await addressOf(cellwalk('view a.gltf'))}#backend=cpu`);
+    await page.waitForSelector('#picture[data-stage=done]');
+    expect(await page.title()).toContain('a.gltf');
+  });
+
+  test('a typed program runs in Node, and ends without disposing of its tracer', async () => {
+    await outputOf(
+      runIn(
+        cwd,
+        tool('tsc'),
+        ...'--strict --skipLibCheck --module nodenext --target es2022 program.ts'.split(' '),
+      ),
+    );
+    expect(await outputOf(runIn(cwd, process.execPath, 'program.js'))).toBe('3 1 0\ninvalid-option\n');
+  });
+
+  test("a Vite app works in Vite's server", async () => {
+    await expectAppWorks(
+      (await open(await addressOf(runIn(cwd, tool('vite'), '--host', '127.0.0.1', '--port', '0')))).page,
+    );
+  });
+
+  test('a built Vite app works, and fetches at most 80 kB to cast rays at a mesh', async () => {
+    expect(await runIn(cwd, tool('vite'), 'build', '--logLevel', 'warn')).toMatchObject({
+      status: 0,
+      stderr: expect.not.stringContaining('externalized'),
+    });
+    const { url, close } = await serve({ '/': `${cwd}/dist` });
+    onTestFinished(close);
+    const { page, scripts } = await open(url);
+    const mesh = {
+      type: 'mesh',
+      positions: Array.from({ length: 100 }, (_, z) => [0, 0, -z, 1, 0, -z, 0, 1, -z]).flat(),
+    };
+    expect(await distanceIn(page, { objects: [mesh] }, 'gpu')).toEqual([9]);
+    const fetched = await Promise.all(scripts);
+    expect(fetched.reduce((sum, code) => sum + gzipSync(code).length, 0)).toBeLessThanOrEqual(80_000);
+    expect(fetched.join()).toContain('@compute');
+    expect(fetched.join()).not.toMatch(/["'`]node:|end_header|mtllib|KHR_|CommaExpected|codemirror|#picture/);
+    await expectAppWorks(page);
+  });
+});
+
+test('publint and are-the-types-wrong find nothing', async () => {
+  const { messages } = await publint({
+    pack: { tarball: Uint8Array.from(readFileSync(await tarball())).buffer },
+    strict: true,
+  });
+  expect(messages).toEqual([]);
+  expect(await outputOf(runIn(root, tool('attw'), await tarball(), '--profile', 'esm-only'))).toMatch(
+    /bundler\W+🟢/u,
+  );
 });

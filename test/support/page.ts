@@ -6,12 +6,12 @@ import { launchOptions } from './browser.js';
 import { serve, temporaryFolder } from './machine.js';
 import { glow } from './samples.js';
 
-export const [RED, GREEN, BLUE, WHITE] = [
+export const [RED, BLUE, WHITE] = [
   [255, 0, 0],
-  [0, 255, 0],
   [0, 0, 255],
   [255, 255, 255],
 ];
+const GREEN = [0, 255, 0];
 
 /** A red ball in the middle and a green box to its right, on blue, with beads enough for a structure to divide. */
 export const SCENE = {

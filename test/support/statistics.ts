@@ -20,7 +20,7 @@ export function chiSquareScore(observed, expected) {
 }
 
 /** Welch's t for two lists of independent results. */
-export function welch(first, second) {
+function welch(first, second) {
   const spread = (list, mean = meanOf(list)) =>
     meanOf(list.map((value) => (value - mean) ** 2)) / (list.length - 1);
   // A pixel with no noise may still differ by rounding.

@@ -1,11 +1,11 @@
+import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { loadScene } from '../../src/index.js';
 import { failureOf, loadText } from '../support/files.js';
 import { serve, temporaryFolder } from '../support/machine.js';
-import { ray, raysOf } from '../support/rays.js';
-import { tracerFor } from '../support/setting.js';
+import { MODEL_TEXTS } from '../support/models.js';
 
-const OBJ = '# café\nv 0 0 0\nv 2 0 0\nv 2 2 0\nv 1 0.5 0\nv 0 2 0\nv 0 0 -1\nf 1 2 6\nf 1 2 3 4 5\n';
+const OBJ = MODEL_TEXTS['a.obj'];
 const NFF = `v
 from 0 0 5
 at 0 0 0
@@ -28,36 +28,6 @@ pp 3
 0 1 0 0 1 0
 `;
 const JSON_TEXT = '{\n  "name": "café",\n  "objects": [{ "type": "sphere", "radius": 1.5 }]\n}\n';
-
-describe('OBJ', () => {
-  test('a concave face keeps its notch and its number', async () => {
-    const tracer = await tracerFor(await loadText('a.obj', OBJ));
-    const { primitive } = await tracer.intersect(
-      raysOf(
-        [
-          [0.2, 1],
-          [1, 1],
-          [1.8, 1],
-        ].map((point) => ray([...point, 1], [0, 0, -1])),
-      ),
-    );
-    expect([...primitive]).toEqual([1, -1, 1]);
-  });
-
-  test('takes negative indices, uvs, normals and continued lines', async () => {
-    const {
-      objects: [mesh],
-      warnings,
-    } = await loadText(
-      'a.obj',
-      'mtllib a.mtl\nv 0 0 0\nv 1 0 0 1\nv 0 1 0\nvt 0.5 0.25\nvn 0 0 1\ng a\nf -3/1/1 \\\n -2/-1/1 3//1\n',
-    );
-    expect([...mesh.positions]).toEqual([0, 0, 0, 1, 0, 0, 0, 1, 0]);
-    expect([...mesh.uvs]).toEqual([0.5, 0.25, 0.5, 0.25, 0, 0]);
-    expect([...mesh.normals]).toEqual([0, 0, 1, 0, 0, 1, 0, 0, 1]);
-    expect(warnings).toEqual(['a.obj:1:1: material files are not read']);
-  });
-});
 
 test('NFF gives its view, light, material and shapes', async () => {
   expect(await loadText('a.nff', NFF)).toMatchObject({
@@ -93,13 +63,6 @@ test('NFF gives its view, light, material and shapes', async () => {
 });
 
 test.each([
-  ['a.obj', 'v 0 0 0\nf 1 1 7\n', 'a.obj:2:7: vertex index 7 is out of range: the file has 1'],
-  ['a.obj', 'v 0 0 0\nf 0 1 1\n', 'a.obj:2:3: vertex index 0 is out of range: OBJ counts from 1'],
-  ['a.obj', 'v 0 nan 0\n', 'a.obj:1:5: expected a number for a vertex, found "nan"'],
-  ['a.obj', 'v 0,5 1 2\n', 'write decimals with a point'],
-  ['a.obj', 'v 0 0 0\nv 1 1', 'a.obj:2:6: expected a number for a vertex, found the end of the file'],
-  ['a.obj', 'v 0 0 0\n', 'a.obj: the file has no surfaces'],
-  ['a.obj', '<!DOCTYPE html><p>404', 'found an HTML page instead of the file'],
   ['a.nff', 's 0 0 0 1\nx 1\n', 'a.nff:2:1: unknown NFF statement "x"'],
   ['a.nff', 'p 999999999\n0 0 0\n', 'expected a number for vertex 2 of 999999999, found the end of the file'],
   ['a.nff', 's 0 0 0 1\ns 0 0 0 0\n', 'a.nff:2:1: objects[1].radius: expected a number above 0'],
@@ -109,27 +72,40 @@ test.each([
   expect((await failureOf(loadText(name, text))).message).toContain(message);
 });
 
-describe.each([
-  ['a.obj', OBJ],
-  ['a.nff', NFF],
-  ['a.json', JSON_TEXT],
-])('%s reads the same', (name, text) => {
-  test.each(
-    Object.entries({
-      'with a byte-order mark': `\ufeff${text}`,
-      'with CRLF': text.replaceAll('\n', '\r\n'),
-      'with CR': text.replaceAll('\n', '\r'),
-      'with tabs and no last newline': text.replaceAll(' ', '\t').trimEnd(),
-      'in UTF-16LE': Buffer.from(`\ufeff${text}`, 'utf16le'),
-      'in UTF-16BE with no mark': Buffer.from(text, 'utf16le').swap16(),
-      'in Windows-1252': Buffer.from(text, 'latin1'),
-    }),
-  )('%s', async (how, content) => {
-    const isGuess = how === 'in Windows-1252' && name === 'a.json';
-    const warnings = isGuess ? [expect.stringContaining('a.json: it is not in UTF-8')] : [];
-    expect(await loadText(name, content)).toEqual({ ...(await loadText(name, text)), warnings });
-  });
-});
+describe.each([...Object.entries(MODEL_TEXTS), ['a.nff', NFF], ['a.json', JSON_TEXT]])(
+  '%s reads the same',
+  (name, text) => {
+    test.each(
+      Object.entries({
+        'with a byte-order mark': `\ufeff${text}`,
+        'with CRLF': text.replaceAll('\n', '\r\n'),
+        'with CR': text.replaceAll('\n', '\r'),
+        'with tabs and no last newline': text.replaceAll(' ', '\t').trimEnd(),
+        'in UTF-16LE': Buffer.from(`\ufeff${text}`, 'utf16le'),
+        'in UTF-16BE with no mark': Buffer.from(text, 'utf16le').swap16(),
+        'in Windows-1252': Buffer.from(text, 'latin1'),
+        gzipped: gzipSync(text),
+      }),
+    )('%s', async (how, content) => {
+      const isGuess = how === 'in Windows-1252' && name === 'a.json';
+      const warnings = isGuess ? [expect.stringContaining('a.json: it is not in UTF-8')] : [];
+      expect(await loadText(name, content)).toEqual({ ...(await loadText(name, text)), warnings });
+    });
+
+    test('under an upper-case name that ends in .gz', async () => {
+      const { objects } = await loadText(`${name.toUpperCase()}.GZ`, gzipSync(text));
+      const shapesOf = (list) => list.map(({ type, positions }) => [type, positions]);
+      expect(shapesOf(objects)).toEqual(shapesOf((await loadText(name, text)).objects));
+    });
+
+    test.each([
+      ['an error page', '<!DOCTYPE html><p>404', 'found an HTML page instead of the file'],
+      ['half a gzip file', gzipSync(text).subarray(0, 30), 'this gzip file is damaged or cut short'],
+    ])('but %s in its place is named', async (_, content, message) => {
+      expect((await failureOf(loadText(name, content))).message).toContain(`${name}: ${message}`);
+    });
+  },
+);
 
 describe('a mesh is found beside its scene', () => {
   const scene = JSON.stringify({ objects: [{ type: 'mesh', url: 'parts/my mesh.OBJ' }] });

@@ -101,7 +101,7 @@ export function* assemble(polygons: Polygons): Steps<TriangleMesh & { faceIds: U
   };
 }
 
-export function pick<List extends Float32Array | Float64Array | Uint32Array>(
+function pick<List extends Float32Array | Float64Array | Uint32Array>(
   Type: new (length: number) => List,
   values: ArrayLike<number>,
   entries: ArrayLike<number>,

@@ -23,7 +23,7 @@ export interface PlyProperty {
   countType?: PlyType;
 }
 
-export interface PlyElement {
+interface PlyElement {
   name: string;
   count: number;
   properties: PlyProperty[];

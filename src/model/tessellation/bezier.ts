@@ -27,7 +27,7 @@ export function between(a: Weighted, b: Weighted, t: number): Weighted {
 const reduced = (curve: Bezier, t: number): Bezier =>
   curve.slice(1).map((next, index) => between(curve[index], next, t));
 
-export function halvesOf(curve: Bezier): [Bezier, Bezier] {
+function halvesOf(curve: Bezier): [Bezier, Bezier] {
   const [first, second]: Bezier[] = [[], []];
   for (let level = curve; level.length > 0; level = reduced(level, 0.5)) {
     first.push(level[0]);

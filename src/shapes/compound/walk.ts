@@ -9,7 +9,7 @@ import { COMPOUND, HEADER } from './layout.js';
 
 const { FLUSH, MOST_SLANT, LINK_INSIDE } = COMPOUND;
 
-export class Crossing {
+class Crossing {
   t = 0.5;
   /** How far rounding may have moved `t`; 0 when this is no crossing, but only as far as a march has looked. */
   slack = 0.5;

@@ -1,0 +1,143 @@
+// Small model files, written by hand.
+import { expect } from 'vitest';
+
+const NOTCHED = ['0 0 0', '2 0 0', '2 2 0', '1 0.5 0', '0 2 0', '0 0 -1'];
+
+export const facet = (...corners) =>
+  `facet normal 0 0 0\n outer loop\n${corners.map((corner) => `  vertex ${corner}\n`).join('')} endloop\nendfacet\n`;
+
+export const TRIANGLE = Float32Array.of(0, 0, 0, 1, 0, 0, 0, 1, 0);
+
+/** A glTF of one triangle, with `changes` in place of its parts. */
+export const gltfOf = (changes = {}) => ({
+  asset: { version: '2.0' },
+  scenes: [{ nodes: [0] }],
+  nodes: [{ name: 'café', mesh: 0 }],
+  meshes: [{ primitives: [{ attributes: { POSITION: 0 } }] }],
+  accessors: [{ bufferView: 0, componentType: 5126, count: 3, type: 'VEC3' }],
+  bufferViews: [{ buffer: 0, byteLength: 36 }],
+  buffers: [
+    {
+      byteLength: 36,
+      uri: `data:application/octet-stream;base64,${btoa(String.fromCharCode(...new Uint8Array(TRIANGLE.buffer)))}`,
+    },
+  ],
+  ...changes,
+});
+
+/** The OBJ and the PLY hold a triangle and then a concave pentagon. */
+export const MODEL_TEXTS = {
+  'a.obj': `# café\n${NOTCHED.map((place) => `v ${place}\n`).join('')}f 1 2 6\nf 1 2 3 4 5\n`,
+  'a.ply': `ply
+format ascii 1.0
+comment café
+element vertex 6
+property float x
+property float y
+property float z
+element face 2
+property list uchar int vertex_indices
+end_header
+${NOTCHED.join('\n')}
+3 0 1 5
+5 0 1 2 3 4
+`,
+  'a.stl': `solid café\n${facet('0 0 0', '1 0 0', '0 1.5e0 0')}endsolid café\n`,
+  'a.gltf': `${JSON.stringify(gltfOf(), null, 1)}\n`,
+};
+
+const SETTERS = {
+  char: 'Int8',
+  uchar: 'Uint8',
+  short: 'Int16',
+  ushort: 'Uint16',
+  int: 'Int32',
+  uint: 'Uint32',
+  float: 'Float32',
+  double: 'Float64',
+};
+
+/** `numbers` are pairs of a PLY type and its values. */
+function packed(numbers, isLittle = true) {
+  return Uint8Array.from(
+    numbers.flatMap(([type, ...values]) =>
+      values.flatMap((value) => {
+        const view = new DataView(new ArrayBuffer(parseInt(SETTERS[type].replace(/\D+/, '')) / 8));
+        view[`set${SETTERS[type]}`](0, value, isLittle);
+        return [...new Uint8Array(view.buffer)];
+      }),
+    ),
+  );
+}
+
+export const joined = (...parts) =>
+  Uint8Array.from(
+    parts.flatMap((part) => [...(typeof part === 'string' ? new TextEncoder().encode(part) : part)]),
+  );
+
+/** A quad with its properties out of order and of every type. The data begins with the byte of a line feed. */
+export function binaryPly(isLittle = true, lineEnd = '\n', vertices = 4) {
+  const header = [
+    'ply',
+    `format binary_${isLittle ? 'little' : 'big'}_endian 1.0`,
+    `element vertex ${vertices}`,
+    'property uchar red',
+    'property double z',
+    'property short x',
+    'property list char ushort unknown',
+    'property float y',
+    'property uchar blue',
+    'property uchar green',
+    'element edge 1',
+    'property int vertex1',
+    'element face 1',
+    'property char flags',
+    'property list ushort uint vertex_index',
+    'end_header',
+    '',
+  ];
+  const corner = (x, y) => [
+    ['uchar', 10],
+    ['double', 0.1],
+    ['short', x],
+    ['char', 2],
+    ['ushort', 7, 8],
+    ['float', y],
+    ['uchar', 255, 0],
+  ];
+  return joined(
+    header.join(lineEnd),
+    packed(
+      [
+        ...corner(-300, 0),
+        ...corner(300, 0),
+        ...corner(300, 0.5),
+        ...corner(-300, 0.5),
+        ['int', 1],
+        ['char', -1],
+        ['ushort', 4],
+        ['uint', 0, 1, 2, 3],
+      ],
+      isLittle,
+    ),
+  );
+}
+
+export const binaryStl = (title, count = 1) =>
+  joined(
+    title.padEnd(80),
+    packed([
+      ['uint', count],
+      ['float', 0, 0, 0, ...TRIANGLE],
+      ['ushort', 0],
+    ]),
+  );
+
+/** The `key` of each corner of each triangle. */
+export function cornersOf(mesh, key = 'positions') {
+  const width = (3 * mesh[key].length) / mesh.positions.length;
+  return Array.from(mesh.indices, (vertex) => [...mesh[key].subarray(width * vertex, width * (vertex + 1))]);
+}
+
+export const near = (value, digits = 5) =>
+  Array.isArray(value) ? value.map((part) => near(part, digits)) : expect.closeTo(value, digits);
