@@ -10,7 +10,7 @@ export interface WalkCounters {
   tests: number;
 }
 
-interface Timing {
+export interface Timing {
   ms: number;
   /** `gpu` is the time in kernels alone, by timestamp queries. Without them, `wall` also counts the transfers. */
   clock: 'gpu' | 'wall';

@@ -83,7 +83,7 @@ export function librarySource(traits: SceneTraits, group: number): Source {
   return renamed(source, (name) => (/^cellwalk/i.test(name) ? name : `cellwalk_${name}`));
 }
 
-export const files = (names: string[], switches: Switches) =>
+export const files = (names: string[], switches: Switches): Source =>
   names.flatMap((name) => shaderFile(name, switches));
 
 export function sceneSource(

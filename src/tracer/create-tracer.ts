@@ -1,6 +1,7 @@
 import { ACCELERATORS, type AcceleratorName } from '../accel/registry.js';
 import { levelsOf, packScene, type PackedScene } from '../compile/pack-scene.js';
 import { CellwalkError } from '../core/errors.js';
+import { onDemand } from '../core/on-demand.js';
 import { platform } from '../core/platform.js';
 import { Task } from '../core/task.js';
 import { parseOptions } from '../core/validation.js';
@@ -9,10 +10,11 @@ import { asScene, type SceneSource } from '../import/load-scene.js';
 import { Pool } from '../work/pool.js';
 import { chooseAccelerator } from './auto.js';
 import { compile, packTask } from './compiled.js';
-import { CpuBackend } from './cpu-backend.js';
 import { GpuBackend } from './gpu-backend.js';
 import { tracerOptionsSchema, type TracerOptions } from './options.js';
 import { SceneTracer, type Tracer } from './tracer.js';
+
+const loadCpuBackend = onDemand(() => import('./cpu-backend.js'));
 
 /** Compiles a scene, builds its structure and, on the GPU back end, uploads both. */
 export const createTracer = (source: SceneSource, options: TracerOptions = {}): Promise<Tracer> =>
@@ -29,7 +31,7 @@ export async function createSceneTracer(source: SceneSource, given: TracerOption
   const warnings = [...scene.warnings];
   const pool = new Pool(options.threads ?? platform.cores(), (message) => warnings.push(message));
   const gpu = await openGpu(options, warnings);
-  const backend = gpu ?? new CpuBackend(pool);
+  const backend = gpu ?? new (await loadCpuBackend()).CpuBackend(pool);
 
   try {
     const started = performance.now();

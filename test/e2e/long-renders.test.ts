@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { commandPath, outputOf, withParallel, workplaceWith } from '../support/command.js';
 import { run } from '../support/machine.js';
 import { projectPath } from '../support/data.js';
+import { near } from '../support/models.js';
 
 const sceneWith = (radius) =>
   JSON.stringify({
@@ -123,8 +124,9 @@ test('stored parts and checkpoints of version 1 open', async () => {
   expect((await cellwalk('render corner.json -o resumed.pfm --resume --backend cpu')).stderr).toMatch(
     /Going on from [1-9]/,
   );
+  // One sample of 16,384 may fall on the very edge of the polygon.
   for (const name of ['merged.pfm', 'resumed.pfm'])
-    expect([...new Float32Array(Uint8Array.from(read(name).subarray(-48)).buffer)]).toEqual([
-      0, 0, 0.5, 0, 0, 0.5, 0, 0, 0.5, 2, 0.25, 0,
-    ]);
+    expect([...new Float32Array(Uint8Array.from(read(name).subarray(-48)).buffer)]).toEqual(
+      near([0, 0, 0.5, 0, 0, 0.5, 0, 0, 0.5, 2, 0.25, 0], 3),
+    );
 });
