@@ -68,7 +68,12 @@ const textureKinds = z.discriminatedUnion('type', [
   }),
 ]);
 
-export const textureSchema = z
+/** A name for the type keeps it from being spelt out in the declaration of every slot. */
+export interface TextureSchema extends z.ZodMiniType<Texture, string | z.input<typeof textureKinds>> {
+  readonly type: 'union';
+}
+
+export const textureSchema: TextureSchema = z
   .union(
     [
       z.pipe(

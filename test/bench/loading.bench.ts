@@ -1,0 +1,46 @@
+import { expect, test } from 'vitest';
+import { gunzipSync } from 'fflate';
+import { PLYExporter } from 'three/addons/exporters/PLYExporter.js';
+import { PLYLoader } from 'three/addons/loaders/PLYLoader.js';
+import { Mesh } from 'three';
+import { loadScene } from './library.js';
+import { readBytes } from '../support/data.js';
+import { dragonPath } from '../support/dragon.js';
+import { interleave, printTable, withSpread } from './measure.js';
+
+/** The longest time for which `work` keeps the page from running anything else. */
+async function longestStall(work) {
+  let [last, longest] = [performance.now(), 0];
+  const tick = () => ([last, longest] = [performance.now(), Math.max(longest, performance.now() - last)]);
+  const timer = setInterval(tick, 4);
+  await work();
+  tick();
+  clearInterval(timer);
+  return longest;
+}
+
+test("the 871k dragon beside three.js's PLYLoader", async () => {
+  const served = await readBytes(dragonPath('871k'));
+  const text = (served[0] === 0x1f ? gunzipSync(served) : served).slice().buffer;
+  const binary = new PLYExporter().parse(new Mesh(new PLYLoader().parse(text)), undefined, {
+    binary: true,
+    littleEndian: true,
+  });
+  const rows = [['', 'PLYLoader', 'cellwalk', 'longest stall of the page']];
+  for (const [name, bytes] of Object.entries({ text, binary })) {
+    const file = new File([bytes], 'dragon.ply');
+    const runs = [
+      async () => new PLYLoader().parse(await file.arrayBuffer()).index.count,
+      async () => (await loadScene(file)).objects[0].indices.length,
+    ];
+    const [peer, own] = await interleave(runs);
+    expect(own.output).toBe(peer.output);
+    rows.push([
+      name,
+      withSpread(peer.ms, peer, ' ms'),
+      withSpread(own.ms / peer.ms, own, '×'),
+      `${Math.round(await longestStall(runs[1]))} ms`,
+    ]);
+  }
+  printTable('Loading the 871k dragon', rows);
+});
