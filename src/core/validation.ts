@@ -158,7 +158,7 @@ export function parseOptions<Schema extends z.ZodMiniType>(
 export const taskOptionFields = {
   signal: z.optional(
     z.custom<AbortSignal>(
-      (value) => typeof value === 'object' && value !== null && 'aborted' in value,
+      (value: unknown) => typeof value === 'object' && value !== null && 'aborted' in value,
       'expected an AbortSignal',
     ),
   ),

@@ -44,7 +44,7 @@ async function complete(parsed: ParsedScene, resource: Resource | undefined, tas
   const { description, locate, warnings } = parsed;
   const scene: Scene = { ...validateScene(description, locate), warnings };
   if (resource) scene.name ??= bareName(resource.name);
-  if (Object.values(linksOf(scene)).some((links) => links.length > 0))
+  if (Object.values<unknown[]>({ ...linksOf(scene) }).some((links) => links.length > 0))
     await (await loadLinks()).readLinks(scene, parsed, resource, task);
   const { faults, doubts } = needsExamining(scene)
     ? (await loadExaminer()).examineShapes(scene)

@@ -42,7 +42,7 @@ export const backendFields = {
   backend: z._default(z.enum(BACKENDS), 'auto'),
   device: z.optional(
     z.custom<GPUDevice>(
-      (value) => typeof value === 'object' && value !== null && 'createBuffer' in value,
+      (value: unknown) => typeof value === 'object' && value !== null && 'createBuffer' in value,
       'expected a GPUDevice',
     ),
   ),

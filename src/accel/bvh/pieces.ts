@@ -6,7 +6,8 @@ import { emptyBox, halfArea, halfAreaAt, type Box } from '../../math/box.js';
 import type { Primitives } from '../primitives.js';
 
 /** A piece is a box and then its primitive's reference. */
-export const [PIECE_WORDS, REFERENCE] = [7, 6];
+const PIECE_WORDS = 7;
+export const REFERENCE = 6;
 
 const MOST_PIECES = 32;
 /** A split must shrink the area to this share. */

@@ -4,9 +4,13 @@ import type { TriangleMesh } from '../meshes/assemble.js';
 
 const { TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN } = Primitive.Mode;
 
+/** The library's own type names Float16Array, which this target lacks. */
+const arrayOf = (accessor: Accessor | null | undefined) =>
+  accessor?.getArray() as ArrayLike<number> | null | undefined;
+
 /** Quantised numbers as those that they stand for. */
 function floatsOf(accessor: Accessor): Float32Array {
-  const [values, type] = [Float32Array.from(accessor.getArray() ?? []), accessor.getComponentType()];
+  const [values, type] = [Float32Array.from(arrayOf(accessor) ?? []), accessor.getComponentType()];
   return accessor.getNormalized()
     ? values.map((value) => MathUtils.decodeNormalizedInt(value, type))
     : values;
@@ -47,7 +51,7 @@ export function meshOfPrimitive(
   const odd = positions.findIndex((value) => !(Math.abs(value) <= LIMITS.coordinate));
   if (odd >= 0) fail(`vertex ${Math.floor(odd / 3)}: expected a finite coordinate, found ${positions[odd]}`);
 
-  const given = primitive.getIndices()?.getArray();
+  const given = arrayOf(primitive.getIndices());
   const order = given ? Uint32Array.from(given) : new Uint32Array(count).map((_, vertex) => vertex);
   const stray = order.find((vertex) => vertex >= count);
   if (stray !== undefined) fail(`index ${stray} is out of range: it has ${count} vertices`);

@@ -23,7 +23,7 @@ export async function parseInBackground(request: MeshRequest, task: Task): Promi
 async function parseOnWorker(request: MeshRequest, task: Task): Promise<ParsedMeshes | undefined> {
   const { default: script } = await loadScript();
   let worker: WorkerHandle | undefined;
-  const outcome = new Promise<ParsedMeshes | undefined>((resolve, reject: (error: unknown) => void) => {
+  const outcome = new Promise<ParsedMeshes | undefined>((resolve, reject) => {
     const onMessage = (message: unknown) => {
       const reply = message as ParserReply;
       try {
@@ -31,7 +31,7 @@ async function parseOnWorker(request: MeshRequest, task: Task): Promise<ParsedMe
         if (reply.kind === 'done') resolve(reply.output);
         else task.report(reply.fraction);
       } catch (error) {
-        reject(error);
+        reject(error instanceof Error ? error : new Error(String(error)));
       }
     };
     try {
