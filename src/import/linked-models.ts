@@ -65,7 +65,7 @@ async function mergeModel(
 ): Promise<object> {
   const model = validateScene(parsed.description, parsed.locate);
   await readLinkedImages(linksOf(model), { resolve: resourceAt, ...parsed }, task);
-  warnings.push(...parsed.warnings);
+  for (const warning of parsed.warnings) warnings.push(warning);
   forEachObject(model, (object) => {
     if (typeof object.material === 'string') object.material = prefix + object.material;
     if (object.type === 'instance') object.of = prefix + object.of;

@@ -2,7 +2,7 @@ import { problemError } from '../core/errors.js';
 
 /** The first bytes, each as one letter. */
 export const latin1 = (bytes: Uint8Array, length: number): string =>
-  String.fromCharCode(...bytes.subarray(0, length));
+  Array.from(bytes.subarray(0, length), (byte) => String.fromCharCode(byte)).join('');
 
 export function utf16Encoding(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';

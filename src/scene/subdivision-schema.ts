@@ -56,7 +56,7 @@ export const subdivisionSchema = fields.check(
         refuse(
           context,
           [key, face],
-          `index ${Math.max(...lists[face])} is out of range: there are ${count} ${what}`,
+          `index ${lists[face].reduce((a, b) => Math.max(a, b))} is out of range: there are ${count} ${what}`,
         );
     };
     checkRange('faces', faces, positions.length / 3, 'vertices');

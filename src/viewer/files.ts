@@ -28,7 +28,8 @@ async function filesOfEntry(entry: FileSystemEntry): Promise<File[]> {
       reader.readEntries(resolve, reject),
     );
     if (batch.length === 0) return files;
-    for (const inner of batch) if (!isLitter(inner.name)) files.push(...(await filesOfEntry(inner)));
+    for (const inner of batch)
+      if (!isLitter(inner.name)) for (const file of await filesOfEntry(inner)) files.push(file);
   }
 }
 
