@@ -26,20 +26,22 @@ test("the 871k dragon beside three.js's PLYLoader", async () => {
     binary: true,
     littleEndian: true,
   });
-  const rows = [['', 'PLYLoader', 'cellwalk', 'longest stall of the page']];
+  const rows = [['', 'PLYLoader', 'with computeVertexNormals', 'cellwalk', 'longest stall of the page']];
   for (const [name, bytes] of Object.entries({ text, binary })) {
     const file = new File([bytes], 'dragon.ply');
+    const parse = async () => new PLYLoader().parse(await file.arrayBuffer());
     const runs = [
-      async () => new PLYLoader().parse(await file.arrayBuffer()).index.count,
+      async () => (await parse()).index.count,
+      async () => (await parse()).computeVertexNormals(),
       async () => (await loadScene(file)).objects[0].indices.length,
     ];
-    const [peer, own] = await interleave(runs);
+    const [peer, withNormals, own] = await interleave(runs);
     expect(own.output).toBe(peer.output);
     rows.push([
       name,
       withSpread(peer.ms, peer, ' ms'),
-      withSpread(own.ms / peer.ms, own, '×'),
-      `${Math.round(await longestStall(runs[1]))} ms`,
+      ...[withNormals, own].map((result) => withSpread(result.ms / peer.ms, result, '×')),
+      `${Math.round(await longestStall(runs[2]))} ms`,
     ]);
   }
   printTable('Loading the 871k dragon', rows);

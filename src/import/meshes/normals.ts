@@ -139,16 +139,41 @@ export function* withNormals(
     normal[1] = size > 0 ? y / size : ownY;
     normal[2] = size > 0 ? z / size : ownZ;
   };
+  const leastHalfCosine = Math.cos(radians(creaseAngle / 2));
+  /** Most places have no crease. Faces within half the angle of their mean are within the angle of each other. */
+  const blendAll = (start: number, end: number): boolean => {
+    let x = 0,
+      y = 0,
+      z = 0;
+    for (let at = start; at < end; at++) {
+      const face = (corners[at] / 3) | 0;
+      const angle = measures[3 * face + 3 + corners[at]];
+      x += angle * measures[6 * face];
+      y += angle * measures[6 * face + 1];
+      z += angle * measures[6 * face + 2];
+    }
+    const size = Math.sqrt(x * x + y * y + z * z);
+    for (let at = start; at < end; at++) {
+      const face = 6 * ((corners[at] / 3) | 0);
+      if (x * measures[face] + y * measures[face + 1] + z * measures[face + 2] <= leastHalfCosine * size)
+        return false;
+    }
+    normal[0] = x / size;
+    normal[1] = y / size;
+    normal[2] = z / size;
+    return true;
+  };
   const fits = (vertex: number) =>
     normals.f32[3 * vertex] === normal[0] &&
     normals.f32[3 * vertex + 1] === normal[1] &&
     normals.f32[3 * vertex + 2] === normal[2];
   const settlePlace = (start: number, end: number) => {
     const firstDoubled = doubled.length;
+    const isSmooth = !groupOfTriangle && blendAll(start, end);
     for (let at = start; at < end; at++) {
       let vertex = indices[corners[at]];
       if (isGiven[vertex]) continue;
-      blendAround((corners[at] / 3) | 0, start, end);
+      if (!isSmooth) blendAround((corners[at] / 3) | 0, start, end);
       if (isTaken[vertex] && !fits(vertex)) {
         let twin = Math.max(firstDoubled, doubled.length - MOST_NEIGHBOURS);
         while (twin < doubled.length && !(doubled[twin] === vertex && fits(count + twin))) twin++;
