@@ -6,6 +6,7 @@ import { defineConfig, type TestProjectInlineConfiguration, type ViteUserConfig 
 import manifest from './package.json' with { type: 'json' };
 import {
   dracoWithoutNode,
+  importsAsConstants,
   keepConstants,
   olderBvhForPeer,
   scriptPlugin,
@@ -81,7 +82,7 @@ function inChrome(name: string, include: string[], sweep: boolean): TestProjectI
 }
 
 const projects = (sweep: boolean) => [
-  project('unit', ['test/{unit,both}/**/*.test.ts'], sweep, { setupFiles: ['src/node/index.ts'] }),
+  { ...project('unit', ['test/{unit,both}/**/*.test.ts'], sweep, { setupFiles: ['src/node/index.ts'] }), plugins: [importsAsConstants] },
   inChrome('gpu', ['test/{gpu,both}/**/*.test.ts'], sweep),
   project('e2e', ['test/e2e/**/*.test.ts'], sweep, { globalSetup: ['test/e2e/build.ts'] }),
   inChrome('bench', ['test/bench/**/*.bench.ts'], sweep),

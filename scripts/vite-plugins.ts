@@ -74,3 +74,15 @@ export const olderBvhForPeer: Rolldown.Plugin = {
     },
   },
 };
+
+/** In Node, vitest reads an import through a getter at each use, which takes hot loops several times as long. */
+export const importsAsConstants: Plugin = {
+  name: 'imports-as-constants',
+  enforce: 'post',
+  transform(code, id) {
+    if (!/\/(src|test\/support)\/.*\.ts$/.test(id) || id.includes('node_modules')) return undefined;
+    const constants = (_: string, names: string, path: string, at: number) =>
+      `import * as imported${at} from ${path}; const {${names.replaceAll(' as ', ': ')}} = imported${at};`;
+    return { code: code.replace(/^import \{([^}]*)\} from (\S+);/gm, constants), map: null };
+  },
+};
