@@ -82,7 +82,10 @@ function inChrome(name: string, include: string[], sweep: boolean): TestProjectI
 }
 
 const projects = (sweep: boolean) => [
-  { ...project('unit', ['test/{unit,both}/**/*.test.ts'], sweep, { setupFiles: ['src/node/index.ts'] }), plugins: [importsAsConstants] },
+  {
+    ...project('unit', ['test/{unit,both}/**/*.test.ts'], sweep, { setupFiles: ['src/node/index.ts'] }),
+    plugins: [importsAsConstants],
+  },
   inChrome('gpu', ['test/{gpu,both}/**/*.test.ts'], sweep),
   project('e2e', ['test/e2e/**/*.test.ts'], sweep, { globalSetup: ['test/e2e/build.ts'] }),
   inChrome('bench', ['test/bench/**/*.bench.ts'], sweep),

@@ -33,7 +33,7 @@ fn imageAt(at: u32, uv: vec2f, axes: mat2x2f) -> vec4f {
   let shorter = max(min(lengths.x, lengths.y), 1.0);
   let axis = select(axes[0], axes[1], lengths.y > lengths.x);
   let taps = clamp(ceil(longer / shorter), 1.0, MOST_TAPS);
-  let level = clamp(log2(max(shorter, longer / taps)), 0.0, f32(table[at + TEXTURE_LEVELS] - 1u));
+  let level = clamp(log2(max(shorter, longer / (MOST_TAPS - 1.0))), 0.0, f32(table[at + TEXTURE_LEVELS] - 1u));
   var sum = vec4f(0);
   for (var tap = 0.5; tap < taps; tap += 1.0) {
     for (var whole = floor(level); whole < level + 1.0; whole += 1.0) {

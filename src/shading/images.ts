@@ -61,7 +61,11 @@ export function imageAt(appearance: Appearance, at: number, [u, v]: Pair, axes: 
     axes[+(second > first)],
   ];
   const taps = clamp(Math.ceil(longer / shorter), 1, SHADING.MOST_TAPS);
-  const level = Math.min(Math.log2(Math.max(shorter, longer / taps)), u32[at + TEXTURE.LEVELS] - 1);
+  // Lookups that are spread thin must overlap, or a pattern would show through the gaps.
+  const level = Math.min(
+    Math.log2(Math.max(shorter, longer / (SHADING.MOST_TAPS - 1))),
+    u32[at + TEXTURE.LEVELS] - 1,
+  );
   const sum: Rgba = [0, 0, 0, 0];
   for (let tap = 0; tap < taps; tap++) {
     const along = (tap + 0.5) / taps - 0.5;

@@ -4,7 +4,7 @@ import { bumpyBall, sceneOf } from '../support/meshes.js';
 import { bruteForce, expectAnswers } from '../support/oracle.js';
 import { makeRays, randomDirection, randomRays, ray, raysOf } from '../support/rays.js';
 import { cube } from '../support/samples.js';
-import { once, sized, STRUCTURES, tracerFor } from '../support/setting.js';
+import { halfOf, once, sized, STRUCTURES, tracerFor } from '../support/setting.js';
 
 const random = randomStream(7);
 const near = (point, reach) => point.map((value) => value + reach * (2 * random() - 1));
@@ -18,18 +18,20 @@ const ONE = [
   [0, 1, 0.1],
 ];
 
+const PILE = sized(2000, 10_000);
+
 const SCENES = {
   'one primitive': triangles(1, () => ONE),
   'all in one plane': triangles(2000, () => {
     const center = near([0, 0], 1);
     return [0, 1, 2].map(() => near(center, 0.1).toSpliced(1, 0, 0.25));
   }),
-  '10,000 copies of one triangle': triangles(10_000, () => ONE),
-  '10,000 triangles that share a vertex': triangles(10_000, () => {
+  'many copies of one triangle': triangles(PILE, () => ONE),
+  'many triangles that share a vertex': triangles(PILE, () => {
     const tip = randomDirection(random);
     return [[0, 0, 0], tip, near(tip, 0.05)];
   }),
-  'long diagonal slivers': triangles(3000, () => {
+  'long diagonal slivers': triangles(sized(1500, 3000), () => {
     const start = near([-0.8, -0.8, -0.8], 0.5);
     return [start, near(start, 0.005), start.map((value) => value + 1.6)];
   }),
@@ -62,7 +64,7 @@ const rays = randomRays(cube(0.8), sized(256, 4000));
 
 describe.each(Object.keys(SCENES))('%s', (name) => {
   const answers = once(() => bruteForce(SCENES[name], rays));
-  test.each(STRUCTURES)('in $label', async ({ options }) => {
+  test.each(halfOf(STRUCTURES))('in $label', async ({ options }) => {
     const tracer = await tracerFor(SCENES[name], options);
     expect(await expectAnswers(tracer, rays, answers())).toBeGreaterThan(20);
     // Validation searches the whole pile for each copy, which is left to the sweep.

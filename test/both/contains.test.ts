@@ -4,7 +4,7 @@ import { randomStream } from '../../src/math/random.js';
 import { dataTest, sharedScene } from '../support/data.js';
 import { expectInside, randomPoints } from '../support/points.js';
 import { cube, SAMPLES, SOLID_SAMPLES, UNBOUNDED_SAMPLES } from '../support/samples.js';
-import { IN_BROWSER, inTurn, STRUCTURES, tracerFor } from '../support/setting.js';
+import { halfOf, IN_BROWSER, inTurn, STRUCTURES, tracerFor } from '../support/setting.js';
 import { csg, placedField, rod } from '../support/solids.js';
 
 /** One random point in each cell of a grid. */
@@ -39,7 +39,7 @@ const OCTAHEDRON = {
 };
 const diamond = ({ x, y, z }) => Math.abs(x) + Math.abs(y) + Math.abs(z) - 1;
 
-describe.each(STRUCTURES)('in $label', ({ options }) => {
+describe.each(halfOf(STRUCTURES))('in $label', ({ options }) => {
   test('a mesh is right when the test ray meets its edges and vertices, and through 24 walls', async () => {
     const shells = Array.from({ length: 12 }, (_, shell) => 1 - shell / 16);
     const mesh = {
@@ -66,7 +66,7 @@ describe.each(STRUCTURES)('in $label', ({ options }) => {
   });
 });
 
-test.each(IN_BROWSER ? inTurn(3) : STRUCTURES)(
+test.each(inTurn(IN_BROWSER ? 3 : 2))(
   'solids hold their points, and open surfaces none, in $label',
   async ({ options }) => {
     const { sphere, ellipsoid, box, cylinder, cone, hyperboloid, tube, disk, polygon } = SAMPLES;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { median } from '../../src/math/scalar.js';
-import { IN_BROWSER, tracerFor } from '../support/setting.js';
+import { sized, IN_BROWSER, tracerFor } from '../support/setting.js';
 import { intercept } from '../support/spies.js';
 import { colorsIn, compareRuns, meanOf, rootMeanSquare } from '../support/statistics.js';
 import { runsOf, STUDIO } from '../support/studio.js';
@@ -30,9 +30,9 @@ test('sampling lights, materials or both gives one image, and so does the other 
 test('the error falls at least as the root of the samples', async () => {
   const tracer = await studio();
   const errors = [];
-  for (const samples of [16, 64, 256]) {
+  for (const samples of sized([8, 32, 128], [16, 64, 256])) {
     const [one, other] = await Promise.all(
-      [1, 2].map((seed) => tracer.render({ width: 24, height: 16, samples, seed })),
+      [1, 2].map((seed) => tracer.render({ width: sized(12, 24), height: sized(8, 16), samples, seed })),
     );
     // The median, because a few bright paths would decide a mean of squares.
     const others = colorsIn(other);
@@ -57,7 +57,7 @@ test('a seed gives the same image however the render is cut into passes, and ano
 describe('under a lamp', () => {
   const ROOM = {
     camera: { position: [0, 2, 5], lookAt: [0, 0.5, 0], fov: 30 },
-    render: { integrator: 'path', width: 64, height: 48 },
+    render: { integrator: 'path', width: sized(40, 64), height: sized(30, 48) },
     objects: [
       { type: 'sphere', radius: 8, material: { type: 'diffuse', color: [0.6, 0.6, 0.6] } },
       {
@@ -77,7 +77,7 @@ describe('under a lamp', () => {
 
   test('the denoiser cuts the error by a third or more, and keeps the brightness', async () => {
     const tracer = await tracerFor(ROOM);
-    const truth = colorsIn(await tracer.render({ samples: 256, seed: 1 }));
+    const truth = colorsIn(await tracer.render({ samples: sized(96, 256), seed: 1 }));
     const [noisy, smooth] = [
       colorsIn(await tracer.render({ samples: 8 })),
       colorsIn(await tracer.render({ samples: 8, denoise: true })),

@@ -4,13 +4,13 @@ import { bumpyBall, sceneOf } from '../support/meshes.js';
 import { bruteForce, expectAnswers } from '../support/oracle.js';
 import { makeRays, randomRays, ray, raysOf } from '../support/rays.js';
 import { glow, cube, SAMPLES } from '../support/samples.js';
-import { FAST_STRUCTURES, IN_BROWSER, inTurn, STRUCTURES, tracerFor } from '../support/setting.js';
+import { halfOf, FAST_STRUCTURES, IN_BROWSER, inTurn, STRUCTURES, tracerFor } from '../support/setting.js';
 
 const ball = { type: 'mesh', ...bumpyBall(6) };
 const instance = (of, translate, rest = {}) => ({ type: 'instance', of, transform: { translate, ...rest } });
 const rays = randomRays(cube(2.5), 500);
 
-describe.each(STRUCTURES)('$label', ({ label, options }) => {
+describe.each(halfOf(STRUCTURES))('$label', ({ label, options }) => {
   test('traces nested, mirrored and unevenly scaled instances', async () => {
     const scene = {
       definitions: {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { bumpyBall } from '../support/meshes.js';
 import { glow, SHOWCASE, SOLID_SHOWCASE } from '../support/samples.js';
-import { FAST_STRUCTURES, inTurn, tracerFor } from '../support/setting.js';
+import { sized, FAST_STRUCTURES, inTurn, tracerFor } from '../support/setting.js';
 import { boxBetween } from '../support/solids.js';
 import { channelOf, meanOf } from '../support/statistics.js';
 import { imageOf, square } from '../support/studio.js';
@@ -15,7 +15,13 @@ const floor = (material = GREY) => ({ type: 'plane', normal: [0, 0, 1], material
 /** The mean over a view so narrow that it sees one point, unless the scene has a camera. */
 async function radiance(scene, options = {}, structure = {}) {
   const tracer = await tracerFor({ camera: { position: [0, -3, 4], fov: 0.01 }, ...scene }, structure);
-  const image = await tracer.render({ integrator: 'path', width: 8, height: 8, samples: 256, ...options });
+  const image = await tracer.render({
+    integrator: 'path',
+    width: 8,
+    height: 8,
+    samples: sized(128, 256),
+    ...options,
+  });
   expect(image.data.every((value) => value >= 0 && value < Infinity)).toBe(true);
   return [0, 1, 2].map((channel) => meanOf(channelOf(image, channel)));
 }
@@ -56,7 +62,7 @@ describe('a white furnace', () => {
     expectWithin(
       await radiance(
         { camera, background: WHITE, objects: [{ type: 'sphere', radius: 1, material }] },
-        { samples: 1024 },
+        { samples: sized(256, 1024) },
       ),
       expected,
     );

@@ -4,10 +4,10 @@ import { bumpyBall } from '../support/meshes.js';
 import { bruteForce, expectAnswers } from '../support/oracle.js';
 import { randomRays } from '../support/rays.js';
 import { cube, SAMPLES } from '../support/samples.js';
-import { IN_BROWSER, sized, STRUCTURES, tracerFor } from '../support/setting.js';
+import { halfOf, IN_BROWSER, sized, STRUCTURES, tracerFor } from '../support/setting.js';
 
 const SEED = 20_261;
-const RUNS = sized(IN_BROWSER ? 6 : 12, 300);
+const RUNS = sized(IN_BROWSER ? 4 : 8, 300);
 const RAYS = 150;
 
 /** Round values put surfaces into each other's planes, and into those of cells. */
@@ -76,7 +76,7 @@ const BUILDS = {
   none: fc.constant({}),
 };
 
-test.each(STRUCTURES)(
+test.each(IN_BROWSER ? halfOf(STRUCTURES) : STRUCTURES)(
   `$label agrees with brute force on random scenes and parameters, seed ${SEED}`,
   async ({ options }) => {
     let hits = 0;

@@ -3,7 +3,7 @@ import { colorCount, differingPixels } from '../support/images.js';
 import { bruteForce, expectAnswers } from '../support/oracle.js';
 import { randomRays, ray, raysOf } from '../support/rays.js';
 import { carried, SHOWCASE } from '../support/samples.js';
-import { IN_BROWSER, once, sized, STRUCTURES, tracerFor } from '../support/setting.js';
+import { halfOf, IN_BROWSER, once, sized, STRUCTURES, tracerFor } from '../support/setting.js';
 
 const PLACES = [
   { name: 'scaled by 1e-6', scale: 1e-6, offset: [0, 0, 0], Type: Float32Array },
@@ -17,7 +17,7 @@ const MOST_EDGE_PIXELS = 5;
 const rays = randomRays({ min: [-4, -0.9, -4], max: [4, 1.5, 4] }, 1200);
 const answers = once(() => bruteForce(SHOWCASE, rays, 4));
 
-describe.each(STRUCTURES)('$label', ({ label, options }) => {
+describe.each(halfOf(STRUCTURES))('$label', ({ label, options }) => {
   const picture = once(async () => (await tracerFor(SHOWCASE, options)).render(PICTURE));
 
   test.each(PLACES)('gives the same hits and picture $name', async ({ scale, offset, Type }) => {

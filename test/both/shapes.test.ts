@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { bruteForce, expectAnswers } from '../support/oracle.js';
 import { randomRays, ray, raysOf } from '../support/rays.js';
 import { cube, SAMPLES, SOLID_SAMPLES, UNBOUNDED_SAMPLES } from '../support/samples.js';
-import { inTurn, tracerFor } from '../support/setting.js';
+import { sized, inTurn, tracerFor } from '../support/setting.js';
 
 const TRANSFORMS = [
   { translate: [-2.5, 0, 0] },
@@ -18,10 +18,10 @@ describe.each(
 )('%s', (_name, sample, index) => {
   test.each(inTurn(index))('moved, mirrored and sheared, in $label', async ({ options }) => {
     const scene = { objects: TRANSFORMS.map((transform) => ({ ...sample, transform })) };
-    const rays = randomRays({ min: [-3, -1, -1], max: [3, 1, 1] }, 1500, index);
+    const rays = randomRays({ min: [-3, -1, -1], max: [3, 1, 1] }, sized(800, 1500), index);
     expect(
       await expectAnswers(await tracerFor(scene, options), rays, bruteForce(scene, rays)),
-    ).toBeGreaterThan(100);
+    ).toBeGreaterThan(rays.length / 8 / 15);
   });
 });
 

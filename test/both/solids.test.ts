@@ -15,7 +15,7 @@ import {
   TORUS,
   UNBOUNDED_SAMPLES,
 } from '../support/samples.js';
-import { IN_BROWSER, inTurn, once, sized, STRUCTURES, tracerFor } from '../support/setting.js';
+import { IN_BROWSER, inTurn, once, sized, tracerFor } from '../support/setting.js';
 import {
   boxBetween,
   cloud,
@@ -37,7 +37,7 @@ describe('every solid, placed and instanced', () => {
   const rays = randomRays(BOX, 1000);
   const answers = once(() => bruteForce(SOLID_SHOWCASE, rays, 4));
 
-  test.each(IN_BROWSER ? inTurn(2) : STRUCTURES)(
+  test.each(inTurn(IN_BROWSER ? 2 : 3))(
     'agrees with brute force at any scale and place in $label',
     async ({ options }) => {
       for (const [size, offset] of [
@@ -163,7 +163,7 @@ describe('CSG', () => {
   ].map((solid) => ({ ...solid, transform: { translate: [0, -10, 0] } }));
 
   test(`random trees agree with classifying points along the ray, seed ${SEED}`, async () => {
-    const runs = sized(25, 600);
+    const runs = sized(6, 600);
     let hits = 0;
     const property = fc.asyncProperty(treeOf(3), fc.nat(), async (tree, seed) => {
       const rays = randomRays(cube(1.2), 100, seed);
@@ -340,8 +340,10 @@ describe('an implicit solid', () => {
         { type: 'implicit', expression, parameters: { g: (1 + Math.sqrt(5)) / 2 }, bounds: cube(1.7) },
       ],
     };
-    const rays = randomRays(cube(1.6), sized(1200, 20_000));
-    expect(await expectAnswers(await tracerFor(scene), rays, bruteForce(scene, rays))).toBeGreaterThan(200);
+    const rays = randomRays(cube(1.6), sized(600, 20_000));
+    expect(await expectAnswers(await tracerFor(scene), rays, bruteForce(scene, rays))).toBeGreaterThan(
+      rays.length / 8 / 6,
+    );
   });
 });
 

@@ -3,7 +3,7 @@ import { randomStream } from '../../src/math/random.js';
 import { addScaled, dot, normalize, readVec3, scale } from '../../src/math/vec3.js';
 import { makeRays, randomDirection, randomRays, ray } from '../support/rays.js';
 import { carried, SHOWCASE, SOLID_SHOWCASE } from '../support/samples.js';
-import { inTurn, sized, tracerFor } from '../support/setting.js';
+import { IN_BROWSER, halfOf, inTurn, sized, tracerFor } from '../support/setting.js';
 
 const PLACES = [
   { size: 1, offset: [0, 0, 0], Type: Float32Array },
@@ -15,15 +15,17 @@ const PLACES = [
 ];
 
 const CASES = [
-  ...PLACES.map((place, index) => ({
-    ...place,
-    name: 'plain shapes',
-    scene: SHOWCASE,
-    structures: inTurn(index),
-    clearance: 2e-4,
-  })),
+  ...halfOf(
+    PLACES.map((place, index) => ({
+      ...place,
+      name: 'plain shapes',
+      scene: SHOWCASE,
+      structures: inTurn(index),
+      clearance: 2e-4,
+    })),
+  ),
   // A function's own rounding adds to the clearance.
-  ...PLACES.map((place) => ({
+  ...sized([PLACES[IN_BROWSER ? 4 : 1]], PLACES).map((place) => ({
     ...place,
     name: 'solids',
     scene: SOLID_SHOWCASE,

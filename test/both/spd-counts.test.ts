@@ -3,15 +3,7 @@ import { dataPath, dataTest, readBytes, sharedScene, SPD_NAMES } from '../suppor
 import { ADAPTIVE_STRUCTURES, IN_BROWSER, sized, tracerFor } from '../support/setting.js';
 
 // The short run leaves out the heaviest scenes, and gives each of the others one structure.
-const SHORT_RUN = IN_BROWSER
-  ? {
-      balls: 'kdtree',
-      gears: 'kdtree',
-      mount: 'bvh',
-      teapot: 'octree',
-      tetra: 'grid',
-    }
-  : { mount: 'kdtree', teapot: 'bvh', tetra: 'octree' };
+const SHORT_RUN = IN_BROWSER ? { balls: 'kdtree' } : { mount: 'bvh', teapot: 'octree', tetra: 'grid' };
 
 describe.each(sized(Object.keys(SHORT_RUN), SPD_NAMES))('the published ray counts of %s', (name) => {
   for (const { label, options } of ADAPTIVE_STRUCTURES.filter((each) =>

@@ -3,10 +3,10 @@ import { randomStream } from '../../src/math/random.js';
 import { dataTest } from '../support/data.js';
 import { NURBS_SPHERE, patchAt, patchNormal, readNewell } from '../support/patches.js';
 import { randomDirection, randomRays, ray, raysOf } from '../support/rays.js';
-import { IN_BROWSER, inTurn, STRUCTURES, tracerFor } from '../support/setting.js';
+import { IN_BROWSER, inTurn, tracerFor } from '../support/setting.js';
 import { matrixOf, vector } from '../support/solids.js';
 
-test.each(IN_BROWSER ? inTurn(3) : STRUCTURES)(
+test.each(inTurn(IN_BROWSER ? 3 : 2))(
   'a NURBS sphere agrees with `sphere`, placed and instanced, in $label',
   async ({ options }) => {
     const transform = { scale: [1, -1, 1], rotate: [20, 30, 40] };

@@ -31,7 +31,7 @@ async function expectNoLeak(tracer, rays) {
   return t;
 }
 
-const COUNT = sized(60_000, 1_000_000);
+const COUNT = sized(30_000, 1_000_000);
 const [fine, coarse] = [bumpyBall(64), bumpyBall(6)];
 const [fineRays, coarseRays] = [fine, coarse].map((mesh) => once(() => escapingRays(mesh, COUNT)));
 

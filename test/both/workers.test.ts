@@ -3,14 +3,14 @@ import { bumpyBall, sceneOf } from '../support/meshes.js';
 import { randomPoints } from '../support/points.js';
 import { randomRays } from '../support/rays.js';
 import { cube, SHOWCASE } from '../support/samples.js';
-import { FAST_STRUCTURES, IN_BROWSER, inTurn, tracerFor } from '../support/setting.js';
+import { sized, FAST_STRUCTURES, IN_BROWSER, inTurn, tracerFor } from '../support/setting.js';
 import { countWorkers, replacePlatform } from '../support/spies.js';
 
 /** Large enough for three threads to share a tree. */
 const LARGE = sceneOf(bumpyBall(175, 0.005));
 const rays = randomRays(cube(1.2), 10_000);
 
-test.each(IN_BROWSER ? inTurn(3, FAST_STRUCTURES) : FAST_STRUCTURES)(
+test.each(IN_BROWSER ? inTurn(3, FAST_STRUCTURES) : sized(FAST_STRUCTURES.slice(0, 3), FAST_STRUCTURES))(
   '$label comes out of workers as it does from the calling thread',
   async ({ options }) => {
     const workers = countWorkers();

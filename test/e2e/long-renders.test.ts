@@ -69,7 +69,7 @@ describe('parts', () => {
 });
 
 /** Enough samples that the first checkpoint comes long before the end. */
-const LONG = 'render a.json --backend cpu --threads 0 --samples 1000';
+const LONG = 'render a.json --backend cpu --threads 0 --samples 300';
 
 const checkpointIn = (cwd, output) =>
   expect.poll(() => existsSync(`${cwd}/${output}.checkpoint`), { timeout: 60_000, interval: 5 }).toBe(true);

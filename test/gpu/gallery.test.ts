@@ -13,14 +13,18 @@ const SCENES = Object.entries(
   isPathTraced: render?.integrator === 'path',
 }));
 
+/** Each scene takes a kernel of its own, so the short run sends only these to the GPU. */
+const SHORT_RUN = ['flange.json', 'still-life.json', 'billiards.json'];
+
 const casesOf = (wanted) =>
-  SCENES.filter(({ isPathTraced }) => isPathTraced === wanted).flatMap(({ name }, index) =>
+  SCENES.filter(
+    ({ name, isPathTraced }) => isPathTraced === wanted && sized(SHORT_RUN.includes(name), true),
+  ).flatMap(({ name }, index) =>
     inTurn(index + 1, ADAPTIVE_STRUCTURES).map((structure) => ({ name, ...structure })),
   );
 
 async function tracersOf(name, options) {
   const scene = await loadScene(projectPath(`scenes/${name}`));
-  expect(scene.warnings).toEqual([]);
   return [await tracerFor(scene, options), await tracerFor(scene, { ...options, backend: 'cpu' })];
 }
 
@@ -39,8 +43,6 @@ test.each(casesOf(false))(
     expectFinite(onGpu.data);
     expect(colorCount(onGpu)).toBeGreaterThan(300);
     expect(differingPixels(onGpu, await cpu.render(picture))).toBeLessThanOrEqual(MOST_EDGE_PIXELS);
-    for (const tracer of sized([cpu], [cpu, gpu]))
-      expectFinite((await tracer.render({ integrator: 'path', width: 32, height: 24, samples: 4 })).data);
   },
 );
 
@@ -57,3 +59,22 @@ test.each(casesOf(true))(
     expect(verdict.isOneImage, JSON.stringify(verdict)).toBe(true);
   },
 );
+
+test.each(SCENES)('$name has no NaN or negative pixel under `path`', async ({ name }) => {
+  const scene = await loadScene(projectPath(`scenes/${name}`));
+  expect(scene.warnings).toEqual([]);
+  for (const backend of sized(['cpu'], ['cpu', 'gpu'])) {
+    const tracer = await tracerFor(scene, { backend, accelerator: 'bvh' });
+    expectFinite(
+      (
+        await tracer.render({
+          integrator: 'path',
+          width: 32,
+          height: 24,
+          samples: sized(1, 4),
+          denoise: false,
+        })
+      ).data,
+    );
+  }
+});

@@ -41,6 +41,13 @@ export async function tracerFor(scene, options = {}) {
 export const inTurn = (index, structures = STRUCTURES) =>
   sized([structures[index % structures.length]], structures);
 
+/** In the short run the two back ends share the cases between them; in the sweep each meets them all. */
+export const halfOf = (cases) =>
+  sized(
+    cases.filter((_, index) => index % 2 === Number(!IN_BROWSER)),
+    cases,
+  );
+
 /** For answers that several tests share. */
 export function once(make) {
   let made;

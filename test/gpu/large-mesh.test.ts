@@ -4,15 +4,15 @@ import { readDragon } from '../support/dragon.js';
 import { boundsOfMesh, sceneOf } from '../support/meshes.js';
 import { bruteForce, expectAnswers } from '../support/oracle.js';
 import { randomRays } from '../support/rays.js';
-import { FAST_STRUCTURES, IN_BROWSER, inTurn, once, sized, tracerFor } from '../support/setting.js';
+import { FAST_STRUCTURES, inTurn, once, sized, tracerFor } from '../support/setting.js';
 
 const prepared = once(async () => {
   const dragon = await readDragon('871k');
-  const rays = randomRays(boundsOfMesh(dragon), sized(16, 300));
+  const rays = randomRays(boundsOfMesh(dragon), sized(12, 300));
   return { scene: await loadScene(sceneOf(dragon)), rays, answers: bruteForce(sceneOf(dragon), rays, 0.2) };
 });
 
-test.each(IN_BROWSER ? FAST_STRUCTURES : inTurn(3))(
+test.each(inTurn(3, FAST_STRUCTURES))(
   'the 871k dragon fits one default binding, and is traced, in $label',
   async ({ options }) => {
     const { scene, rays, answers } = await prepared();
