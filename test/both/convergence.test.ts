@@ -30,9 +30,9 @@ test('sampling lights, materials or both gives one image, and so does the other 
 test('the error falls at least as the root of the samples', async () => {
   const tracer = await studio();
   const errors = [];
-  for (const samples of sized([8, 32, 128], [16, 64, 256])) {
+  for (const samples of [16, 64, 256]) {
     const [one, other] = await Promise.all(
-      [1, 2].map((seed) => tracer.render({ width: sized(12, 24), height: sized(8, 16), samples, seed })),
+      [1, 2].map((seed) => tracer.render({ width: 24, height: 16, samples, seed })),
     );
     // The median, because a few bright paths would decide a mean of squares.
     const others = colorsIn(other);

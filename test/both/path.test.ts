@@ -62,7 +62,7 @@ describe('a white furnace', () => {
     expectWithin(
       await radiance(
         { camera, background: WHITE, objects: [{ type: 'sphere', radius: 1, material }] },
-        { samples: sized(256, 1024) },
+        { samples: 1024 },
       ),
       expected,
     );

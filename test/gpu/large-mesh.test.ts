@@ -8,7 +8,7 @@ import { FAST_STRUCTURES, inTurn, once, sized, tracerFor } from '../support/sett
 
 const prepared = once(async () => {
   const dragon = await readDragon('871k');
-  const rays = randomRays(boundsOfMesh(dragon), sized(12, 300));
+  const rays = randomRays(boundsOfMesh(dragon), sized(16, 300));
   return { scene: await loadScene(sceneOf(dragon)), rays, answers: bruteForce(sceneOf(dragon), rays, 0.2) };
 });
 

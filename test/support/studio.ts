@@ -74,7 +74,7 @@ export async function runsOf(tracer, firstSeed, options) {
   const runs = [];
   for (let seed = firstSeed; seed < firstSeed + 12; seed++)
     runs.push(
-      colorsIn(await tracer.render({ width: 8, height: 8, samples: sized(64, 4096), seed, ...options })),
+      colorsIn(await tracer.render({ width: 8, height: 8, samples: sized(128, 4096), seed, ...options })),
     );
   return runs;
 }
