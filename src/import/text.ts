@@ -32,7 +32,8 @@ export function decodeText(bytes: Uint8Array, file: string, onGuess?: () => void
   if (text.includes('\0')) throw refuse('expected text in UTF-8, UTF-16 or Windows-1252, found binary data');
   refuseHtml(text, file);
   // Old DOS editors end a file with Ctrl-Z.
-  return (text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/\r\n?/g, '\n');
+  const body = text.endsWith('\x1a') ? text.slice(0, -1) : text;
+  return body.includes('\r') ? body.replace(/\r\n?/g, '\n') : body;
 }
 
 /** Returns a function from an offset in `text` to its line and column. */

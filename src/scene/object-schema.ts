@@ -6,7 +6,17 @@ import { fieldSchemas } from './field-schema.js';
 import { capped, center, checkBounds, common, properBounds } from './object-fields.js';
 import { splineSchemas } from './spline-schema.js';
 import { subdivisionSchema } from './subdivision-schema.js';
-import { coordinate, coordinateList, direction, distance, indexList, point, refuse, seed } from './values.js';
+import {
+  coordinate,
+  coordinateList,
+  direction,
+  distance,
+  firstOutside,
+  indexList,
+  point,
+  refuse,
+  seed,
+} from './values.js';
 
 const endRadius = coordinate.check(z.gte(0));
 const ring = z.array(point).check(z.minLength(3));
@@ -62,7 +72,9 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$Refinemen
       ['positions'],
       `expected three vertices a triangle, or "indices"; found ${vertices} vertices`,
     );
-  const stray = indices?.findIndex((index) => index >= vertices) ?? -1;
+  const stray = indices
+    ? firstOutside(indices, { least: -Infinity, most: vertices - 1, isWhole: false })
+    : -1;
   if (indices && stray >= 0)
     refuse(
       context,

@@ -42,8 +42,23 @@ export type NumberList =
   | Uint8Array
   | Uint8ClampedArray;
 
-/** A flat list, checked in one plain loop because meshes hold millions of numbers. */
-function numberList(width: number, expected: string, accepts: (value: number) => boolean, items: object) {
+interface Range {
+  least: number;
+  most: number;
+  isWhole: boolean;
+}
+
+/** One plain loop, because meshes hold millions of numbers. Returns -1 if all are in range. */
+export function firstOutside(values: ArrayLike<unknown>, { least, most, isWhole }: Range): number {
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    if (!(typeof value === 'number' && value >= least && value <= most)) return index;
+    if (isWhole && value !== (value | 0)) return index;
+  }
+  return -1;
+}
+
+function numberList(width: number, expected: string, range: Range, items: object) {
   return z.custom<NumberList>().check(
     (context) => {
       const list: unknown = context.value;
@@ -55,13 +70,9 @@ function numberList(width: number, expected: string, accepts: (value: number) =>
         return;
       }
       const values = list as ArrayLike<unknown>;
-      for (let index = 0; index < values.length; index++) {
-        const value = values[index];
-        if (typeof value === 'number' && accepts(value)) continue;
-        refuse(`expected ${expected}, found ${describeValue(value)}`, [index]);
-        return;
-      }
-      if (values.length % width !== 0)
+      const stray = firstOutside(values, range);
+      if (stray >= 0) refuse(`expected ${expected}, found ${describeValue(values[stray])}`, [stray]);
+      else if (values.length % width !== 0)
         refuse(`expected a multiple of ${width} numbers, found ${values.length}`);
     },
     z.meta({ type: 'array', items }),
@@ -72,7 +83,7 @@ export const coordinateList = (width: number) =>
   numberList(
     width,
     `a finite number within ±${LIMITS.coordinate}`,
-    (value) => Math.abs(value) <= LIMITS.coordinate,
+    { least: -LIMITS.coordinate, most: LIMITS.coordinate, isWhole: false },
     { type: 'number' },
   );
 
@@ -80,13 +91,18 @@ export const indexList = (width: number) =>
   numberList(
     width,
     'a whole number from 0',
-    (value) => Number.isInteger(value) && value >= 0 && value < 2 ** 31,
+    { least: 0, most: 2 ** 31 - 1, isWhole: true },
     { type: 'integer', minimum: 0 },
   );
 
 export const byteList = (width: number) =>
-  numberList(width, 'a whole number from 0 to 255', (value) => value === (value & 255), {
-    type: 'integer',
-    minimum: 0,
-    maximum: 255,
-  });
+  numberList(
+    width,
+    'a whole number from 0 to 255',
+    { least: 0, most: 255, isWhole: true },
+    {
+      type: 'integer',
+      minimum: 0,
+      maximum: 255,
+    },
+  );

@@ -108,9 +108,11 @@ function pick<List extends Float32Array | Float64Array | Uint32Array>(
   width: number,
 ): List {
   const picked = new Type(width * entries.length);
-  for (let at = 0; at < entries.length; at++)
-    for (let part = 0; entries[at] !== ABSENT && part < width; part++)
-      picked[width * at + part] = values[width * entries[at] + part];
+  for (let at = 0; at < entries.length; at++) {
+    const entry = entries[at];
+    if (entry === ABSENT) continue;
+    for (let part = 0; part < width; part++) picked[width * at + part] = values[width * entry + part];
+  }
   return picked;
 }
 

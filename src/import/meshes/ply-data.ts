@@ -47,7 +47,7 @@ function textData(scanner: Scanner, length: number): PlyData {
     sizeOf: () => 2,
     read(_type, what) {
       // Scanners write "nan" for a normal that they could not find.
-      if (!what.startsWith('n') || !/^-?nan/i.test(scanner.peek())) return scanner.number(what);
+      if (what[0] !== 'n' || !/^-?nan/i.test(scanner.peek())) return scanner.number(what);
       scanner.word();
       return 0;
     },

@@ -169,7 +169,7 @@ export function* parsePly(bytes: Uint8Array, file: string): Steps<Polygons> {
     Array.from(faceSizes, (size, face) => new Array<number>(size).fill(face)).flat();
   return {
     positions,
-    corners: Uint32Array.from(corners),
+    corners: new Uint32Array(corners),
     faceSizes,
     normals: ofVertices('normals'),
     uvs: cornerUvs
