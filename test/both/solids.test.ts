@@ -166,7 +166,7 @@ describe('CSG', () => {
     const runs = sized(6, 600);
     let hits = 0;
     const property = fc.asyncProperty(treeOf(3), fc.nat(), async (tree, seed) => {
-      const rays = randomRays(cube(1.2), 100, seed);
+      const rays = randomRays(cube(1.2), 130, seed);
       for (let at = 7; at < rays.length; at += 8) rays[at] = 5;
       const tracer = await tracerFor({ objects: [tree, ...farSolids] }, { accelerator: 'bvh' });
       hits += await expectAnswers(tracer, rays, bruteForce({ objects: [tree] }, rays, 4));
