@@ -132,6 +132,7 @@ export type {
   GridBuildOptions,
   OctreeBuildOptions,
   KdTreeBuildOptions,
+  Bvh4BuildOptions,
   BvhBuildOptions,
 } from './geometry/accel/build-options.js';
 export type { CellList } from './cpu/inspect/cells.js';

@@ -75,6 +75,7 @@ const BUILDS = {
     bins: whole(2, 64),
     spatialSplits: whole(0, 3),
   }),
+  bvh4: some({ leafSize: whole(1, 4), spatialSplits: whole(0, 3) }),
   none: fc.constant({}),
 };
 

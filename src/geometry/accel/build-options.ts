@@ -2,7 +2,7 @@
 // tracer/schema-checks.ts holds the two equal. scene/types/scene.ts explains why the types are written this way.
 
 /** The kinds of acceleration structure. `none` is brute force: every ray tests every primitive. */
-export type AcceleratorName = 'grid' | 'octree' | 'kdtree' | 'bvh' | 'none';
+export type AcceleratorName = 'grid' | 'octree' | 'kdtree' | 'bvh' | 'bvh4' | 'none';
 
 /** The build parameters of each acceleration structure. Some defaults differ in a large scene, of over 50,000 primitives. */
 export type BuildOptions = {
@@ -14,6 +14,8 @@ export type BuildOptions = {
   kdtree: KdTreeBuildOptions;
   /** The parameters of the bounding volume hierarchy. */
   bvh: BvhBuildOptions;
+  /** The parameters of the four-wide bounding volume hierarchy. */
+  bvh4: Bvh4BuildOptions;
   /** Brute force has no parameters. */
   none: Record<string, never>;
 };
@@ -87,6 +89,17 @@ export type BvhBuildOptions = {
    * primitives' centres spread most. The default is `16`.
    */
   bins?: number | undefined;
+  /**
+   * How many extra fragments per primitive, on average, the builder may make by cutting up long primitives. It is at
+   * most 3. By default it is 1, or 0 in a large scene.
+   */
+  spatialSplits?: number | undefined;
+};
+
+/** The build parameters of `bvh4`. */
+export type Bvh4BuildOptions = {
+  /** The maximum number of primitives in a leaf, up to 4. The default is `4`. */
+  leafSize?: number | undefined;
   /**
    * How many extra fragments per primitive, on average, the builder may make by cutting up long primitives. It is at
    * most 3. By default it is 1, or 0 in a large scene.

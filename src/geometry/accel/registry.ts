@@ -2,12 +2,13 @@
 import type { Accelerator, AccelStructure } from './accelerator.js';
 import type { AcceleratorName } from './build-options.js';
 import { bvh } from './bvh/index.js';
+import { bvh4 } from './bvh4/index.js';
 import { grid } from './grid/index.js';
 import { kdtree } from './kdtree/index.js';
 import { none } from './none/index.js';
 import { octree } from './octree/index.js';
 
-const registry = { grid, octree, kdtree, bvh, none };
+const registry = { grid, octree, kdtree, bvh, bvh4, none };
 
 export type { AcceleratorName } from './build-options.js';
 

@@ -3,6 +3,7 @@
 import type { Ray } from '../shapes/ray.js';
 import type { AccelStructure, LeafTester, Traversal } from './accelerator.js';
 import { bvhTraversal } from './bvh/traversal.js';
+import { bvh4Traversal } from './bvh4/traversal.js';
 import { gridTraversal } from './grid/traversal.js';
 import { kdTraversal } from './kdtree/traversal.js';
 import { listTraversal } from './none/traversal.js';
@@ -15,6 +16,7 @@ const TRAVERSALS: Record<AcceleratorName, (structure: AccelStructure, leaves: Le
   octree: octreeTraversal,
   kdtree: kdTraversal,
   bvh: bvhTraversal,
+  bvh4: bvh4Traversal,
   none: listTraversal,
 };
 
