@@ -51,15 +51,19 @@ const TOWER = {
 
 const TREES = [
   { accelerator: 'bvh', build: { leafSize: 1, bins: 2 } },
+  { accelerator: 'bvh4', build: { leafSize: 1 } },
   { accelerator: 'kdtree', build: { leafSize: 1, maxDepth: 64 } },
   { accelerator: 'octree', build: { leafSize: 1, intersectionCost: 100 } },
 ];
+
+/** A binary tree must reach the second word of the trail. A four-wide one pushes up to three entries per depth. */
+const MIN_DEPTHS = { bvh: 32, kdtree: 32, octree: SHORT_STACK_SIZE, bvh4: SHORT_STACK_SIZE / 2 };
 
 describe.each(TREES)('$accelerator', (options) => {
   test.each(Object.keys(SCENES))('finds the same hits as brute force in %s', async (name) => {
     shareKernels(TEMPLATES.showcase);
     const tracer = await tracerFor(SCENES[name], options);
-    expect(tracer.stats.depth).toBeGreaterThan(options.accelerator === 'octree' ? SHORT_STACK_SIZE : 32);
+    expect(tracer.stats.depth).toBeGreaterThan(MIN_DEPTHS[options.accelerator]);
     const expected = await (
       await tracerFor(SCENES[name], { backend: 'cpu', device: undefined, accelerator: 'none' })
     ).intersect(rays);

@@ -15,7 +15,6 @@ export const bvh4: Accelerator<typeof bvh4Options> = {
   shaderConstants: BVH,
   nodeWords: 4,
   stepBytes: 4 * (LINKS + WIDTH),
-  shortStack: true,
   builder: onDemand(async () => (await import('./collapse.js')).buildByCollapsing),
 
   *refit(structure, primitives) {
