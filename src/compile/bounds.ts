@@ -25,7 +25,7 @@ import { formatPath, type Path } from '../core/validation.js';
 import { chooseRenderSpace } from '../geometry/render-space.js';
 import type { PackedLevel, RenderSpace } from '../geometry/world.js';
 import type { FlatInstance, FlatShape } from './flatten.js';
-import { isMesh, primitiveCount, solidExtent, triangleCount, type Mesh } from './geometry.js';
+import { isMesh, matrixOf, primitiveCount, solidExtent, triangleCount, type Mesh } from './geometry.js';
 
 /** The render space is chosen from a sample of about this many primitives. */
 const SAMPLES = 256;
@@ -125,22 +125,34 @@ export function* computeBounds(source: LevelSource): Coroutine<{ bounds: Box; re
 }
 
 /** Grows `box` to contain the placed mesh, ignoring vertices that no triangle uses. */
-function includeMesh(box: Box, mesh: Mesh): void {
-  const { positions, indices, placement } = mesh;
-  const { x, y, z, origin } = placement;
-  const seen = indices && indices.length > 64 ? new Uint8Array(positions.length / 3) : undefined;
-  for (let corner = 0, end = 3 * triangleCount(mesh); corner < end; corner++) {
-    const vertex = indices ? indices[corner] : corner;
-    if (seen?.[vertex]) continue;
-    if (seen) seen[vertex] = 1;
-    const a = positions[3 * vertex];
-    const b = positions[3 * vertex + 1];
-    const c = positions[3 * vertex + 2];
+function includeMesh(box: Box, { positions, indices, placement }: Mesh): void {
+  const isUsed = new Uint8Array(positions.length / 3);
+  if (indices) markVertices(isUsed, indices);
+  else isUsed.fill(1);
+  includeVertices(box, positions, isUsed, matrixOf(placement));
+}
+
+function markVertices(isUsed: Uint8Array, indices: ArrayLike<number>): void {
+  for (let corner = 0, end = indices.length; corner < end; corner += 3)
+    isUsed[indices[corner]] = isUsed[indices[corner + 1]] = isUsed[indices[corner + 2]] = 1;
+}
+
+function includeVertices(
+  box: Box,
+  positions: ArrayLike<number>,
+  isUsed: Uint8Array,
+  matrix: Float64Array,
+): void {
+  for (let vertex = 0; vertex < isUsed.length; vertex++) {
+    if (isUsed[vertex] === 0) continue;
+    const x = positions[3 * vertex];
+    const y = positions[3 * vertex + 1];
+    const z = positions[3 * vertex + 2];
     includePoint(
       box,
-      x[0] * a + y[0] * b + z[0] * c + origin[0],
-      x[1] * a + y[1] * b + z[1] * c + origin[1],
-      x[2] * a + y[2] * b + z[2] * c + origin[2],
+      matrix[0] * x + matrix[3] * y + matrix[6] * z + matrix[9],
+      matrix[1] * x + matrix[4] * y + matrix[7] * z + matrix[10],
+      matrix[2] * x + matrix[5] * y + matrix[8] * z + matrix[11],
     );
   }
 }

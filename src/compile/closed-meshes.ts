@@ -3,7 +3,6 @@
 import { hash } from '../core/math/random.js';
 import { PART } from '../geometry/part.js';
 import { snapped } from '../geometry/shapes/snap.js';
-import { triangleCount, type Mesh } from './geometry.js';
 
 export interface MeshBoundary {
   /** The offset of the mesh's part in `surfaces`. */
@@ -12,26 +11,23 @@ export interface MeshBoundary {
   boundaryHash: number;
 }
 
-/** An edge is identified by the positions of its ends, so a seam of duplicated vertices is not a boundary. */
-export function boundaryHashOf(mesh: Mesh, vertices: Float32Array): number {
-  const snappedBits = new Int32Array(vertices.map(snapped).buffer);
-  const keys = new Int32Array(vertices.length / 3);
-  for (let vertex = 0; vertex < keys.length; vertex++)
-    keys[vertex] = hash(
-      hash(hash(snappedBits[3 * vertex] ^ 0x9e3779b9) ^ snappedBits[3 * vertex + 1]) ^
-        snappedBits[3 * vertex + 2],
-    );
-  const { indices } = mesh;
-  let boundaryHash = 0;
-  for (let corner = 0, end = 3 * triangleCount(mesh); corner < end; corner += 3) {
-    const a = keys[indices ? indices[corner] : corner];
-    const b = keys[indices ? indices[corner + 1] : corner + 1];
-    const c = keys[indices ? indices[corner + 2] : corner + 2];
-    if (a !== b && b !== c && c !== a)
-      boundaryHash ^= hash((a + b) | 0) ^ hash((b + c) | 0) ^ hash((c + a) | 0);
-  }
-  return boundaryHash;
+const snappedValue = new Float32Array(1);
+const snappedBits = new Int32Array(snappedValue.buffer);
+
+export const FIRST_KEY = 0x9e3779b9 | 0;
+
+/**
+ * A vertex's key is `FIRST_KEY` extended by each of its coordinates. An edge is identified by the keys of its ends, so
+ * a seam of duplicated vertices is not a boundary.
+ */
+export function extendKey(key: number, coordinate: number): number {
+  snappedValue[0] = snapped(coordinate);
+  return hash(key ^ snappedBits[0]) | 0;
 }
+
+/** Returns the boundary hash of one triangle, given the keys of its vertices. */
+export const boundaryHashOf = (a: number, b: number, c: number): number =>
+  a !== b && b !== c && c !== a ? hash((a + b) | 0) ^ hash((b + c) | 0) ^ hash((c + a) | 0) : 0;
 
 /**
  * Sets the SOLID_ID of every mesh that encloses a volume, and returns the number of solids. It tries each mesh

@@ -48,6 +48,13 @@ export const triangleCount = (mesh: Mesh): number => (mesh.indices?.length ?? me
 export const primitiveCount = (geometry: Geometry): number =>
   isMesh(geometry) ? triangleCount(geometry) : 1;
 
+/**
+ * Returns the twelve numbers of a placement, column by column. A plain array changes its representation with its values,
+ * which would make a loop over a mesh's vertices compile again.
+ */
+export const matrixOf = ({ x, y, z, origin }: Affine): Float64Array =>
+  Float64Array.of(...x, ...y, ...z, ...origin);
+
 /** Grows `box` to contain the solid. Returns false if the solid is unbounded. */
 export const solidExtent = (solid: Solid, box: Box): boolean =>
   'body' in solid

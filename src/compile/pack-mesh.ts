@@ -1,7 +1,7 @@
 // Packs a triangle mesh. Each triangle's record holds its own copy of its three vertices.
 import { normalMap, transformVector, type Affine } from '../core/math/affine.js';
 import { clamp } from '../core/math/scalar.js';
-import { normalize, readVec3 } from '../core/math/vec3.js';
+import { normalize, readVec3, type Vec3 } from '../core/math/vec3.js';
 import type { Coroutine } from '../core/task.js';
 import type { WordList, Words } from '../core/words.js';
 import { PART } from '../geometry/part.js';
@@ -9,10 +9,16 @@ import { referenceTo } from '../geometry/shapes/reference.js';
 import { TRIANGLE_KIND } from '../geometry/shapes/registry.js';
 import { RECORD_PART } from '../geometry/shapes/shape.js';
 import { TRIANGLE } from '../geometry/shapes/triangle.js';
-import { boundaryHashOf } from './closed-meshes.js';
-import { triangleCount, type Mesh } from './geometry.js';
+import { boundaryHashOf, extendKey, FIRST_KEY } from './closed-meshes.js';
+import { matrixOf, triangleCount, type Mesh } from './geometry.js';
 
 const BATCH = 16_384;
+
+/**
+ * A transformed vertex: its three coordinates, its key (see closed-meshes.ts) and its largest absolute coordinate. Floats
+ * are moved and compared as their bits, since the bits of positive floats sort as the floats do.
+ */
+const VERTEX = { words: 5, key: 3, magnitude: 4 } as const;
 
 /** The buffers of the level that is being packed. */
 export interface MeshTarget {
@@ -32,67 +38,129 @@ export function* packMesh(
   part: number,
   first: number,
 ): Coroutine<number> {
-  const vertices = transformVertices(mesh.positions, placement);
-  const count = triangleCount(mesh);
+  const { positions, indices, faceIds } = mesh;
+  const { geometry, surfaces, bounded } = target;
+  const [vertexCount, count, matrix] = [positions.length / 3, triangleCount(mesh), matrixOf(placement)];
+  const points = new Float32Array(VERTEX.words * vertexCount);
+  const vertices = new Int32Array(points.buffer);
+  const records = new Int32Array(geometry.u32.buffer, geometry.u32.byteOffset + 4 * first);
+  for (let start = 0; start < vertexCount; start += BATCH) {
+    transformVertices(positions, matrix, points, vertices, start, Math.min(start + BATCH, vertexCount));
+    if (vertexCount > BATCH) yield 0;
+  }
+  let boundaryHash = 0;
   for (let start = 0; start < count; start += BATCH) {
-    packTriangles(target, mesh, vertices, part, first, start, Math.min(start + BATCH, count));
+    const end = Math.min(start + BATCH, count);
+    boundaryHash ^= packTriangles(records, vertices, indices, faceIds, part, start, end);
+    const next = bounded.allocate(end - start);
+    bounded.length = listTriangles(
+      geometry.f32,
+      first + start * TRIANGLE.words,
+      end - start,
+      bounded.u32,
+      next,
+    );
     if (count > BATCH) yield start / count;
   }
-  target.surfaces.u32[part + PART.FIRST_RECORD] = first;
-  target.surfaces.u32[part + PART.SMOOTH] = Number(mesh.isSmooth ?? false);
-  packAttributes(target.surfaces, mesh, part);
-  return boundaryHashOf(mesh, vertices);
+  surfaces.u32[part + PART.FIRST_RECORD] = first;
+  surfaces.u32[part + PART.SMOOTH] = Number(mesh.isSmooth ?? false);
+  packAttributes(surfaces, mesh, part);
+  return boundaryHash;
 }
+
+// The loops below take plain arguments and do nothing after their last turn. The engine can then compile each of them
+// once, within its first batch, which is most of the time that a first scene takes.
 
 /** Transforms and rounds each vertex once, so that the triangles that share it agree on it exactly. */
-function transformVertices(positions: ArrayLike<number>, { x, y, z, origin }: Affine): Float32Array {
-  const vertices = new Float32Array(positions.length);
-  for (let axis = 0; axis < 3; axis++) {
-    const [perX, perY, perZ, offset] = [x[axis], y[axis], z[axis], origin[axis]];
-    for (let at = 0; at < positions.length; at += 3) {
-      vertices[at + axis] =
-        perX * positions[at] + perY * positions[at + 1] + perZ * positions[at + 2] + offset;
-    }
-  }
-  return vertices;
-}
-
-function packTriangles(
-  target: MeshTarget,
-  { indices, faceIds }: Mesh,
-  vertices: Float32Array,
-  part: number,
-  first: number,
+function transformVertices(
+  positions: ArrayLike<number>,
+  matrix: Float64Array,
+  points: Float32Array,
+  bits: Int32Array,
   start: number,
   end: number,
 ): void {
-  const { f32, u32 } = target.geometry;
-  for (let triangle = start; triangle < end; triangle++) {
-    const at = first + triangle * TRIANGLE.words;
+  for (let vertex = start; vertex < end; vertex++) {
+    const x = positions[3 * vertex];
+    const y = positions[3 * vertex + 1];
+    const z = positions[3 * vertex + 2];
+    const at = VERTEX.words * vertex;
+    let key = FIRST_KEY;
     let magnitude = 0;
-    for (let corner = 0; corner < 3; corner++) {
-      const vertex = 3 * (indices ? indices[3 * triangle + corner] : 3 * triangle + corner);
-      const x = (f32[at + 4 * corner] = vertices[vertex]);
-      const y = (f32[at + 4 * corner + 1] = vertices[vertex + 1]);
-      const z = (f32[at + 4 * corner + 2] = vertices[vertex + 2]);
-      magnitude = Math.max(magnitude, Math.abs(x), Math.abs(y), Math.abs(z));
+    for (let axis = 0; axis < 3; axis++) {
+      points[at + axis] = matrix[axis] * x + matrix[3 + axis] * y + matrix[6 + axis] * z + matrix[9 + axis];
+      key = extendKey(key, points[at + axis]);
+      magnitude = larger(magnitude, bits[at + axis] & 0x7fffffff);
     }
-    u32[at + RECORD_PART] = part;
-    f32[at + TRIANGLE.magnitude] = magnitude;
-    u32[at + TRIANGLE.face] = faceIds ? faceIds[triangle] : triangle;
-    if (hasArea(f32, at)) target.bounded.push(referenceTo(at, TRIANGLE_KIND));
+    bits[at + VERTEX.key] = key;
+    bits[at + VERTEX.magnitude] = magnitude;
   }
 }
 
-function hasArea(f32: Float32Array, at: number): boolean {
-  const ux = f32[at + 4] - f32[at];
-  const uy = f32[at + 5] - f32[at + 1];
-  const uz = f32[at + 6] - f32[at + 2];
-  const vx = f32[at + 8] - f32[at];
-  const vy = f32[at + 9] - f32[at + 1];
-  const vz = f32[at + 10] - f32[at + 2];
-  return ux * vy !== uy * vx || uy * vz !== uz * vy || uz * vx !== ux * vz;
+/** Writes the records of the triangles from `start` to `end`, and returns their boundary hash. */
+function packTriangles(
+  records: Int32Array,
+  vertices: Int32Array,
+  indices: Mesh['indices'],
+  faceIds: Mesh['faceIds'],
+  part: number,
+  start: number,
+  end: number,
+): number {
+  let boundaryHash = 0;
+  for (let triangle = start; triangle < end; triangle++) {
+    const at = triangle * TRIANGLE.words;
+    const a = VERTEX.words * (indices ? indices[3 * triangle] : 3 * triangle);
+    const b = VERTEX.words * (indices ? indices[3 * triangle + 1] : 3 * triangle + 1);
+    const c = VERTEX.words * (indices ? indices[3 * triangle + 2] : 3 * triangle + 2);
+    records[at] = vertices[a];
+    records[at + 1] = vertices[a + 1];
+    records[at + 2] = vertices[a + 2];
+    records[at + 4] = vertices[b];
+    records[at + 5] = vertices[b + 1];
+    records[at + 6] = vertices[b + 2];
+    records[at + 8] = vertices[c];
+    records[at + 9] = vertices[c + 1];
+    records[at + 10] = vertices[c + 2];
+    records[at + RECORD_PART] = part;
+    records[at + TRIANGLE.magnitude] = larger(
+      larger(vertices[a + VERTEX.magnitude], vertices[b + VERTEX.magnitude]),
+      vertices[c + VERTEX.magnitude],
+    );
+    records[at + TRIANGLE.face] = faceIds ? faceIds[triangle] : triangle;
+    boundaryHash ^= boundaryHashOf(
+      vertices[a + VERTEX.key],
+      vertices[b + VERTEX.key],
+      vertices[c + VERTEX.key],
+    );
+  }
+  return boundaryHash;
 }
+
+/** Lists those of `count` triangles that have an area, from entry `first` on. Returns the entry after the last. */
+function listTriangles(
+  f32: Float32Array,
+  start: number,
+  count: number,
+  references: Uint32Array,
+  first: number,
+): number {
+  let next = first;
+  for (let at = start, end = start + count * TRIANGLE.words; at < end; at += TRIANGLE.words) {
+    const ux = f32[at + 4] - f32[at];
+    const uy = f32[at + 5] - f32[at + 1];
+    const uz = f32[at + 6] - f32[at + 2];
+    const vx = f32[at + 8] - f32[at];
+    const vy = f32[at + 9] - f32[at + 1];
+    const vz = f32[at + 10] - f32[at + 2];
+    references[next] = referenceTo(at, TRIANGLE_KIND);
+    next += +(ux * vy !== uy * vx) | +(uy * vz !== uz * vy) | +(uz * vx !== ux * vz);
+  }
+  return next;
+}
+
+/** `Math.max` for integers from 0, without a branch that the processor would mispredict. */
+const larger = (a: number, b: number) => (a - ((a - b) & ((a - b) >> 31))) | 0;
 
 /**
  * Appends the vertex attributes to `surfaces`, and stores their offsets in the part. Colours are stored as RGBA.
@@ -125,8 +193,13 @@ function packAttributes(
   if (normals) {
     const at = reserve(PART.NORMALS, normals.length);
     const map = normalMap(placement);
-    for (let vertex = 0; vertex < normals.length; vertex += 3) {
-      surfaces.f32.set(normalize(transformVector(map, readVec3(normals, vertex)), [0, 0, 0]), at + vertex);
+    const { f32 } = surfaces;
+    const zero: Vec3 = [0, 0, 0];
+    for (let word = 0; word < normals.length; word += 3) {
+      const normal = normalize(transformVector(map, readVec3(normals, word)), zero);
+      f32[at + word] = normal[0];
+      f32[at + word + 1] = normal[1];
+      f32[at + word + 2] = normal[2];
     }
   }
 }

@@ -39,8 +39,26 @@ interface Range {
   isInteger: boolean;
 }
 
+function firstAbove(values: Uint32Array, max: number): number {
+  let index = 0;
+  const { length } = values;
+  while (
+    index + 3 < length &&
+    values[index] <= max &&
+    values[index + 1] <= max &&
+    values[index + 2] <= max &&
+    values[index + 3] <= max
+  )
+    index += 4;
+  while (index < length && values[index] <= max) index++;
+  return index < length ? index : -1;
+}
+
 /** Returns the index of the first value that is not a number in the range, or -1 if there is none. */
 export function firstOutside(values: ArrayLike<unknown>, { min, max, isInteger }: Range): number {
+  if (values instanceof Uint8Array && min <= 0 && max >= 255) return -1;
+  // Indices get a loop of their own, because a loop that meets several kinds of array is slower.
+  if (values instanceof Uint32Array && min <= 0) return firstAbove(values, max);
   for (let index = 0; index < values.length; index++) {
     const value = values[index];
     if (!(typeof value === 'number' && value >= min && value <= max)) return index;
