@@ -24,6 +24,7 @@ const ON_EVERY_STACK = [
   'both/contains',
   'gpu/gallery',
   'gpu/images',
+  'gpu/split-geometry',
   'test/stacks/',
 ];
 

@@ -27,13 +27,13 @@ fn levelSurface(structure: AccelStructure, reference: u32) -> Surface {
   let record = reference >> KIND_BITS;
   let at = structure.geometryBase + record;
   let base = structure.surfaceBase;
-  let part = base + geometry[at].w;
+  let part = base + geometryRow(at).w;
   var point = shapeSurface(at, reference, hit.local);
   point.normal = select(point.normal, -point.normal, surfaces[part + PART_FLIPPED] != 0u);
   var surface = Surface(point, point.normal, surfaces[part + PART_OBJECT], 0u, surfaces[part + PART_MATERIAL]);
   if ((reference & KIND_MASK) != TRIANGLE_KIND) { return surface; }
 
-  surface.primitive = geometry[at + 2u].w;
+  surface.primitive = geometryRow(at + 2u).w;
 #if ${hasAttributes}
   let corners = verticesAt(base, part, record);
   let normals = surfaces[part + PART_NORMALS];
@@ -61,7 +61,7 @@ fn hitSurface() -> Surface {
 #if ${hasInstances}
   var structure = tlasStructure();
   let at = structure.geometryBase + (hit.reference >> KIND_BITS);
-  let part = structure.surfaceBase + geometry[at].w;
+  let part = structure.surfaceBase + geometryRow(at).w;
   let isInstance = (hit.reference & KIND_MASK) == INSTANCE_KIND;
   if (isInstance) { structure = instanceBlas(at); }
   let inner = levelSurface(structure, select(hit.reference, innerReference, isInstance));

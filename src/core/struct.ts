@@ -56,12 +56,12 @@ export class Struct<Shape extends Fields> {
     return `struct ${this.name} { ${members.join(', ')} }`;
   }
 
-  /** Returns a WGSL expression that reads the struct from `rows`, an array of vec4u, starting at the index `at`. */
-  reader(rows: string, at: string): string {
+  /** Returns a WGSL expression that reads the struct from row `at` on. The function `readRow` gives one vec4u. */
+  reader(readRow: string, at: string): string {
     const members = Object.entries(this.fields).map(([field, type]) => {
       if (typeof type !== 'string') throw new TypeError(`${this.name}.${field} is nested`);
       const offset = this.offsets[field];
-      return `bitcast<${type}>(${rows}[${at} + ${offset >> 2}u].${'xyzw'.slice(offset % 4, (offset % 4) + SCALARS[type].words)})`;
+      return `bitcast<${type}>(${readRow}(${at} + ${offset >> 2}u).${'xyzw'.slice(offset % 4, (offset % 4) + SCALARS[type].words)})`;
     });
     return `${this.name}(${members.join(', ')})`;
   }

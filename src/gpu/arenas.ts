@@ -6,8 +6,8 @@ import { isEmptyBox } from '../core/math/box.js';
 import type { Values } from '../core/struct.js';
 import { wordsOf } from '../core/words.js';
 import { ACCELERATORS } from '../geometry/accel/registry.js';
-import type { AccelLevel, World } from '../geometry/world.js';
-import { RENDER_SPACE, SCENE, STRUCTURE } from './layout.js';
+import type { AccelLevel, PackedWorld, World } from '../geometry/world.js';
+import { BINDING_ALIGNMENT, RENDER_SPACE, SCENE, STRUCTURE } from './layout.js';
 
 export const ARENA_NAMES = ['geometry', 'nodes', 'references', 'surfaces'] as const;
 export type ArenaName = (typeof ARENA_NAMES)[number];
@@ -26,6 +26,13 @@ class Arena {
 }
 
 export type WorldLayout = Record<ArenaName, Arena> & { uniform: Uint32Array<ArrayBuffer> };
+
+/** The size of the geometry arena, which is known before any structure is built. */
+export const geometryWords = ({ tlas, blases }: PackedWorld): number =>
+  (tlas.bounded.length > 0 ? blases : []).reduce(
+    (sum, { geometry }) => sum + STRUCTURE.words + geometry.u32.length,
+    tlas.geometry.u32.length,
+  );
 
 export function layOut({ tlas, blases }: World): WorldLayout {
   const [geometry, nodes, references, surfaces] = ARENA_NAMES.map(() => new Arena());
@@ -70,19 +77,27 @@ export function layOut({ tlas, blases }: World): WorldLayout {
 export const layoutBytes = (layout: WorldLayout): number =>
   ARENA_NAMES.reduce((sum, name) => sum + 4 * layout[name].words, 0);
 
-export const bindingLimit = ({ limits }: GPUDevice): number =>
-  Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize);
+/** The most bytes that one binding reaches. It is a valid offset too, so that a second binding can start there. */
+export function bindingLimit({ limits }: GPUDevice): number {
+  const bytes = Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize);
+  return bytes - (bytes % BINDING_ALIGNMENT);
+}
+
+/** A kernel has one storage binding to spare under WebGPU's default limits. The largest arena, the geometry, gets it. */
+export const arenaLimit = (name: ArenaName | 'materials', device: GPUDevice): number =>
+  Math.min(bindingLimit(device) * (name === 'geometry' ? 2 : 1), device.limits.maxBufferSize);
 
 /** Throws `scene-too-large` if the device cannot bind a buffer of this size. */
 export function checkFits(name: ArenaName | 'materials', words: number, device: GPUDevice): void {
-  if (4 * words <= bindingLimit(device)) return;
+  const limit = arenaLimit(name, device);
+  if (4 * words <= limit) return;
   const smaller =
     name === 'nodes' || name === 'references'
       ? 'another accelerator or a smaller build.memoryBudget'
       : 'instances for repeated meshes, or a coarser mesh';
   throw new CellwalkError(
     'scene-too-large',
-    `The scene's ${name} take ${formatBytes(4 * words)}, and this device binds at most ${formatBytes(bindingLimit(device))}. ` +
+    `The scene's ${name} take ${formatBytes(4 * words)}, and this device has room for at most ${formatBytes(limit)}. ` +
       `Try ${smaller}; a device with higher maxStorageBufferBindingSize and maxBufferSize; or backend "cpu".`,
   );
 }

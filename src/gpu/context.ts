@@ -2,6 +2,7 @@ import { CellwalkError, messageOf } from '../core/errors.js';
 import { DeviceQueue } from './device-queue.js';
 import { COMPUTE_STAGE } from './layout.js';
 import { codeOf, type Source } from './wgsl/source.js';
+import type { SceneTraits } from './wgsl/traits.js';
 
 /** The WebGPU adapter that a tracer runs on. */
 export interface AdapterInfo {
@@ -23,7 +24,8 @@ const contexts = new WeakMap<GPUDevice, GpuContext>();
 export class GpuContext {
   readonly adapter: AdapterInfo;
   readonly queue: DeviceQueue;
-  readonly sceneLayout: GPUBindGroupLayout;
+  /** The layouts of a scene's bindings, with the geometry in one and in two. */
+  private readonly sceneLayouts: GPUBindGroupLayout[];
   private loss?: GPUDeviceLostInfo;
   private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
 
@@ -36,10 +38,12 @@ export class GpuContext {
   private constructor(readonly device: GPUDevice) {
     this.adapter = describeAdapter((device as Partial<GPUDevice>).adapterInfo);
     this.queue = new DeviceQueue(device.queue);
-    this.sceneLayout = this.layoutOf('scene', [
-      'uniform',
-      ...new Array<GPUBufferBindingType>(4).fill('read-only-storage'),
-    ]);
+    this.sceneLayouts = [4, 5].map((count) =>
+      this.layoutOf('scene', [
+        'uniform',
+        ...new Array<GPUBufferBindingType>(count).fill('read-only-storage'),
+      ]),
+    );
     void device.lost.then((loss) => (this.loss = loss));
   }
 
@@ -53,6 +57,10 @@ export class GpuContext {
         'device-lost',
         `The GPU device was lost: ${this.loss.message || this.loss.reason}`,
       );
+  }
+
+  sceneLayout({ splitsGeometry }: SceneTraits): GPUBindGroupLayout {
+    return this.sceneLayouts[Number(splitsGeometry)];
   }
 
   /** Each binding is given by the type of its buffer, or by the rest of its entry. */

@@ -1,7 +1,7 @@
 // Runs a kernel as a series of short dispatches.
 import type { NumberRange } from '../core/math/interval.js';
 import type { Task } from '../core/task.js';
-import { DISPATCH, UNIFORM_ALIGNMENT } from './layout.js';
+import { DISPATCH, BINDING_ALIGNMENT } from './layout.js';
 import { Schedule, type Dispatch } from './pacer.js';
 import type { GpuSceneBuffers, Kernel } from './scene-buffers.js';
 import type { GpuTimer } from './timer.js';
@@ -71,7 +71,7 @@ function batchEncoder(
     pass.setBindGroup(0, sceneBuffers.bindGroup);
     if (appearance) pass.setBindGroup(2, appearance);
     dispatches.forEach((dispatch, slot) => {
-      const offset = slot * UNIFORM_ALIGNMENT;
+      const offset = slot * BINDING_ALIGNMENT;
       const words = DISPATCH.pack({
         ...dispatch,
         blocks: Math.floor(job.workgroups / dispatch.blockSize),

@@ -159,7 +159,7 @@ export async function gpuSceneOf(
   return {
     device,
     bindGroup,
-    bindGroupLayout: context.sceneLayout,
+    bindGroupLayout: context.sceneLayout(traits),
     encodeIntersect,
     encodeOccluded,
     wgsl: (group = 0) =>

@@ -5,8 +5,8 @@ import { Struct } from '../core/struct.js';
 /** A workgroup renders one square tile of pixels, or answers a query for the same number of rays. */
 export const TILE_SIDE = 8;
 export const WORKGROUP_SIZE = TILE_SIDE ** 2;
-/** WebGPU's default alignment for the offset of a uniform binding, in bytes. */
-export const UNIFORM_ALIGNMENT = 256;
+/** WebGPU's default alignment for the offset of a binding, in bytes. */
+export const BINDING_ALIGNMENT = 256;
 
 /** The header of the TLAS or of one BLAS. Each base is an offset into a buffer, counted in that buffer's elements. */
 export const STRUCTURE = new Struct('AccelStructure', {

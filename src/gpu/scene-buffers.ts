@@ -1,8 +1,16 @@
 import type { World } from '../geometry/world.js';
-import { ARENA_NAMES, bindingLimit, checkFits, layOut, type ArenaName, type WorldLayout } from './arenas.js';
+import {
+  ARENA_NAMES,
+  arenaLimit,
+  bindingLimit,
+  checkFits,
+  layOut,
+  type ArenaName,
+  type WorldLayout,
+} from './arenas.js';
 import { BufferPool } from './buffer-pool.js';
 import type { GpuContext } from './context.js';
-import { UNIFORM_ALIGNMENT, USAGE } from './layout.js';
+import { BINDING_ALIGNMENT, USAGE } from './layout.js';
 import { BATCH_DISPATCHES, Pacer } from './pacer.js';
 import { loadShapeShaders } from './wgsl/scene.js';
 import type { Source } from './wgsl/source.js';
@@ -48,7 +56,7 @@ export function pipelineOf(
   ];
   if (spec.counters) bindings.push('storage');
   const layouts = () => [
-    context.sceneLayout,
+    context.sceneLayout(traits),
     context.layoutOf('job', bindings),
     ...(spec.appearanceLayout ? [spec.appearanceLayout(context)] : []),
   ];
@@ -103,10 +111,10 @@ export class GpuSceneBuffers {
     earlier?: GpuSceneBuffers,
   ) {
     const { device } = context;
-    this.traits = traitsOf(world, world.tlas.accel.name);
+    this.traits = traitsOf(world, world.tlas.accel.name, device);
     this.bufferPool = earlier?.bufferPool ?? new BufferPool(context);
     if (earlier) [this.buffers, earlier.buffers] = [earlier.buffers, this.buffers];
-    this.dispatchUniforms = this.uniform('dispatches', BATCH_DISPATCHES * UNIFORM_ALIGNMENT);
+    this.dispatchUniforms = this.uniform('dispatches', BATCH_DISPATCHES * BINDING_ALIGNMENT);
 
     const spare = earlier ? GROWN_SPARE_FRACTION : world.blases.length > 0 ? SPARE_FRACTION : 0;
     const arenas = ARENA_NAMES.map((name) => {
@@ -114,7 +122,7 @@ export class GpuSceneBuffers {
       const kept = this.bufferFor(name, layout);
       if (!kept) this.buffers.get(name)?.destroy();
       const elements = Math.max(Math.ceil((4 * words * (1 + spare)) / MIN_BYTES), 1);
-      const size = Math.min(MIN_BYTES * elements, bindingLimit(device));
+      const size = Math.min(MIN_BYTES * elements, arenaLimit(name, device));
       const buffer = kept ?? context.buffer(name, size, USAGE.STORAGE | USAGE.COPY_DST);
       this.buffers.set(name, buffer);
       for (const [start, run] of runs) {
@@ -124,11 +132,15 @@ export class GpuSceneBuffers {
       }
       return buffer;
     });
-    this.bindGroup = context.bindGroup(
-      'scene',
-      context.sceneLayout,
-      [this.constant('scene', layout.uniform), ...arenas].map((buffer) => ({ buffer })),
-    );
+    const reach = bindingLimit(device);
+    const bindings = [this.constant('scene', layout.uniform), ...arenas].map((buffer) => ({
+      buffer,
+      size: Math.min(buffer.size, reach),
+    }));
+    this.bindGroup = context.bindGroup('scene', context.sceneLayout(this.traits), [
+      ...bindings,
+      ...(this.traits.splitsGeometry ? [{ buffer: arenas[0], offset: reach }] : []),
+    ]);
   }
 
   /** True after `destroy`, and after a later upload has taken the buffers over. */

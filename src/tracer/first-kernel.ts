@@ -32,7 +32,7 @@ export function compileAhead(
   const compile = async () => {
     const { packed } = unbuilt;
     const kernel = await firstKernel(unbuilt, context);
-    const traits = traitsOf(worldOf(packed, levelsOf(packed)), nameFor(packed.tlas, spec));
+    const traits = traitsOf(worldOf(packed, levelsOf(packed)), nameFor(packed.tlas, spec), context.device);
     await loadShapeShaders(traits);
     if (kernel) await pipelineOf(context, traits, kernel);
   };

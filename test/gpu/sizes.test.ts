@@ -67,13 +67,13 @@ test(`an image of ${SIDE} × ${SIDE} is complete, and passes through the device 
 
 test('a scene too large for the device is refused before any upload', async () => {
   const uploads = intercept(GPUDevice.prototype, 'createBuffer', (create, descriptor) => create(descriptor));
-  const indices = new Uint32Array(3 * 3_000_000).map((_, corner) => corner % 3);
+  const indices = new Uint32Array(3 * 5_600_000).map((_, corner) => corner % 3);
   await expect(
     tracerFor({ objects: [{ type: 'mesh', positions: [0, 0, 0, 1, 0, 0, 0, 1, 0], indices }] }),
   ).rejects.toMatchObject({
     code: 'scene-too-large',
     message: expect.stringMatching(
-      /137\.3 MiB, and this device binds at most 128\.0 MiB\. Try instances.*backend "cpu"/,
+      /256\.3 MiB, and this device has room for at most 256\.0 MiB\. Try instances.*backend "cpu"/,
     ),
   });
   expect(uploads).not.toHaveBeenCalled();

@@ -37,7 +37,7 @@ export async function pathKernels(tracer, { settings, appearance }, code, entryP
     ...integratorSource(sceneBuffers.traits, renderJob(settings, appearance.features)),
     ...generated('test', [code]),
   ];
-  const layouts = [context.sceneLayout, layout, appearanceLayout(context)];
+  const layouts = [context.sceneLayout(sceneBuffers.traits), layout, appearanceLayout(context)];
   const pipelines = [];
   for (const entryPoint of entryPoints) {
     const entry = [

@@ -28,7 +28,7 @@ fn firstMiss(sky: vec3f) {
 
 #if ${cutouts}
 fn partMaterial(structure: AccelStructure, reference: u32) -> u32 {
-  return surfaces[structure.surfaceBase + geometry[structure.geometryBase + (reference >> KIND_BITS)].w + PART_MATERIAL];
+  return surfaces[structure.surfaceBase + geometryRow(structure.geometryBase + (reference >> KIND_BITS)).w + PART_MATERIAL];
 }
 
 // The traversal calls this for each new hit of a shadow ray.

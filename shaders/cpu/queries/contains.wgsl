@@ -12,7 +12,7 @@ fn aimUpFrom(point: vec3f) {
 
 // Returns 0 for a primitive that encloses nothing.
 fn solidIdOf(structure: AccelStructure, reference: u32) -> u32 {
-  return surfaces[structure.surfaceBase + geometry[structure.geometryBase + (reference >> KIND_BITS)].w + PART_SOLID_ID];
+  return surfaces[structure.surfaceBase + geometryRow(structure.geometryBase + (reference >> KIND_BITS)).w + PART_SOLID_ID];
 }
 
 #if ${hasBounded}

@@ -24,7 +24,7 @@ fn hitAttributes() -> SurfaceAttributes {
   if ((reference & KIND_MASK) != TRIANGLE_KIND) { return attributes; }
 
   let base = structure.surfaceBase;
-  let part = base + geometry[at].w;
+  let part = base + geometryRow(at).w;
   let vertices = verticesAt(base, part, reference >> KIND_BITS);
   let uvs = surfaces[part + PART_UVS];
   if (uvs != 0u) {

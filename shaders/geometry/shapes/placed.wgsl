@@ -17,7 +17,7 @@ fn placedRows(at: u32) -> mat3x3f {
 }
 
 fn placedParameters(at: u32) -> vec3f {
-  return bitcast<vec3f>(vec3u(geometry[at + 1u].w, geometry[at + 2u].w, geometry[at + 3u].w));
+  return bitcast<vec3f>(vec3u(geometryRow(at + 1u).w, geometryRow(at + 2u).w, geometryRow(at + 3u).w));
 }
 
 // The largest component of the local direction is scaled to 1 or -1.

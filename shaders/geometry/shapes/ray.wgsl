@@ -87,5 +87,5 @@ fn recordHit(t: f32, reference: u32, local: vec3f) -> bool {
 
 // Reads one row of the geometry buffer. The buffer is declared as integers, because a GPU may flush an integer to zero
 // when it is loaded as a float.
-fn geometryFloats(at: u32) -> vec4f { return bitcast<vec4f>(geometry[at]); }
-fn geometryVector(at: u32) -> vec3f { return bitcast<vec3f>(geometry[at].xyz); }
+fn geometryFloats(at: u32) -> vec4f { return bitcast<vec4f>(geometryRow(at)); }
+fn geometryVector(at: u32) -> vec3f { return bitcast<vec3f>(geometryRow(at).xyz); }

@@ -73,6 +73,7 @@ export function sceneSource(
   const testedKinds = boundedKinds(traits) | (sharesUnboundedTests ? traits.unboundedKinds : 0);
   const switches = {
     ...sceneSwitches(traits),
+    splitsGeometry: traits.splitsGeometry,
     group,
     counting,
     trueNormals,
@@ -102,7 +103,7 @@ export function sceneSource(
   ];
   const blasReader = () =>
     generated('BLAS reader', [
-      `fn readStructure(blas: u32) -> AccelStructure { return ${STRUCTURE.reader('geometry', `${STRUCTURE.words / 4}u * blas`)}; }`,
+      `fn readStructure(blas: u32) -> AccelStructure { return ${STRUCTURE.reader('geometryRow', `${STRUCTURE.words / 4}u * blas`)}; }`,
     ]);
   return [
     ...generated('constants', [

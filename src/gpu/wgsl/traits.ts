@@ -2,6 +2,7 @@ import type { AcceleratorName } from '../../geometry/accel/registry.js';
 import { implicit } from '../../geometry/shapes/implicit.js';
 import { INSTANCE_KIND, KINDS } from '../../geometry/shapes/registry.js';
 import type { PackedWorld } from '../../geometry/world.js';
+import { bindingLimit, geometryWords } from '../arenas.js';
 
 /** Everything about a scene that its kernels are specialised for. Scenes with equal traits share their pipelines. */
 export interface SceneTraits {
@@ -13,10 +14,13 @@ export interface SceneTraits {
   operandKinds: number;
   formulas: number[][];
   hasAttributes: boolean;
+  /** Whether the geometry is too large for one binding, and so takes two. */
+  splitsGeometry: boolean;
 }
 
 /** The traits do not depend on how the structure turns out, so a kernel can compile while the structure builds. */
-export function traitsOf({ tlas, blases, formulas }: PackedWorld, accelerator: AcceleratorName): SceneTraits {
+export function traitsOf(world: PackedWorld, accelerator: AcceleratorName, device?: GPUDevice): SceneTraits {
+  const { tlas, blases, formulas } = world;
   const levels = [tlas, ...((tlas.boundedKinds >> INSTANCE_KIND) & 1 ? blases : [])];
   const operandKinds = levels.reduce((kinds, level) => kinds | level.operandKinds, 0);
   return {
@@ -27,6 +31,7 @@ export function traitsOf({ tlas, blases, formulas }: PackedWorld, accelerator: A
     operandKinds,
     formulas: (operandKinds >> KINDS.indexOf(implicit)) & 1 ? formulas : [],
     hasAttributes: levels.some((level) => level.hasAttributes),
+    splitsGeometry: device !== undefined && 4 * geometryWords(world) > bindingLimit(device),
   };
 }
 
