@@ -61,7 +61,7 @@ function project(
   sweep: SweepJournal | undefined,
   more: TestProjectInlineConfiguration['test'],
 ): TestProjectInlineConfiguration {
-  const testTimeout = sweep || name === 'bench' ? HOUR_MS : 240_000;
+  const testTimeout = sweep || name.startsWith('bench') ? HOUR_MS : 240_000;
   const setupFiles = [more?.setupFiles ?? [], sweep ? ['test/support/resume-sweep.ts'] : []].flat();
   const provide = { sweep: sweep !== undefined, passedEarlier: sweep?.passedEarlier, ...more?.provide };
   return { extends: true, test: { name, include, testTimeout, ...more, provide, setupFiles } };
@@ -122,6 +122,13 @@ function stackProjects(): TestProjectInlineConfiguration[] {
     inProcess('deno', include, undefined, onStack('deno')),
     inBrowser('firefox', include, undefined, 'firefox', onStack('firefox')),
     project('stacks-e2e', ['test/stacks/e2e/*.test.ts'], undefined, { globalSetup: ['test/e2e/build.ts'] }),
+    inProcess('bench-lavapipe', ['test/bench/**/*.bench.ts'], undefined, {
+      ...onStack('dawn', 'test/stacks/dawn-globals.ts', 'test/stacks/bench-globals.ts'),
+      // The other path tracer needs a page, and loading needs no GPU.
+      exclude: ['test/bench/{paths,loading}.bench.ts'],
+      // Node runs the built package as it is, as it would for a user.
+      server: { deps: { external: [/\/dist\//] } },
+    }),
   ];
 }
 

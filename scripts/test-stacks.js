@@ -16,6 +16,7 @@ const RUNTIMES = {
   deno: [DENO, ...DENO_ARGS],
   firefox: [process.execPath],
   'stacks-e2e': [process.execPath],
+  'bench-lavapipe': [process.execPath],
 };
 
 const ON_EVERY_STACK = [
@@ -36,7 +37,9 @@ const selectionOf = (project) =>
       [...ON_EVERY_STACK, '--testNamePattern', '^(?!.*(has no NaN|converges))'];
 
 const args = process.argv.slice(2);
-const waiting = Object.hasOwn(RUNTIMES, args[0]) ? [args.shift()] : Object.keys(RUNTIMES);
+const waiting = Object.hasOwn(RUNTIMES, args[0])
+  ? [args.shift()]
+  : Object.keys(RUNTIMES).filter((project) => !project.startsWith('bench'));
 const vitest = [pathOf('node_modules/vitest/vitest.mjs'), 'run', ...args];
 // A file that the arguments name need not belong to every project.
 if (args.length > 0 && waiting.length > 1) vitest.push('--passWithNoTests');

@@ -29,7 +29,8 @@ export function meshBvhOnCpu(bvh, rays) {
  * as much as a tracer does: 32 bytes per ray for the nearest hit, or 4 for any hit.
  */
 export async function meshBvhOnGpu(bvh, device, count) {
-  const renderer = new WebGPURenderer({ device });
+  // Nothing is drawn, and Node has no canvas, so the renderer gets an empty stand-in.
+  const renderer = new WebGPURenderer({ device, canvas: { style: {} } });
   await renderer.init();
   const mesh = new Mesh(bvh.geometry);
   mesh.geometry.boundsTree = bvh;
