@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { playwright } from '@vitest/browser-playwright';
 import { defineConfig, type TestProjectInlineConfiguration, type ViteUserConfig } from 'vitest/config';
 import manifest from './package.json' with { type: 'json' };
+import { assemblyScriptPlugin } from './scripts/assemblyscript-plugin.js';
 import {
   dracoWithoutNode,
   importsAsConstants,
@@ -164,7 +165,7 @@ function testConfig(isSweep: boolean): ViteUserConfig['test'] {
 export default defineConfig(({ mode }) => ({
   // The built site works from any path.
   base: './',
-  plugins: [scriptPlugin(), dracoWithoutNode, wgslWithoutComments],
+  plugins: [scriptPlugin(), assemblyScriptPlugin, dracoWithoutNode, wgslWithoutComments],
   build: mode === 'library' ? library : site,
   test: process.env.VITEST ? testConfig(mode === 'sweep') : undefined,
 }));

@@ -1,6 +1,7 @@
 // The plugins that vite.config.ts uses for the builds and the tests.
 import { readFileSync } from 'node:fs';
 import { build, type Plugin, type Rolldown } from 'vite';
+import { assemblyScriptPlugin } from './assemblyscript-plugin.js';
 
 const QUERY = '?script';
 
@@ -43,7 +44,7 @@ export function scriptPlugin(): Plugin {
         configFile: false,
         logLevel: 'warn',
         publicDir: false,
-        plugins: [staticImports, withoutWgsl],
+        plugins: [staticImports, withoutWgsl, assemblyScriptPlugin],
         build: { write: false, lib, target: 'es2022', rolldownOptions: { output: keepConstants } },
       })) as Rolldown.RolldownOutput[];
       for (const module of output[0].moduleIds)

@@ -1,7 +1,11 @@
+import { onDemand } from '../core/on-demand.js';
+import type { SimdTraverser } from '../geometry/accel/bvh4/simd-traverser.js';
 import { traverserOf } from '../geometry/accel/traversals.js';
 import { PrimitiveTester } from '../geometry/accel/traverse.js';
 import { NO_HIT, Ray } from '../geometry/shapes/ray.js';
 import type { AccelLevel, World } from '../geometry/world.js';
+
+const loadSimd = onDemand(() => import('../geometry/accel/bvh4/simd-traverser.js'));
 
 function levelTraverser({ geometry, accel }: AccelLevel): (ray: Ray) => void {
   return traverserOf(accel, new PrimitiveTester(geometry.f32, accel.structure.references));
@@ -13,10 +17,20 @@ export class SceneTraverser {
   private readonly traverse: (ray: Ray) => void;
   private readonly unbounded: PrimitiveTester;
 
-  constructor(readonly world: World) {
+  /** Without `simd`, all of the traversal runs in TypeScript. */
+  constructor(
+    readonly world: World,
+    private readonly simd?: SimdTraverser,
+  ) {
     this.traverse = levelTraverser(world.tlas);
     this.unbounded = new PrimitiveTester(world.tlas.geometry.f32, world.tlas.unbounded);
     this.ray.blases = { ray: new Ray(), traversers: world.blases.map(levelTraverser) };
+  }
+
+  /** Returns a traverser that uses WebAssembly where it can. */
+  static async open(world: World): Promise<SceneTraverser> {
+    const isWide = world.tlas.accel.name === 'bvh4';
+    return new SceneTraverser(world, isWide ? await (await loadSimd()).SimdTraverser.open(world) : undefined);
   }
 
   /**
@@ -33,7 +47,7 @@ export class SceneTraverser {
       ray.prepare();
       if (this.unbounded.test(ray, 0, length)) return true;
     }
-    this.traverse(ray);
+    if (!this.simd?.traverse(ray)) this.traverse(ray);
     return ray.reference !== NO_HIT;
   }
 }

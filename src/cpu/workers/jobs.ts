@@ -100,7 +100,8 @@ export class Jobs {
 
   private *traverserOf(world: World): Coroutine<SceneTraverser> {
     const traverser =
-      this.traversers.get(world) ?? new (yield* awaited(loadTraverser())).SceneTraverser(world);
+      this.traversers.get(world) ??
+      (yield* awaited(loadTraverser().then(({ SceneTraverser }) => SceneTraverser.open(world))));
     this.traversers.set(world, traverser);
     return traverser;
   }

@@ -36,6 +36,10 @@ export class PrimitiveTester implements LeafTester {
   }
 }
 
+/** Returns how far from the box's centre, on any axis, an origin may lie without being moved. */
+export const nearZoneOf = (box: Box): number =>
+  (NEAR_ZONE / 2) * fastMax(fastMax(box[3] - box[0], box[4] - box[1]), box[5] - box[2]);
+
 /**
  * Moves a distant origin along its ray to the point nearest the box's centre, and returns the change in t.
  * Rounding errors then scale with the scene, and not with the distance to it.
@@ -44,7 +48,7 @@ export function approachBox(origin: Float64Array, direction: Float64Array, box: 
   const x = (box[0] + box[3]) / 2 - origin[0];
   const y = (box[1] + box[4]) / 2 - origin[1];
   const z = (box[2] + box[5]) / 2 - origin[2];
-  const zone = (NEAR_ZONE / 2) * fastMax(fastMax(box[3] - box[0], box[4] - box[1]), box[5] - box[2]);
+  const zone = nearZoneOf(box);
   if (!(Math.abs(x) > zone || Math.abs(y) > zone || Math.abs(z) > zone)) return 0;
   const dx = direction[0];
   const dy = direction[1];

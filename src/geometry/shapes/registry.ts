@@ -42,5 +42,6 @@ for (const shape of [...PRIMITIVES, ...FIELDS]) {
 }
 
 export const TRIANGLE_KIND = 0;
+export const SPHERE_KIND = KINDS.indexOf(sphere);
 export const COMPOUND_KIND = PRIMITIVES.length;
 export const INSTANCE_KIND = KINDS.indexOf(instance);

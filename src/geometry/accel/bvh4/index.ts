@@ -15,7 +15,7 @@ export const bvh4: Accelerator<typeof bvh4Options> = {
   shaderConstants: BVH,
   nodeWords: 4,
   stepBytes: 4 * (LINKS + WIDTH),
-  builder: onDemand(async () => (await import('./collapse.js')).buildByCollapsing),
+  builder: onDemand(async () => (await import('./build.js')).buildBvh4),
 
   *refit(structure, primitives) {
     return yield* (yield* awaited(loadRefit())).refitBvh4(structure, primitives);

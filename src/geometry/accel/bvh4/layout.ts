@@ -13,6 +13,8 @@
 //
 // Node 0 is the root, even if it has only one child. Nothing links to it, so a link of 0 means "no child". Such slots
 // come last. Their boxes are inside out, from FAR to -FAR, so that no ray meets them.
+//
+// The AssemblyScript in assembly/ imports this file too, so it must be valid in both languages.
 
 export const WIDTH = 4;
 export const NODE_WORDS = 32;
@@ -22,4 +24,6 @@ export const LINKS = 24;
 export const MAX_DEPTH = 32;
 
 /** Returns the offset in a node of the row for one number of a `Box`: 0 to 2 are the low sides, and 3 to 5 the high. */
-export const rowOfSide = (side: number): number => (side < 3 ? 8 * side : 8 * side - 20);
+export function rowOfSide(side: number): number {
+  return side < 3 ? 8 * side : 8 * side - 20;
+}

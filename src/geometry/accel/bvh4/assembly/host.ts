@@ -1,0 +1,13 @@
+// What the WebAssembly modules import. ../wasm.ts passes the constants, so that each is defined only once.
+
+export declare const F32_EPSILON: f32;
+export declare const RAY_PADDING: f32;
+export declare const MIN_SLOPE: f64;
+export declare const FAR: f64;
+
+/** Copies a node that no ray has visited before into this memory. `slot` is the address of its link. */
+export declare function loadNode(level: usize, slot: usize): void;
+/** Tests a primitive that has no test in WebAssembly. Returns whether the ray has a new nearest hit. */
+export declare function intersectShape(level: usize, ray: usize, reference: u32): bool;
+/** Tells whether the ray's hit ends an any-hit ray. */
+export declare function isHitOpaque(ray: usize): bool;
