@@ -29,8 +29,10 @@ export class SceneTraverser {
 
   /** Returns a traverser that uses WebAssembly where it can. */
   static async open(world: World): Promise<SceneTraverser> {
-    const isWide = world.tlas.accel.name === 'bvh4';
-    return new SceneTraverser(world, isWide ? await (await loadSimd()).SimdTraverser.open(world) : undefined);
+    if (world.tlas.accel.name !== 'bvh4') return new SceneTraverser(world);
+    // Without its WebAssembly, as when the download fails, a traverser is slower but just as right.
+    const simd = await loadSimd().catch(() => undefined);
+    return new SceneTraverser(world, await simd?.SimdTraverser.open(world));
   }
 
   /**

@@ -71,7 +71,7 @@ describe.each(STRUCTURES)('$label', ({ label, options }) => {
     ]);
     const levels = kind === 'object' ? 1 : 2;
     expect({ rebuilt, refitted }).toEqual(
-      label === 'bvh' ? { rebuilt: 0, refitted: levels } : { rebuilt: levels, refitted: 0 },
+      label.startsWith('bvh') ? { rebuilt: 0, refitted: levels } : { rebuilt: levels, refitted: 0 },
     );
     await tracer.validate();
     expect(

@@ -60,7 +60,7 @@ export interface QueryRequest {
 
 export class Jobs {
   private readonly slots = new Map<string | undefined, unknown>();
-  private readonly traversers = new WeakMap<World, SceneTraverser>();
+  private readonly traversers = new WeakMap<World, Promise<SceneTraverser>>();
 
   /** `queries` lists those that a request may ask for by name. */
   constructor(private readonly queries: readonly Query[] = []) {}
@@ -98,12 +98,15 @@ export class Jobs {
     return value ?? (this.slots.get(slot) as Value);
   }
 
-  private *traverserOf(world: World): Coroutine<SceneTraverser> {
-    const traverser =
-      this.traversers.get(world) ??
-      (yield* awaited(loadTraverser().then(({ SceneTraverser }) => SceneTraverser.open(world))));
-    this.traversers.set(world, traverser);
-    return traverser;
+  private traverserOf(world: World): Coroutine<SceneTraverser> {
+    const open = async () => {
+      const { SceneTraverser } = await loadTraverser();
+      // Another job may have come here while the code was loading.
+      const traverser = this.traversers.get(world) ?? SceneTraverser.open(world);
+      this.traversers.set(world, traverser);
+      return traverser;
+    };
+    return awaited(open());
   }
 }
 

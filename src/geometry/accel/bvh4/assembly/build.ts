@@ -85,15 +85,17 @@ function childAt(index: i32): Cell {
 function isLeaf(cell: Cell): bool {
   if (cell.count > leafSize) return false;
   let kinds = 0;
-  for (let index = 0; index < cell.count; index++)
-    kinds |= 1 << (load<i32>(cell.start + usize(index) * FRAGMENT_BYTES, 12) & KIND_MASK);
+  for (let index = 0; index < cell.count; index++) {
+    const reference = load<i32>(cell.start + usize(index) * FRAGMENT_BYTES, 12);
+    kinds |= 1 << (reference & KIND_MASK);
+  }
   return cell.count === 1 || (kinds & ~packetKinds) === 0;
 }
 
 function buildNode(cell: Cell): void {
   const node = nodesEnd;
   nodesEnd += NODE_BYTES;
-  if (cell.slot) store<u32>(cell.slot, ((u32(node - nodes)) / NODE_BYTES) << LINK_SHIFT);
+  if (cell.slot) store<u32>(cell.slot, (u32(node - nodes) / NODE_BYTES) << LINK_SHIFT);
   const childDepth = cell.depth + 1;
   depth = max(depth, childDepth);
 
@@ -117,7 +119,7 @@ function buildNode(cell: Cell): void {
     if (chosen < 0) break;
     if (mustQuarter) splitInHalves(childAt(chosen), childAt(children));
     else splitBySah(childAt(chosen), childAt(children), min(leafSize - 1, 2));
-    leaves |= ((i32(isLeaf(childAt(chosen)))) << chosen) | ((i32(isLeaf(childAt(children)))) << children);
+    leaves |= (i32(isLeaf(childAt(chosen))) << chosen) | (i32(isLeaf(childAt(children))) << children);
   }
 
   // The first child is pushed last, so it is built first.
@@ -134,7 +136,11 @@ function buildNode(cell: Cell): void {
     const padding = f32x4.splat(2 * RAY_PADDING * largestOf(f32x4.pmax(f32x4.neg(child.low), child.high)));
     storeBox(lane, f32x4.sub(child.low, padding), f32x4.add(child.high, padding));
     if ((leaves >> index) & 1) {
-      store<u32>(lane, ((u32((child.start - fragments) / FRAGMENT_BYTES)) << LINK_SHIFT) | child.count, 4 * LINKS);
+      store<u32>(
+        lane,
+        (u32((child.start - fragments) / FRAGMENT_BYTES) << LINK_SHIFT) | child.count,
+        4 * LINKS,
+      );
       finished += child.count;
     } else {
       child.depth = childDepth;
