@@ -31,7 +31,7 @@ export async function buildLevels(
   const accelerator = ACCELERATORS[spec.name];
   const total = levels.reduce((sum, level) => sum + level.bounded.length, 0);
   const threadsFor = ({ bounded }: PackedLevel) =>
-    accelerator.join ? Math.max(Math.floor(bounded.length / MIN_PER_THREAD), 1) : 1;
+    accelerator.joiner ? Math.max(Math.floor(bounded.length / MIN_PER_THREAD), 1) : 1;
   const wanted = Math.min(
     total / MIN_FOR_WORKER,
     levels.reduce((sum, level) => sum + threadsFor(level), 0),
@@ -56,9 +56,9 @@ export async function buildLevels(
       };
       parts[level][shard.index] = await executor.run('build', request, task, onProgress);
     });
+    const join = pieces.length > levels.length ? await accelerator.joiner?.() : undefined;
     return levels.map((level, index) => {
-      const structure =
-        parts[index].length > 1 && accelerator.join ? accelerator.join(parts[index]) : parts[index][0];
+      const structure = parts[index].length > 1 && join ? join(parts[index]) : parts[index][0];
       return { ...level, accel: { name: nameFor(level, spec), structure } };
     });
   });

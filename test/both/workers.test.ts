@@ -18,7 +18,7 @@ test.each(structuresFor({ gpu: ['bvh'], cpu: ['grid', 'octree', 'kdtree'] }, FAS
     const alone = await tracerFor(LARGE, { ...options, threads: 0 });
     expect(workers.started).toBe(0);
     const shared = await tracerFor(LARGE, { ...options, threads: 3 });
-    expect(workers.started).toBe(options.accelerator === 'grid' ? 1 : 3);
+    expect(workers.started).toBe(3);
     expect(shared.stats.warnings).toEqual([]);
     expect(shared.stats.nodes).toBe(alone.stats.nodes);
 

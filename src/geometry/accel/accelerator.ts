@@ -1,6 +1,6 @@
 // What every kind of acceleration structure has in common. Each kind has a folder here. Read its files in this
-// order: layout.ts (the node format), traversal.ts, options.ts (the build parameters), build.ts, and index.ts,
-// which describes the kind as an `Accelerator`.
+// order: layout.ts (the node format), traversal.ts, options.ts (the build parameters), build.ts, join.ts (for a
+// build on several threads), and index.ts, which describes the kind as an `Accelerator`.
 //
 // Three terms recur. A word is 32 bits. A reference is one word that identifies a primitive (see
 // shapes/reference.ts). A cell is the box of one node, whether it is a grid's voxel, a tree's region or a BVH's
@@ -28,7 +28,7 @@ export interface AccelStructure {
   floatParams: number[];
   /** The maximum number of entries on the stack of the CPU's traversal. */
   stackSize: number;
-  /** Set only on one shard of a parallel build: `SubtreeAssigner.roots`. */
+  /** Set only on one shard of a parallel build: what the kind's join.ts needs to link it to the others. */
   subtrees?: number[];
 }
 
@@ -84,12 +84,12 @@ export interface Accelerator<Options extends z.ZodMiniType = z.ZodMiniType> {
   readonly shortStack?: boolean;
   /** Loads the builder on demand, since a program seldom builds more than one kind. */
   builder(): Promise<Builder<z.output<Options>>>;
-  /** Joins the shards of a parallel build, given in order. A kind without it is built on one thread. */
-  join?(parts: AccelStructure[]): AccelStructure;
+  /** Loads what joins the shards of a parallel build, given in order. A kind without it is built on one thread. */
+  joiner?(): Promise<(parts: AccelStructure[]) => AccelStructure>;
   /** Returns a structure with the same topology, fitted to primitives that have moved. */
   refit?(structure: AccelStructure, primitives: Primitives): Coroutine<AccelStructure>;
 
-  /** Visits every cell once, parents first. Throws `invalid-structure` at a malformed node. */
+  /** Visits every cell once, depth first and parents first. Throws `invalid-structure` at a malformed node. */
   visitCells(structure: AccelStructure, visit: (cell: Cell) => void): void;
 }
 

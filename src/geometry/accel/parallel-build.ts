@@ -54,19 +54,37 @@ export function joinTrees(
   rootWords: number,
   rebaseLinks: LinkRebaser,
 ): AccelStructure {
+  const targets = parts[0].subtrees ?? [];
+  return concatenateShards(
+    parts,
+    ({ nodes: { length }, subtrees: roots = [] }, thread, nodes, nodeShift, referenceShift) => {
+      rebaseLinks(nodes.subarray(nodeShift, nodeShift + length), nodeShift, referenceShift);
+      for (let entry = 0; entry < roots.length; entry += 2) {
+        const root = nodeShift + roots[entry];
+        if (roots[entry + 1] === thread) nodes.copyWithin(targets[entry], root, root + rootWords);
+      }
+    },
+  );
+}
+
+/** Links a shard into the joined `nodes`, where it starts at `nodeShift`. Its references start at `referenceShift`. */
+type ShardLinker = (
+  part: AccelStructure,
+  thread: number,
+  nodes: Uint32Array<ArrayBuffer>,
+  nodeShift: number,
+  referenceShift: number,
+) => void;
+
+/** Concatenates the arrays of the shards, and calls `link` for each shard but the first. */
+export function concatenateShards(parts: AccelStructure[], link: ShardLinker): AccelStructure {
   const nodes = new Uint32Array(parts.reduce((sum, part) => sum + part.nodes.length, 0));
   const references = new Uint32Array(parts.reduce((sum, part) => sum + part.references.length, 0));
-  const targets = parts[0].subtrees ?? [];
   let [nodeShift, referenceShift] = [0, 0];
   parts.forEach((part, thread) => {
-    if (thread > 0) rebaseLinks(part.nodes, nodeShift, referenceShift);
     nodes.set(part.nodes, nodeShift);
     references.set(part.references, referenceShift);
-    const roots = part.subtrees ?? [];
-    for (let entry = 0; entry < roots.length; entry += 2) {
-      if (roots[entry + 1] === thread)
-        nodes.set(part.nodes.subarray(roots[entry], roots[entry] + rootWords), targets[entry]);
-    }
+    if (thread > 0) link(part, thread, nodes, nodeShift, referenceShift);
     nodeShift += part.nodes.length;
     referenceShift += part.references.length;
   });

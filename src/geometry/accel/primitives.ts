@@ -24,11 +24,12 @@ export class Primitives {
   readonly boxes: Float32Array;
   /** The union of `boxes`. */
   readonly bounds = emptyBox();
-  private readonly paddings: Float32Array;
+  /** The distance from each primitive within which a cell counts as touching it. */
+  readonly paddings: Float32Array;
   private readonly padded = emptyBox();
 
   private constructor(
-    private readonly geometry: Float32Array,
+    readonly geometry: Float32Array,
     readonly references: Uint32Array,
   ) {
     this.count = references.length;
@@ -88,25 +89,32 @@ export class Primitives {
   }
 
   private measureRange(first: number, end: number): void {
-    const { boxes, bounds } = this;
+    const { boxes, bounds, geometry, references } = this;
     const box = emptyBox();
-    for (let index = first; index < end; index++) {
-      const reference = this.references[index];
-      if (kindOf(reference) === TRIANGLE_KIND) triangleBox(this.geometry, recordOf(reference), box);
-      else PRIMITIVE_TYPES[kindOf(reference)].bounds(this.geometry, recordOf(reference), clearBox(box));
-      const padding = paddingOf(box, kindOf(reference));
-      this.paddings[index] = padding;
+    for (let index = first, at = 6 * first; index < end; index++, at += 6) {
+      const kind = kindOf(references[index]);
+      const record = recordOf(references[index]);
+      if (kind === TRIANGLE_KIND) triangleBox(geometry, record, boxes, at);
+      if (kind !== TRIANGLE_KIND || !isFarFromOrigin(boxes, at)) {
+        PRIMITIVE_TYPES[kind].bounds(geometry, record, clearBox(box));
+        const padding = (this.paddings[index] = paddingOf(box, kind));
+        for (let axis = 0; axis < 3; axis++) {
+          boxes[at + axis] = roundDown(box[axis] - padding);
+          boxes[at + axis + 3] = roundUp(box[axis + 3] + padding);
+        }
+      }
       for (let axis = 0; axis < 3; axis++) {
-        // Only a triangle can have no padding, and its coordinates are already exact in f32.
-        const low = (boxes[6 * index + axis] = padding > 0 ? roundDown(box[axis] - padding) : box[axis]);
-        const high = (boxes[6 * index + axis + 3] =
-          padding > 0 ? roundUp(box[axis + 3] + padding) : box[axis + 3]);
-        if (low < bounds[axis]) bounds[axis] = low;
-        if (high > bounds[axis + 3]) bounds[axis + 3] = high;
+        if (boxes[at + axis] < bounds[axis]) bounds[axis] = boxes[at + axis];
+        if (boxes[at + axis + 3] > bounds[axis + 3]) bounds[axis + 3] = boxes[at + axis + 3];
       }
     }
   }
 }
+
+/** A quick test that most triangles pass. If it holds, `paddingOf` would give a triangle with this box none. */
+const isFarFromOrigin = (boxes: Float32Array, at: number): boolean =>
+  Math.abs(boxes[at]) + Math.abs(boxes[at + 1]) + Math.abs(boxes[at + 2]) >
+  6 * (boxes[at + 3] - boxes[at] + (boxes[at + 4] - boxes[at + 1]) + (boxes[at + 5] - boxes[at + 2]));
 
 /**
  * The rounding error of an intersection test grows with the primitive's largest coordinate, but the ray padding

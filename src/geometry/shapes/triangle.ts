@@ -1,6 +1,6 @@
 // The triangle, with a conservative form of the watertight test of Woop, Benthin and Wald (2013). The WGSL twin derives
 // the error bounds, and proves that no ray passes between two triangles.
-import { includePoint, type Box } from '../../core/math/box.js';
+import { includePoint } from '../../core/math/box.js';
 import { F32_EPSILON } from '../../core/math/scalar.js';
 import {
   addScaled,
@@ -124,14 +124,16 @@ function intersectNearEdge(geometry: Float32Array, at: number, ray: Ray, referen
   ray.recordHit(t, reference, weights[0], weights[1], weights[2]);
 }
 
-/** Sets `out` to the triangle's bounds. */
-export function triangleBox(geometry: Float32Array, at: number, out: Box): void {
+/** Writes the triangle's bounds to `out` at offset `to`. */
+export function triangleBox(geometry: Float32Array, at: number, out: Float32Array, to: number): void {
   for (let axis = 0; axis < 3; axis++) {
-    const a = geometry[at + axis];
-    const b = geometry[at + axis + 4];
-    const c = geometry[at + axis + 8];
-    out[axis] = Math.min(a, b, c);
-    out[axis + 3] = Math.max(a, b, c);
+    // The comparisons select a row by arithmetic, since a processor could not predict them as branches.
+    const a = at + axis;
+    const step = +(geometry[a + 4] < geometry[a]) << 2;
+    const low = a + step;
+    const high = a + 4 - step;
+    out[to + axis] = geometry[low + (a + 8 - low) * +(geometry[a + 8] < geometry[low])];
+    out[to + axis + 3] = geometry[high + (a + 8 - high) * +(geometry[a + 8] > geometry[high])];
   }
 }
 

@@ -2,7 +2,6 @@ import { emptyBox } from '../../../core/math/box.js';
 import { onDemand } from '../../../core/on-demand.js';
 import { wordsOf } from '../../../core/words.js';
 import { createLinkChecker, invalidStructure, type Accelerator } from '../accelerator.js';
-import { joinTrees } from '../parallel-build.js';
 import { BVH, CHILD, NODE_WORDS } from './layout.js';
 import { bvhOptions } from './options.js';
 import { refitBvh } from './refit.js';
@@ -16,17 +15,8 @@ export const bvh: Accelerator<typeof bvhOptions> = {
   stepBytes: 4 * NODE_WORDS,
   shortStack: true,
   builder: onDemand(async () => (await import('./build.js')).buildBvh),
+  joiner: onDemand(async () => (await import('./join.js')).joinBvh),
   refit: refitBvh,
-
-  join: (parts) =>
-    // A subtree's root is just its link, since every thread has already written its box.
-    joinTrees(parts, 1, (nodes, nodeShift, referenceShift) => {
-      for (let at = CHILD.link; at < nodes.length; at += CHILD.words) {
-        if (nodes[at] !== 0)
-          nodes[at] +=
-            (nodes[at] & BVH.BVH_COUNT_BITS ? referenceShift : nodeShift / NODE_WORDS) << BVH.BVH_SHIFT;
-      }
-    }),
 
   visitCells({ nodes, stackSize }, visit) {
     const planes = wordsOf(nodes).f32;

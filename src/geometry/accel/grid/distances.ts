@@ -13,36 +13,54 @@ const MAX_DISTANCE = 255;
 export function* emptyDistances(starts: Uint32Array, counts: Int32Array): Coroutine<Uint8Array> {
   const [width, height, depth] = counts;
   const distances = new Uint8Array(width * height * depth);
-  for (let cell = 0; cell < distances.length; cell++)
-    distances[cell] = starts[cell] === starts[cell + 1] ? MAX_DISTANCE : 0;
-  // For each x, the minimum over the neighbouring rows already visited. An extra entry at each end avoids bounds
-  // checks.
-  const rowMinima = new Uint8Array(width + 2);
-
-  const sweepRow = (y: number, z: number) => {
-    const row = width * (y + height * z);
-    rowMinima.fill(MAX_DISTANCE);
-    const includeRow = (other: number) => {
-      for (let x = 0; x < width; x++)
-        if (distances[other + x] < rowMinima[x + 1]) rowMinima[x + 1] = distances[other + x];
-    };
-    if (y > 0) includeRow(row - width);
-    for (let nearY = Math.max(y - 1, 0); z > 0 && nearY <= Math.min(y + 1, height - 1); nearY++)
-      includeRow(width * (nearY + height * (z - 1)));
-    for (let x = 0, before = MAX_DISTANCE; x < width; x++) {
-      before = distances[row + x] = Math.min(
-        distances[row + x],
-        1 + Math.min(before, rowMinima[x], rowMinima[x + 1], rowMinima[x + 2]),
-      );
-    }
-  };
+  markEmpty(starts, distances);
+  // For each cell of a layer, the minimum of it and its two neighbours in x. A row at each end avoids bounds checks.
+  let [layer, previous] = [0, 1].map(() => new Uint8Array(width * (height + 2)));
   for (let sweep = 0; sweep < 2; sweep++) {
+    layer.fill(MAX_DISTANCE);
+    previous.fill(MAX_DISTANCE);
     for (let z = 0; z < depth; z++) {
-      for (let y = 0; y < height; y++) sweepRow(y, z);
-      yield (sweep + z / depth) / 2;
+      for (let y = 0; y < height; y++)
+        sweepRow(distances, width * (y + height * z), width, layer, previous, width * (y + 1));
+      [layer, previous] = [previous, layer];
+      if (z % 8 === 7) yield (sweep + z / depth) / 2;
     }
     // Reversing the array makes the second pass run backwards, and afterwards restores the order.
     distances.reverse();
   }
   return distances;
 }
+
+function markEmpty(starts: Uint32Array, distances: Uint8Array): void {
+  for (let cell = 0; cell < distances.length; cell++)
+    distances[cell] = MAX_DISTANCE & ~((starts[cell] - starts[cell + 1]) >> 31);
+}
+
+/** Updates the distances from index `row` on, and writes their minima to `layer` from index `first` on. */
+function sweepRow(
+  distances: Uint8Array,
+  row: number,
+  width: number,
+  layer: Uint8Array,
+  previous: Uint8Array,
+  first: number,
+): void {
+  let before = MAX_DISTANCE;
+  // The minimum of the last two cells.
+  let pair = MAX_DISTANCE;
+  for (let x = 0, at = first; x < width; x++, at++) {
+    const nearest = min(
+      min(layer[at - width], previous[at - width]),
+      min(previous[at], previous[at + width]),
+    );
+    const distance = min(min(distances[row + x], nearest + 1), before + 1);
+    distances[row + x] = distance;
+    if (x > 0) layer[at - 1] = min(pair, distance);
+    pair = min(before, distance);
+    before = distance;
+  }
+  layer[first + width - 1] = pair;
+}
+
+/** The minimum of two small integers, with no branch. */
+const min = (a: number, b: number): number => b + ((a - b) & ((a - b) >> 31));

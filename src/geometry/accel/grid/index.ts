@@ -14,6 +14,7 @@ export const grid: Accelerator<typeof gridOptions> = {
   stepBytes: 4,
   mailbox: true,
   builder: onDemand(async () => (await import('./build.js')).buildGrid),
+  joiner: onDemand(async () => (await import('./join.js')).joinGrid),
 
   visitCells({ nodes }, visit) {
     const floats = wordsOf(nodes).f32;

@@ -2,7 +2,7 @@
 // a face into many parts while closing in on the detail, and every ray that left the detail would then test the
 // face in cell after cell.
 import type { Box } from '../../../core/math/box.js';
-import { FRAGMENT_WORDS, type SplitFinder } from './split.js';
+import type { Split } from './fragments.js';
 
 /** An enclosing face lies within this fraction of the cell's length from one of the cell's sides. */
 const MAX_THICKNESS = 0.01;
@@ -13,18 +13,13 @@ const MAX_BEHIND = 32;
  * Returns a plane that cuts an enclosing face off the cell, if there is one. Such a face is a thin fragment next
  * to one side of the cell, which covers more than half of the cell on both other axes.
  */
-export function findEnclosureSplit(
-  fragments: Float32Array,
-  start: number,
-  count: number,
-  cell: Box,
-): Pick<SplitFinder, 'axis' | 'plane' | 'planarGoesLow'> | undefined {
-  const end = start + count * FRAGMENT_WORDS;
+export function findEnclosureSplit(fragments: Float32Array, list: Uint32Array, cell: Box): Split | undefined {
   const sides = [cell[3] - cell[0], cell[4] - cell[1], cell[5] - cell[2]];
   const coversHalf = (fragment: number, axis: number) =>
     2 * (fragments[fragment + axis + 3] - fragments[fragment + axis]) > sides[axis];
   const tried = new Set<number>();
-  for (let fragment = start; fragment < end && count > 8 * MAX_BEHIND; fragment += FRAGMENT_WORDS) {
+  for (let entry = 0; entry < list.length && list.length > 8 * MAX_BEHIND; entry++) {
+    const fragment = list[entry];
     if (!coversHalf(fragment, 0) && !coversHalf(fragment, 1)) continue;
     for (let face = 0; face < 6; face++) {
       const axis = face % 3;
@@ -36,25 +31,18 @@ export function findEnclosureSplit(
         coversHalf(fragment, (axis + 2) % 3);
       if (!encloses || tried.has(face)) continue;
       tried.add(face);
-      if (countBehind(fragments, start + face, end, plane, face < 3 ? 1 : -1) <= MAX_BEHIND)
+      if (countBehind(fragments, list, face, plane) <= MAX_BEHIND)
         return { axis, plane, planarGoesLow: face < 3 };
     }
   }
   return undefined;
 }
 
-/**
- * Counts the fragments that extend outwards past the plane. `start` is the offset of the first coordinate to
- * compare.
- */
-function countBehind(
-  fragments: Float32Array,
-  start: number,
-  end: number,
-  plane: number,
-  inward: number,
-): number {
+/** Counts the fragments that extend past the plane, towards the given face of the cell. */
+function countBehind(fragments: Float32Array, list: Uint32Array, face: number, plane: number): number {
+  const inward = face < 3 ? 1 : -1;
   let count = 0;
-  for (let at = start; at < end; at += FRAGMENT_WORDS) count += +(inward * (plane - fragments[at]) > 0);
+  for (let entry = 0; entry < list.length; entry++)
+    count += +(inward * (plane - fragments[list[entry] + face]) > 0);
   return count;
 }

@@ -1,7 +1,6 @@
 import { onDemand } from '../../../core/on-demand.js';
 import { wordsOf } from '../../../core/words.js';
 import { createLinkChecker, invalidStructure, type Accelerator } from '../accelerator.js';
-import { joinTrees } from '../parallel-build.js';
 import { KD } from './layout.js';
 import { kdOptions } from './options.js';
 
@@ -14,14 +13,7 @@ export const kdtree: Accelerator<typeof kdOptions> = {
   stepBytes: 8,
   shortStack: true,
   builder: onDemand(async () => (await import('./build.js')).buildKdTree),
-
-  join: (parts) =>
-    joinTrees(parts, 2, (nodes, nodeShift, referenceShift) => {
-      for (let at = 0; at < nodes.length; at += 2) {
-        if ((nodes[at + 1] & KD.KD_LEAF) === KD.KD_LEAF) nodes[at] += referenceShift;
-        else nodes[at + 1] += (nodeShift / 2) << KD.KD_SHIFT;
-      }
-    }),
+  joiner: onDemand(async () => (await import('./join.js')).joinKdTree),
 
   visitCells({ nodes, bounds, stackSize }, visit) {
     const planes = wordsOf(nodes).f32;

@@ -3,10 +3,12 @@
 // can pause.
 import { CellwalkError } from '../../../core/errors.js';
 import { formatCount } from '../../../core/format.js';
-import { boxMagnitude, emptyBox, type Box } from '../../../core/math/box.js';
+import { boxMagnitude, type Box } from '../../../core/math/box.js';
 import type { Coroutine } from '../../../core/task.js';
 import { WordList } from '../../../core/words.js';
+import { BLOCK_CELL_SIZE, createBlock } from '../../shapes/triangle-octants.js';
 import { isLarge, wordBudget, type AccelStructure, type Shard } from '../accelerator.js';
+import { firstOctant, SPANNED_OCTANTS, touchedOctants } from '../octants.js';
 import { SubtreeAssigner } from '../parallel-build.js';
 import type { Primitives } from '../primitives.js';
 import { BIT_COUNTS, MAX_LEAF_COUNT, OCTREE } from './layout.js';
@@ -27,9 +29,6 @@ interface PendingCell {
   /** The number of words that its descendants and their references may take. */
   budget: number;
 }
-
-/** For each axis, a mask of the four octants on its low side. */
-const LOW_OCTANTS = [0x55, 0x33, 0x0f];
 
 export function* buildOctree(
   primitives: Primitives,
@@ -81,8 +80,11 @@ class OctreeBuilder {
   private readonly counts = new Int32Array(8);
   /** The offset in `lists` of each octant's next entry. */
   private readonly cursors = new Int32Array(8);
-  private readonly middle = new Float64Array(3);
-  private readonly box = emptyBox();
+  /** The entries of the cell being divided whose boxes touch several octants. */
+  private readonly straddlers: Uint32Array;
+  /** The octants of the cell being divided. */
+  private readonly block = createBlock();
+  private readonly leafSize: number;
 
   constructor(
     private readonly primitives: Primitives,
@@ -92,10 +94,12 @@ class OctreeBuilder {
     const { count } = primitives;
     this.nodes = new WordList(2 * count);
     this.nodes.allocate(2);
-    this.references = new WordList(4 * count);
+    this.references = new WordList(5 * count);
     this.octants = new Uint8Array(count);
-    this.lists = new WordList(3 * count);
-    for (let index = 0; index < count; index++) this.lists.push(index);
+    this.straddlers = new Uint32Array(count + 1);
+    this.leafSize = options.leafSize ?? (isLarge(primitives) ? 12 : 4);
+    this.lists = new WordList(4 * count);
+    for (let index = 0; index < count; index++) this.lists.u32[index] = index;
   }
 
   /** Builds a batch of cells from the top of `pending`. */
@@ -119,7 +123,9 @@ class OctreeBuilder {
       );
     }
     const first = this.references.allocate(count);
-    const [references, lists, source] = [this.references.u32, this.lists.u32, this.primitives.references];
+    const references = this.references.u32;
+    const lists = this.lists.u32;
+    const source = this.primitives.references;
     for (let entry = 0; entry < count; entry++) references[first + entry] = source[lists[start + entry]];
     this.nodes.u32[2 * node] = first;
     this.nodes.u32[2 * node + 1] = count << OCTREE.OCTREE_COUNT_SHIFT;
@@ -129,17 +135,19 @@ class OctreeBuilder {
   /** Makes the cell an interior node and pushes its children. Returns false if it should be a leaf instead. */
   private divide(cell: PendingCell, pending: PendingCell[]): boolean {
     const { count, start, side, depth } = cell;
-    const { leafSize = isLarge(this.primitives) ? 12 : 4, maxDepth, intersectionCost } = this.options;
-    if (count <= leafSize || depth >= maxDepth || side < 2) return false;
+    const { maxDepth, intersectionCost } = this.options;
+    if (count <= this.leafSize || depth >= maxDepth || side < 2) return false;
 
-    const { counts, cursors, octants } = this;
-    const present = this.classify(cell);
-    const childCount = BIT_COUNTS[present];
+    const { counts, cursors } = this;
+    this.classify(cell);
+    let present = 0;
     let total = 0;
     for (let octant = 0; octant < 8; octant++) {
       cursors[octant] = start + count + total;
       total += counts[octant];
+      present |= +(counts[octant] > 0) << octant;
     }
+    const childCount = BIT_COUNTS[present];
     // The SAH: a child has a quarter of the cell's surface area, so a ray meets it with probability 1/4.
     const dividedCost = 1 + (childCount + intersectionCost * total) / 4;
     const budget = cell.budget - 2 * childCount;
@@ -148,9 +156,9 @@ class OctreeBuilder {
     let child = this.nodes.allocate(2 * childCount) / 2;
     this.nodes.u32[2 * cell.node] = child;
     this.nodes.u32[2 * cell.node + 1] = present;
-    const half = side / 2;
-    for (let octant = 0; octant < 8; octant++) {
-      if (counts[octant] === 0) continue;
+    const half = side >> 1;
+    for (let left = present; left; left &= left - 1) {
+      const octant = firstOctant(left);
       pending.push({
         node: child++,
         start: cursors[octant],
@@ -163,56 +171,88 @@ class OctreeBuilder {
         budget: (budget * counts[octant]) / total,
       });
     }
-
-    // Copy each primitive to the list of every octant that it touches.
     this.lists.allocate(total);
-    const lists = this.lists.u32;
-    for (let entry = 0; entry < count; entry++) {
-      for (let bits = octants[entry]; bits; bits &= bits - 1)
-        lists[cursors[31 - Math.clz32(bits & -bits)]++] = lists[start + entry];
-    }
+    // If one octant has every primitive and the others have none, its list is the same.
+    if (childCount === 1 && total === count) pending[pending.length - 1].start = start;
+    else this.distribute(start, count);
     return true;
   }
 
-  /** Fills `octants` and `counts`, and returns a mask of the octants that are not empty. */
-  private classify({ start, count, x, y, z, side }: PendingCell): number {
-    const { primitives, counts, octants, middle, box, unit } = this;
-    const { boxes } = primitives;
+  /** Copies each primitive to the list of every octant that it touches. */
+  private distribute(start: number, count: number): void {
+    const { octants, cursors } = this;
     const lists = this.lists.u32;
-    const half = (side / 2) * unit;
-    middle[0] = x * unit + half;
-    middle[1] = y * unit + half;
-    middle[2] = z * unit + half;
-    for (let octant = 0; octant < 8; octant++) counts[octant] = 0;
-
-    let present = 0;
     for (let entry = 0; entry < count; entry++) {
       const index = lists[start + entry];
-      let touched = 0xff;
-      let wholeInCell = true;
-      for (let axis = 0; axis < 3; axis++) {
-        const low = boxes[6 * index + axis];
-        const high = boxes[6 * index + axis + 3];
-        // A primitive that only touches a plane goes to one side, since a ray near the plane visits both.
-        if (low >= middle[axis]) touched &= ~LOW_OCTANTS[axis];
-        else if (high <= middle[axis]) touched &= LOW_OCTANTS[axis];
-        if (low < middle[axis] - half || high > middle[axis] + half) wholeInCell = false;
-      }
-      // The box alone decides if it covers one octant, or lies within the cell and covers two. Otherwise test
-      // the primitive itself against each octant.
-      const mustTest = BIT_COUNTS[touched] > (wholeInCell ? 2 : 1);
-      for (let bits = touched; bits; bits &= bits - 1) {
-        const octant = 31 - Math.clz32(bits & -bits);
-        for (let axis = 0; mustTest && axis < 3; axis++) {
-          box[axis] = middle[axis] + (((octant >> axis) & 1) - 1) * half;
-          box[axis + 3] = box[axis] + half;
-        }
-        if (!mustTest || primitives.overlaps(index, box)) counts[octant]++;
-        else touched &= ~(1 << octant);
-      }
-      octants[entry] = touched;
-      present |= touched;
+      for (let left = octants[entry]; left; left &= left - 1) lists[cursors[firstOctant(left)]++] = index;
     }
-    return present;
+  }
+
+  /** Fills `octants` and `counts`. */
+  private classify({ start, count, x, y, z, side }: PendingCell): void {
+    const { block, unit } = this;
+    const half = (side / 2) * unit;
+    block[0] = x * unit + half;
+    block[1] = y * unit + half;
+    block[2] = z * unit + half;
+    for (let axis = 0; axis < 3; axis++) block[BLOCK_CELL_SIZE + axis] = half;
+    for (let octant = 0; octant < 8; octant++) this.counts[octant] = 0;
+    this.classifyStraddlers(start, this.classifyBoxes(start, count));
+  }
+
+  /**
+   * Finds the octants that each box touches, and counts the boxes that touch only one. It lists the others in
+   * `straddlers`, and returns their number. The loop has no branches, which a processor could not predict.
+   */
+  private classifyBoxes(start: number, count: number): number {
+    const { counts, octants, straddlers, block } = this;
+    const { boxes } = this.primitives;
+    const lists = this.lists.u32;
+    const x = block[0];
+    const y = block[1];
+    const z = block[2];
+    let straddling = 0;
+    for (let entry = 0; entry < count; entry++) {
+      const at = 6 * lists[start + entry];
+      // A primitive that only touches a plane goes to one side, since a ray near the plane visits both.
+      const lowX = +(boxes[at] < x);
+      const lowY = +(boxes[at + 1] < y);
+      const lowZ = +(boxes[at + 2] < z);
+      const crossed =
+        (lowX & +(boxes[at + 3] > x)) |
+        ((lowY & +(boxes[at + 4] > y)) << 1) |
+        ((lowZ & +(boxes[at + 5] > z)) << 2);
+      const first = 7 ^ (lowX | (lowY << 1) | (lowZ << 2));
+      const straddles = (crossed + 7) >> 3;
+      octants[entry] = SPANNED_OCTANTS[crossed] << first;
+      counts[first] += 1 - straddles;
+      straddlers[straddling] = entry;
+      straddling += straddles;
+    }
+    return straddling;
+  }
+
+  private classifyStraddlers(start: number, straddling: number): void {
+    const { primitives, counts, octants, straddlers, block } = this;
+    const lists = this.lists.u32;
+    for (let straddler = 0; straddler < straddling; straddler++) {
+      const entry = straddlers[straddler];
+      const index = lists[start + entry];
+      // The box alone decides if it lies within the cell and covers two octants.
+      if (BIT_COUNTS[octants[entry]] > 2 || this.sticksOut(index))
+        octants[entry] = touchedOctants(primitives, index, block, octants[entry]);
+      for (let left = octants[entry]; left; left &= left - 1) counts[firstOctant(left)]++;
+    }
+  }
+
+  /** Returns whether the primitive's box extends beyond the cell being divided. */
+  private sticksOut(index: number): boolean {
+    const { block } = this;
+    const { boxes } = this.primitives;
+    const half = block[BLOCK_CELL_SIZE];
+    let outside = 0;
+    for (let axis = 0, at = 6 * index; axis < 3; axis++, at++)
+      outside |= +(boxes[at] < block[axis] - half) | +(boxes[at + 3] > block[axis] + half);
+    return outside !== 0;
   }
 }

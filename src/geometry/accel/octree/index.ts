@@ -1,7 +1,6 @@
 import { emptyBox } from '../../../core/math/box.js';
 import { onDemand } from '../../../core/on-demand.js';
 import { createLinkChecker, invalidStructure, type Accelerator } from '../accelerator.js';
-import { joinTrees } from '../parallel-build.js';
 import { OCTREE } from './layout.js';
 import { octreeOptions } from './options.js';
 
@@ -17,12 +16,7 @@ export const octree: Accelerator<typeof octreeOptions> = {
   stepBytes: 8,
   shortStack: true,
   builder: onDemand(async () => (await import('./build.js')).buildOctree),
-
-  join: (parts) =>
-    joinTrees(parts, 2, (nodes, nodeShift, referenceShift) => {
-      for (let at = 0; at < nodes.length; at += 2)
-        nodes[at] += nodes[at + 1] & OCTREE.OCTREE_CHILD_BITS ? nodeShift / 2 : referenceShift;
-    }),
+  joiner: onDemand(async () => (await import('./join.js')).joinOctree),
 
   visitCells({ nodes, intParams, floatParams: [unit], stackSize }, visit) {
     const checkLink = createLinkChecker(nodes.length / 2);
