@@ -1,55 +1,46 @@
 // Works out the surface at a hit, after traversal has found the nearest one.
-import { transformVector } from '../core/math/affine.js';
-import {
-  absolute,
-  addScaled,
-  cross,
-  dot,
-  length,
-  magnitude,
-  normalize,
-  readVec3,
-  scale,
-  type Vec3,
-} from '../core/math/vec3.js';
+import { Vector } from '../core/math/vector.js';
 import { inherited, PART } from '../geometry/part.js';
 import { blasIndexOf, instanceSurface } from '../geometry/shapes/instance.js';
-import { rowsOf } from '../geometry/shapes/placed.js';
+import { placeNormal } from '../geometry/shapes/placed.js';
 import { NO_HIT, type Ray } from '../geometry/shapes/ray.js';
 import { kindOf, recordOf } from '../geometry/shapes/reference.js';
 import { INSTANCE_KIND, SHAPES, TRIANGLE_KIND } from '../geometry/shapes/registry.js';
-import { RECORD_PART, type SurfacePoint } from '../geometry/shapes/shape.js';
+import { RECORD_PART, SurfacePoint } from '../geometry/shapes/shape.js';
 import { TRIANGLE, TRIANGLE_ERROR_ALONG_RAY } from '../geometry/shapes/triangle.js';
 import type { AccelLevel, World } from '../geometry/world.js';
 
-export interface Surface {
-  point: SurfacePoint;
+export class Surface {
+  readonly point: SurfacePoint;
   /** The interpolated vertex normal, or the geometric normal if there is none. */
-  shadingNormal: Vec3;
-  object: number;
-  primitive: number;
-  material: number;
+  readonly shadingNormal = new Vector();
+  object = 0;
+  primitive = 0;
+  material = 0;
+
+  constructor(needsUv: boolean) {
+    this.point = new SurfacePoint(needsUv);
+  }
 }
 
+const local = new Vector();
+
 /**
- * With `trueNormals`, a tessellated surface reports its own normal instead of its triangle's, and its error bound grows
- * to match.
+ * Writes the surface at a ray's hit to `out`, and returns that. With `trueNormals`, a tessellated surface reports its own
+ * normal instead of its triangle's, and its error bound grows to match.
  */
-export function surfaceOf(world: World, ray: Ray, trueNormals = false): Surface {
+export function surfaceOf(world: World, ray: Ray, out: Surface, trueNormals = false): Surface {
   const { tlas, blases } = world;
-  const local = readVec3(ray.local, 0);
-  if (kindOf(ray.reference) !== INSTANCE_KIND) return levelSurface(tlas, ray.reference, local, trueNormals);
+  local.set(ray.local[0], ray.local[1], ray.local[2]);
+  if (kindOf(ray.reference) !== INSTANCE_KIND) return levelSurface(tlas, ray.reference, out, trueNormals);
   const at = recordOf(ray.reference);
   const { f32, u32 } = tlas.geometry;
-  const part = u32[at + RECORD_PART];
-  const inner = levelSurface(blases[blasIndexOf(f32, at)], ray.innerReference, local, trueNormals);
-  return {
-    point: instanceSurface(f32, at, inner.point),
-    shadingNormal: normalize(transformVector(rowsOf(f32, at), inner.shadingNormal)),
-    object: tlas.surfaces.u32[part + PART.OBJECT],
-    primitive: inner.primitive,
-    material: materialOf(world, ray),
-  };
+  levelSurface(blases[blasIndexOf(f32, at)], ray.innerReference, out, trueNormals);
+  instanceSurface(f32, at, out.point);
+  placeNormal(f32, at, out.shadingNormal);
+  out.object = tlas.surfaces.u32[u32[at + RECORD_PART] + PART.OBJECT];
+  out.material = inherited(out.material, partMaterial(tlas, ray.reference));
+  return out;
 }
 
 const partMaterial = ({ geometry, surfaces }: AccelLevel, reference: number) =>
@@ -70,69 +61,90 @@ export function materialOf({ tlas, blases }: World, ray: Ray): number {
 function levelSurface(
   { geometry, surfaces }: AccelLevel,
   reference: number,
-  local: Vec3,
+  out: Surface,
   trueNormals: boolean,
 ): Surface {
   const at = recordOf(reference);
   const part = geometry.u32[at + RECORD_PART];
-  const { u32, f32 } = surfaces;
-  const point = SHAPES[kindOf(reference)].surface(geometry.f32, at, local);
-  if (u32[part + PART.FLIPPED]) point.normal = scale(point.normal, -1);
-  const surface = {
-    point,
-    shadingNormal: point.normal,
-    object: u32[part + PART.OBJECT],
-    primitive: 0,
-    material: u32[part + PART.MATERIAL],
-  };
-  if (kindOf(reference) !== TRIANGLE_KIND) return surface;
+  const { u32 } = surfaces;
+  const { point } = out;
+  SHAPES[kindOf(reference)].surface(geometry.f32, at, local, point);
+  if (u32[part + PART.FLIPPED]) point.normal.scale(-1);
+  out.shadingNormal.copy(point.normal);
+  out.object = u32[part + PART.OBJECT];
+  out.primitive = 0;
+  out.material = u32[part + PART.MATERIAL];
+  if (kindOf(reference) !== TRIANGLE_KIND) return out;
 
-  surface.primitive = geometry.u32[at + TRIANGLE.face];
+  out.primitive = geometry.u32[at + TRIANGLE.face];
   const normals = u32[part + PART.NORMALS];
-  const uvs = u32[part + PART.UVS];
-  if (!normals && !uvs) return surface;
+  const uvs = point.needsUv ? u32[part + PART.UVS] : 0;
+  if (!normals && !uvs) return out;
   const vertices = verticesAt(u32, part, at);
-  const interpolate = (start: number, width: number) => dot(local, valuesAt(f32, vertices, start, width));
-  if (normals)
-    surface.shadingNormal = normalize(
-      [interpolate(normals, 3), interpolate(normals + 1, 3), interpolate(normals + 2, 3)],
-      point.normal,
-    );
-  if (trueNormals && u32[part + PART.SMOOTH]) {
+  if (normals) interpolateNormal(surfaces.f32, vertices, normals, out.shadingNormal).normalize(point.normal);
+  if (normals && trueNormals && u32[part + PART.SMOOTH]) {
     // A ray that leaves the true surface must also clear the triangle, which is tilted against that surface.
-    point.errorAlongRay *= 1 + length(cross(point.normal, surface.shadingNormal)) / TRIANGLE_ERROR_ALONG_RAY;
-    point.normal = surface.shadingNormal;
+    point.errorAlongRay *= 1 + point.normal.cross(out.shadingNormal).length() / TRIANGLE_ERROR_ALONG_RAY;
+    point.normal.copy(out.shadingNormal);
   }
-  if (uvs) point.uv = [interpolate(uvs, 2), interpolate(uvs + 1, 2)];
-  return surface;
+  if (uvs) {
+    point.u = valuesAt(surfaces.f32, vertices, uvs, 2).dot(local);
+    point.v = valuesAt(surfaces.f32, vertices, uvs + 1, 2).dot(local);
+  }
+  return out;
 }
 
-/** Returns the indices of a triangle's vertices in its mesh. */
-export function verticesAt(surfaces: Uint32Array, part: number, at: number): Vec3 {
+const interpolateNormal = (surfaces: Float32Array, vertices: Uint32Array, start: number, out: Vector) =>
+  out.set(
+    valuesAt(surfaces, vertices, start, 3).dot(local),
+    valuesAt(surfaces, vertices, start + 1, 3).dot(local),
+    valuesAt(surfaces, vertices, start + 2, 3).dot(local),
+  );
+
+const indices = new Uint32Array(3);
+
+/** Returns the indices of a triangle's vertices in its mesh. The next call overwrites the result. */
+export function verticesAt(surfaces: Uint32Array, part: number, at: number): Uint32Array {
   const corners = surfaces[part + PART.CORNERS];
   const first = (3 * (at - surfaces[part + PART.FIRST_RECORD])) / TRIANGLE.words;
-  return corners ? readVec3(surfaces, corners + first) : [first, first + 1, first + 2];
+  for (let corner = 0; corner < 3; corner++)
+    indices[corner] = corners ? surfaces[corners + first + corner] : first + corner;
+  return indices;
 }
 
-/** Reads one component of a vertex attribute at each of three vertices. */
-export const valuesAt = (surfaces: Float32Array, vertices: Vec3, start: number, width: number): Vec3 => [
-  surfaces[start + width * vertices[0]],
-  surfaces[start + width * vertices[1]],
-  surfaces[start + width * vertices[2]],
-];
+const values = new Vector();
+
+/** Reads one component of a vertex attribute at each of three vertices. The next call overwrites the result. */
+export const valuesAt = (
+  surfaces: Float32Array,
+  vertices: Uint32Array,
+  start: number,
+  width: number,
+): Vector =>
+  values.set(
+    surfaces[start + width * vertices[0]],
+    surfaces[start + width * vertices[1]],
+    surfaces[start + width * vertices[2]],
+  );
+
+const offset = new Vector();
 
 /**
- * Returns an origin from which a ray along `direction` cannot hit the same spot again, as pbrt's OffsetRayOrigin does.
+ * Sets `out` to an origin from which a ray along `direction` cannot hit the same spot again, as pbrt's OffsetRayOrigin
+ * does.
  */
-export function spawnOrigin({ position, normal, error, errorAlongRay }: SurfacePoint, direction: Vec3): Vec3 {
-  const clearance = dot(
-    absolute(normal),
-    addScaled(error, absolute(direction), errorAlongRay / magnitude(direction)),
-  );
-  return addScaled(position, normal, dot(normal, direction) < 0 ? -clearance : clearance);
+export function spawnOrigin(point: SurfacePoint, direction: Vector, out: Vector): Vector {
+  const { normal } = point;
+  offset
+    .copy(direction)
+    .absolute()
+    .scale(point.errorAlongRay / direction.magnitude())
+    .add(point.error);
+  const clearance = offset.absoluteDot(normal);
+  return out.copy(point.position).addScaled(normal, normal.dot(direction) < 0 ? -clearance : clearance);
 }
 
 /** Returns the offset along the normal that is safe for a new ray in any direction. */
 export function clearanceOf({ normal, error, errorAlongRay }: SurfacePoint): number {
-  return dot(absolute(normal), addScaled(error, [1, 1, 1], errorAlongRay));
+  return offset.copy(error).addScalar(errorAlongRay).absoluteDot(normal);
 }

@@ -3,7 +3,6 @@ import type { Bounds } from '../core/math/box.js';
 import { sphericalDirection, type Vec2 } from '../core/math/directions.js';
 import { radians } from '../core/math/scalar.js';
 import {
-  add,
   addScaled,
   cross,
   dot,
@@ -14,6 +13,7 @@ import {
   subtract,
   type Vec3,
 } from '../core/math/vec3.js';
+import { Vector } from '../core/math/vector.js';
 import { toRenderSpace } from '../geometry/render-space.js';
 import { MAX_COORDINATE } from '../geometry/shapes/ray.js';
 import type { RenderSpace } from '../geometry/world.js';
@@ -36,8 +36,8 @@ export interface View {
 }
 
 export interface CameraRay {
-  origin: Vec3;
-  direction: Vec3;
+  readonly origin: Vector;
+  readonly direction: Vector;
 }
 
 /** Returns the view in world space. `widening` scales the image plane about its centre. */
@@ -71,17 +71,45 @@ export function viewInRenderSpace(view: View, renderSpace: RenderSpace): View {
   };
 }
 
-/**
- * Returns the ray through the image point (x, y). `lens` is a sample in the unit square. Without it, the ray starts at
- * the centre of the lens.
- */
-export function rayThrough(view: View, x: number, y: number, lens?: Vec2): CameraRay {
-  const offset = addScaled(scale(view.right, x), view.up, y);
-  const origin = view.isParallel ? add(view.origin, offset) : view.origin;
-  const direction = view.isParallel ? view.forward : add(view.forward, offset);
-  if (!lens) return { origin, direction: normalize(direction) };
-  const shift = sphericalDirection(view.forward, 0, view.aperture * Math.sqrt(lens[0]), lens[1]);
-  return { origin: add(origin, shift), direction: normalize(subtract(scale(direction, view.focus), shift)) };
+/** Generates the rays of a view. */
+export class CameraRays {
+  private readonly origin = new Vector();
+  private readonly forward = new Vector();
+  private readonly right = new Vector();
+  private readonly up = new Vector();
+  private readonly offset = new Vector();
+  private readonly ray: CameraRay = { origin: new Vector(), direction: new Vector() };
+
+  constructor(private readonly view: View) {
+    this.origin.fromVec3(view.origin);
+    this.forward.fromVec3(view.forward);
+    this.right.fromVec3(view.right);
+    this.up.fromVec3(view.up);
+  }
+
+  /**
+   * Returns the ray through the image point (x, y). `lens` is a sample in the unit square. Without it, the ray starts at
+   * the centre of the lens. The next call overwrites the result.
+   */
+  through(x: number, y: number, lens?: Vec2): CameraRay {
+    const { view, offset, ray } = this;
+    const origin = ray.origin.copy(this.origin);
+    const direction = ray.direction.copy(this.forward);
+    (view.isParallel ? origin : direction).add(offset.copy(this.right).scale(x).addScaled(this.up, y));
+    if (lens) {
+      sphericalDirection(this.forward, 0, view.aperture * Math.sqrt(lens[0]), lens[1], offset);
+      origin.add(offset);
+      direction.scale(view.focus).subtract(offset);
+    }
+    direction.normalize();
+    return ray;
+  }
+}
+
+/** Returns a new ray from the centre of the lens through the image point (x, y). */
+export function rayThrough(view: View, x: number, y: number): { origin: Vec3; direction: Vec3 } {
+  const { origin, direction } = new CameraRays(view).through(x, y);
+  return { origin: origin.toVec3(), direction: direction.toVec3() };
 }
 
 const DEFAULT_CAMERA: Camera = { position: [2, 1.6, 4], lookAt: [0, 0, 0], up: [0, 1, 0], fov: 40 };

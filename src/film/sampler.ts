@@ -40,13 +40,17 @@ export class Sampler {
   }
 }
 
+const sampleTent = (random: number) =>
+  random < 0.5 ? Math.sqrt(2 * random) - 1 : 1 - Math.sqrt(2 - 2 * random);
+
 /**
  * Returns an offset from the pixel's centre. Its pdf is proportional to the pixel filter, so samples need no weights.
  */
-export function filterOffset(filter: (typeof PIXEL_FILTERS)[number], [u, v]: Vec2): Vec2 {
+export function filterOffset(filter: (typeof PIXEL_FILTERS)[number], random: Vec2): Vec2 {
+  const u = random[0];
+  const v = random[1];
   if (filter === 'box') return [u - 0.5, v - 0.5];
-  const tent = (random: number) => (random < 0.5 ? Math.sqrt(2 * random) - 1 : 1 - Math.sqrt(2 - 2 * random));
-  if (filter === 'tent') return [tent(u), tent(v)];
+  if (filter === 'tent') return [sampleTent(u), sampleTent(v)];
   // The Gaussian has a standard deviation of half a pixel, and is cut off at three standard deviations.
   const radius = Math.sqrt(-0.5 * Math.log(1 - u * (1 - Math.exp(-4.5))));
   return [radius * Math.cos(Math.PI * (2 * v - 1)), radius * Math.sin(Math.PI * (2 * v - 1))];

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { randomStream } from '../../src/core/math/random.js';
 import { radians } from '../../src/core/math/scalar.js';
 import { readVec3, scale } from '../../src/core/math/vec3.js';
+import { Vector } from '../../src/core/math/vector.js';
 import { evaluateBsdf, sampleBsdf } from '../../src/cpu/shading/bsdf-sampling.js';
 import { bsdfOf } from '../../src/cpu/shading/bsdf.js';
 import { isHitOnEmitter } from '../../src/cpu/shading/emitters.js';
@@ -85,36 +86,39 @@ fn light(id: u32) {
   }
 }`;
 
+const vectorOf = (vec3) => new Vector().fromVec3(vec3);
+
 const ON_CPU = {
   material({ context, appearance, settings: { view } }) {
-    const seen = context.intersect(view.origin, view.forward);
-    const bsdf = bsdfOf(
-      appearance,
-      evaluateMaterial(appearance, seen, view.forward, 0),
-      seen.surface,
-      scale(view.forward, -1),
-    );
+    const forward = vectorOf(view.forward);
+    const seen = context.intersect(vectorOf(view.origin), forward);
+    const material = evaluateMaterial(appearance, seen, forward, 0);
+    const bsdf = bsdfOf(appearance, material, seen.surface, vectorOf(scale(view.forward, -1)));
     return {
       draw: ([a, b, c, d]) => [sampleBsdf(bsdf, [a, b], [c, d])].find((drawn) => drawn?.pdf > 0)?.direction,
       pdf: (direction) => evaluateBsdf(bsdf, direction).pdf,
     };
   },
-  light: ({ context, appearance, settings: { view } }) => ({
-    draw([a, b, c]) {
-      const drawn = sampleLight(appearance, view.origin, [a, b], c);
-      const found = context.intersect(view.origin, drawn.direction);
-      const arrives = drawn.emitter
-        ? found && isHitOnEmitter(appearance, drawn.emitter, found)
-        : Math.abs((found?.distance ?? FAR) / drawn.distance - 1) < 1e-3;
-      return arrives && drawn.pdf > 0 ? drawn.direction : undefined;
-    },
-    pdf(direction) {
-      const seen = context.intersect(view.origin, direction);
-      if (seen) return emitterHitPdf(appearance, seen, view.origin, direction);
-      const radiance = escapedRadiance(context, direction, 0, false)[0];
-      return radiance && (Math.sqrt(radiance / escapedRadiance(context, direction, 1, false)[0] - 1) || 0);
-    },
-  }),
+  light({ context, appearance, settings: { view } }) {
+    const origin = vectorOf(view.origin);
+    const escaped = (direction, pdf) => escapedRadiance(context, direction, pdf, false, new Vector()).x;
+    return {
+      draw([a, b, c]) {
+        const drawn = sampleLight(appearance, origin, [a, b], c);
+        const found = context.intersect(origin, drawn.direction);
+        const arrives = drawn.emitter
+          ? found && isHitOnEmitter(appearance, drawn.emitter, found)
+          : Math.abs((found?.distance ?? FAR) / drawn.distance - 1) < 1e-3;
+        return arrives && drawn.pdf > 0 ? drawn.direction : undefined;
+      },
+      pdf(direction) {
+        const seen = context.intersect(origin, direction);
+        if (seen) return emitterHitPdf(appearance, seen, origin, direction);
+        const radiance = escaped(direction, 0);
+        return radiance && (Math.sqrt(radiance / escaped(direction, 1) - 1) || 0);
+      },
+    };
+  },
 };
 
 /** Returns four numbers per item: first DRAWS sampled directions in xyz, and then COUNT pdfs in w. */
@@ -125,8 +129,8 @@ async function sampleAndEvaluate(kind, scene) {
     const { draw, pdf } = ON_CPU[kind](shading);
     const { randoms, directions } = cpuInputs();
     const results = new Float32Array(4 * (DRAWS + COUNT));
-    randoms.forEach((random, item) => results.set(draw(random) ?? [], 4 * item));
-    directions.forEach((direction, item) => (results[4 * (DRAWS + item) + 3] = pdf(direction)));
+    randoms.forEach((random, item) => results.set(draw(random)?.toVec3() ?? [], 4 * item));
+    directions.forEach((direction, item) => (results[4 * (DRAWS + item) + 3] = pdf(vectorOf(direction))));
     return results;
   }
   const { device, pipelines, bind } = await pathKernels(

@@ -4,32 +4,32 @@ import { fresnelDielectric, refractedCosine, schlickWeight } from '../../core/ma
 import { MIN_ALPHA, sampleVisibleNormal, smithShadowing } from '../../core/math/ggx.js';
 import type { NumberRange } from '../../core/math/interval.js';
 import { mix } from '../../core/math/scalar.js';
-import { dot, type Vec3 } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import type { Coroutine } from '../../core/task.js';
 import { WordList } from '../../core/words.js';
 import { ALBEDO } from './layout.js';
 
-const UP: Vec3 = [0, 0, 1];
+const UP = new Vector().set(0, 0, 1);
 /** The number of quasi-random samples per table entry. */
 const SAMPLES = 512;
 const GOLDEN_RATIO_CONJUGATE = (Math.sqrt(5) - 1) / 2;
 const MAX_CACHED_ROWS = 4096;
 
 /** Returns the fraction of the light on one visible microfacet that leaves the surface without meeting another. */
-type MicrofacetWeight = (wo: Vec3, halfVector: Vec3, alpha: number) => number;
+type MicrofacetWeight = (wo: Vector, halfVector: Vector, alpha: number) => number;
 
 const mirrorWeight: MicrofacetWeight = (wo, halfVector, alpha) =>
-  smithShadowing(wo[2], Math.max(2 * dot(wo, halfVector) * halfVector[2] - wo[2], 0), alpha);
+  smithShadowing(wo.z, Math.max(2 * wo.dot(halfVector) * halfVector.z - wo.z, 0), alpha);
 
 const dielectricWeight =
   (eta: number): MicrofacetWeight =>
   (wo, halfVector, alpha) => {
-    const cosine = dot(wo, halfVector);
+    const cosine = wo.dot(halfVector);
     const reflectance = fresnelDielectric(cosine, eta);
-    const transmittedCosine = wo[2] / eta - halfVector[2] * (cosine / eta - refractedCosine(cosine, eta));
+    const transmittedCosine = wo.z / eta - halfVector.z * (cosine / eta - refractedCosine(cosine, eta));
     return (
       reflectance * mirrorWeight(wo, halfVector, alpha) +
-      (1 - reflectance) * smithShadowing(wo[2], Math.max(transmittedCosine, 0), alpha)
+      (1 - reflectance) * smithShadowing(wo.z, Math.max(transmittedCosine, 0), alpha)
     );
   };
 
@@ -42,20 +42,15 @@ function albedoRow(key: string, row: number, weightOf: MicrofacetWeight): Float3
   const alpha = Math.max((row / (ALBEDO.ROWS - 1)) ** 2, MIN_ALPHA);
   const albedos = new Float32Array(ALBEDO.COLUMNS).map((_, column) => {
     const cosine = Math.max((column / (ALBEDO.COLUMNS - 1)) ** 2, 1e-4);
-    const wo: Vec3 = [Math.sqrt(1 - cosine * cosine), 0, cosine];
+    const wo = new Vector().set(Math.sqrt(1 - cosine * cosine), 0, cosine);
+    const halfVector = new Vector();
     let sum = 0;
     for (let sample = 0; sample < SAMPLES; sample++) {
       const u = (sample + 0.5) / SAMPLES;
       // Light is lost on the rare steep microfacets, so the samples crowd towards those, and 2u is the Jacobian. By
       // symmetry, half a turn of azimuth is enough.
-      sum +=
-        2 *
-        u *
-        weightOf(
-          wo,
-          sampleVisibleNormal(UP, wo, alpha, [1 - u * u, ((sample * GOLDEN_RATIO_CONJUGATE) % 1) / 2]),
-          alpha,
-        );
+      const turns = ((sample * GOLDEN_RATIO_CONJUGATE) % 1) / 2;
+      sum += 2 * u * weightOf(wo, sampleVisibleNormal(UP, wo, alpha, [1 - u * u, turns], halfVector), alpha);
     }
     return sum / SAMPLES;
   });
@@ -84,7 +79,7 @@ export class AlbedoTables {
         : [
             mirrorWeight,
             (wo, halfVector, alpha) =>
-              schlickWeight(dot(wo, halfVector)) * mirrorWeight(wo, halfVector, alpha),
+              schlickWeight(wo.dot(halfVector)) * mirrorWeight(wo, halfVector, alpha),
           ];
     const last = ALBEDO.ROWS - 1;
     for (

@@ -21,6 +21,9 @@ export function writeCdf(weights: ArrayLike<number>, out: Float32Array, at: numb
   return total;
 }
 
+/** Returns the probability of the interval that starts at the offset `at`. */
+export const pmfAt = (cdf: Float32Array, at: number): number => cdf[at + 1] - cdf[at];
+
 export interface DiscreteSample {
   index: number;
   pmf: number;
@@ -45,7 +48,7 @@ export function sampleDiscrete(
     if (cdf[at + middle] <= random) index = middle;
     else end = middle;
   }
-  const pmf = cdf[at + index + 1] - cdf[at + index];
+  const pmf = pmfAt(cdf, at + index);
   return {
     index,
     pmf,

@@ -1,6 +1,7 @@
 // Turns a table of typed fields into a record layout: the offsets, a writer and one reader per field.
 // src/gpu/render/records.ts generates the WGSL readers from the same layout.
-import { readVec3, type Vec3 } from '../../core/math/vec3.js';
+import type { Vec3 } from '../../core/math/vec3.js';
+import type { Vector } from '../../core/math/vector.js';
 import type { WordList, Words } from '../../core/words.js';
 
 /** The TypeScript type of each WGSL type that a field can have. A `bool` takes one word, and a `vec3f` three. */
@@ -25,11 +26,16 @@ export type RecordValues<Fields extends FieldTable> = {
     : number[];
 };
 
-/** Each reader takes the table and the record's word offset in it, as in `MATERIAL.ior(table, at)`. */
+/**
+ * Each reader takes the table and the record's word offset in it, as in `MATERIAL.ior(table, at)`. The reader of a
+ * vector also takes the vector to overwrite, and returns it.
+ */
 type Readers<Fields extends FieldTable> = {
-  readonly [Name in keyof Fields]: Fields[Name] extends keyof ValueTypes
-    ? (table: Words, at: number) => ValueTypes[Fields[Name]]
-    : (table: Words, at: number, index: number) => number;
+  readonly [Name in keyof Fields]: Fields[Name] extends 'vec3f'
+    ? (table: Words, at: number, out: Vector) => Vector
+    : Fields[Name] extends keyof ValueTypes
+      ? (table: Words, at: number) => ValueTypes[Fields[Name]]
+      : (table: Words, at: number, index: number) => number;
 };
 
 export interface RecordField {
@@ -65,7 +71,7 @@ function readerOf({ type, offset }: RecordField) {
     case 'bool':
       return (table: Words, at: number) => table.u32[at + offset] !== 0;
     case 'vec3f':
-      return (table: Words, at: number) => readVec3(table.f32, at + offset);
+      return (table: Words, at: number, out: Vector) => out.read(table.f32, at + offset);
     default:
       return (table: Words, at: number, index: number) => table.u32[at + offset + index];
   }

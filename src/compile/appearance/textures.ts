@@ -1,5 +1,6 @@
 import { clamp, sineCosine } from '../../core/math/scalar.js';
-import { clampMax, midpoint, multiply, splat, type Vec3 } from '../../core/math/vec3.js';
+import { clampMax, multiply, splat, type Vec3 } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import type { Coroutine } from '../../core/task.js';
 import { WordList } from '../../core/words.js';
 import type { RenderSpace } from '../../geometry/world.js';
@@ -75,5 +76,6 @@ export function addTexture(
 /** Returns the mean colour of the texture whose record is at `at`. */
 export function* meanOfTexture(table: WordList, store: TexelStore, at: number): Coroutine<Vec3> {
   if (TEXTURE.kind(table, at) === TEXTURE_KIND.IMAGE) return yield* store.meanOf(TEXTURE.image(table, at));
-  return midpoint(TEXTURE.firstColor(table, at), TEXTURE.secondColor(table, at));
+  const first = TEXTURE.firstColor(table, at, new Vector());
+  return first.blend(TEXTURE.secondColor(table, at, new Vector()), 0.5).toVec3();
 }

@@ -1,48 +1,54 @@
-// Directions on the unit sphere: sampling, reflection, refraction and Fresnel terms.
+// Directions on the unit sphere: sampling, reflection, refraction and Fresnel terms. A function that has an `out` writes
+// its result there, and returns it.
 import { clamp } from './scalar.js';
-import { addScaled, dot, normalize, scale, type Vec3 } from './vec3.js';
+import type { Vector } from './vector.js';
 
 export type Vec2 = [number, number];
 
-export const reflect = (direction: Vec3, normal: Vec3): Vec3 =>
-  addScaled(direction, normal, -2 * dot(direction, normal));
+/** Mirrors `direction`, in place, in the plane with this unit normal. */
+export const reflect = (direction: Vector, normal: Vector): Vector =>
+  direction.addScaled(normal, -2 * direction.dot(normal));
 
 /**
- * Normalises `direction`, and mirrors it if it is not on the side that the unit vector `hemisphere` points to. A
- * shading normal can send a ray to the wrong side of the true surface, and this brings it back.
+ * Normalises `direction` in place, and mirrors it if it is not on the side that the unit vector `hemisphere` points to.
+ * A shading normal can send a ray to the wrong side of the true surface, and this brings it back.
  */
-export const reflectIntoHemisphere = (direction: Vec3, hemisphere: Vec3): Vec3 =>
-  normalize(dot(direction, hemisphere) < 0 ? reflect(direction, hemisphere) : direction);
+export const reflectIntoHemisphere = (direction: Vector, hemisphere: Vector): Vector =>
+  (direction.dot(hemisphere) < 0 ? reflect(direction, hemisphere) : direction).normalize();
 
 /**
  * Returns the direction with the given polar cosine and sine about the unit vector `axis`. The azimuth is `turns`, as a
  * fraction of a full turn. The basis is that of Duff and others (2017).
  */
-export function sphericalDirection(axis: Vec3, cosine: number, sine: number, turns: number): Vec3 {
-  const [x, y, z] = axis;
+export function sphericalDirection(
+  axis: Vector,
+  cosine: number,
+  sine: number,
+  turns: number,
+  out: Vector,
+): Vector {
+  const { x, y, z } = axis;
   const sign = z < 0 ? -1 : 1;
   const angle = Math.PI * (2 * turns - 1);
   const first = sine * Math.cos(angle);
   const second = sine * Math.sin(angle);
   const projection = first * x + second * y;
   const along = cosine - projection / (1 + Math.abs(z));
-  return [first + along * x, second + along * y, cosine * z - sign * projection];
+  return out.set(first + along * x, second + along * y, cosine * z - sign * projection);
 }
 
 /** The pdf is cos θ / π. */
-export const sampleCosineHemisphere = (normal: Vec3, [u, v]: Vec2): Vec3 =>
-  sphericalDirection(normal, Math.sqrt(1 - u), Math.sqrt(u), v);
+export const sampleCosineHemisphere = (normal: Vector, random: Vec2, out: Vector): Vector =>
+  sphericalDirection(normal, Math.sqrt(1 - random[0]), Math.sqrt(random[0]), random[1], out);
 
 /**
  * `oneMinusCosMax` is 1 - cos(half-angle), which stays precise for a narrow cone. The pdf is 1 / (2π oneMinusCosMax).
  */
-export const sampleUniformCone = (axis: Vec3, oneMinusCosMax: number, [u, v]: Vec2): Vec3 =>
-  sphericalDirection(
-    axis,
-    1 - u * oneMinusCosMax,
-    Math.sqrt(u * oneMinusCosMax * (2 - u * oneMinusCosMax)),
-    v,
-  );
+export function sampleUniformCone(axis: Vector, oneMinusCosMax: number, random: Vec2, out: Vector): Vector {
+  const oneMinusCosine = random[0] * oneMinusCosMax;
+  const sine = Math.sqrt(oneMinusCosine * (2 - oneMinusCosine));
+  return sphericalDirection(axis, 1 - oneMinusCosine, sine, random[1], out);
+}
 
 /**
  * Returns the cosine of the refracted ray, or 0 for total internal reflection. `eta` is the index of refraction beyond
@@ -51,10 +57,10 @@ export const sampleUniformCone = (axis: Vec3, oneMinusCosMax: number, [u, v]: Ve
 export const refractedCosine = (cosine: number, eta: number): number =>
   Math.sqrt(Math.max(1 - (1 - cosine * cosine) / (eta * eta), 0));
 
-/** `direction` points towards the surface, and `normal` against it. */
-export function refractDirection(direction: Vec3, normal: Vec3, eta: number): Vec3 {
-  const cosine = -dot(direction, normal);
-  return addScaled(scale(direction, 1 / eta), normal, cosine / eta - refractedCosine(cosine, eta));
+/** Refracts `direction` in place. It points towards the surface, and `normal` against it. */
+export function refractDirection(direction: Vector, normal: Vector, eta: number): Vector {
+  const cosine = -direction.dot(normal);
+  return direction.scale(1 / eta).addScaled(normal, cosine / eta - refractedCosine(cosine, eta));
 }
 
 /** Returns the fraction of unpolarised light that a dielectric reflects. */

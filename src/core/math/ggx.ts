@@ -1,7 +1,7 @@
 // The GGX (Trowbridge-Reitz) microfacet distribution, with Smith's height-correlated masking and shadowing. `wo` points
 // towards the viewer. `cosineO` and `cosineI` are the cosines of wo and wi with the normal.
 import { sphericalDirection, type Vec2 } from './directions.js';
-import { add, addScaled, cross, dot, normalize, scale, type Vec3 } from './vec3.js';
+import { Vector } from './vector.js';
 
 /** A lobe with a smaller alpha is treated as perfectly smooth. */
 export const MIN_ALPHA = 1e-3;
@@ -10,11 +10,13 @@ export const MIN_ALPHA = 1e-3;
 const maskingRoot = (cosine: number, alpha: number) =>
   Math.sqrt(alpha * alpha + (1 - alpha * alpha) * cosine * cosine);
 
+const sine = new Vector();
+
 /** Returns the pdf of `sampleVisibleNormal` divided by dot(wo, halfVector), which is D G1(wo) / cosineO. */
-export function visibleNormalPdf(normal: Vec3, halfVector: Vec3, cosineO: number, alpha: number): number {
+export function visibleNormalPdf(normal: Vector, halfVector: Vector, cosineO: number, alpha: number): number {
   // The sine comes from a cross product, because 1 - cos² would lose a narrow lobe in rounding.
-  const sine = cross(normal, halfVector);
-  const width = dot(sine, sine) / alpha + alpha * dot(normal, halfVector) ** 2;
+  sine.copy(normal).cross(halfVector);
+  const width = sine.dot(sine) / alpha + alpha * normal.dot(halfVector) ** 2;
   return 2 / (Math.PI * width * width * (cosineO + maskingRoot(cosineO, alpha)));
 }
 
@@ -26,21 +28,28 @@ export function smithShadowing(cosineO: number, cosineI: number, alpha: number):
   );
 }
 
+/** Scales the tangential part of `vector` by alpha, in place, and normalises the result. */
+function stretch(vector: Vector, normal: Vector, alpha: number): Vector {
+  const height = vector.dot(normal);
+  return vector
+    .scale(alpha)
+    .addScaled(normal, (1 - alpha) * height)
+    .normalize(normal);
+}
+
+const stretched = new Vector();
+
 /** Samples a microfacet normal that is visible from `wo`, by the spherical caps of Dupuy and Benyoub (2023). */
-export function sampleVisibleNormal(normal: Vec3, wo: Vec3, alpha: number, [u, v]: Vec2): Vec3 {
-  const stretch = (vector: Vec3) =>
-    normalize(addScaled(scale(vector, alpha), normal, (1 - alpha) * dot(vector, normal)), normal);
-  const stretched = stretch(wo);
-  const oneMinusCosine = u * (1 + dot(stretched, normal));
-  return stretch(
-    add(
-      stretched,
-      sphericalDirection(
-        normal,
-        1 - oneMinusCosine,
-        Math.sqrt(Math.max(oneMinusCosine * (2 - oneMinusCosine), 0)),
-        v,
-      ),
-    ),
-  );
+export function sampleVisibleNormal(
+  normal: Vector,
+  wo: Vector,
+  alpha: number,
+  random: Vec2,
+  out: Vector,
+): Vector {
+  stretch(stretched.copy(wo), normal, alpha);
+  const oneMinusCosine = random[0] * (1 + stretched.dot(normal));
+  const capSine = Math.sqrt(Math.max(oneMinusCosine * (2 - oneMinusCosine), 0));
+  sphericalDirection(normal, 1 - oneMinusCosine, capSine, random[1], out);
+  return stretch(out.add(stretched), normal, alpha);
 }

@@ -7,6 +7,12 @@ export const clamp = (value: number, low: number, high: number): number =>
 export const fastMax = (a: number, b: number): number => (a > b ? a : b);
 export const mix = (a: number, b: number, t: number): number => a + (b - a) * t;
 
+/** Returns the length of (x, y), without overflow or underflow. Math.hypot is several times slower. */
+export function hypot(x: number, y: number): number {
+  const longer = Math.max(Math.abs(x), Math.abs(y));
+  return longer && longer * Math.sqrt(1 + (Math.min(Math.abs(x), Math.abs(y)) / longer) ** 2);
+}
+
 export const radians = (degrees: number): number => (degrees * Math.PI) / 180;
 
 const f32 = new Float32Array(1);

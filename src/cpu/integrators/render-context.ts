@@ -1,6 +1,6 @@
 // The parts that all the integrators share: ray casts that respect cut-outs, and the result of one sample.
-import type { Appearance } from '../../compile/appearance/layout.js';
-import { magnitude, splat, type Vec3 } from '../../core/math/vec3.js';
+import { MATERIAL, type Appearance } from '../../compile/appearance/layout.js';
+import { Vector } from '../../core/math/vector.js';
 import { Sampler } from '../../film/sampler.js';
 import { SHADING, type RenderSettings } from '../../film/settings.js';
 import { zeroCounters } from '../../geometry/counters.js';
@@ -10,32 +10,35 @@ import { INSTANCE_KIND } from '../../geometry/shapes/registry.js';
 import type { World } from '../../geometry/world.js';
 import type { SceneTraverser } from '../scene-traverser.js';
 import { attributesOf } from '../shading/attributes.js';
-import {
-  albedoOf,
-  isCutOut,
-  isOpaque,
-  type MaterialEval,
-  type SurfaceInteraction,
-} from '../shading/material.js';
+import { albedoOf, isCutOut, isOpaque, type MaterialEval, SurfaceInteraction } from '../shading/material.js';
 import { materialOf, spawnOrigin, surfaceOf } from '../surface.js';
 
 /** The result of one sample. Every field but `color` describes the camera ray's first hit, or the sky if it missed. */
-export interface SampleResult {
-  color: Vec3;
-  isHit: boolean;
+export class SampleResult {
+  readonly color = new Vector();
+  isHit = false;
   /** The part of `color` that reached the camera without scattering. */
-  direct: Vec3;
-  albedo: Vec3;
-  normal: Vec3;
-  distance: number;
+  readonly direct = new Vector();
+  /** The albedo and the normal are set only for a film with AOVs. */
+  readonly albedo = new Vector();
+  readonly normal = new Vector();
+  distance = 0.5;
 }
 
 /** Casts the rays of one render and counts their work. Directions must be unit vectors. */
 export class RenderContext {
   readonly counters = zeroCounters();
   readonly sampler = new Sampler();
+  /** The result of the current sample. An integrator starts it with `firstHit` or `firstMiss`. */
+  readonly sample = new SampleResult();
   readonly world: World;
-  private readonly needsAttributes: boolean;
+  /** The appearance's colours of the same names. */
+  readonly background = new Vector();
+  readonly ambient = new Vector();
+  /** The record for the hits of shadow rays. It is apart, so that they do not overwrite the hit that is being shaded. */
+  readonly shadowInteraction: SurfaceInteraction;
+  private readonly interaction: SurfaceInteraction;
+  private readonly beyondCutOut = new Vector();
   /** The number of shadow rays that the sample has cast. */
   private shadowRayCount = 0;
   private readonly isHitOpaque: Ray['isHitOpaque'];
@@ -46,81 +49,106 @@ export class RenderContext {
     readonly settings: RenderSettings,
   ) {
     this.world = traverser.world;
-    const { images, patterns, colors, cutouts } = appearance.features;
-    this.needsAttributes = images || patterns || colors;
-    this.isHitOpaque = cutouts ? (ray) => isOpaque(appearance, materialOf(this.world, ray)) : undefined;
+    this.background.fromVec3(appearance.background);
+    this.ambient.fromVec3(appearance.ambient);
+    this.interaction = new SurfaceInteraction(appearance);
+    this.shadowInteraction = new SurfaceInteraction(appearance);
+    this.isHitOpaque = appearance.features.cutouts
+      ? (ray) => isOpaque(appearance, materialOf(this.world, ray))
+      : undefined;
   }
 
-  /** Returns the nearest hit that is not cut out. A shadow ray ends at any opaque hit instead. */
-  intersect(start: Vec3, direction: Vec3, limit = FAR, isShadow = false): SurfaceInteraction | undefined {
-    const {
-      world,
-      appearance,
-      traverser: { ray },
-    } = this;
+  /** Finds the nearest hit that is not cut out, and returns it in `out`. */
+  intersect(origin: Vector, direction: Vector, out = this.interaction): SurfaceInteraction | undefined {
+    if (this.appearance.features.cutouts)
+      return this.castThroughCutOuts(origin, direction, FAR, false, out) ? out : undefined;
+    if (!this.cast(origin, direction, FAR, false)) return undefined;
+    this.describeHit(out);
+    return out;
+  }
+
+  occluded(origin: Vector, direction: Vector, distance: number): boolean {
+    this.shadowRayCount++;
+    return this.appearance.features.cutouts
+      ? this.castThroughCutOuts(origin, direction, distance, true, this.shadowInteraction)
+      : this.cast(origin, direction, distance, true);
+  }
+
+  /** Starts the result of a sample whose camera ray hit a surface, with the light that the surface emits. */
+  firstHit({ distance }: SurfaceInteraction, material: MaterialEval, direct: Vector): void {
+    const { sample } = this;
+    this.counters.eyeHits++;
+    this.shadowRayCount = 0;
+    sample.isHit = true;
+    sample.color.copy(direct);
+    sample.direct.copy(direct);
+    sample.distance = distance;
+    if (!this.settings.aovs) return;
+    albedoOf(material, sample.albedo);
+    sample.normal.copy(material.normal);
+  }
+
+  /** Sets the result of a sample whose camera ray hit nothing. */
+  firstMiss(sky: Vector): void {
+    const { sample } = this;
+    sample.isHit = false;
+    if (this.settings.transparent) sample.color.splat(0);
+    else sample.color.copy(sky);
+    sample.direct.copy(sample.color);
+    sample.albedo.splat(0);
+    sample.normal.splat(0);
+  }
+
+  /** Whether there is a hit that is not cut out. It is the nearest, unless `isShadow` lets any opaque hit end the ray. */
+  private castThroughCutOuts(
+    start: Vector,
+    direction: Vector,
+    limit: number,
+    isShadow: boolean,
+    out: SurfaceInteraction,
+  ): boolean {
     for (
       let layer = 0, origin = start, passed = 0;
       this.cast(origin, direction, limit - passed, isShadow);
       layer++
     ) {
-      const isInstance = kindOf(ray.reference) === INSTANCE_KIND;
-      const interaction = {
-        surface: surfaceOf(world, ray),
-        distance: (passed += ray.t),
-        instance: isInstance ? ray.reference : 0,
-        reference: isInstance ? ray.innerReference : ray.reference,
-        attributes: this.needsAttributes ? attributesOf(world, ray) : undefined,
-      };
+      this.describeHit(out);
+      passed = out.distance += passed;
       // How many layers a shadow ray passes before it ends depends on the structure. So it has random numbers of its
       // own, and leaves the sample's stream alone.
       const dimension = isShadow ? ~(this.shadowRayCount * SHADING.MAX_CUTOUT_LAYERS + layer) : 0;
       if (
         layer >= SHADING.MAX_CUTOUT_LAYERS ||
-        !isCutOut(appearance, interaction, direction, this.sampler, dimension)
+        !isCutOut(this.appearance, out, direction, this.sampler, dimension)
       )
-        return interaction;
-      origin = spawnOrigin(interaction.surface.point, direction);
+        return true;
+      origin = spawnOrigin(out.surface.point, direction, this.beyondCutOut);
     }
-    return undefined;
+    return false;
   }
 
-  occluded(origin: Vec3, direction: Vec3, distance: number): boolean {
-    this.shadowRayCount++;
-    return this.appearance.features.cutouts
-      ? this.intersect(origin, direction, distance, true) !== undefined
-      : this.cast(origin, direction, distance, true);
-  }
-
-  /** Starts the result of a sample whose camera ray hit a surface. */
-  firstHit({ distance }: SurfaceInteraction, material: MaterialEval, direct: Vec3): SampleResult {
-    this.counters.eyeHits++;
-    this.shadowRayCount = 0;
-    return {
-      color: direct,
-      isHit: true,
-      direct,
-      albedo: albedoOf(material),
-      normal: material.normal,
-      distance,
-    };
-  }
-
-  /** Returns the result of a sample whose camera ray hit nothing. */
-  firstMiss(sky: Vec3): SampleResult {
-    const color = this.settings.transparent ? splat(0) : sky;
-    return { color, isHit: false, direct: color, albedo: splat(0), normal: splat(0), distance: 0 };
-  }
-
-  private cast(origin: Vec3, direction: Vec3, distance: number, anyHit: boolean): boolean {
+  /** Writes the hit of the last ray to `out`. */
+  private describeHit(out: SurfaceInteraction): void {
+    const { world } = this;
     const { ray } = this.traverser;
-    for (let axis = 0; axis < 3; axis++) {
-      ray.origin[axis] = origin[axis];
-      ray.direction[axis] = direction[axis];
-    }
+    const { table, features } = this.appearance;
+    const isInstance = kindOf(ray.reference) === INSTANCE_KIND;
+    const { material } = surfaceOf(world, ray, out.surface);
+    out.distance = ray.t;
+    out.instance = isInstance ? ray.reference : 0;
+    out.reference = isInstance ? ray.innerReference : ray.reference;
+    const needsAttributes = features.colors || MATERIAL.textureMask(table, material * MATERIAL.words) !== 0;
+    out.attributes = needsAttributes ? attributesOf(world, ray) : undefined;
+  }
+
+  private cast(origin: Vector, direction: Vector, distance: number, anyHit: boolean): boolean {
+    const { ray } = this.traverser;
+    origin.write(ray.origin, 0);
+    direction.write(ray.direction, 0);
     ray.tMin = 0;
     ray.t = distance;
     ray.steps = ray.tests = 0;
-    const found = magnitude(origin) < MAX_COORDINATE && this.traverser.trace(anyHit, this.isHitOpaque);
+    const found = origin.magnitude() < MAX_COORDINATE && this.traverser.trace(anyHit, this.isHitOpaque);
     this.counters.steps += ray.steps;
     this.counters.tests += ray.tests;
     return found;

@@ -1,8 +1,8 @@
 // The CPU's loop over pixels and samples. On the GPU, the loop itself is in shaders/gpu/render/kernel.wgsl.
 import type { Appearance } from '../../compile/appearance/layout.js';
-import { clampMax, subtract, type Vec3 } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import type { Coroutine } from '../../core/task.js';
-import { rayThrough } from '../../film/camera.js';
+import { CameraRays, type CameraRay } from '../../film/camera.js';
 import { FILM_PIXEL, filmWords, type Pass } from '../../film/pass.js';
 import { DIMENSION, filterOffset } from '../../film/sampler.js';
 import { SHADING, type RenderSettings } from '../../film/settings.js';
@@ -18,7 +18,16 @@ import { traceWhitted } from './whitted.js';
 /** The amount of work between two yields. A traversal step or a primitive test counts as 1, and a sample as 4. */
 const WORK_PER_SLICE = 20_000;
 
-const squaredLuminance = (color: Vec3) => Math.min(luminance(...color), SHADING.MAX_LUMINANCE_TO_SQUARE) ** 2;
+const squaredLuminance = ({ x, y, z }: Vector) =>
+  Math.min(luminance(x, y, z), SHADING.MAX_LUMINANCE_TO_SQUARE) ** 2;
+
+function addVector(sums: Float32Array, at: number, { x, y, z }: Vector): void {
+  sums[at] += x;
+  sums[at + 1] += y;
+  sums[at + 2] += z;
+}
+
+const color = new Vector();
 
 function addSample(
   sums: Float32Array,
@@ -26,21 +35,34 @@ function addSample(
   sample: SampleResult,
   { transparent, aovs }: RenderSettings,
 ): void {
-  const addVector = (field: number, vector: Vec3) => {
-    for (let axis = 0; axis < 3; axis++) sums[at + field + axis] += vector[axis];
-  };
-  addVector(FILM_PIXEL.COLOR, clampMax(sample.color, SHADING.MAX_RADIANCE));
+  addVector(sums, at + FILM_PIXEL.COLOR, color.copy(sample.color).clampMax(SHADING.MAX_RADIANCE));
   sums[at + FILM_PIXEL.ALPHA] += +(sample.isHit || !transparent);
   if (!aovs) return;
-  addVector(FILM_PIXEL.ALBEDO, sample.albedo);
-  addVector(FILM_PIXEL.NORMAL, sample.normal);
-  addVector(FILM_PIXEL.DIRECT, clampMax(sample.direct, SHADING.MAX_RADIANCE));
+  addVector(sums, at + FILM_PIXEL.ALBEDO, sample.albedo);
+  addVector(sums, at + FILM_PIXEL.NORMAL, sample.normal);
+  addVector(sums, at + FILM_PIXEL.DIRECT, color.copy(sample.direct).clampMax(SHADING.MAX_RADIANCE));
   sums[at + FILM_PIXEL.SCATTERED_LUMINANCE_SQUARED] += squaredLuminance(
-    subtract(sample.color, sample.direct),
+    color.copy(sample.color).subtract(sample.direct),
   );
   sums[at + FILM_PIXEL.LUMINANCE_SQUARED] += squaredLuminance(sample.color);
   if (sample.isHit)
     sums[at + FILM_PIXEL.MIN_DISTANCE] = Math.min(sums[at + FILM_PIXEL.MIN_DISTANCE] || FAR, sample.distance);
+}
+
+/** Returns the camera ray of the sample that the sampler has started. */
+function cameraRayOf(
+  { settings, sampler }: RenderContext,
+  cameraRays: CameraRays,
+  column: number,
+  row: number,
+): CameraRay {
+  const { width, height, view, filter, isCentered } = settings;
+  const offset = isCentered ? undefined : filterOffset(filter, sampler.pair(DIMENSION.PIXEL));
+  return cameraRays.through(
+    (2 * (column + (offset?.[0] ?? 0)) + 1) / width - 1,
+    1 - (2 * (row + (offset?.[1] ?? 0)) + 1) / height,
+    view.aperture > 0 ? sampler.pair(DIMENSION.LENS) : undefined,
+  );
 }
 
 export function* renderPass(
@@ -48,23 +70,19 @@ export function* renderPass(
   appearance: Appearance,
   { settings, firstSample, endSample, firstPixel, sums }: Pass,
 ): Coroutine<{ sums: Float32Array; counters: RenderCounters }> {
-  const { width, height, seed, view, integrator, filter, isCentered } = settings;
+  const { width, seed, view, integrator } = settings;
   const integrate =
     integrator === 'path' ? tracePath : integrator === 'whitted' ? traceWhitted : traceFirstSurface;
   const context = new RenderContext(traverser, appearance, settings);
+  const cameraRays = new CameraRays(view);
   const { counters, sampler } = context;
   let pauseAt = WORK_PER_SLICE;
   for (let at = 0, pixel = firstPixel; at < sums.length; at += filmWords(settings), pixel++) {
+    const row = Math.floor(pixel / width);
     for (let sample = firstSample; sample < endSample; sample++) {
       sampler.start(seed, pixel, sample);
-      const [x, y] = isCentered ? [0, 0] : filterOffset(filter, sampler.pair(DIMENSION.PIXEL));
-      const cameraRay = rayThrough(
-        view,
-        (2 * ((pixel % width) + x) + 1) / width - 1,
-        1 - (2 * (Math.floor(pixel / width) + y) + 1) / height,
-        view.aperture > 0 ? sampler.pair(DIMENSION.LENS) : undefined,
-      );
-      addSample(sums, at, integrate(context, cameraRay), settings);
+      integrate(context, cameraRayOf(context, cameraRays, pixel - row * width, row));
+      addSample(sums, at, context.sample, settings);
       if (counters.steps + counters.tests < (pauseAt -= 4)) continue;
       yield at / sums.length;
       pauseAt = counters.steps + counters.tests + WORK_PER_SLICE;

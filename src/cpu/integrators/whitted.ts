@@ -7,184 +7,196 @@ import {
   refractDirection,
   refractedCosine,
 } from '../../core/math/directions.js';
-import {
-  add,
-  addScaled,
-  clampMax,
-  dot,
-  magnitude,
-  multiply,
-  scale,
-  splat,
-  type Vec3,
-} from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import type { CameraRay } from '../../film/camera.js';
-import { SHADING } from '../../film/settings.js';
+import { SHADING, type RenderSettings } from '../../film/settings.js';
 import type { SurfacePoint } from '../../geometry/shapes/shape.js';
 import { skyRadiance } from '../shading/environment.js';
-import { phongHighlight, incidentLight, shadowRayLength } from '../shading/lights.js';
-import { evaluateMaterial, f0FromIor, type MaterialEval } from '../shading/material.js';
+import { phongHighlight, incidentLight, LightSample, shadowRayLength } from '../shading/lights.js';
+import {
+  evaluateMaterial,
+  f0FromIor,
+  type MaterialEval,
+  type SurfaceInteraction,
+} from '../shading/material.js';
 import { spawnOrigin } from '../surface.js';
-import { RenderContext, type SampleResult } from './render-context.js';
+import type { RenderContext } from './render-context.js';
 
-/** A ray of the ray tree that has yet to be traced. */
-interface PendingRay extends CameraRay {
+/** A ray of the ray tree. */
+class TreeRay {
+  readonly origin = new Vector();
+  readonly direction = new Vector();
   /** The factor by which the ray's colour counts towards the pixel. */
-  weight: Vec3;
-  depth: number;
+  readonly weight = new Vector();
+  depth = 0;
   /** The width of the ray cone at the origin. */
-  width: number;
+  width = 0.5;
 }
 
-/** A material, approximated by Phong's model. */
-interface PhongTerms {
-  diffuse: Vec3;
-  highlight: Vec3;
-  shininess: number;
-  reflection: Vec3;
+/** The ray that is being traced. */
+let ray = new TreeRay();
+/** The first `pendingCount` of these have yet to be traced. The others are kept for reuse. */
+const stack: TreeRay[] = [];
+let pendingCount = 0;
+
+/** Makes the last pending ray the current one. Returns false if there is none. */
+function popRay(): boolean {
+  if (pendingCount === 0) return false;
+  const finished = ray;
+  ray = stack[--pendingCount];
+  stack[pendingCount] = finished;
+  return true;
+}
+
+/** Adds a child of the current ray, unless it is too faint. Returns the number of rays that it added. */
+function pushRay(
+  { exhaustive }: RenderSettings,
+  point: SurfacePoint,
+  direction: Vector,
+  factor: Vector,
+): number {
+  if (pendingCount === stack.length) stack.push(new TreeRay());
+  const child = stack[pendingCount];
+  child.weight.copy(ray.weight).multiply(factor).clampMax(SHADING.MAX_THROUGHPUT);
+  if (!exhaustive && child.weight.magnitude() < SHADING.MIN_RAY_WEIGHT) return 0;
+  spawnOrigin(point, direction, child.origin);
+  child.direction.copy(direction);
+  child.depth = ray.depth + 1;
+  child.width = ray.width;
+  pendingCount++;
+  return 1;
+}
+
+/** The material at the current hit, approximated by Phong's model. */
+const terms = {
+  diffuse: new Vector(),
+  highlight: new Vector(),
+  shininess: 0.5,
+  reflection: new Vector(),
   /** The weight of the light that Fresnel's equations split between refraction and reflection. */
-  glass: number;
-}
+  glass: 0.5,
+};
 
-function phongTermsOf(material: MaterialEval): PhongTerms {
-  const { flags, color, metallic, roughness, specular, transmission } = material;
-  const base = scale(color, material.diffuse);
-  if (flags & MATERIAL_FLAG.PHONG)
-    return {
-      diffuse: base,
-      highlight: splat(specular),
-      shininess: material.shininess,
-      reflection: splat(specular),
-      glass: transmission,
-    };
-  // One ray cannot blur a reflection, so roughness trades the mirror image for diffuse colour and a wider highlight.
-  const [opaque, glass] = [(1 - metallic) * (1 - transmission), (1 - metallic) * transmission];
-  const gloss = opaque * specular * (1 - roughness) ** 2;
-  return {
-    diffuse: scale(base, opaque + metallic * roughness),
-    highlight: addScaled(splat(2 * glass + gloss), color, metallic * (2 - 1.5 * roughness)),
-    shininess: 4 / (roughness ** 2 + 0.004),
-    reflection: addScaled(splat(gloss * f0FromIor(material.ior)), color, metallic * (1 - roughness)),
-    glass,
-  };
-}
-
-export function traceWhitted(context: RenderContext, cameraRay: CameraRay): SampleResult {
-  const { appearance, counters } = context;
-  const { maxDepth, exhaustive, coneWidth, spread } = context.settings;
-  const stack: PendingRay[] = [
-    {
-      origin: cameraRay.origin,
-      direction: cameraRay.direction,
-      weight: [1, 1, 1],
-      depth: 1,
-      width: coneWidth,
-    },
-  ];
-  let sample: SampleResult | undefined;
-  let color = splat(0);
-
-  for (let traced = 0; traced < SHADING.MAX_WHITTED_RAYS; traced++) {
-    const pending = stack.pop();
-    if (!pending) break;
-    const { direction, weight, depth } = pending;
-    const interaction = context.intersect(pending.origin, direction);
-    if (!interaction) {
-      if (sample) color = add(color, multiply(weight, skyRadiance(appearance, direction, false)));
-      continue;
-    }
-    const { point } = interaction.surface;
-    const width = pending.width + spread * interaction.distance;
-    const material = evaluateMaterial(appearance, interaction, direction, width);
-    const terms = phongTermsOf(material);
-    sample ??= context.firstHit(interaction, material, material.emission);
-
-    // Flip both normals to the side that the ray came from, and add the direct light.
-    const facing = dot(point.normal, direction) <= 0 ? 1 : -1;
-    const [geometricNormal, normal] = [scale(point.normal, facing), scale(material.normal, facing)];
-    const mirrored = reflectIntoHemisphere(reflect(direction, normal), geometricNormal);
-    color = add(
-      color,
-      multiply(
-        weight,
-        add(material.emission, directLight(context, point, terms, geometricNormal, normal, mirrored)),
-      ),
-    );
-    if (depth >= maxDepth) continue;
-
-    const pushRay = (next: Vec3, factor: Vec3): number => {
-      const nextWeight = clampMax(multiply(weight, factor), SHADING.MAX_THROUGHPUT);
-      if (!exhaustive && magnitude(nextWeight) < SHADING.MIN_RAY_WEIGHT) return 0;
-      stack.push({
-        origin: spawnOrigin(point, next),
-        direction: next,
-        weight: nextWeight,
-        depth: depth + 1,
-        width,
-      });
-      return 1;
-    };
-    // Push the refracted ray and the reflected ray.
-    let { reflection } = terms;
-    if (terms.glass > 0) {
-      const [isPhong, isThin] = [material.flags & MATERIAL_FLAG.PHONG, material.flags & MATERIAL_FLAG.THIN];
-      const { ior } = material;
-      const eta = facing > 0 || isThin ? ior : 1 / ior;
-      const cosine = dot(direction, normal);
-      const isTransmitted = refractedCosine(cosine, eta) > 0;
-      const reflectance = isPhong ? +!isTransmitted : fresnelDielectric(Math.abs(cosine), eta);
-      reflection = add(reflection, splat(terms.glass * reflectance));
-      const transmitted = isThin
-        ? direction
-        : refractDirection(direction, scale(normal, cosine > 0 ? -1 : 1), eta);
-      if (isTransmitted)
-        counters.refraction += pushRay(
-          reflectIntoHemisphere(transmitted, scale(geometricNormal, -1)),
-          scale(isPhong ? splat(1) : material.color, terms.glass * (1 - reflectance)),
-        );
-    }
-    if (terms.glass > 0 || magnitude(reflection) > 0) counters.reflection += pushRay(mirrored, reflection);
+function setPhongTerms(material: MaterialEval): void {
+  const { color, specular, transmission } = material;
+  terms.diffuse.copy(color).scale(material.diffuse);
+  if (material.flags & MATERIAL_FLAG.PHONG) {
+    terms.highlight.splat(specular);
+    terms.shininess = material.shininess;
+    terms.reflection.splat(specular);
+    terms.glass = transmission;
+    return;
   }
-  if (!sample) return context.firstMiss(skyRadiance(appearance, cameraRay.direction, true));
-  sample.color = color;
-  return sample;
+  // One ray cannot blur a reflection, so roughness trades the mirror image for diffuse colour and a wider highlight.
+  const { metallic, roughness } = material;
+  const opaque = (1 - metallic) * (1 - transmission);
+  const gloss = opaque * specular * (1 - roughness) ** 2;
+  terms.glass = (1 - metallic) * transmission;
+  terms.diffuse.scale(opaque + metallic * roughness);
+  terms.highlight.splat(2 * terms.glass + gloss).addScaled(color, metallic * (2 - 1.5 * roughness));
+  terms.shininess = 4 / (roughness ** 2 + 0.004);
+  terms.reflection.splat(gloss * f0FromIor(material.ior)).addScaled(color, metallic * (1 - roughness));
 }
 
-/** Sums the light of every analytic light, with one shadow ray for each that is not ambient. */
-function directLight(
+/** The normals at the current hit, flipped to the side that the ray came from, and the direction of the mirror image. */
+const [geometricNormal, normal, mirrored] = [new Vector(), new Vector(), new Vector()];
+/** The sum over the ray tree so far, and the light that the current ray finds. */
+const [color, radiance] = [new Vector(), new Vector()];
+
+export function traceWhitted(context: RenderContext, { origin, direction }: CameraRay): void {
+  ray.origin.copy(origin);
+  ray.direction.copy(direction);
+  ray.weight.splat(1);
+  ray.depth = 1;
+  ray.width = context.settings.coneWidth;
+  pendingCount = 0;
+  color.splat(0);
+  let traced = 0;
+  do {
+    const interaction = context.intersect(ray.origin, ray.direction);
+    if (interaction) shade(context, interaction);
+    else skyRadiance(context, ray.direction, traced === 0, radiance);
+    if (!interaction && traced === 0) return context.firstMiss(radiance);
+    color.add(radiance.multiply(ray.weight));
+  } while (++traced < SHADING.MAX_WHITTED_RAYS && popRay());
+  context.sample.color.copy(color);
+}
+
+/** Sets `radiance` to the emitted and the direct light at a hit, and pushes the refracted ray and the reflected ray. */
+function shade(context: RenderContext, interaction: SurfaceInteraction): void {
+  const { appearance, counters, settings } = context;
+  const { point } = interaction.surface;
+  ray.width += settings.spread * interaction.distance;
+  const material = evaluateMaterial(appearance, interaction, ray.direction, ray.width);
+  setPhongTerms(material);
+  if (ray.depth === 1) context.firstHit(interaction, material, material.emission);
+
+  const facing = point.normal.dot(ray.direction) <= 0 ? 1 : -1;
+  geometricNormal.copy(point.normal).scale(facing);
+  normal.copy(material.normal).scale(facing);
+  reflectIntoHemisphere(reflect(mirrored.copy(ray.direction), normal), geometricNormal);
+  directLight(context, point, radiance).add(material.emission);
+  if (ray.depth >= settings.maxDepth) return;
+
+  if (terms.glass > 0) counters.refraction += splitAtGlass(settings, point, material, facing);
+  if (terms.glass > 0 || terms.reflection.magnitude() > 0)
+    counters.reflection += pushRay(settings, point, mirrored, terms.reflection);
+}
+
+const [transmitted, side, tint] = [new Vector(), new Vector(), new Vector()];
+
+/** Adds the light that glass reflects to `terms.reflection`, and pushes a ray for the rest, as `pushRay` does. */
+function splitAtGlass(
+  settings: RenderSettings,
+  point: SurfacePoint,
+  material: MaterialEval,
+  facing: number,
+): number {
+  const isPhong = (material.flags & MATERIAL_FLAG.PHONG) !== 0;
+  const isThin = (material.flags & MATERIAL_FLAG.THIN) !== 0;
+  const eta = facing > 0 || isThin ? material.ior : 1 / material.ior;
+  const cosine = ray.direction.dot(normal);
+  const isTransmitted = refractedCosine(cosine, eta) > 0;
+  const reflectance = isPhong ? +!isTransmitted : fresnelDielectric(Math.abs(cosine), eta);
+  terms.reflection.addScalar(terms.glass * reflectance);
+  if (!isTransmitted) return 0;
+  transmitted.copy(ray.direction);
+  if (!isThin) refractDirection(transmitted, side.copy(normal).scale(cosine > 0 ? -1 : 1), eta);
+  reflectIntoHemisphere(transmitted, side.copy(geometricNormal).scale(-1));
+  (isPhong ? tint.splat(1) : tint.copy(material.color)).scale(terms.glass * (1 - reflectance));
+  return pushRay(settings, point, transmitted, tint);
+}
+
+const [contribution, shadowOrigin] = [new Vector(), new Vector()];
+const incident = new LightSample();
+
+/** Sets `out` to the sum over every analytic light, with one shadow ray for each that is not ambient. */
+function directLight(context: RenderContext, point: SurfacePoint, out: Vector): Vector {
+  const { table, lightsAt, lightCount } = context.appearance;
+  out.splat(0);
+  for (let light = lightsAt; light < lightsAt + lightCount * LIGHT.words; light += LIGHT.words) {
+    if (LIGHT.kind(table, light) === LIGHT_KIND.AMBIENT)
+      out.add(LIGHT.color(table, light, contribution).multiply(terms.diffuse));
+    else addIncidentLight(context, point, incidentLight(table, light, point.position, incident), out);
+  }
+  return out.clampMax(SHADING.MAX_RADIANCE);
+}
+
+function addIncidentLight(
   context: RenderContext,
   point: SurfacePoint,
-  { diffuse, highlight, shininess }: PhongTerms,
-  geometricNormal: Vec3,
-  normal: Vec3,
-  mirrored: Vec3,
-): Vec3 {
-  const { table, lightsAt, lightCount } = context.appearance;
-  let sum = splat(0);
-  for (let light = lightsAt; light < lightsAt + lightCount * LIGHT.words; light += LIGHT.words) {
-    if (LIGHT.kind(table, light) === LIGHT_KIND.AMBIENT) {
-      sum = add(sum, multiply(diffuse, LIGHT.color(table, light)));
-      continue;
-    }
-    const { direction, distance, irradiance } = incidentLight(table, light, point.position);
-    if (dot(direction, geometricNormal) <= 0) continue;
-    const contribution = multiply(
-      irradiance,
-      scale(
-        addScaled(
-          scale(diffuse, Math.max(dot(direction, normal), 0)),
-          highlight,
-          phongHighlight(direction, mirrored, shininess),
-        ),
-        1 / Math.PI,
-      ),
-    );
-    if (!context.settings.exhaustive && magnitude(contribution) < 1e-20) continue;
-    context.counters.shadow++;
-    if (
-      !context.occluded(spawnOrigin(point, direction), direction, shadowRayLength(distance, point.position))
-    )
-      sum = add(sum, contribution);
-  }
-  return clampMax(sum, SHADING.MAX_RADIANCE);
+  light: LightSample,
+  sum: Vector,
+): void {
+  const { direction } = light;
+  if (direction.dot(geometricNormal) <= 0) return;
+  contribution.copy(terms.diffuse).scale(Math.max(direction.dot(normal), 0));
+  if (terms.highlight.magnitude() > 0)
+    contribution.addScaled(terms.highlight, phongHighlight(direction, mirrored, terms.shininess));
+  contribution.scale(1 / Math.PI).multiply(light.radiance);
+  if (!context.settings.exhaustive && contribution.magnitude() < 1e-20) return;
+  context.counters.shadow++;
+  spawnOrigin(point, direction, shadowOrigin);
+  if (!context.occluded(shadowOrigin, direction, shadowRayLength(light.distance, point.position)))
+    sum.add(contribution);
 }

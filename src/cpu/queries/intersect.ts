@@ -2,13 +2,13 @@
 import * as z from 'zod/mini';
 import source from '../../../shaders/cpu/queries/intersect.wgsl?raw';
 import { F32_EPSILON } from '../../core/math/scalar.js';
-import { absolute, dot, readVec3, type Vec3 } from '../../core/math/vec3.js';
+import { readVec3 } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import { strictObject } from '../../core/validation.js';
 import type { Hits } from '../../geometry/hits.js';
 import { PART } from '../../geometry/part.js';
 import { measuredOptionFields } from '../../geometry/query.js';
 import { loadRay } from '../../geometry/rays.js';
-import { toWorldSpace } from '../../geometry/render-space.js';
 import type { Ray } from '../../geometry/shapes/ray.js';
 import { kindOf, recordOf } from '../../geometry/shapes/reference.js';
 import { TRIANGLE_KIND } from '../../geometry/shapes/registry.js';
@@ -16,7 +16,7 @@ import { RECORD_PART } from '../../geometry/shapes/shape.js';
 import { TRIANGLE, writeTriangleNormal } from '../../geometry/shapes/triangle.js';
 import type { AccelLevel, RenderSpace, World } from '../../geometry/world.js';
 import type { Query } from '../query.js';
-import { clearanceOf, surfaceOf } from '../surface.js';
+import { clearanceOf, Surface, surfaceOf } from '../surface.js';
 
 const intersect: Query<Hits, Hits> = {
   name: 'intersect',
@@ -49,7 +49,13 @@ const intersect: Query<Hits, Hits> = {
       if (!position || !clearance) return;
       for (let index = 0; index < object.length; index++)
         if (object[index] >= 0)
-          storePosition(hits, index, tlas.renderSpace, readVec3(position, 3 * index), clearance[index]);
+          storePosition(
+            hits,
+            index,
+            tlas.renderSpace,
+            surface.point.position.fromVec3(readVec3(position, 3 * index)),
+            clearance[index],
+          );
     },
   },
 
@@ -82,29 +88,37 @@ function storePlainTriangle(
   return true;
 }
 
+const surface = new Surface(true);
+
 function storeSurface(world: World, ray: Ray, hits: Hits, index: number): void {
-  const { point, object, primitive } = surfaceOf(world, ray, true);
+  const { point, object, primitive } = surfaceOf(world, ray, surface, true);
   hits.object[index] = object;
   hits.primitive[index] = primitive;
-  for (let axis = 0; axis < 3; axis++) hits.normal[3 * index + axis] = point.normal[axis];
-  hits.uv[2 * index] = point.uv[0];
-  hits.uv[2 * index + 1] = point.uv[1];
+  point.normal.write(hits.normal, 3 * index);
+  hits.uv[2 * index] = point.u;
+  hits.uv[2 * index + 1] = point.v;
   if (hits.position) storePosition(hits, index, world.tlas.renderSpace, point.position, clearanceOf(point));
 }
 
-/** Converts a hit's position and clearance from render space to world space. Its normal must be stored already. */
+const scratch = new Vector();
+
+/**
+ * Converts a hit's position and clearance from render space to world space, and overwrites `position`. The hit's normal
+ * must be stored already.
+ */
 function storePosition(
   hits: Hits,
   index: number,
   space: RenderSpace,
-  position: Vec3,
+  position: Vector,
   clearance: number,
 ): void {
   if (!hits.position || !hits.clearance) return;
-  const point = toWorldSpace(space, position);
-  hits.position.set(point, 3 * index);
+  position.scale(1 / space.scale).add(scratch.fromVec3(space.origin));
+  position.write(hits.position, 3 * index);
   // The caller will round the next ray's origin to the type of these rays, so the clearance must cover that too.
   const rounding = hits.t.BYTES_PER_ELEMENT === 4 ? F32_EPSILON : Number.EPSILON;
   hits.clearance[index] =
-    clearance / space.scale + rounding * dot(absolute(readVec3(hits.normal, 3 * index)), absolute(point));
+    clearance / space.scale +
+    rounding * position.absolute().absoluteDot(scratch.read(hits.normal, 3 * index));
 }

@@ -1,5 +1,6 @@
 // Computes the uv gradients and the vertex colour at a hit.
-import { addScaled, dot, readVec3, scale, type Vec3 } from '../../core/math/vec3.js';
+import { addScaled, scale, type Vec3 } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import { PART } from '../../geometry/part.js';
 import { blasIndexOf } from '../../geometry/shapes/instance.js';
 import { placedGradients } from '../../geometry/shapes/placed.js';
@@ -18,12 +19,18 @@ export interface SurfaceAttributes {
 }
 
 export function attributesOf({ tlas, blases }: World, ray: Ray): SurfaceAttributes {
-  const local = readVec3(ray.local, 0);
+  const local: Vec3 = [ray.local[0], ray.local[1], ray.local[2]];
   if (kindOf(ray.reference) !== INSTANCE_KIND) return levelAttributes(tlas, ray.reference, local);
   const at = recordOf(ray.reference);
   const inner = levelAttributes(blases[blasIndexOf(tlas.geometry.f32, at)], ray.innerReference, local);
   return { uvGradients: placedGradients(tlas.geometry.f32, at, inner.uvGradients), color: inner.color };
 }
+
+/** Returns the gradient of a value that is given at a triangle's vertices, from the gradients of its barycentrics. */
+const gradientOf = (own: UvGradients, { x: a, y: b, z: c }: Vector) =>
+  addScaled(scale(own[0], b - a), own[1], c - a);
+
+const weights = new Vector();
 
 function levelAttributes(
   { geometry, surfaces: { u32, f32 } }: AccelLevel,
@@ -34,14 +41,19 @@ function levelAttributes(
   const part = geometry.u32[at + RECORD_PART];
   const own = SHAPES[kindOf(reference)].uvGradients(geometry.f32, at, local);
   if (kindOf(reference) !== TRIANGLE_KIND) return { uvGradients: own, color: undefined };
-  const [vertices, uvs, colors] = [verticesAt(u32, part, at), u32[part + PART.UVS], u32[part + PART.COLORS]];
-  const gradientOf = ([a, b, c]: Vec3) => addScaled(scale(own[0], b - a), own[1], c - a);
+  const vertices = verticesAt(u32, part, at);
+  const uvs = u32[part + PART.UVS];
+  const colors = u32[part + PART.COLORS];
+  weights.fromVec3(local);
   return {
     uvGradients: uvs
-      ? [gradientOf(valuesAt(f32, vertices, uvs, 2)), gradientOf(valuesAt(f32, vertices, uvs + 1, 2))]
+      ? [
+          gradientOf(own, valuesAt(f32, vertices, uvs, 2)),
+          gradientOf(own, valuesAt(f32, vertices, uvs + 1, 2)),
+        ]
       : own,
     color: colors
-      ? [0, 1, 2, 3].map((channel) => dot(local, valuesAt(f32, vertices, colors + channel, 4)))
+      ? [0, 1, 2, 3].map((channel) => weights.dot(valuesAt(f32, vertices, colors + channel, 4)))
       : undefined,
   };
 }

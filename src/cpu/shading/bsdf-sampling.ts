@@ -12,15 +12,15 @@ import {
 } from '../../core/math/directions.js';
 import { sampleVisibleNormal, smithShadowing, visibleNormalPdf } from '../../core/math/ggx.js';
 import { mix } from '../../core/math/scalar.js';
-import { add, addScaled, blend, dot, normalize, scale, splat, type Vec3 } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import { SHADING } from '../../film/settings.js';
-import { cosineOf, type Bsdf } from './bsdf.js';
+import { cosineOf, LOBE, type Bsdf } from './bsdf.js';
 
-export interface BsdfEval {
+class BsdfEval {
   /** The BSDF times |cos θ| of `wi`. */
-  value: Vec3;
+  readonly value = new Vector();
   /** The solid-angle pdf of `sampleBsdf` choosing `wi`. */
-  pdf: number;
+  pdf = 0.5;
 }
 
 /** Phong's glass has no Fresnel term, so it reflects only by total internal reflection. */
@@ -32,100 +32,150 @@ export const etaScaleOf = ({ flags, eta }: Bsdf): number => (flags & MATERIAL_FL
 
 const coatReflectance = (cosine: number) => mix(SHADING.COAT_F0, 1, schlickWeight(cosine));
 
-/** Sums the diffuse and rough lobes. Smooth lobes are delta distributions, and add nothing for a given direction. */
-export function evaluateBsdf(bsdf: Bsdf, wi: Vec3): BsdfEval {
-  const { wo, normal, alpha, eta, lobePmf } = bsdf;
-  const [cosine, isAbove] = [dot(wi, normal), dot(wi, bsdf.geometricNormal) > 0];
-  let value = splat(0);
-  let pdf = 0;
-  // Add the diffuse lobe.
-  if (isAbove && cosine > 0)
-    [value, pdf] = [scale(bsdf.diffuse, cosine / Math.PI), (lobePmf[0] * cosine) / Math.PI];
+const evaluated = new BsdfEval();
 
-  // Add the opaque and glass lobes, which share their microfacets. A thin wall transmits the mirror image of its
-  // reflection.
-  if (alpha > 0 && isAbove === cosine > 0) {
-    const isRefracted = !isAbove && !(bsdf.flags & MATERIAL_FLAG.THIN);
-    const sum = add(wo, isAbove ? wi : isRefracted ? scale(wi, eta) : reflect(wi, normal));
-    const halfVector = scale(normalize(sum), dot(sum, normal) < 0 ? -1 : 1);
-    const [woDotH, wiDotH, cosineO] = [dot(wo, halfVector), dot(wi, halfVector), cosineOf(wo, normal)];
-    const jacobian = isRefracted
-      ? (Math.max(woDotH, 0) * eta * eta * Math.max(-wiDotH, 0)) / Math.max(dot(sum, sum), 1e-12)
-      : 0.25;
-    const microfacetPdf = jacobian * visibleNormalPdf(normal, halfVector, cosineO, alpha);
-    const reflectance = glassReflectance(bsdf, Math.max(woDotH, 0));
-    const color = isAbove
-      ? add(blend(bsdf.f0, bsdf.f90, schlickWeight(woDotH)), splat(bsdf.glass * reflectance))
-      : scale(bsdf.tint, (bsdf.glass * (1 - reflectance)) / etaScaleOf(bsdf));
-    value = addScaled(value, color, microfacetPdf * smithShadowing(cosineO, Math.abs(cosine), alpha));
-    pdf += microfacetPdf * (isAbove ? lobePmf[1] + lobePmf[2] * reflectance : lobePmf[2] * (1 - reflectance));
+/**
+ * Sums the diffuse and rough lobes. Smooth lobes are delta distributions, and add nothing for a given direction. The
+ * next call, or one of `sampleBsdf`, overwrites the result.
+ */
+export function evaluateBsdf(bsdf: Bsdf, wi: Vector): BsdfEval {
+  const cosine = wi.dot(bsdf.normal);
+  const isAbove = wi.dot(bsdf.geometricNormal) > 0;
+  const diffuseCosine = isAbove && cosine > 0 ? cosine : 0;
+  evaluated.value.copy(bsdf.diffuse).scale(diffuseCosine / Math.PI);
+  evaluated.pdf = (bsdf.lobePmf[LOBE.DIFFUSE] * diffuseCosine) / Math.PI;
+  if (bsdf.alpha > 0 && isAbove === cosine > 0) {
+    if (isAbove) addRoughReflection(bsdf, wi, evaluated);
+    else if (bsdf.glass > 0) addRoughTransmission(bsdf, wi, evaluated);
   }
-
-  // Add the coat.
-  const coatCosine = dot(wi, bsdf.coatNormal);
-  if (bsdf.coatAlpha > 0 && isAbove && coatCosine > 0) {
-    const [halfVector, cosineO] = [normalize(add(wo, wi)), cosineOf(wo, bsdf.coatNormal)];
-    const microfacetPdf = visibleNormalPdf(bsdf.coatNormal, halfVector, cosineO, bsdf.coatAlpha) / 4;
-    value = add(
-      value,
-      splat(
-        microfacetPdf *
-          bsdf.coat *
-          coatReflectance(dot(wo, halfVector)) *
-          smithShadowing(cosineO, coatCosine, bsdf.coatAlpha),
-      ),
-    );
-    pdf += microfacetPdf * lobePmf[3];
-  }
-  return { value, pdf };
+  if (bsdf.coatAlpha > 0 && isAbove) addRoughCoat(bsdf, wi, evaluated);
+  return evaluated;
 }
 
-export interface BsdfSample {
-  direction: Vec3;
+const [halfVector, color] = [new Vector(), new Vector()];
+
+/** Normalises `halfVector`, and flips it to the side of `normal`. */
+function orientHalfVector(normal: Vector): void {
+  const side = halfVector.dot(normal) < 0 ? -1 : 1;
+  halfVector.normalize().scale(side);
+}
+
+/** Adds the reflections of the opaque and glass lobes, which share their microfacets. */
+function addRoughReflection(bsdf: Bsdf, wi: Vector, sum: BsdfEval): void {
+  const { wo, normal, alpha, lobePmf } = bsdf;
+  halfVector.copy(wo).add(wi);
+  orientHalfVector(normal);
+  const woDotH = wo.dot(halfVector);
+  const cosineO = cosineOf(wo, normal);
+  const microfacetPdf = visibleNormalPdf(normal, halfVector, cosineO, alpha) / 4;
+  const reflectance = bsdf.glass > 0 ? glassReflectance(bsdf, Math.max(woDotH, 0)) : 0;
+  color
+    .copy(bsdf.f0)
+    .blend(bsdf.f90, schlickWeight(woDotH))
+    .addScalar(bsdf.glass * reflectance);
+  sum.value.addScaled(color, microfacetPdf * smithShadowing(cosineO, wi.dot(normal), alpha));
+  sum.pdf += microfacetPdf * (lobePmf[LOBE.OPAQUE] + lobePmf[LOBE.GLASS] * reflectance);
+}
+
+/** Adds the transmission of the glass lobe. A thin wall transmits the mirror image of its reflection. */
+function addRoughTransmission(bsdf: Bsdf, wi: Vector, sum: BsdfEval): void {
+  const { wo, normal, alpha, eta } = bsdf;
+  const isThin = (bsdf.flags & MATERIAL_FLAG.THIN) !== 0;
+  halfVector.copy(wi);
+  (isThin ? reflect(halfVector, normal) : halfVector.scale(eta)).add(wo);
+  const squaredLength = halfVector.dot(halfVector);
+  orientHalfVector(normal);
+  const woDotH = Math.max(wo.dot(halfVector), 0);
+  const cosineO = cosineOf(wo, normal);
+  const jacobian = isThin
+    ? 0.25
+    : (woDotH * eta * eta * Math.max(-wi.dot(halfVector), 0)) / Math.max(squaredLength, 1e-12);
+  const microfacetPdf = jacobian * visibleNormalPdf(normal, halfVector, cosineO, alpha);
+  const transmittance = 1 - glassReflectance(bsdf, woDotH);
+  color.copy(bsdf.tint).scale((bsdf.glass * transmittance) / etaScaleOf(bsdf));
+  sum.value.addScaled(color, microfacetPdf * smithShadowing(cosineO, -wi.dot(normal), alpha));
+  sum.pdf += microfacetPdf * (bsdf.lobePmf[LOBE.GLASS] * transmittance);
+}
+
+function addRoughCoat({ wo, coat, coatNormal, coatAlpha, lobePmf }: Bsdf, wi: Vector, sum: BsdfEval): void {
+  const cosine = wi.dot(coatNormal);
+  if (!(cosine > 0)) return;
+  halfVector.copy(wo).add(wi).normalize();
+  const cosineO = cosineOf(wo, coatNormal);
+  const microfacetPdf = visibleNormalPdf(coatNormal, halfVector, cosineO, coatAlpha) / 4;
+  sum.value.addScalar(
+    microfacetPdf * coat * coatReflectance(wo.dot(halfVector)) * smithShadowing(cosineO, cosine, coatAlpha),
+  );
+  sum.pdf += microfacetPdf * lobePmf[LOBE.COAT];
+}
+
+class BsdfSample {
+  readonly direction = new Vector();
   /** The BSDF times the cosine, divided by the pdf. */
-  weight: Vec3;
+  readonly weight = new Vector();
   /** The solid-angle pdf, or 0 for a smooth lobe. */
-  pdf: number;
+  pdf = 0.5;
 }
+
+const sample = new BsdfSample();
+
+/** Whether the result of `sampleBsdf` depends on its `lobeRandom`. */
+export const needsLobeRandom = ({ lobePmf }: Bsdf): boolean =>
+  lobePmf[LOBE.DIFFUSE] < 1 && lobePmf[LOBE.OPAQUE] < 1;
 
 /**
  * `random` chooses the direction. The first number of `lobeRandom` chooses the lobe, and the second whether glass
- * reflects or transmits.
+ * reflects or transmits. The next call overwrites the result.
  */
 export function sampleBsdf(bsdf: Bsdf, random: Vec2, lobeRandom: Vec2): BsdfSample | undefined {
-  const { wo, geometricNormal, lobePmf } = bsdf;
+  const { lobePmf } = bsdf;
   let lobe = 0;
-  for (let sum = lobePmf[0]; lobe < 3 && lobeRandom[0] >= sum;) sum += lobePmf[++lobe];
+  for (let sum = lobePmf[0]; lobe < LOBE.COAT && lobeRandom[0] >= sum;) sum += lobePmf[++lobe];
   if (!(lobePmf[lobe] > 0)) return undefined;
-  const [normal, alpha] = lobe === 3 ? [bsdf.coatNormal, bsdf.coatAlpha] : [bsdf.normal, bsdf.alpha];
-  const halfVector = lobe > 0 && alpha > 0 ? sampleVisibleNormal(normal, wo, alpha, random) : normal;
-  const cosine = cosineOf(wo, halfVector);
-  const isTransmitted = lobe === 2 && lobeRandom[1] >= glassReflectance(bsdf, cosine);
-  let direction = lobe === 0 ? sampleCosineHemisphere(normal, random) : reflect(scale(wo, -1), halfVector);
-  if (isTransmitted)
-    direction =
-      bsdf.flags & MATERIAL_FLAG.THIN
-        ? reflect(direction, normal)
-        : refractDirection(scale(wo, -1), halfVector, bsdf.eta);
-  const sign = isTransmitted ? -1 : 1;
+  if (lobe !== LOBE.DIFFUSE) return sampleMicrofacets(bsdf, lobe, random, lobeRandom);
+  sampleCosineHemisphere(bsdf.normal, random, sample.direction);
+  return weighRoughSample(bsdf, bsdf.normal, 1);
+}
 
-  // A smooth lobe is weighted on its own.
-  if (lobe > 0 && alpha === 0) {
-    const glass = isTransmitted ? scale(bsdf.tint, bsdf.glass / etaScaleOf(bsdf)) : splat(bsdf.glass);
-    const color =
-      lobe === 1
-        ? blend(bsdf.f0, bsdf.f90, schlickWeight(cosine))
-        : lobe === 2
-          ? glass
-          : splat(bsdf.coat * coatReflectance(cosine));
-    return {
-      direction: reflectIntoHemisphere(direction, scale(geometricNormal, sign)),
-      weight: scale(color, 1 / lobePmf[lobe]),
-      pdf: 0,
-    };
-  }
-  // Any other direction is weighted by the value and the pdf of all the lobes that are not smooth.
-  if (sign * dot(direction, normal) <= 0 || sign * dot(direction, geometricNormal) <= 0) return undefined;
+function sampleMicrofacets(bsdf: Bsdf, lobe: number, random: Vec2, lobeRandom: Vec2): BsdfSample | undefined {
+  const { wo } = bsdf;
+  const normal = lobe === LOBE.COAT ? bsdf.coatNormal : bsdf.normal;
+  const alpha = lobe === LOBE.COAT ? bsdf.coatAlpha : bsdf.alpha;
+  if (alpha > 0) sampleVisibleNormal(normal, wo, alpha, random, halfVector);
+  else halfVector.copy(normal);
+  const isTransmitted =
+    lobe === LOBE.GLASS && lobeRandom[1] >= glassReflectance(bsdf, cosineOf(wo, halfVector));
+  const direction = sample.direction.copy(wo).scale(-1);
+  if (!isTransmitted) reflect(direction, halfVector);
+  else if (bsdf.flags & MATERIAL_FLAG.THIN) reflect(reflect(direction, halfVector), normal);
+  else refractDirection(direction, halfVector, bsdf.eta);
+  const side = isTransmitted ? -1 : 1;
+  return alpha > 0 ? weighRoughSample(bsdf, normal, side) : weighSmoothSample(bsdf, lobe, normal, side);
+}
+
+const hemisphere = new Vector();
+
+/** A smooth lobe is weighted on its own. `side` is 1 for reflection and -1 for transmission. */
+function weighSmoothSample(bsdf: Bsdf, lobe: number, normal: Vector, side: number): BsdfSample {
+  const { weight } = sample;
+  const cosine = cosineOf(bsdf.wo, normal);
+  if (lobe === LOBE.OPAQUE) weight.copy(bsdf.f0).blend(bsdf.f90, schlickWeight(cosine));
+  else if (lobe === LOBE.COAT) weight.splat(bsdf.coat * coatReflectance(cosine));
+  else if (side > 0) weight.splat(bsdf.glass);
+  else weight.copy(bsdf.tint).scale(bsdf.glass / etaScaleOf(bsdf));
+  weight.scale(1 / bsdf.lobePmf[lobe]);
+  reflectIntoHemisphere(sample.direction, hemisphere.copy(bsdf.geometricNormal).scale(side));
+  sample.pdf = 0;
+  return sample;
+}
+
+/** Any other direction is weighted by the value and the pdf of all the lobes that are not smooth. */
+function weighRoughSample(bsdf: Bsdf, normal: Vector, side: number): BsdfSample | undefined {
+  const { direction } = sample;
+  if (side * direction.dot(normal) <= 0 || side * direction.dot(bsdf.geometricNormal) <= 0) return undefined;
   const { value, pdf } = evaluateBsdf(bsdf, direction);
-  return pdf > 1e-20 ? { direction, weight: scale(value, 1 / pdf), pdf } : undefined;
+  if (!(pdf > 1e-20)) return undefined;
+  sample.weight.copy(value).scale(1 / pdf);
+  sample.pdf = pdf;
+  return sample;
 }

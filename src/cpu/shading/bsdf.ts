@@ -2,166 +2,187 @@
 // reflection, GGX glass and a clear coat.
 import { albedoAt } from '../../compile/appearance/albedos.js';
 import { ALBEDO, MATERIAL, MATERIAL_FLAG, type Appearance } from '../../compile/appearance/layout.js';
-import { reflect, schlickWeight, type Vec2 } from '../../core/math/directions.js';
+import { reflect, schlickWeight } from '../../core/math/directions.js';
 import { MIN_ALPHA } from '../../core/math/ggx.js';
 import { clamp, mix } from '../../core/math/scalar.js';
-import {
-  add,
-  addScaled,
-  clampMax,
-  dot,
-  magnitude,
-  multiply,
-  normalize,
-  scale,
-  splat,
-  type Vec3,
-} from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import { SHADING } from '../../film/settings.js';
 import type { Surface } from '../surface.js';
 import { f0FromIor, type MaterialEval } from './material.js';
 
+/** The index of each lobe in `lobePmf`. */
+export const LOBE = { DIFFUSE: 0, OPAQUE: 1, GLASS: 2, COAT: 3 } as const;
+
 /**
  * A surface as seen from `wo`. The lobes' weights include the compensation for multiple scattering between microfacets.
  */
-export interface Bsdf {
+export class Bsdf {
   /** The unit vector towards the viewer. */
-  wo: Vec3;
+  readonly wo = new Vector();
   /** The geometric normal and the two shading normals are all flipped to the side of `wo`. */
-  geometricNormal: Vec3;
-  normal: Vec3;
-  coatNormal: Vec3;
+  readonly geometricNormal = new Vector();
+  readonly normal = new Vector();
+  readonly coatNormal = new Vector();
   /** The albedo of the diffuse lobe. */
-  diffuse: Vec3;
+  readonly diffuse = new Vector();
   /** The reflectance of the opaque lobe at normal incidence and at grazing incidence. */
-  f0: Vec3;
-  f90: Vec3;
+  readonly f0 = new Vector();
+  readonly f90 = new Vector();
   /** GGX's alpha for the opaque and glass lobes, or 0 for a smooth surface. */
-  alpha: number;
+  alpha = 0.5;
   /** The weight of the glass lobe. */
-  glass: number;
+  glass = 0.5;
   /** The colour that multiplies transmitted light. */
-  tint: Vec3;
+  readonly tint = new Vector();
   /** The index of refraction beyond the surface, divided by the index on the side of `wo`. */
-  eta: number;
-  /** The weight of the coat lobe. */
-  coat: number;
-  coatAlpha: number;
+  eta = 0.5;
+  /** The weight of the coat lobe. If it is 0, so is `coatAlpha`, and `coatNormal` is not set. */
+  coat = 0.5;
+  coatAlpha = 0.5;
   /** The bits of MATERIAL_FLAG. */
-  flags: number;
-  /** The probabilities of sampling the diffuse, opaque, glass and coat lobes. */
-  lobePmf: number[];
+  flags = 0;
+  /** The probability of sampling each lobe. */
+  readonly lobePmf = new Float64Array(4);
 }
 
 const alphaOf = (roughness: number) => (roughness * roughness < MIN_ALPHA ? 0 : roughness * roughness);
 
-/** Tilts a shading normal just enough that the mirror direction stays above the geometric surface. */
-function clampShadingNormal(normal: Vec3, geometricNormal: Vec3, wo: Vec3): Vec3 {
-  const mirrored = reflect(scale(wo, -1), normal);
-  const shortfall = Math.min(0.9 * dot(wo, geometricNormal), 0.01) - dot(mirrored, geometricNormal);
-  if (shortfall <= 0 && dot(wo, normal) > 0) return normal;
-  return normalize(
-    add(wo, normalize(addScaled(mirrored, geometricNormal, Math.max(shortfall, 0)))),
-    geometricNormal,
-  );
+const mirrored = new Vector();
+
+/** Tilts a shading normal, in place, just enough that the mirror direction stays above the geometric surface. */
+function clampShadingNormal(normal: Vector, geometricNormal: Vector, wo: Vector): void {
+  reflect(mirrored.copy(wo).scale(-1), normal);
+  const shortfall = Math.min(0.9 * wo.dot(geometricNormal), 0.01) - mirrored.dot(geometricNormal);
+  if (shortfall <= 0 && wo.dot(normal) > 0) return;
+  mirrored.addScaled(geometricNormal, Math.max(shortfall, 0)).normalize();
+  normal.copy(wo).add(mirrored).normalize(geometricNormal);
 }
 
-/** Returns the single-scattering albedos of a white GGX mirror, and of one that reflects by Schlick's weight. */
-function mirrorAlbedos({ table, mirrorAlbedosAt }: Appearance, cosine: number, roughness: number): Vec2 {
-  if (alphaOf(roughness) === 0) return [1, schlickWeight(cosine)];
-  return [
-    albedoAt(table.f32, mirrorAlbedosAt, cosine, roughness),
-    albedoAt(table.f32, mirrorAlbedosAt + ALBEDO.WORDS, cosine, roughness),
-  ];
+/** The single-scattering albedos of a white GGX mirror, and of one that reflects by Schlick's weight. */
+const albedos = { white: 0.5, schlick: 0.5 };
+
+type MirrorAlbedos = typeof albedos;
+
+/** The next call overwrites the result. */
+function mirrorAlbedos(
+  { table, mirrorAlbedosAt }: Appearance,
+  cosine: number,
+  roughness: number,
+): MirrorAlbedos {
+  const isSmooth = alphaOf(roughness) === 0;
+  albedos.white = isSmooth ? 1 : albedoAt(table.f32, mirrorAlbedosAt, cosine, roughness);
+  albedos.schlick = isSmooth
+    ? schlickWeight(cosine)
+    : albedoAt(table.f32, mirrorAlbedosAt + ALBEDO.WORDS, cosine, roughness);
+  return albedos;
 }
 
 /** Returns the energy compensation factor of a dielectric's reflection, and the albedo of that reflection. */
-function dielectricLayer(reflectance: number, [white, schlick]: Vec2): Vec2 {
+function dielectricLayer(reflectance: number, { white, schlick }: MirrorAlbedos) {
   const gain = 1 + reflectance * (1 / white - 1);
-  return [gain, gain * mix(schlick, white, reflectance)];
+  return { gain, albedo: gain * mix(schlick, white, reflectance) };
 }
 
-export const cosineOf = (wo: Vec3, normal: Vec3): number => clamp(dot(wo, normal), 1e-6, 1);
+export const cosineOf = (wo: Vector, normal: Vector): number => clamp(wo.dot(normal), 1e-6, 1);
 
-export function bsdfOf(appearance: Appearance, material: MaterialEval, surface: Surface, wo: Vec3): Bsdf {
-  const { table } = appearance;
-  const { at, flags, metallic, roughness, transmission, ior, specular } = material;
-  const facing = dot(surface.point.normal, wo) < 0 ? -1 : 1;
-  const geometricNormal = scale(surface.point.normal, facing);
-  const normal = clampShadingNormal(scale(material.normal, facing), geometricNormal, wo);
-  const isThin = (flags & MATERIAL_FLAG.THIN) !== 0;
-  const color = clampMax(material.color, 1);
-  const base = scale(color, material.diffuse);
-  const bsdf: Bsdf = {
-    wo,
-    geometricNormal,
-    normal,
-    coatNormal: normal,
-    diffuse: base,
-    f0: splat(0),
-    f90: splat(0),
-    alpha: alphaOf(roughness),
-    glass: 0,
-    tint: color,
-    eta: facing > 0 || isThin ? ior : 1 / ior,
-    coat: 0,
-    coatAlpha: alphaOf(material.clearcoatRoughness),
-    flags,
-    lobePmf: [],
-  };
-  let weights: number[];
+const bsdf = new Bsdf();
 
-  if (flags & MATERIAL_FLAG.PHONG) {
-    // Phong's weights may add up to more than 1, so they are scaled down to conserve energy.
-    const normalization = 1 / Math.max(magnitude(base) + specular + transmission, 1);
-    bsdf.diffuse = scale(base, normalization);
-    bsdf.f0 = bsdf.f90 = splat(specular * normalization);
-    bsdf.glass = transmission * normalization;
-    bsdf.tint = splat(1);
-    weights = [magnitude(bsdf.diffuse), specular * normalization, bsdf.glass, 0];
-  } else {
-    let coatAlbedo = 0;
-    if (material.clearcoat > 0) {
-      // As in glTF, a normal map affects only what lies under the coat.
-      bsdf.coatNormal = clampShadingNormal(
-        scale(surface.shadingNormal, dot(surface.shadingNormal, geometricNormal) < 0 ? -1 : 1),
-        geometricNormal,
-        wo,
-      );
-      const [gain, albedo] = dielectricLayer(
-        SHADING.COAT_F0,
-        mirrorAlbedos(appearance, cosineOf(wo, bsdf.coatNormal), material.clearcoatRoughness),
-      );
-      [bsdf.coat, coatAlbedo] = [material.clearcoat * gain, material.clearcoat * albedo];
-    }
-    const cosine = cosineOf(wo, normal);
-    // Split the light that passes the coat among metal, opaque dielectric and transmissive dielectric.
-    const [metal, opaque, transmissive] = [
-      metallic,
-      (1 - metallic) * (1 - transmission),
-      (1 - metallic) * transmission,
-    ].map((fraction) => fraction * (1 - coatAlbedo));
-    const [white, schlick] = mirrorAlbedos(appearance, cosine, roughness);
-    const reflectance = f0FromIor(ior);
-    const [gain, albedo] = dielectricLayer(reflectance, [white, schlick]);
-    const metalGain = addScaled(splat(metal), color, metal * (1 / white - 1));
-    bsdf.diffuse = scale(base, opaque * Math.max(1 - specular * albedo, 0));
-    bsdf.f0 = add(multiply(metalGain, color), splat(opaque * specular * gain * reflectance));
-    bsdf.f90 = add(metalGain, splat(opaque * specular * gain));
-    const glassAlbedos = MATERIAL.glassAlbedosAt(table, at) + (facing < 0 ? ALBEDO.WORDS : 0);
-    bsdf.glass =
-      transmissive === 0 || bsdf.alpha === 0
-        ? transmissive
-        : transmissive / (isThin ? white : albedoAt(table.f32, glassAlbedos, cosine, roughness));
-    weights = [
-      magnitude(bsdf.diffuse),
-      magnitude(addScaled(scale(bsdf.f0, white - schlick), bsdf.f90, schlick)),
-      transmissive,
-      coatAlbedo,
-    ];
+/** The next call overwrites the result. */
+export function bsdfOf(appearance: Appearance, material: MaterialEval, surface: Surface, wo: Vector): Bsdf {
+  const { lobePmf } = bsdf;
+  const facing = surface.point.normal.dot(wo) < 0 ? -1 : 1;
+  bsdf.wo.copy(wo);
+  bsdf.geometricNormal.copy(surface.point.normal).scale(facing);
+  clampShadingNormal(bsdf.normal.copy(material.normal).scale(facing), bsdf.geometricNormal, wo);
+
+  // Start with the diffuse lobe alone. Each function that adds a lobe leaves its albedo in `lobePmf`.
+  startDiffuse(material, facing);
+  if (material.flags & MATERIAL_FLAG.PHONG) addPhongLobes(material);
+  else {
+    if (material.clearcoat > 0) addCoat(appearance, material, surface);
+    if (lobePmf[LOBE.COAT] > 0 || material.specular > 0 || material.metallic > 0 || material.transmission > 0)
+      addMicrofacetLobes(appearance, material, facing);
   }
+  lobePmf[LOBE.DIFFUSE] = bsdf.diffuse.magnitude();
+
   // Each lobe is sampled in proportion to its albedo.
-  const total = Math.max(weights[0] + weights[1] + weights[2] + weights[3], 1e-30);
-  bsdf.lobePmf = weights.map((weight) => weight / total);
+  const total = Math.max(lobePmf[0] + lobePmf[1] + lobePmf[2] + lobePmf[3], 1e-30);
+  for (let lobe = 0; lobe < 4; lobe++) lobePmf[lobe] /= total;
   return bsdf;
+}
+
+function startDiffuse(material: MaterialEval, facing: number): void {
+  const { flags, ior } = material;
+  bsdf.flags = flags;
+  bsdf.tint.copy(material.color).clampMax(1);
+  bsdf.diffuse.copy(bsdf.tint).scale(material.diffuse);
+  bsdf.f0.splat(0);
+  bsdf.f90.splat(0);
+  bsdf.alpha = alphaOf(material.roughness);
+  bsdf.eta = facing > 0 || flags & MATERIAL_FLAG.THIN ? ior : 1 / ior;
+  bsdf.glass = bsdf.coat = bsdf.coatAlpha = 0;
+  bsdf.lobePmf[LOBE.OPAQUE] = bsdf.lobePmf[LOBE.GLASS] = bsdf.lobePmf[LOBE.COAT] = 0;
+}
+
+function addPhongLobes({ specular, transmission }: MaterialEval): void {
+  // Phong's weights may add up to more than 1, so they are scaled down to conserve energy.
+  const normalization = 1 / Math.max(bsdf.diffuse.magnitude() + specular + transmission, 1);
+  bsdf.diffuse.scale(normalization);
+  bsdf.f0.splat(specular * normalization);
+  bsdf.f90.copy(bsdf.f0);
+  bsdf.glass = transmission * normalization;
+  bsdf.tint.splat(1);
+  bsdf.lobePmf[LOBE.OPAQUE] = specular * normalization;
+  bsdf.lobePmf[LOBE.GLASS] = bsdf.glass;
+}
+
+function addCoat(appearance: Appearance, material: MaterialEval, { shadingNormal }: Surface): void {
+  const { wo, geometricNormal, coatNormal } = bsdf;
+  const { clearcoat, clearcoatRoughness } = material;
+  // As in glTF, a normal map affects only what lies under the coat.
+  coatNormal.copy(shadingNormal).scale(shadingNormal.dot(geometricNormal) < 0 ? -1 : 1);
+  clampShadingNormal(coatNormal, geometricNormal, wo);
+  const { gain, albedo } = dielectricLayer(
+    SHADING.COAT_F0,
+    mirrorAlbedos(appearance, cosineOf(wo, coatNormal), clearcoatRoughness),
+  );
+  bsdf.coat = clearcoat * gain;
+  bsdf.coatAlpha = alphaOf(clearcoatRoughness);
+  bsdf.lobePmf[LOBE.COAT] = clearcoat * albedo;
+}
+
+const [metalGain, opaqueAlbedo] = [new Vector(), new Vector()];
+
+/** Splits the light that passes the coat among metal, opaque dielectric and transmissive dielectric. */
+function addMicrofacetLobes(appearance: Appearance, material: MaterialEval, facing: number): void {
+  const { metallic, roughness, transmission, specular } = material;
+  const { tint: color, lobePmf } = bsdf;
+  const passed = 1 - lobePmf[LOBE.COAT];
+  const metal = metallic * passed;
+  const opaque = (1 - metallic) * (1 - transmission) * passed;
+  const transmissive = (1 - metallic) * transmission * passed;
+
+  const cosine = cosineOf(bsdf.wo, bsdf.normal);
+  const mirror = mirrorAlbedos(appearance, cosine, roughness);
+  const reflectance = f0FromIor(material.ior);
+  const { gain, albedo } = dielectricLayer(reflectance, mirror);
+  metalGain.splat(metal).addScaled(color, metal * (1 / mirror.white - 1));
+  bsdf.diffuse.scale(opaque * Math.max(1 - specular * albedo, 0));
+  bsdf.f0
+    .copy(metalGain)
+    .multiply(color)
+    .addScalar(opaque * specular * gain * reflectance);
+  bsdf.f90.copy(metalGain).addScalar(opaque * specular * gain);
+  opaqueAlbedo
+    .copy(bsdf.f0)
+    .scale(mirror.white - mirror.schlick)
+    .addScaled(bsdf.f90, mirror.schlick);
+  lobePmf[LOBE.OPAQUE] = opaqueAlbedo.magnitude();
+
+  bsdf.glass = lobePmf[LOBE.GLASS] = transmissive;
+  if (transmissive === 0 || bsdf.alpha === 0) return;
+  const { table } = appearance;
+  const glassAlbedos = MATERIAL.glassAlbedosAt(table, material.at) + (facing < 0 ? ALBEDO.WORDS : 0);
+  bsdf.glass /=
+    material.flags & MATERIAL_FLAG.THIN ? mirror.white : albedoAt(table.f32, glassAlbedos, cosine, roughness);
 }

@@ -4,19 +4,9 @@
 // visible faces of its bounding box, so the shape needs nothing but its intersection test. From inside a sphere or a
 // box the pdf is 0, and only BSDF sampling finds the emitter.
 import { EMITTER, EMITTER_KIND, MATERIAL, type Appearance } from '../../compile/appearance/layout.js';
-import { determinant, transformPoint, type Affine } from '../../core/math/affine.js';
 import { sampleUniformCone, type Vec2 } from '../../core/math/directions.js';
-import {
-  cross,
-  dot,
-  length,
-  magnitude,
-  normalize,
-  scale,
-  splat,
-  subtract,
-  type Vec3,
-} from '../../core/math/vec3.js';
+import type { Vec3 } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import type { LightSample } from './lights.js';
 import type { SurfaceInteraction } from './material.js';
 
@@ -24,30 +14,57 @@ import type { SurfaceInteraction } from './material.js';
  * An emitter with the shaded point as the origin. It is divided by `size`, so that no product of its lengths leaves the
  * range of f32.
  */
-interface LocalEmitter extends Affine {
-  kind: number;
-  size: number;
+class LocalEmitter {
+  kind = 0;
+  size = 0.5;
+  readonly origin = new Vector();
+  readonly x = new Vector();
+  readonly y = new Vector();
+  readonly z = new Vector();
+
+  /** Sets `out` to the point that has the coordinates (a, b, c) along the emitter's axes. */
+  pointAt(a: number, b: number, c: number, out: Vector): Vector {
+    return out.copy(this.x).scale(a).addScaled(this.y, b).addScaled(this.z, c).add(this.origin);
+  }
 }
 
-function localEmitter({ table }: Appearance, at: number, point: Vec3): LocalEmitter {
-  const origin = subtract(EMITTER.origin(table, at), point);
-  const [x, y, z] = [EMITTER.x(table, at), EMITTER.y(table, at), EMITTER.z(table, at)];
-  const size = Math.max(magnitude(origin), magnitude(x), magnitude(y), magnitude(z), 1e-30);
-  return {
-    kind: EMITTER.kind(table, at),
-    size,
-    origin: scale(origin, 1 / size),
-    x: scale(x, 1 / size),
-    y: scale(y, 1 / size),
-    z: scale(z, 1 / size),
-  };
+const local = new LocalEmitter();
+
+/** The next call overwrites the result. */
+function localEmitter({ table }: Appearance, at: number, point: Vector): LocalEmitter {
+  const origin = EMITTER.origin(table, at, local.origin).subtract(point);
+  const x = EMITTER.x(table, at, local.x);
+  const y = EMITTER.y(table, at, local.y);
+  const z = EMITTER.z(table, at, local.z);
+  local.kind = EMITTER.kind(table, at);
+  local.size = Math.max(origin.magnitude(), x.magnitude(), y.magnitude(), z.magnitude(), 1e-30);
+  const inverse = 1 / local.size;
+  origin.scale(inverse);
+  x.scale(inverse);
+  y.scale(inverse);
+  z.scale(inverse);
+  return local;
 }
 
 /** Returns 1 - cos(half-angle) of the cone that a sphere subtends, or 0 for a point inside it or very near it. */
 function sphereOneMinusCosMax({ origin, x }: LocalEmitter): number {
-  const squaredSine = dot(x, x) / Math.max(dot(origin, origin), 1e-30);
+  const squaredSine = x.dot(x) / Math.max(origin.dot(origin), 1e-30);
   return squaredSine < 0.999 ? Math.max(squaredSine / (1 + Math.sqrt(1 - squaredSine)), 1e-20) : 0;
 }
+
+const normal = new Vector();
+
+const tripleProduct = (a: Vector, b: Vector, c: Vector) => a.dot(normal.copy(b).cross(c));
+
+/** Returns `sign` times a vector in a box's coordinates. They are scaled by the box's signed volume. */
+const inBox = ({ x, y, z }: LocalEmitter, vector: Vector, sign: number): Vec3 => [
+  sign * tripleProduct(vector, y, z),
+  sign * tripleProduct(vector, z, x),
+  sign * tripleProduct(vector, x, y),
+];
+
+const faceWeight = (coordinate: number, halfExtent: number) =>
+  Math.abs(coordinate) > 1.001 * halfExtent ? Math.abs(coordinate) - halfExtent : 0;
 
 /**
  * Describes a box from the shaded point. `position` is the point in the box's coordinates, in which the box runs from
@@ -55,91 +72,105 @@ function sphereOneMinusCosMax({ origin, x }: LocalEmitter): number {
  * height above it, or 0 if neither face is visible.
  */
 function boxView(emitter: LocalEmitter) {
-  const { origin, x, y, z } = emitter;
-  const volume = determinant(emitter);
-  const inBox = (vector: Vec3) =>
-    scale([dot(vector, cross(y, z)), dot(vector, cross(z, x)), dot(vector, cross(x, y))], Math.sign(volume));
-  const position = inBox(scale(origin, -1));
-  const faceWeights = position.map((coordinate) =>
-    Math.abs(coordinate) > 1.001 * Math.abs(volume) ? Math.abs(coordinate) - Math.abs(volume) : 0,
-  );
-  return {
-    inBox,
-    halfExtent: Math.abs(volume),
-    position,
-    faceWeights,
-    total: faceWeights[0] + faceWeights[1] + faceWeights[2],
-  };
+  const volume = tripleProduct(emitter.x, emitter.y, emitter.z);
+  const halfExtent = Math.abs(volume);
+  const position = inBox(emitter, emitter.origin, -Math.sign(volume));
+  const faceWeights = [
+    faceWeight(position[0], halfExtent),
+    faceWeight(position[1], halfExtent),
+    faceWeight(position[2], halfExtent),
+  ];
+  return { halfExtent, position, faceWeights, total: faceWeights[0] + faceWeights[1] + faceWeights[2] };
 }
 
 /**
  * Returns the solid-angle pdf of a point at the given distance on a flat figure that is sampled by area. `volume` is
  * the figure's area times the height of the shaded point above its plane.
  */
-const planarPdf = (distance: number, volume: number) =>
-  volume > 1e-20 ? Math.min(distance, 8) ** 3 / volume : 0;
+function planarPdf(distance: number, volume: number): number {
+  const capped = Math.min(distance, 8);
+  return volume > 1e-20 ? (capped * capped * capped) / volume : 0;
+}
 
-function localEmitterPdf(emitter: LocalEmitter, direction: Vec3): number {
-  if (emitter.kind === EMITTER_KIND.SPHERE)
-    return sphereOneMinusCosMax(emitter) && 1 / (2 * Math.PI * sphereOneMinusCosMax(emitter));
-  if (emitter.kind === EMITTER_KIND.TRIANGLE) {
-    const normal = cross(emitter.x, emitter.y);
-    const height = Math.abs(dot(normal, emitter.origin));
-    return planarPdf(height / Math.max(Math.abs(dot(normal, direction)), 1e-30), height / 2);
+function boxPdf(emitter: LocalEmitter, direction: Vector): number {
+  const { halfExtent, position, faceWeights, total } = boxView(emitter);
+  const boxDirection = inBox(emitter, direction, 1);
+  // The ray enters the box where it enters the last of the three slabs.
+  let face = 0;
+  let entry = -Infinity;
+  for (let axis = 0; axis < 3; axis++) {
+    const slabEntry = (Math.abs(position[axis]) - halfExtent) / Math.max(Math.abs(boxDirection[axis]), 1e-30);
+    if (slabEntry > entry) face = axis;
+    entry = Math.max(entry, slabEntry);
   }
-  const { inBox, halfExtent, position, faceWeights, total } = boxView(emitter);
-  const boxDirection = inBox(direction);
-  const entries = position.map(
-    (coordinate, axis) => (Math.abs(coordinate) - halfExtent) / Math.max(Math.abs(boxDirection[axis]), 1e-30),
-  );
-  const entry = Math.max(...entries);
-  return faceWeights[entries.indexOf(entry)] > 0 ? planarPdf(entry, 4 * total) : 0;
+  return faceWeights[face] > 0 ? planarPdf(entry, 4 * total) : 0;
+}
+
+function localEmitterPdf(emitter: LocalEmitter, direction: Vector): number {
+  if (emitter.kind === EMITTER_KIND.BOX) return boxPdf(emitter, direction);
+  if (emitter.kind === EMITTER_KIND.SPHERE) {
+    const oneMinusCosMax = sphereOneMinusCosMax(emitter);
+    return oneMinusCosMax && 1 / (2 * Math.PI * oneMinusCosMax);
+  }
+  normal.copy(emitter.x).cross(emitter.y);
+  const height = Math.abs(normal.dot(emitter.origin));
+  return planarPdf(height / Math.max(Math.abs(normal.dot(direction)), 1e-30), height / 2);
 }
 
 /**
  * Returns the solid-angle pdf of `sampleEmitter` choosing `direction` from `point`. The direction must hit the emitter.
  */
-export const emitterPdf = (appearance: Appearance, at: number, point: Vec3, direction: Vec3): number =>
+export const emitterPdf = (appearance: Appearance, at: number, point: Vector, direction: Vector): number =>
   localEmitterPdf(localEmitter(appearance, at, point), direction);
 
-export function sampleEmitter(appearance: Appearance, at: number, point: Vec3, [u, v]: Vec2): LightSample {
+function sampleSphere(emitter: LocalEmitter, random: Vec2, out: Vector): void {
+  const axis = out.copy(emitter.origin).normalize();
+  sampleUniformCone(axis, sphereOneMinusCosMax(emitter), random, out).scale(emitter.origin.length());
+}
+
+/** Heitz's map from the square to the triangle (2019) has low distortion, so it keeps the samples stratified. */
+function sampleTriangle(emitter: LocalEmitter, random: Vec2, out: Vector): void {
+  const u = random[0];
+  const v = random[1];
+  const half = Math.min(u, v) / 2;
+  emitter.pointAt(u - half, v - half, 0, out);
+}
+
+/** Chooses a visible face by its weight, and then a uniform point on it. */
+function sampleBox(emitter: LocalEmitter, random: Vec2, out: Vector): void {
+  const { position, faceWeights, total } = boxView(emitter);
+  const pick = random[0] * total;
+  const face = pick < faceWeights[0] ? 0 : pick < faceWeights[0] + faceWeights[1] ? 1 : 2;
+  const within = pick - (face > 0 ? faceWeights[0] : 0) - (face > 1 ? faceWeights[1] : 0);
+  const side = Math.sign(position[face]);
+  const u = (2 * within) / Math.max(faceWeights[face], 1e-30) - 1;
+  const v = 2 * random[1] - 1;
+  if (face === 0) emitter.pointAt(side, u, v, out);
+  else if (face === 1) emitter.pointAt(v, side, u, out);
+  else emitter.pointAt(u, v, side, out);
+}
+
+const target = new Vector();
+
+export function sampleEmitter(
+  appearance: Appearance,
+  at: number,
+  point: Vector,
+  random: Vec2,
+  out: LightSample,
+): void {
   const { table } = appearance;
   const emitter = localEmitter(appearance, at, point);
-  let target: Vec3;
-  if (emitter.kind === EMITTER_KIND.SPHERE) {
-    target = scale(
-      sampleUniformCone(normalize(emitter.origin), sphereOneMinusCosMax(emitter), [u, v]),
-      length(emitter.origin),
-    );
-  } else if (emitter.kind === EMITTER_KIND.TRIANGLE) {
-    // Heitz's map from the square to the triangle (2019) has low distortion, so it keeps the samples stratified.
-    target = transformPoint(emitter, v > u ? [u / 2, v - u / 2, 0] : [u - v / 2, v / 2, 0]);
-  } else {
-    // Choose a visible face by its weight, and then a uniform point on it.
-    const { position, faceWeights, total } = boxView(emitter);
-    const pick = u * total;
-    const face = pick < faceWeights[0] ? 0 : pick < faceWeights[0] + faceWeights[1] ? 1 : 2;
-    const local = splat(Math.sign(position[face]));
-    local[(face + 1) % 3] =
-      (2 * (pick - (face > 0 ? faceWeights[0] : 0) - (face > 1 ? faceWeights[1] : 0))) /
-        Math.max(faceWeights[face], 1e-30) -
-      1;
-    local[(face + 2) % 3] = 2 * v - 1;
-    target = transformPoint(emitter, local);
-  }
-  const direction = normalize(target);
-  const pdf = localEmitterPdf(emitter, direction);
-  const emissionFromHit = EMITTER.emissionFromHit(table, at);
-  const radiance = emissionFromHit
-    ? splat(1)
-    : MATERIAL.emission(table, EMITTER.material(table, at) * MATERIAL.words);
-  return {
-    direction,
-    distance: length(target) * emitter.size,
-    radiance: scale(radiance, +(pdf > 0)),
-    pdf,
-    emitter: emissionFromHit ? at : 0,
-  };
+  if (emitter.kind === EMITTER_KIND.SPHERE) sampleSphere(emitter, random, target);
+  else if (emitter.kind === EMITTER_KIND.TRIANGLE) sampleTriangle(emitter, random, target);
+  else sampleBox(emitter, random, target);
+  out.direction.copy(target).normalize();
+  out.distance = target.length() * emitter.size;
+  out.pdf = localEmitterPdf(emitter, out.direction);
+  out.emitter = EMITTER.emissionFromHit(table, at) ? at : 0;
+  if (!(out.pdf > 0)) out.radiance.splat(0);
+  else if (out.emitter) out.radiance.splat(1);
+  else MATERIAL.emission(table, EMITTER.material(table, at) * MATERIAL.words, out.radiance);
 }
 
 export const isHitOnEmitter = (

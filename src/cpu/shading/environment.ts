@@ -1,95 +1,108 @@
 // Looks up and importance-samples the environment map. The map is equirectangular, with +y at its top and +x in its
 // middle.
-import { CDF_STEP, sampleDiscrete } from '../../compile/appearance/distribution.js';
+import { CDF_STEP, pmfAt, sampleDiscrete } from '../../compile/appearance/distribution.js';
 import { ENVIRONMENT, type Appearance } from '../../compile/appearance/layout.js';
 import type { Vec2 } from '../../core/math/directions.js';
-import { clamp } from '../../core/math/scalar.js';
-import { addScaled, multiply, readVec3, splat, type Vec3 } from '../../core/math/vec3.js';
+import { clamp, hypot } from '../../core/math/scalar.js';
+import { Vector } from '../../core/math/vector.js';
 import { FAR } from '../../geometry/shapes/ray.js';
 import { normalizedAngle } from '../../geometry/shapes/uv.js';
+import type { RenderContext } from '../integrators/render-context.js';
 import type { LightSample } from './lights.js';
 
 /** Returns a direction's position on the map, from (0, 0) at the top left to (1, 1). */
-function environmentUv({ table, environmentAt }: Appearance, [x, y, z]: Vec3): Vec2 {
+export function environmentUv({ table, environmentAt }: Appearance, { x, y, z }: Vector): Vec2 {
   const u = normalizedAngle(x, z) + ENVIRONMENT.rotation(table, environmentAt);
-  return [u - Math.floor(u), Math.atan2(Math.hypot(x, z), y) / Math.PI];
+  return [u - Math.floor(u), Math.atan2(hypot(x, z), y) / Math.PI];
 }
 
-function environmentRadiance({ table, environmentMap, environmentAt: at }: Appearance, [u, v]: Vec2): Vec3 {
-  const [width, height] = [ENVIRONMENT.width(table, at), ENVIRONMENT.height(table, at)];
-  const [x, y] = [u * width - 0.5, v * height - 0.5];
-  let sum = splat(0);
+const texel = new Vector();
+
+export function environmentRadiance(
+  { table, environmentMap, environmentAt: at }: Appearance,
+  uv: Vec2,
+  out: Vector,
+): Vector {
+  const width = ENVIRONMENT.width(table, at);
+  const height = ENVIRONMENT.height(table, at);
+  const x = uv[0] * width - 0.5;
+  const y = uv[1] * height - 0.5;
+  const left = Math.floor(x) | 0;
+  const top = Math.floor(y) | 0;
+  out.splat(0);
   for (let corner = 0; corner < 4; corner++) {
-    const [column, row] = [Math.floor(x) + (corner & 1), Math.floor(y) + (corner >> 1)];
-    const texel = 4 * (clamp(row, 0, height - 1) * width + ((column + width) % width));
-    sum = addScaled(
-      sum,
-      readVec3(environmentMap, texel),
-      (1 - Math.abs(x - column)) * (1 - Math.abs(y - row)),
-    );
+    const column = left + (corner & 1);
+    const row = top + (corner >> 1);
+    const wrapped = column < 0 ? width - 1 : column < width ? column : 0;
+    texel.read(environmentMap, 4 * (clamp(row, 0, height - 1) * width + wrapped));
+    out.addScaled(texel, (1 - Math.abs(x - column)) * (1 - Math.abs(y - row)));
   }
-  return multiply(sum, ENVIRONMENT.tint(table, at));
+  return out.multiply(ENVIRONMENT.tint(table, at, texel));
 }
 
-/** Returns the environment or the background in a direction, without the distant disks. */
-export function skyRadiance(appearance: Appearance, direction: Vec3, isCameraRay: boolean): Vec3 {
-  const { environmentAt, table, background } = appearance;
+/** Sets `out` to the environment or the background in a direction, without the distant disks. */
+export function skyRadiance(
+  { appearance, background }: RenderContext,
+  direction: Vector,
+  isCameraRay: boolean,
+  out: Vector,
+): Vector {
+  const { environmentAt, table } = appearance;
   const isVisible = environmentAt && (!isCameraRay || ENVIRONMENT.isVisible(table, environmentAt));
-  return isVisible ? environmentRadiance(appearance, environmentUv(appearance, direction)) : background;
+  return isVisible
+    ? environmentRadiance(appearance, environmentUv(appearance, direction), out)
+    : out.copy(background);
 }
 
-function environmentGrid({ table, environmentAt: at }: Appearance) {
-  const [columns, rows, rowCdfAt] = [
-    ENVIRONMENT.columns(table, at),
-    ENVIRONMENT.rows(table, at),
-    ENVIRONMENT.cdfAt(table, at),
-  ];
-  return {
-    columns,
-    rows,
-    rowCdfAt,
-    columnCdfAt: (row: number) => rowCdfAt + rows + 1 + row * (columns + 1),
-    cellPdf: (pmf: number, sine: number) =>
-      (pmf * columns * rows) / (2 * Math.PI * Math.PI * Math.max(sine, 1e-6)),
-  };
-}
+const columnCdfAt = (rowCdfAt: number, columns: number, rows: number, row: number) =>
+  rowCdfAt + rows + 1 + row * (columns + 1);
 
-/** Returns the solid-angle pdf of `sampleEnvironment` choosing `direction`. */
-export function environmentPdf(appearance: Appearance, direction: Vec3): number {
-  const { columns, rows, rowCdfAt, columnCdfAt, cellPdf } = environmentGrid(appearance);
-  const [u, v] = environmentUv(appearance, direction);
-  const [column, row] = [
-    Math.min(Math.floor(u * columns), columns - 1),
-    Math.min(Math.floor(v * rows), rows - 1),
-  ];
-  const pmfAt = (at: number) => appearance.environmentMap[at + 1] - appearance.environmentMap[at];
-  return cellPdf(
-    pmfAt(rowCdfAt + row) * pmfAt(columnCdfAt(row) + column),
-    Math.hypot(direction[0], direction[2]),
-  );
+const cellPdf = (pmf: number, columns: number, rows: number, sine: number) =>
+  (pmf * columns * rows) / (2 * Math.PI * Math.PI * Math.max(sine, 1e-6));
+
+/** Returns the solid-angle pdf of `sampleEnvironment` choosing `direction`, whose position on the map is `uv`. */
+export function environmentPdf(
+  { table, environmentMap, environmentAt: at }: Appearance,
+  direction: Vector,
+  uv: Vec2,
+): number {
+  const columns = ENVIRONMENT.columns(table, at);
+  const rows = ENVIRONMENT.rows(table, at);
+  const rowCdfAt = ENVIRONMENT.cdfAt(table, at);
+  const column = Math.min(Math.floor(uv[0] * columns), columns - 1);
+  const row = Math.min(Math.floor(uv[1] * rows), rows - 1);
+  const pmf =
+    pmfAt(environmentMap, rowCdfAt + row) *
+    pmfAt(environmentMap, columnCdfAt(rowCdfAt, columns, rows, row) + column);
+  return cellPdf(pmf, columns, rows, hypot(direction.x, direction.z));
 }
 
 /** Chooses a row of the grid, a cell in that row, and then a uniform point in that cell. */
-export function sampleEnvironment(appearance: Appearance, random: Vec2, jitter: number): LightSample {
-  const { columns, rows, rowCdfAt, columnCdfAt, cellPdf } = environmentGrid(appearance);
-  const row = sampleDiscrete(appearance.environmentMap, rowCdfAt, rows, random[1], jitter);
+export function sampleEnvironment(
+  appearance: Appearance,
+  random: Vec2,
+  jitter: number,
+  out: LightSample,
+): void {
+  const { table, environmentMap, environmentAt: at } = appearance;
+  const columns = ENVIRONMENT.columns(table, at);
+  const rows = ENVIRONMENT.rows(table, at);
+  const rowCdfAt = ENVIRONMENT.cdfAt(table, at);
+  const row = sampleDiscrete(environmentMap, rowCdfAt, rows, random[1], jitter);
   const column = sampleDiscrete(
-    appearance.environmentMap,
-    columnCdfAt(row.index),
+    environmentMap,
+    columnCdfAt(rowCdfAt, columns, rows, row.index),
     columns,
     Math.floor(random[0] / CDF_STEP) * CDF_STEP,
     jitter,
   );
-  const [u, v] = [(column.index + column.remapped) / columns, (row.index + row.remapped) / rows];
-  const [angle, sine] = [
-    Math.PI * (2 * (u - ENVIRONMENT.rotation(appearance.table, appearance.environmentAt)) - 1),
-    Math.sin(Math.PI * v),
-  ];
-  return {
-    direction: [sine * Math.cos(angle), Math.cos(Math.PI * v), sine * Math.sin(angle)],
-    distance: FAR,
-    radiance: environmentRadiance(appearance, [u, v]),
-    pdf: cellPdf(row.pmf * column.pmf, sine),
-    emitter: 0,
-  };
+  const u = (column.index + column.remapped) / columns;
+  const v = (row.index + row.remapped) / rows;
+  const angle = Math.PI * (2 * (u - ENVIRONMENT.rotation(table, at)) - 1);
+  const sine = Math.sin(Math.PI * v);
+  out.direction.set(sine * Math.cos(angle), Math.cos(Math.PI * v), sine * Math.sin(angle));
+  out.distance = FAR;
+  out.pdf = cellPdf(row.pmf * column.pmf, columns, rows, sine);
+  out.emitter = 0;
+  environmentRadiance(appearance, [u, v], out.radiance);
 }

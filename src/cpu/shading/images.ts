@@ -3,12 +3,13 @@
 import { TEXTURE, WRAP, type Appearance } from '../../compile/appearance/layout.js';
 import { LINEAR_FROM_BYTE } from '../../compile/appearance/mip-maps.js';
 import type { Vec2 } from '../../core/math/directions.js';
-import { clamp } from '../../core/math/scalar.js';
+import { clamp, hypot } from '../../core/math/scalar.js';
 import { SHADING } from '../../film/settings.js';
 
 export type Rgba = [number, number, number, number];
 
 function wrapTexel(texel: number, size: number, mode: number): number {
+  if (texel >= 0 && texel < size) return texel;
   if (mode === WRAP.CLAMP) return clamp(texel, 0, size - 1);
   const position = (texel + 2 * size) % (2 * size);
   return mode === WRAP.MIRROR ? Math.min(position, 2 * size - 1 - position) : position % size;
@@ -30,10 +31,15 @@ function addBilinear(
 ): void {
   const width = Math.max(TEXTURE.width(table, at) >> level, 1);
   const height = Math.max(TEXTURE.height(table, at) >> level, 1);
-  const [wrapU, wrapV] = [TEXTURE.wrapU(table, at), TEXTURE.wrapV(table, at)];
+  const wrapU = TEXTURE.wrapU(table, at);
+  const wrapV = TEXTURE.wrapV(table, at);
+  const isSrgb = TEXTURE.isSrgb(table, at);
   let x = reduceCoordinate(u, wrapU) * width - 0.5;
   let y = reduceCoordinate(1 - v, wrapV) * height - 0.5;
-  if (level === 0 && TEXTURE.isNearest(table, at)) [x, y] = [Math.round(x), Math.round(y)];
+  if (level === 0 && TEXTURE.isNearest(table, at)) {
+    x = Math.round(x);
+    y = Math.round(y);
+  }
   const bytes = images[TEXTURE.image(table, at)].levels[level];
   for (let corner = 0; corner < 4; corner++) {
     const column = Math.floor(x) + (corner & 1);
@@ -42,23 +48,21 @@ function addBilinear(
     const texel = wrapTexel(row, height, wrapV) * width + wrapTexel(column, width, wrapU);
     for (let channel = 0; channel < 4; channel++) {
       const byte = bytes[4 * texel + channel];
-      sum[channel] +=
-        cornerWeight * (channel < 3 && TEXTURE.isSrgb(table, at) ? LINEAR_FROM_BYTE[byte] : byte / 255);
+      sum[channel] += cornerWeight * (channel < 3 && isSrgb ? LINEAR_FROM_BYTE[byte] : byte / 255);
     }
   }
 }
 
 /** Filters anisotropically: it averages a few trilinear lookups along the longer axis of the footprint. */
-export function imageAt(appearance: Appearance, at: number, [u, v]: Vec2, axes: [Vec2, Vec2]): Rgba {
+export function imageAt(appearance: Appearance, at: number, uv: Vec2, axes: [Vec2, Vec2]): Rgba {
   const { table } = appearance;
-  const [first, second] = axes.map(([du, dv]) =>
-    Math.hypot(du * TEXTURE.width(table, at), dv * TEXTURE.height(table, at)),
-  );
-  const [longer, shorter, axis] = [
-    Math.max(first, second),
-    Math.max(Math.min(first, second), 1),
-    axes[+(second > first)],
-  ];
+  const width = TEXTURE.width(table, at);
+  const height = TEXTURE.height(table, at);
+  const first = hypot(axes[0][0] * width, axes[0][1] * height);
+  const second = hypot(axes[1][0] * width, axes[1][1] * height);
+  const longer = Math.max(first, second);
+  const shorter = Math.max(Math.min(first, second), 1);
+  const axis = axes[+(second > first)];
   const taps = clamp(Math.ceil(longer / shorter), 1, SHADING.MAX_ANISOTROPIC_TAPS);
   // If the footprint needs more than the maximum of taps, a coarser level makes them overlap. Otherwise a pattern would
   // alias through the gaps.
@@ -74,8 +78,8 @@ export function imageAt(appearance: Appearance, at: number, [u, v]: Vec2, axes: 
         appearance,
         at,
         mip,
-        u + along * axis[0],
-        v + along * axis[1],
+        uv[0] + along * axis[0],
+        uv[1] + along * axis[1],
         (1 - Math.abs(level - mip)) / taps,
         sum,
       );

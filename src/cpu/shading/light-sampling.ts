@@ -1,43 +1,52 @@
 // Chooses one light among the analytic lights, the environment and the emitters, and computes the weights of multiple
 // importance sampling (MIS) between light sampling and BSDF sampling.
-import { sampleDiscrete } from '../../compile/appearance/distribution.js';
+import { pmfAt, sampleDiscrete } from '../../compile/appearance/distribution.js';
 import { EMITTER, LIGHT, type Appearance } from '../../compile/appearance/layout.js';
 import { sampleUniformCone, type Vec2 } from '../../core/math/directions.js';
-import { add, addScaled, dot, scale, type Vec3 } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import type { RenderSettings } from '../../film/settings.js';
-import { RenderContext } from '../integrators/render-context.js';
+import type { RenderContext } from '../integrators/render-context.js';
 import { findEmitter, emitterPdf, isHitOnEmitter, sampleEmitter } from './emitters.js';
-import { environmentPdf, sampleEnvironment, skyRadiance } from './environment.js';
-import { incidentLight, type LightSample } from './lights.js';
+import {
+  environmentPdf,
+  environmentRadiance,
+  environmentUv,
+  sampleEnvironment,
+  skyRadiance,
+} from './environment.js';
+import { incidentLight, LightSample } from './lights.js';
 import type { SurfaceInteraction } from './material.js';
 
-const lightPmf = ({ table: { f32 }, lightCdfAt }: Appearance, index: number) =>
-  f32[lightCdfAt + index + 1] - f32[lightCdfAt + index];
+const lightPmf = ({ table, lightCdfAt }: Appearance, index: number) => pmfAt(table.f32, lightCdfAt + index);
 
 /** Returns the radiance at which a uniform distant disk has an irradiance of 1. */
 const diskRadiance = (oneMinusCosMax: number) => 1 / (Math.PI * oneMinusCosMax * (2 - oneMinusCosMax));
 
-function sampleAnalyticLight({ table }: Appearance, at: number, point: Vec3, random: Vec2): LightSample {
-  const { direction, distance, irradiance } = incidentLight(table, at, point);
+function sampleAnalyticLight(
+  { table }: Appearance,
+  at: number,
+  point: Vector,
+  random: Vec2,
+  out: LightSample,
+): void {
+  const { direction, radiance } = incidentLight(table, at, point, out);
   const oneMinusCosMax = LIGHT.oneMinusCosMax(table, at);
-  if (oneMinusCosMax === 0) return { direction, distance, radiance: irradiance, pdf: 0, emitter: 0 };
-  return {
-    direction: sampleUniformCone(direction, oneMinusCosMax, random),
-    distance,
-    radiance: scale(irradiance, diskRadiance(oneMinusCosMax)),
-    pdf: 1 / (2 * Math.PI * oneMinusCosMax),
-    emitter: 0,
-  };
+  if (oneMinusCosMax === 0) return;
+  sampleUniformCone(direction, oneMinusCosMax, random, direction);
+  radiance.scale(diskRadiance(oneMinusCosMax));
+  out.pdf = 1 / (2 * Math.PI * oneMinusCosMax);
 }
+
+const sample = new LightSample();
 
 /**
  * The pmf of the chosen light is included in the sample's pdf. For a delta light, the radiance is divided by it
- * instead.
+ * instead. The next call overwrites the result.
  */
 export function sampleLight(
   appearance: Appearance,
-  point: Vec3,
-  [u, v]: Vec2,
+  point: Vector,
+  random: Vec2,
   jitter: number,
 ): LightSample | undefined {
   const { table, lightCdfAt, lightsAt, lightCount, emittersAt, emitterCount } = appearance;
@@ -45,21 +54,18 @@ export function sampleLight(
     table.f32,
     lightCdfAt,
     lightCount + 1 + emitterCount,
-    u,
+    random[0],
     jitter,
   );
   if (!(pmf > 0)) return undefined;
-  let sample: LightSample;
+  const reused: Vec2 = [remapped, random[1]];
   if (index < lightCount)
-    sample = sampleAnalyticLight(appearance, lightsAt + index * LIGHT.words, point, [remapped, v]);
-  else if (index === lightCount) sample = sampleEnvironment(appearance, [remapped, v], jitter);
+    sampleAnalyticLight(appearance, lightsAt + index * LIGHT.words, point, reused, sample);
+  else if (index === lightCount) sampleEnvironment(appearance, reused, jitter, sample);
   else
-    sample = sampleEmitter(appearance, emittersAt + (index - lightCount - 1) * EMITTER.words, point, [
-      remapped,
-      v,
-    ]);
+    sampleEmitter(appearance, emittersAt + (index - lightCount - 1) * EMITTER.words, point, reused, sample);
   if (sample.pdf > 0) sample.pdf *= pmf;
-  else sample.radiance = scale(sample.radiance, 1 / pmf);
+  else sample.radiance.scale(1 / pmf);
   return sample;
 }
 
@@ -84,8 +90,8 @@ export function misWeight(
 export function emitterHitPdf(
   appearance: Appearance,
   interaction: SurfaceInteraction,
-  point: Vec3,
-  direction: Vec3,
+  point: Vector,
+  direction: Vector,
 ): number {
   const index = findEmitter(appearance, interaction);
   const at = appearance.emittersAt + index * EMITTER.words;
@@ -95,34 +101,35 @@ export function emitterHitPdf(
   );
 }
 
+const [chord, diskColor] = [new Vector(), new Vector()];
+
 /**
- * Returns the radiance of the sky and the distant disks for a ray that leaves the scene, with MIS weights. `pdf` is the
- * pdf with which the BSDF chose the direction.
+ * Sets `out` to the radiance of the sky and the distant disks for a ray that leaves the scene, with MIS weights. `pdf` is
+ * the pdf with which the BSDF chose the direction.
  */
 export function escapedRadiance(
-  { appearance, settings }: RenderContext,
-  direction: Vec3,
+  context: RenderContext,
+  direction: Vector,
   pdf: number,
   isCameraRay: boolean,
-): Vec3 {
+  out: Vector,
+): Vector {
+  const { appearance, settings } = context;
   const { table, environmentAt, lightsAt, lightCount, distantDiskCount } = appearance;
-  const skyPdf =
-    environmentAt && pdf && lightPmf(appearance, lightCount) * environmentPdf(appearance, direction);
-  let sum = scale(
-    skyRadiance(appearance, direction, isCameraRay),
-    misWeight(settings, 'materials', pdf, skyPdf),
-  );
+  if (environmentAt && pdf > 0) {
+    const uv = environmentUv(appearance, direction);
+    const skyPdf = lightPmf(appearance, lightCount) * environmentPdf(appearance, direction, uv);
+    environmentRadiance(appearance, uv, out).scale(misWeight(settings, 'materials', pdf, skyPdf));
+  } else skyRadiance(context, direction, isCameraRay, out);
+
   for (let disk = 0, at = lightsAt; disk < distantDiskCount; disk++, at += LIGHT.words) {
     // The squared chord is 2 (1 - cos θ). A cosine this near to 1 would be lost in rounding.
-    const [oneMinusCosMax, chord] = [LIGHT.oneMinusCosMax(table, at), add(direction, LIGHT.axis(table, at))];
-    if (dot(chord, chord) > 2 * oneMinusCosMax) continue;
-    const weight = misWeight(
-      settings,
-      'materials',
-      pdf,
-      lightPmf(appearance, disk) / (2 * Math.PI * oneMinusCosMax),
-    );
-    sum = addScaled(sum, LIGHT.color(table, at), weight * diskRadiance(oneMinusCosMax));
+    const oneMinusCosMax = LIGHT.oneMinusCosMax(table, at);
+    LIGHT.axis(table, at, chord).add(direction);
+    if (chord.dot(chord) > 2 * oneMinusCosMax) continue;
+    const diskPdf = lightPmf(appearance, disk) / (2 * Math.PI * oneMinusCosMax);
+    const weight = misWeight(settings, 'materials', pdf, diskPdf);
+    out.addScaled(LIGHT.color(table, at, diskColor), weight * diskRadiance(oneMinusCosMax));
   }
-  return sum;
+  return out;
 }

@@ -6,47 +6,52 @@ import {
   SLOT_KEYS,
   type ParameterName,
 } from '../../compile/appearance/material-parameters.js';
-import {
-  addScaled,
-  clampMax,
-  dot,
-  multiply,
-  readVec3,
-  scale,
-  splat,
-  type Vec3,
-} from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
+import type { Words } from '../../core/words.js';
 import type { Sampler } from '../../film/sampler.js';
-import type { Surface } from '../surface.js';
+import { Surface } from '../surface.js';
 import type { SurfaceAttributes } from './attributes.js';
-import type { Rgba } from './images.js';
-import { footprintOf, mappedNormal, textureAt } from './textures.js';
+import { footprintOf, applyNormalMap, textureAt } from './textures.js';
 
 /** A hit, with everything that its material may need. */
-export interface SurfaceInteraction {
-  surface: Surface;
-  distance: number;
+export class SurfaceInteraction {
+  readonly surface: Surface;
+  distance = 0.5;
   /** The reference of the instance that was hit, or 0. */
-  instance: number;
+  instance = 0;
   /** The reference of the primitive within its TLAS or BLAS. */
-  reference: number;
-  /** These are computed only in a scene with textures or vertex colours. */
-  attributes?: SurfaceAttributes;
+  reference = 0;
+  /** These are computed only for a material with textures, or in a scene with vertex colours. */
+  attributes: SurfaceAttributes | undefined = undefined;
+  /** The record that `evaluateMaterial` fills in. */
+  readonly material: MaterialEval;
+
+  constructor({ table, features }: Appearance) {
+    this.surface = new Surface(features.images || features.patterns);
+    this.material = new MaterialEvalBase(table.f32) as MaterialEval;
+  }
 }
 
 class MaterialEvalBase {
-  constructor(
-    /** The appearance table, and the offset of the material's record in it. */
-    readonly f32: Float32Array,
-    readonly at: number,
-    readonly flags: number,
-    readonly color: Vec3,
-    readonly emission: Vec3,
-    /** The shading normal, on the outer side of the surface. */
-    readonly normal: Vec3,
-    /** The value of each slot's texture at the hit, or white. */
-    readonly textureValues: readonly Rgba[],
-  ) {}
+  /** The offset of the material's record in the appearance table. */
+  at = 0;
+  flags = 0;
+  readonly color = new Vector();
+  readonly emission = new Vector();
+  /** The shading normal, on the outer side of the surface. */
+  readonly normal = new Vector();
+  /** The RGBA value of each slot's texture at the hit. A slot that is not in the mask `slots` is white. */
+  readonly textureValues = new Float64Array(4 * SLOT_KEYS.length).fill(1);
+  slots = 0;
+
+  /** `f32` is the appearance table. */
+  constructor(readonly f32: Float32Array) {}
+
+  /** Sets `out` to the RGB value of a slot's texture. */
+  textureColor(slot: number, out: Vector): Vector {
+    const values = this.textureValues;
+    return out.set(values[4 * slot], values[4 * slot + 1], values[4 * slot + 2]);
+  }
 }
 
 /** A material at one point, with its textures applied. It has a property for each scalar parameter, such as `roughness`. */
@@ -55,72 +60,74 @@ export type MaterialEval = MaterialEvalBase & Readonly<Record<ParameterName, num
 // The parameters are getters on the prototype, which V8 inlines. A loop that stored them by name at each hit would be slow.
 for (const { name, texture } of MATERIAL_PARAMETERS) {
   const { offset } = MATERIAL.fields[name];
-  const [slot, channel] = texture ? [SLOT[texture.key], 'rgba'.indexOf(texture.channel)] : [0, 0];
+  const channel = texture ? 4 * SLOT[texture.key] + 'rgba'.indexOf(texture.channel) : 0;
   function plain(this: MaterialEvalBase) {
     return this.f32[this.at + offset];
   }
   function textured(this: MaterialEvalBase) {
-    return this.f32[this.at + offset] * this.textureValues[slot][channel];
+    return this.f32[this.at + offset] * this.textureValues[channel];
   }
   Object.defineProperty(MaterialEvalBase.prototype, name, { get: texture ? textured : plain });
 }
 
-const WHITE: Rgba = [1, 1, 1, 1];
-const UNTEXTURED: readonly Rgba[] = SLOT_KEYS.map(() => WHITE);
-
-/** Returns a value for every slot. The slots in the mask `slots`, which must have textures, are looked up. */
+/** Sets the texture values of the hit's material. The slots in the mask `slots`, which must have textures, are looked up. */
 function lookUpTextures(
   appearance: Appearance,
-  { surface, attributes }: SurfaceInteraction,
-  direction: Vec3,
+  { surface, attributes, material }: SurfaceInteraction,
+  direction: Vector,
   width: number,
   slots: number,
-): readonly Rgba[] {
-  if (!slots || !attributes) return UNTEXTURED;
+): void {
+  if (material.slots & ~slots) material.textureValues.fill(1);
+  material.slots = slots;
+  if (!slots || !attributes) return;
   const at = surface.material * MATERIAL.words;
   const footprint = footprintOf(surface.point, attributes.uvGradients, direction, width);
-  const values = UNTEXTURED.slice();
-  for (let slot = 0; slot < values.length; slot++)
-    if (slots & (1 << slot))
-      values[slot] = textureAt(appearance, MATERIAL.textureAt(appearance.table, at, slot), footprint);
-  return values;
+  for (let slot = 0; slot < SLOT_KEYS.length; slot++) {
+    if (!(slots & (1 << slot))) continue;
+    const value = textureAt(appearance, MATERIAL.textureAt(appearance.table, at, slot), footprint);
+    for (let channel = 0; channel < 4; channel++) material.textureValues[4 * slot + channel] = value[channel];
+  }
 }
 
-/** `width` is the width of the ray cone at the hit. */
+const [tint, texel] = [new Vector(), new Vector()];
+
+/** Fills in the interaction's `material`, and returns it. `width` is the width of the ray cone at the hit. */
 export function evaluateMaterial(
   appearance: Appearance,
   interaction: SurfaceInteraction,
-  direction: Vec3,
+  direction: Vector,
   width: number,
 ): MaterialEval {
   const { table } = appearance;
-  const { surface, attributes } = interaction;
+  const { surface, attributes, material } = interaction;
   const at = surface.material * MATERIAL.words;
-  const flags = MATERIAL.flags(table, at);
-  const values = lookUpTextures(appearance, interaction, direction, width, MATERIAL.textureMask(table, at));
-  const tint = multiply(
-    readVec3(values[SLOT.texture], 0),
-    attributes?.color ? readVec3(attributes.color, 0) : splat(MATERIAL.defaultGray(table, at)),
-  );
-  const color = multiply(MATERIAL.color(table, at), tint);
-  const emission = multiply(
-    MATERIAL.emission(table, at),
-    flags & MATERIAL_FLAG.EMITS_COLOR ? tint : readVec3(values[SLOT.emissiveTexture], 0),
-  );
-  let normal = scale(surface.shadingNormal, dot(surface.shadingNormal, surface.point.normal) < 0 ? -1 : 1);
-  const normalMap = MATERIAL.textureAt(table, at, SLOT.normalTexture);
-  if (normalMap && attributes) {
-    const strength = MATERIAL.normalScale(table, at);
-    normal = mappedNormal(
-      table,
-      normalMap,
-      values[SLOT.normalTexture],
-      strength,
-      normal,
-      attributes.uvGradients,
-    );
-  }
-  return new MaterialEvalBase(table.f32, at, flags, color, emission, normal, values) as MaterialEval;
+  const slots = MATERIAL.textureMask(table, at);
+  material.at = at;
+  material.flags = MATERIAL.flags(table, at);
+  MATERIAL.color(table, at, material.color);
+  MATERIAL.emission(table, at, material.emission);
+  material.normal.copy(surface.shadingNormal);
+  if (surface.shadingNormal.dot(surface.point.normal) < 0) material.normal.scale(-1);
+
+  if (attributes?.color) tint.set(attributes.color[0], attributes.color[1], attributes.color[2]);
+  else tint.splat(MATERIAL.defaultGray(table, at));
+  if (slots || material.slots) lookUpTextures(appearance, interaction, direction, width, slots);
+  if (slots && attributes) applyTextures(table, material, attributes);
+  material.color.multiply(tint);
+  if (material.flags & MATERIAL_FLAG.EMITS_COLOR) material.emission.multiply(tint);
+  return material;
+}
+
+/** Applies the textures that hold colours and normals. That of the base colour goes into `tint`. */
+function applyTextures(table: Words, material: MaterialEval, { uvGradients }: SurfaceAttributes): void {
+  tint.multiply(material.textureColor(SLOT.texture, texel));
+  if (!(material.flags & MATERIAL_FLAG.EMITS_COLOR))
+    material.emission.multiply(material.textureColor(SLOT.emissiveTexture, texel));
+  const normalMap = MATERIAL.textureAt(table, material.at, SLOT.normalTexture);
+  if (!normalMap) return;
+  material.textureColor(SLOT.normalTexture, texel);
+  applyNormalMap(table, normalMap, texel, material.normalScale, material.normal, uvGradients);
 }
 
 /** Whether the material with this index stops every ray, whatever its alpha. */
@@ -135,7 +142,7 @@ export const isOpaque = ({ table }: Appearance, material: number): boolean =>
 export function isCutOut(
   appearance: Appearance,
   interaction: SurfaceInteraction,
-  direction: Vec3,
+  direction: Vector,
   sampler: Sampler,
   dimension: number,
 ): boolean {
@@ -143,19 +150,20 @@ export function isCutOut(
   const { table } = appearance;
   const at = interaction.surface.material * MATERIAL.words;
   const slots = MATERIAL.textureMask(table, at) & (1 << SLOT.texture);
+  lookUpTextures(appearance, interaction, direction, 0, slots);
   const alpha =
     MATERIAL.alpha(table, at) *
-    lookUpTextures(appearance, interaction, direction, 0, slots)[SLOT.texture][3] *
+    interaction.material.textureValues[4 * SLOT.texture + 3] *
     (interaction.attributes?.color?.[3] ?? 1);
   if (MATERIAL.flags(table, at) & MATERIAL_FLAG.MASK) return alpha < MATERIAL.alphaCutoff(table, at);
   return alpha <= (dimension ? sampler.pair(dimension)[0] : sampler.next());
 }
 
-/** Returns the colour for the albedo AOV, which guides the denoiser. */
-export function albedoOf(material: MaterialEval): Vec3 {
+/** Sets `out` to the colour for the albedo AOV, which guides the denoiser. */
+export function albedoOf(material: MaterialEval, out: Vector): Vector {
   const specularAndTransmitted =
     material.flags & MATERIAL_FLAG.PHONG ? material.specular + material.transmission : 0;
-  return clampMax(addScaled(splat(specularAndTransmitted), material.color, material.diffuse), 1);
+  return out.splat(specularAndTransmitted).addScaled(material.color, material.diffuse).clampMax(1);
 }
 
 /** Returns a dielectric's reflectance at normal incidence. */

@@ -9,7 +9,7 @@ import {
   membersFromInterior,
   placedGradients,
   placedShape,
-  placedSurface,
+  placeSurface,
   slabEntry,
 } from './placed.js';
 import type { OperandShape, StandaloneShape } from './shape.js';
@@ -54,17 +54,14 @@ export const box: StandaloneShape & OperandShape = {
     return placedGradients(geometry, at, [gradientOn(1), gradientOn(2)]);
   },
 
-  surface(geometry, at, local) {
-    const face = Math.max(absolute(local).indexOf(1), 0);
-    const normal: Vec3 = [0, 0, 0];
-    normal[face] = local[face];
-    return placedSurface(
-      geometry,
-      at,
-      local,
-      normal,
-      squareUv(local[(face + 1) % 3], local[(face + 2) % 3]),
-      [1, 1, 1],
-    );
+  surface(geometry, at, local, out) {
+    // The hit lies on the first axis whose coordinate is ±1.
+    const { x, y, z } = local;
+    const face = Math.abs(x) === 1 ? 0 : Math.abs(y) === 1 ? 1 : Math.abs(z) === 1 ? 2 : 0;
+    out.position.copy(local);
+    out.normal.set(face === 0 ? x : 0, face === 1 ? y : 0, face === 2 ? z : 0);
+    if (out.needsUv) out.setUv(face === 0 ? squareUv(y, z) : face === 1 ? squareUv(z, x) : squareUv(x, y));
+    out.error.splat(1);
+    placeSurface(geometry, at, out);
   },
 };

@@ -1,7 +1,8 @@
 // Cylinders and cones. In local space z runs from -1 to 1, and the radius is midRadius + slope × z.
 import { farthestOn, includeAround, nearestOn, type Box } from '../../core/math/box.js';
 import { clamp } from '../../core/math/scalar.js';
-import { add, normalize, scale, subtract } from '../../core/math/vec3.js';
+import { add, scale, subtract } from '../../core/math/vec3.js';
+import { X_AXIS } from '../../core/math/vector.js';
 import type { LocalRay } from './local-ray.js';
 import { distanceRange, nextCrossing, type NextCrossing } from './next-crossing.js';
 import {
@@ -12,7 +13,7 @@ import {
   parameterAt,
   placedGradients,
   placedShape,
-  placedSurface,
+  placeSurface,
   placementOf,
   slabEntry,
 } from './placed.js';
@@ -196,19 +197,21 @@ export const cone: StandaloneShape & OperandShape = {
         : [normalizedAngleGradient([0, 0, 1], local), [0, 0, 0.5]],
     ),
 
-  surface(geometry, at, local) {
-    const [x, y, z] = local;
-    if (Math.abs(z) === 1) return placedSurface(geometry, at, local, [0, 0, z], squareUv(x, y), [1, 1, 1]);
-    const slope = geometry[parameterAt(at, SLOPE)];
-    const radius = geometry[parameterAt(at, MID_RADIUS)] + slope * z;
-    const [outX, outY] = normalize([x, y, 0], [1, 0, 0]);
-    return placedSurface(
-      geometry,
-      at,
-      [outX * radius, outY * radius, z],
-      [outX, outY, -slope],
-      [normalizedAngle(x, y), 0.5 + 0.5 * z],
-      [1, 1, 1],
-    );
+  surface(geometry, at, local, out) {
+    const { x, y, z } = local;
+    if (Math.abs(z) === 1) {
+      out.position.copy(local);
+      out.normal.set(0, 0, z);
+      out.setUv(squareUv(x, y));
+    } else {
+      const slope = geometry[parameterAt(at, SLOPE)];
+      const radius = geometry[parameterAt(at, MID_RADIUS)] + slope * z;
+      const outward = out.normal.set(x, y, 0).normalize(X_AXIS);
+      out.position.set(outward.x * radius, outward.y * radius, z);
+      out.normal.z = -slope;
+      if (out.needsUv) out.setUv([normalizedAngle(x, y), 0.5 + 0.5 * z]);
+    }
+    out.error.splat(1);
+    placeSurface(geometry, at, out);
   },
 };

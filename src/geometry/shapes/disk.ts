@@ -6,7 +6,7 @@ import {
   circleHalfExtent,
   placedGradients,
   placedShape,
-  placedSurface,
+  placeSurface,
   placementOf,
   rayInLocalSpace,
 } from './placed.js';
@@ -41,6 +41,11 @@ export const disk: StandaloneShape = {
 
   uvGradients: (geometry, at) => placedGradients(geometry, at, SQUARE_UV_GRADIENTS),
 
-  surface: (geometry, at, local) =>
-    placedSurface(geometry, at, local, [0, 0, 1], squareUv(local[0], local[1]), [1, 1, 0]),
+  surface(geometry, at, local, out) {
+    out.position.copy(local);
+    out.normal.set(0, 0, 1);
+    out.setUv(squareUv(local.x, local.y));
+    out.error.set(1, 1, 0);
+    placeSurface(geometry, at, out);
+  },
 };

@@ -1,8 +1,7 @@
 // The unit sphere, under an affine map.
 import { includeAround } from '../../core/math/box.js';
-import { normalize } from '../../core/math/vec3.js';
 import { distanceRange, nextCrossing } from './next-crossing.js';
-import { membersFromInterior, placedGradients, placedShape, placedSurface } from './placed.js';
+import { membersFromInterior, placedGradients, placedShape, placeSurface } from './placed.js';
 import type { OperandShape, StandaloneShape } from './shape.js';
 import { sphericalUv, sphericalUvGradients } from './uv.js';
 
@@ -34,8 +33,10 @@ export const ellipsoid: StandaloneShape & OperandShape = {
 
   uvGradients: (geometry, at, local) => placedGradients(geometry, at, sphericalUvGradients(local)),
 
-  surface(geometry, at, local) {
-    const point = normalize(local);
-    return placedSurface(geometry, at, point, point, sphericalUv(point), [1, 1, 1]);
+  surface(geometry, at, local, out) {
+    out.normal.copy(out.position.copy(local).normalize());
+    if (out.needsUv) out.setUv(sphericalUv(out.normal.toVec3()));
+    out.error.splat(1);
+    placeSurface(geometry, at, out);
   },
 };

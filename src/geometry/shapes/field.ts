@@ -17,7 +17,7 @@ import {
 } from '../../core/math/vec3.js';
 import type { LocalRay } from './local-ray.js';
 import { nextCrossing, type Interior } from './next-crossing.js';
-import { PLACED_WORDS, placedGradients, placedSurface } from './placed.js';
+import { PLACED_WORDS, placedGradients, placeSurface } from './placed.js';
 import type { StandaloneShape } from './shape.js';
 import { sphericalUv, sphericalUvGradients } from './uv.js';
 
@@ -164,7 +164,8 @@ export function fieldNextCrossing(field: Field): Interior['nextCrossing'] {
 
 /** Makes the `surface` of a field. It moves the hit onto the surface by one Newton step. */
 export function fieldSurface(field: Field): StandaloneShape['surface'] {
-  return (geometry, at, local) => {
+  return (geometry, at, hit, out) => {
+    const local = hit.toVec3();
     const { value, gradient, errorBound } = field.dual(geometry, at, local);
     const maxError = MARCH.FIELD_MAX_ERROR * geometry[at + PLACED_WORDS + 3];
     const normal = normalize(gradient);
@@ -175,14 +176,11 @@ export function fieldSurface(field: Field): StandaloneShape['surface'] {
       (Math.abs(value) + F32_EPSILON * errorBound) / maxError,
       1e-30,
     );
-    return placedSurface(
-      geometry,
-      at,
-      addScaled(local, normal, -value / gradientLength),
-      normal,
-      sphericalUv(normalize(subtract(local, readVec3(geometry, at + PLACED_WORDS)))),
-      addScaled(absolute(local), absolute(normal), errorBound / (8 * gradientLength)),
-    );
+    out.position.fromVec3(addScaled(local, normal, -value / gradientLength));
+    out.normal.fromVec3(normal);
+    out.setUv(sphericalUv(normalize(subtract(local, readVec3(geometry, at + PLACED_WORDS)))));
+    out.error.fromVec3(addScaled(absolute(local), absolute(normal), errorBound / (8 * gradientLength)));
+    placeSurface(geometry, at, out);
   };
 }
 

@@ -3,14 +3,15 @@
 import type { Affine } from '../../core/math/affine.js';
 import { includeCorners, type Box } from '../../core/math/box.js';
 import { F32_EPSILON } from '../../core/math/scalar.js';
-import { absolute, add, addScaled, readVec3, splat } from '../../core/math/vec3.js';
+import { readVec3 } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import type { Words } from '../../core/words.js';
 import {
   cellInLocalSpace,
   packPlaced,
   parameterAt,
   PLACED_WORDS,
-  placedSurface,
+  placeSurface,
   placementOf,
   rayInLocalSpace,
 } from './placed.js';
@@ -79,13 +80,17 @@ export const instance: PrimitiveType = {
   },
 };
 
-/** Takes a surface point from the BLAS to the TLAS. Its error grows, because mapping a ray into the BLAS rounds too. */
-export function instanceSurface(geometry: Float32Array, at: number, inner: SurfacePoint): SurfacePoint {
-  // `placedSurface` multiplies this by 32 × F32_EPSILON, so the point's own error is divided by that first.
-  const errorScale = addScaled(
-    absolute(inner.position),
-    add(inner.error, splat(inner.errorAlongRay)),
-    1 / (32 * F32_EPSILON),
-  );
-  return placedSurface(geometry, at, inner.position, inner.normal, inner.uv, errorScale);
+const size = new Vector();
+
+/**
+ * Takes a surface point from the BLAS to the TLAS, in place. Its error grows, because mapping a ray into the BLAS rounds
+ * too.
+ */
+export function instanceSurface(geometry: Float32Array, at: number, point: SurfacePoint): void {
+  // `placeSurface` multiplies this by 32 × F32_EPSILON, so the point's own error is divided by that first.
+  point.error
+    .addScalar(point.errorAlongRay)
+    .scale(1 / (32 * F32_EPSILON))
+    .add(size.copy(point.position).absolute());
+  placeSurface(geometry, at, point);
 }

@@ -5,27 +5,16 @@
 //   rows 1 to 3: one row of the matrix that maps render space to local space, then one parameter
 //
 // So a point p has the local coordinates matrix × (p - origin). A shape may append more rows.
-import {
-  determinant,
-  normalMap,
-  transformPoint,
-  transformVector,
-  type Affine,
-} from '../../core/math/affine.js';
+import { determinant, normalMap, transformVector, type Affine } from '../../core/math/affine.js';
 import type { Box } from '../../core/math/box.js';
 import { F32_EPSILON } from '../../core/math/scalar.js';
-import { absolute, magnitude, normalize, readVec3, scale, type Vec3 } from '../../core/math/vec3.js';
+import { absolute, magnitude, readVec3, scale, type Vec3 } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import type { Words } from '../../core/words.js';
 import { LocalRay } from './local-ray.js';
 import type { Interior } from './next-crossing.js';
 import { FAR, MIN_SLOPE, type Ray } from './ray.js';
-import {
-  NO_ERROR_ALONG_RAY,
-  type OperandShape,
-  type StandaloneShape,
-  type SurfacePoint,
-  type UvGradients,
-} from './shape.js';
+import type { OperandShape, StandaloneShape, SurfacePoint, UvGradients } from './shape.js';
 
 export const PLACED_WORDS = 16;
 /** The largest f32 below 1. Clamping to it keeps a hit on one face from being taken for a hit on the adjacent face. */
@@ -54,7 +43,7 @@ export function packPlaced(
 /**
  * Returns the map whose axes are the rows of the record's matrix. It takes normals from local space to render space.
  */
-export function rowsOf(geometry: Float32Array, at: number): Affine {
+function rowsOf(geometry: Float32Array, at: number): Affine {
   return {
     x: readVec3(geometry, at + 4),
     y: readVec3(geometry, at + 8),
@@ -161,7 +150,7 @@ export function slabEntry(start: number, slope: number): number {
 class RecordMaps {
   readonly rows: Affine;
   readonly placement: Affine;
-  /** Maps the `errorScale` of `placedSurface` to an error bound in render space. */
+  /** Maps the magnitudes that `placeSurface` is given to an error bound in render space. */
   readonly errorMap: Affine;
 
   constructor(
@@ -169,7 +158,7 @@ class RecordMaps {
     readonly at: number,
   ) {
     const rows = (this.rows = rowsOf(geometry, at));
-    const { x, y, z, origin } = (this.placement = { ...normalMap(rows), origin: readVec3(geometry, at) });
+    const { x, y, z } = (this.placement = { ...normalMap(rows), origin: readVec3(geometry, at) });
     // A shear makes the rows nearly dependent, and rounding errors grow as their normalised determinant shrinks.
     const independence = Math.min(
       Math.abs(determinant(rows)) / (magnitude(rows.x) * magnitude(rows.y) * magnitude(rows.z)),
@@ -180,7 +169,7 @@ class RecordMaps {
       x: errorOf(x),
       y: errorOf(y),
       z: errorOf(z),
-      origin: scale(absolute(origin), 4 * F32_EPSILON),
+      origin: [0, 0, 0],
     };
   }
 }
@@ -199,27 +188,23 @@ function recordMapsOf(geometry: Float32Array, at: number): RecordMaps {
   return cached?.at === at ? cached : (cache[at % CACHE_SLOTS] = new RecordMaps(geometry, at));
 }
 
+const translation = new Vector();
+
 /**
- * Takes a point and its normal from local space to render space, and bounds the point's error. `errorScale` is the
- * magnitude, on each local axis, of the numbers that an intersection test near `point` works with.
+ * Takes a surface point from local space to render space, in place, and bounds its error. Beforehand, its `error` must
+ * be the magnitude, on each local axis, of the numbers that an intersection test near the point works with.
  */
-export function placedSurface(
-  geometry: Float32Array,
-  at: number,
-  point: Vec3,
-  normal: Vec3,
-  uv: [number, number],
-  errorScale: Vec3,
-): SurfacePoint {
+export function placeSurface(geometry: Float32Array, at: number, point: SurfacePoint): void {
   const { rows, placement, errorMap } = recordMapsOf(geometry, at);
-  return {
-    position: transformPoint(placement, point),
-    normal: normalize(transformVector(rows, normal)),
-    uv,
-    error: transformPoint(errorMap, errorScale),
-    errorAlongRay: NO_ERROR_ALONG_RAY,
-  };
+  point.position.transform(placement).add(translation.read(geometry, at));
+  point.normal.transform(rows).normalize();
+  point.error.transform(errorMap).addScaled(translation.absolute(), 4 * F32_EPSILON);
+  point.errorAlongRay = 0;
 }
+
+/** Takes a normal from local space to render space, in place. */
+export const placeNormal = (geometry: Float32Array, at: number, normal: Vector): Vector =>
+  normal.transform(recordMapsOf(geometry, at).rows).normalize();
 
 /** Takes uv gradients from local space to render space. */
 export function placedGradients(geometry: Float32Array, at: number, [u, v]: UvGradients): UvGradients {

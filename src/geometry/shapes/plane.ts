@@ -1,6 +1,6 @@
 // The local xy plane, whose inside is the half-space z ≤ 0. The record's two parameters are the uv of the local origin.
 import { IDENTITY, normalMap } from '../../core/math/affine.js';
-import { absolute, dot, normalize, scale, subtract } from '../../core/math/vec3.js';
+import { dot, normalize, scale, subtract } from '../../core/math/vec3.js';
 import { nextCrossing } from './next-crossing.js';
 import {
   membersFromInterior,
@@ -8,7 +8,7 @@ import {
   parameterAt,
   placedGradients,
   placedShape,
-  placedSurface,
+  placeSurface,
 } from './placed.js';
 import { MIN_SLOPE } from './ray.js';
 import type { OperandShape, StandaloneShape } from './shape.js';
@@ -41,11 +41,12 @@ export const plane: StandaloneShape & OperandShape = {
 
   uvGradients: (geometry, at) => placedGradients(geometry, at, [IDENTITY.x, IDENTITY.y]),
 
-  surface(geometry, at, local) {
-    const uv: [number, number] = [
-      local[0] + geometry[parameterAt(at, 0)],
-      local[1] + geometry[parameterAt(at, 1)],
-    ];
-    return placedSurface(geometry, at, local, [0, 0, 1], uv, absolute(local));
+  surface(geometry, at, local, out) {
+    out.position.copy(local);
+    out.normal.set(0, 0, 1);
+    out.u = local.x + geometry[parameterAt(at, 0)];
+    out.v = local.y + geometry[parameterAt(at, 1)];
+    out.error.copy(local).absolute();
+    placeSurface(geometry, at, out);
   },
 };

@@ -4,14 +4,12 @@ import { compose, scaleAndMove } from '../../core/math/affine.js';
 import { includeCorners, isEmptyBox } from '../../core/math/box.js';
 import {
   absolute,
-  add,
   addScaled,
   dot,
   length,
   magnitude,
   normalize,
   readVec3,
-  scale,
   splat,
   type Vec3,
 } from '../../core/math/vec3.js';
@@ -24,7 +22,7 @@ import {
   parameterAt,
   PLACED_WORDS,
   placedGradients,
-  placedSurface,
+  placeSurface,
   placementOf,
   rayInLocalSpace,
 } from './placed.js';
@@ -190,7 +188,8 @@ export const quadric: StandaloneShape & OperandShape = {
     ]);
   },
 
-  surface(geometry, at, local) {
+  surface(geometry, at, hit, out) {
+    const local = hit.toVec3();
     const coefficients = coefficientsOf(geometry, at);
     const gradient = quadricGradient(coefficients, local);
     const normal = normalize(gradient);
@@ -200,12 +199,13 @@ export const quadric: StandaloneShape & OperandShape = {
     const termSizes = quadricValue(coefficients.map(Math.abs), size);
     const gradientLength = Math.max(length(gradient), Math.sqrt(termSizes) * 2 ** -12, 1e-30);
     // One Newton step moves the point onto the surface.
-    const point = addScaled(local, normal, -quadricValue(coefficients, local) / gradientLength);
-    const errorScale = add(size, scale(absolute(normal), termSizes / gradientLength));
+    out.position.fromVec3(addScaled(local, normal, -quadricValue(coefficients, local) / gradientLength));
+    out.normal.fromVec3(normal);
+    out.error.fromVec3(addScaled(size, absolute(normal), termSizes / gradientLength));
     const fraction = (axis: number) =>
       (local[axis] - geometry[at + CLIP_MIN + axis]) /
       (geometry[at + CLIP_MAX + axis] - geometry[at + CLIP_MIN + axis]);
-    const [u, v] = geometry[parameterAt(at, IS_CLIPPED)] ? [fraction(0), fraction(1)] : local;
-    return placedSurface(geometry, at, point, normal, [u, v], errorScale);
+    out.setUv(geometry[parameterAt(at, IS_CLIPPED)] ? [fraction(0), fraction(1)] : [hit.x, hit.y]);
+    placeSurface(geometry, at, out);
   },
 };

@@ -5,7 +5,9 @@
 // counts rows of four words.
 import type { Affine } from '../../core/math/affine.js';
 import type { Box } from '../../core/math/box.js';
+import type { Vec2 } from '../../core/math/directions.js';
 import type { Vec3 } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import type { Words } from '../../core/words.js';
 import type { Interior } from './next-crossing.js';
 import type { Ray } from './ray.js';
@@ -14,23 +16,27 @@ import type { Ray } from './ray.js';
 export const RECORD_PART = 3;
 
 /** The geometry at a hit, with the error bounds that a spawned ray needs in order to leave the surface. */
-export interface SurfacePoint {
+export class SurfacePoint {
   /** The hit point. It is computed from the primitive, so its error does not grow with the length of the ray. */
-  position: Vec3;
+  readonly position = new Vector();
   /** The outward unit normal. */
-  normal: Vec3;
-  uv: [number, number];
+  readonly normal = new Vector();
+  /** The texture coordinates. */
+  u = 0.5;
+  v = 0.5;
   /** How far off the surface a new ray must start, on each axis, so that no test hits the surface again. */
-  error: Vec3;
+  readonly error = new Vector();
   /** A further offset that applies to each axis in proportion to the new ray's direction. Triangles need it. */
-  errorAlongRay: number;
-}
+  errorAlongRay = 0.5;
 
-/**
- * Negative zero, which V8 stores as a double. With the integer 0, V8 would migrate each point to the hidden class of a
- * triangle's points, which takes a third of a render's time.
- */
-export const NO_ERROR_ALONG_RAY = -0;
+  /** Without `needsUv`, a shape may leave out texture coordinates that are slow to compute. */
+  constructor(readonly needsUv: boolean) {}
+
+  setUv(uv: Vec2): void {
+    this.u = uv[0];
+    this.v = uv[1];
+  }
+}
 
 /** The gradients of u and v with respect to position. Only their components in the tangent plane matter. */
 export type UvGradients = [Vec3, Vec3];
@@ -77,8 +83,8 @@ export interface PrimitiveType extends ShapeKind {
 
 /** A shape kind that a hit can refer to. `local` is the position that its test passed to `recordHit`. */
 export interface Shape extends ShapeKind {
-  /** The shader defines `<name>Surface`. */
-  surface(geometry: Float32Array, at: number, local: Vec3): SurfacePoint;
+  /** Sets every field of `out`. The shader defines `<name>Surface`. */
+  surface(geometry: Float32Array, at: number, local: Vector, out: SurfacePoint): void;
   /** The shader defines `<name>UvGradients`. */
   uvGradients(geometry: Float32Array, at: number, local: Vec3): UvGradients;
 }

@@ -2,8 +2,8 @@
 // offset from the centre.
 import { includeAround, type Box } from '../../core/math/box.js';
 import { F32_EPSILON } from '../../core/math/scalar.js';
-import { absolute, addScaled, length, normalize, readVec3, splat, subtract } from '../../core/math/vec3.js';
-import { NO_ERROR_ALONG_RAY, type StandaloneShape } from './shape.js';
+import { length, readVec3, splat, subtract } from '../../core/math/vec3.js';
+import type { StandaloneShape } from './shape.js';
 import { sphericalUv, sphericalUvGradients } from './uv.js';
 
 const RADIUS = 4;
@@ -89,16 +89,16 @@ export const sphere: StandaloneShape = {
 
   uvGradients: (_geometry, _at, local) => sphericalUvGradients(local),
 
-  surface(geometry, at, local) {
-    const center = readVec3(geometry, at);
+  surface(geometry, at, local, out) {
     const radius = geometry[at + RADIUS];
-    const normal = normalize(local);
-    return {
-      position: addScaled(center, normal, radius),
-      normal,
-      uv: sphericalUv(normal),
-      error: addScaled(splat(16 * F32_EPSILON * radius), absolute(center), 4 * F32_EPSILON),
-      errorAlongRay: NO_ERROR_ALONG_RAY,
-    };
+    out.normal.copy(local).normalize();
+    out.position.read(geometry, at).addScaled(out.normal, radius);
+    if (out.needsUv) out.setUv(sphericalUv(out.normal.toVec3()));
+    out.error
+      .read(geometry, at)
+      .absolute()
+      .scale(4 * F32_EPSILON)
+      .addScalar(16 * F32_EPSILON * radius);
+    out.errorAlongRay = 0;
   },
 };

@@ -2,7 +2,9 @@
 import { IDENTITY } from '../../core/math/affine.js';
 import { farthestOn, includeAround, nearestOn } from '../../core/math/box.js';
 import { maxAbs, minAbs } from '../../core/math/interval.js';
-import { addScaled, cross, normalize, scale, type Vec3 } from '../../core/math/vec3.js';
+import { hypot } from '../../core/math/scalar.js';
+import { addScaled, cross, normalize, scale } from '../../core/math/vec3.js';
+import { X_AXIS } from '../../core/math/vector.js';
 import type { LocalRay } from './local-ray.js';
 import { distanceRange, nextCrossing } from './next-crossing.js';
 import {
@@ -10,7 +12,7 @@ import {
   parameterAt,
   placedGradients,
   placedShape,
-  placedSurface,
+  placeSurface,
   placementOf,
 } from './placed.js';
 import type { OperandShape, StandaloneShape } from './shape.js';
@@ -134,20 +136,16 @@ export const torus: StandaloneShape & OperandShape = {
     ]);
   },
 
-  surface(geometry, at, [x, y, z]) {
+  surface(geometry, at, local, out) {
+    const { x, y, z } = local;
     const major = geometry[parameterAt(at, MAJOR)];
     const minor = geometry[parameterAt(at, MINOR)];
-    const around = normalize([x, 0, z]);
-    const [out, up] = normalize([Math.hypot(x, z) - major, y, 0], [1, 0, 0]);
-    const normal: Vec3 = [around[0] * out, up, around[2] * out];
-    const point = addScaled(scale(around, major), normal, minor);
-    return placedSurface(
-      geometry,
-      at,
-      point,
-      normal,
-      [normalizedAngle(z, x), normalizedAngle(out, up)],
-      [1, 1, 1],
-    );
+    const around = out.position.set(x, 0, z).normalize();
+    const { x: outward, y: up } = out.normal.set(hypot(x, z) - major, y, 0).normalize(X_AXIS);
+    out.normal.set(around.x * outward, up, around.z * outward);
+    out.position.scale(major).addScaled(out.normal, minor);
+    if (out.needsUv) out.setUv([normalizedAngle(z, x), normalizedAngle(outward, up)]);
+    out.error.splat(1);
+    placeSurface(geometry, at, out);
   },
 };

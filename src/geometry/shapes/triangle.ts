@@ -2,19 +2,10 @@
 // the error bounds, and proves that no ray passes between two triangles.
 import { includePoint } from '../../core/math/box.js';
 import { F32_EPSILON } from '../../core/math/scalar.js';
-import {
-  addScaled,
-  cross,
-  dot,
-  magnitude,
-  normalize,
-  readVec3,
-  scale,
-  subtract,
-  type Vec3,
-} from '../../core/math/vec3.js';
+import { cross, dot, readVec3, scale, subtract } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import type { Ray } from './ray.js';
-import type { PrimitiveType, Shape } from './shape.js';
+import type { PrimitiveType, Shape, SurfacePoint } from './shape.js';
 import { clipTriangle, triangleOverlaps } from './triangle-cell.js';
 
 /**
@@ -88,13 +79,11 @@ function intersectNearEdge(geometry: Float32Array, at: number, ray: Ray, referen
   const { origin, along } = ray;
   for (let corner = 0; corner < 3; corner++) z[corner] = geometry[at + 4 * corner + along] - origin[along];
   const project = (axis: number, shear: number, out: Float64Array): number => {
-    const vertexMagnitude = Math.max(
-      Math.abs(geometry[at + axis]),
-      Math.abs(geometry[at + 4 + axis]),
-      Math.abs(geometry[at + 8 + axis]),
-    );
     const depth = Math.max(Math.abs(z[0]), Math.abs(z[1]), Math.abs(z[2]));
-    const unit = Math.max(vertexMagnitude + Math.abs(origin[axis]) + Math.abs(shear) * depth, 1e-30);
+    const unit = Math.max(
+      extentAt(geometry, at + axis) + Math.abs(origin[axis]) + Math.abs(shear) * depth,
+      1e-30,
+    );
     for (let corner = 0; corner < 3; corner++)
       out[corner] = (geometry[at + 4 * corner + axis] - origin[axis] - shear * z[corner]) / unit;
     return Math.max(Math.abs(out[0]), Math.abs(out[1]), Math.abs(out[2]));
@@ -157,6 +146,30 @@ export function writeTriangleNormal(geometry: Float32Array, at: number, out: Flo
   out[to + 2] = nz * invLength;
 }
 
+/** Returns the largest absolute value of one coordinate of the three vertices, given its offset in the first. */
+const extentAt = (geometry: Float32Array, at: number) =>
+  Math.max(Math.abs(geometry[at]), Math.abs(geometry[at + 4]), Math.abs(geometry[at + 8]));
+
+/** Returns the largest difference in that coordinate. */
+function widthAt(geometry: Float32Array, at: number): number {
+  const a = geometry[at];
+  const b = geometry[at + 4];
+  const c = geometry[at + 8];
+  return Math.max(Math.abs(b - a), Math.abs(c - a), Math.abs(c - b));
+}
+
+/** The shader's `triangleSurface` explains these two bounds. */
+function boundSurfaceError(geometry: Float32Array, at: number, out: SurfacePoint): void {
+  out.error
+    .set(extentAt(geometry, at), extentAt(geometry, at + 1), extentAt(geometry, at + 2))
+    .scale(64 * F32_EPSILON);
+  out.errorAlongRay =
+    TRIANGLE_ERROR_ALONG_RAY *
+    Math.max(widthAt(geometry, at), widthAt(geometry, at + 1), widthAt(geometry, at + 2));
+}
+
+const [start, ab, ac] = [new Vector(), new Vector(), new Vector()];
+
 export const triangle: Shape & PrimitiveType = {
   name: 'triangle',
   hasFilter: true,
@@ -173,32 +186,22 @@ export const triangle: Shape & PrimitiveType = {
   intersect: intersectTriangle,
 
   uvGradients(geometry, at) {
-    const [ab, ac] = [4, 8].map((offset) =>
-      subtract(readVec3(geometry, at + offset), readVec3(geometry, at)),
-    );
-    const normal = cross(ab, ac);
-    return [
-      scale(cross(ac, normal), 1 / dot(normal, normal)),
-      scale(cross(normal, ab), 1 / dot(normal, normal)),
-    ];
+    const origin = readVec3(geometry, at);
+    const first = subtract(readVec3(geometry, at + 4), origin);
+    const second = subtract(readVec3(geometry, at + 8), origin);
+    const normal = cross(first, second);
+    const inverse = 1 / dot(normal, normal);
+    return [scale(cross(second, normal), inverse), scale(cross(normal, first), inverse)];
   },
 
-  surface(geometry, at, local) {
-    const a = readVec3(geometry, at);
-    const b = readVec3(geometry, at + 4);
-    const c = readVec3(geometry, at + 8);
-    const ab = subtract(b, a);
-    const ac = subtract(c, a);
-    const extent = (axis: number) => Math.max(Math.abs(a[axis]), Math.abs(b[axis]), Math.abs(c[axis]));
-    const extents: Vec3 = [extent(0), extent(1), extent(2)];
-    return {
-      position: addScaled(addScaled(a, ab, local[1]), ac, local[2]),
-      normal: normalize(cross(ab, ac)),
-      uv: [local[1], local[2]],
-      // The shader's `triangleSurface` explains these two bounds.
-      error: scale(extents, 64 * F32_EPSILON),
-      errorAlongRay:
-        TRIANGLE_ERROR_ALONG_RAY * Math.max(magnitude(ab), magnitude(ac), magnitude(subtract(c, b))),
-    };
+  surface(geometry, at, local, out) {
+    start.read(geometry, at);
+    ab.read(geometry, at + 4).subtract(start);
+    ac.read(geometry, at + 8).subtract(start);
+    out.position.copy(start).addScaled(ab, local.y).addScaled(ac, local.z);
+    out.normal.copy(ab).cross(ac).normalize();
+    out.u = local.y;
+    out.v = local.z;
+    boundSurfaceError(geometry, at, out);
   },
 };

@@ -1,4 +1,5 @@
 // The texture mappings that several shapes share, and their gradients.
+import { hypot } from '../../core/math/scalar.js';
 import { cross, dot, length, normalize, scale, type Vec3 } from '../../core/math/vec3.js';
 import type { UvGradients } from './shape.js';
 
@@ -8,8 +9,8 @@ export function normalizedAngle(x: number, y: number): number {
 }
 
 /** Returns the longitude and latitude of a unit vector as a uv: +z maps to (0.5, 0.5), and +y has v = 1. */
-export function sphericalUv([x, y, z]: Vec3): [number, number] {
-  return [normalizedAngle(z, x), 0.5 + Math.atan2(y, Math.hypot(x, z)) / Math.PI];
+export function sphericalUv(unit: Vec3): [number, number] {
+  return [normalizedAngle(unit[2], unit[0]), 0.5 + Math.atan2(unit[1], hypot(unit[0], unit[2])) / Math.PI];
 }
 
 /** Maps the square from -1 to 1 onto the unit square. */

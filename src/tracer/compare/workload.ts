@@ -2,6 +2,7 @@
 import { sampleCosineHemisphere } from '../../core/math/directions.js';
 import { randomStream } from '../../core/math/random.js';
 import { addScaled, dot, magnitude, normalize, readVec3, scale, subtract } from '../../core/math/vec3.js';
+import { Vector } from '../../core/math/vector.js';
 import type { TaskOptions } from '../../core/task.js';
 import { framingCamera, rayThrough, viewOf } from '../../film/camera.js';
 import { RAY_WORDS, type Rays } from '../../geometry/rays.js';
@@ -59,6 +60,7 @@ export async function makeWorkload(
   const random = randomStream(seed);
   const [shadow, bounce] = [new RayArray(cameraRays.length), new RayArray(cameraRays.length)];
   let end = 0;
+  const [axis, scattered] = [new Vector(), new Vector()];
   t.forEach((distance, ray) => {
     if (distance === Infinity) return;
     const outward = readVec3(normal, 3 * ray);
@@ -70,7 +72,8 @@ export async function makeWorkload(
         ? [...normalize(scale(light.direction, -1)), Infinity]
         : [...subtract(light.position, origin), 0.9999];
     shadow.set([...origin, 0, ...toLight], end);
-    bounce.set([...origin, 0, ...sampleCosineHemisphere(facingNormal, [random(), random()]), Infinity], end);
+    sampleCosineHemisphere(axis.fromVec3(facingNormal), [random(), random()], scattered);
+    bounce.set([...origin, 0, ...scattered.toVec3(), Infinity], end);
     end += RAY_WORDS;
   });
   return { camera: cameraRays, shadow: shadow.subarray(0, end), bounce: bounce.subarray(0, end) };
