@@ -11,7 +11,7 @@ export interface WorkerListener {
 }
 
 export interface WorkerHandle {
-  post(message: unknown): void;
+  post(message: unknown, transfer?: ArrayBuffer[]): void;
   /** Sets whether the worker keeps the program from exiting. It should only do so while it is busy. */
   keepAlive?(busy: boolean): void;
   stop(): void;
@@ -60,7 +60,7 @@ export const platform: Platform = {
       listener.onError(event.message || 'the page does not allow it');
     };
     return {
-      post: (message) => worker.postMessage(message),
+      post: (message, transfer = []) => worker.postMessage(message, transfer),
       stop() {
         worker.terminate();
         URL.revokeObjectURL(url);

@@ -20,7 +20,7 @@ export class SceneTraverser {
   /** Without `simd`, all of the traversal runs in TypeScript. */
   constructor(
     readonly world: World,
-    private readonly simd?: SimdTraverser,
+    readonly simd?: SimdTraverser,
   ) {
     this.traverse = levelTraverser(world.tlas);
     this.unbounded = new PrimitiveTester(world.tlas.geometry.f32, world.tlas.unbounded);

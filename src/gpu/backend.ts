@@ -21,7 +21,7 @@ const loadRender = onDemand(() => import('./render/render.js'));
 /** Runs queries and renders in WGSL kernels. It implements `Backend` in src/tracer/backend.ts. */
 export class GpuBackend implements SceneHost {
   scene: UploadedScene = { holds: 0 };
-  /** The present scene, and the earlier ones that renders still hold. */
+  /** The present scene, and the others that are held. */
   private readonly scenes = new Set([this.scene]);
   private readonly pacers = new Map<string, Pacer>();
 
@@ -53,19 +53,38 @@ export class GpuBackend implements SceneHost {
     }
   }
 
-  query(call: QueryCall, task: Task): Promise<void> {
-    return answerOnGpu(call, (work) => this.withSceneBuffers(work, task), task);
+  async openFilm(
+    request: FilmRequest<Appearance>,
+    task: Task,
+    host: SceneHost = this,
+  ): Promise<BackendFilm<Appearance>> {
+    return (await loadRender()).openFilm(host, request, task);
   }
 
-  async openFilm(request: FilmRequest<Appearance>, task: Task): Promise<BackendFilm<Appearance>> {
-    return (await loadRender()).openFilm(this, request, task);
-  }
-
-  hold(): () => void {
-    const { scene } = this;
+  hold(scene = this.scene) {
+    const withSceneBuffers: SceneHost['withSceneBuffers'] = (work, task) =>
+      this.withSceneBuffers(work, task, scene);
+    const freeIfUnused = (used: UploadedScene) => {
+      if (used.holds === 0 && used !== this.scene) this.free(used);
+    };
+    // After `dispose` there are no scenes, and none may be added.
+    if (this.scenes.size > 0) this.scenes.add(scene);
     scene.holds++;
-    return () => {
-      if (--scene.holds === 0 && scene !== this.scene) this.free(scene);
+    return {
+      query: (call: QueryCall, task: Task) => answerOnGpu(call, (work) => withSceneBuffers(work, task), task),
+      openFilm: (request: FilmRequest<Appearance>, task: Task) =>
+        this.openFilm(request, task, { scene, withSceneBuffers }),
+      isFindingWidth: () => scene.sceneBuffers?.latestPacer?.search.trial !== undefined,
+      holdBeside: (world: World) => this.hold({ world, holds: 0 }),
+      makePresent: () => {
+        const earlier = this.scene;
+        this.scene = scene;
+        freeIfUnused(earlier);
+      },
+      release: () => {
+        scene.holds--;
+        freeIfUnused(scene);
+      },
     };
   }
 

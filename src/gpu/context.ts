@@ -26,6 +26,8 @@ export class GpuContext {
   readonly queue: DeviceQueue;
   /** The layouts of a scene's bindings, with the geometry in one and in two. */
   private readonly sceneLayouts: GPUBindGroupLayout[];
+  /** The longest time that any kernel has taken to compile on this device. */
+  longestCompileMs = 0;
   private loss?: GPUDeviceLostInfo;
   private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
 
@@ -143,7 +145,7 @@ export class GpuContext {
 
   private async compile(source: Source, layouts: () => GPUBindGroupLayout[]): Promise<GPUComputePipeline> {
     const { device } = this;
-    const label = 'cellwalk kernel';
+    const [label, started] = ['cellwalk kernel', performance.now()];
     const module = await this.guard('compiling a kernel', async () => {
       const made = device.createShaderModule({ label, code: codeOf(source) });
       const errors = (await made.getCompilationInfo()).messages.filter(({ type }) => type === 'error');
@@ -156,13 +158,15 @@ export class GpuContext {
       });
       throw new CellwalkError('shader-error', lines.join('\n'));
     });
-    return this.guard('making a pipeline', () => {
+    const pipeline = await this.guard('making a pipeline', () => {
       const layout = device.createPipelineLayout({
         label,
         bindGroupLayouts: layouts(),
       });
       return device.createComputePipelineAsync({ label, layout, compute: { module, entryPoint: 'main' } });
     });
+    this.longestCompileMs = Math.max(this.longestCompileMs, performance.now() - started);
+    return pipeline;
   }
 }
 

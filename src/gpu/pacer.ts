@@ -31,11 +31,12 @@ export const MAX_WORKGROUPS_PER_DIMENSION = 65_535;
 
 /** What is known about the speed of one kernel on one scene. */
 export class Pacer {
-  readonly search = new WidthSearch();
   /** The sums of the recent batches' timings and waves. Older batches fade. */
   private ms = 0;
   private idleMs = 0;
   private waves = 0;
+
+  constructor(readonly search = new WidthSearch()) {}
 
   get waveMs(): number {
     return this.ms > 0 ? this.ms / this.waves : FIRST_WAVE_MS;

@@ -72,6 +72,8 @@ export class GpuSceneBuffers {
   readonly dispatchUniforms: GPUBuffer;
   /** The number of bytes that this upload wrote to the device. */
   sentBytes = 0;
+  /** The pacer of the kernel that was asked for last. */
+  latestPacer?: Pacer;
   private buffers = new Map<string, GPUBuffer>();
 
   /** Takes over the buffers of `earlier`, and uploads only the levels that changed. `pacers` outlive any one upload. */
@@ -158,8 +160,11 @@ export class GpuSceneBuffers {
   /** Returns a kernel for this scene, with the pacer that has timed it so far. */
   async kernel(spec: KernelSpec): Promise<Kernel> {
     const key = keyOf(this.traits, spec);
-    const pacer = this.pacers.get(key) ?? new Pacer();
-    this.pacers.set(key, pacer);
+    // The same job on another structure starts from the width that is known, so that the two can be timed fairly.
+    const job = JSON.stringify(spec.key);
+    const pacer = this.pacers.get(key) ?? new Pacer(this.pacers.get(job)?.search.copy());
+    this.pacers.set(key, pacer).set(job, pacer);
+    this.latestPacer = pacer;
     return { pacer, pipeline: await pipelineOf(this.context, this.traits, spec) };
   }
 

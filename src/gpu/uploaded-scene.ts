@@ -12,7 +12,7 @@ export interface UploadedScene {
   sceneBuffers?: GpuSceneBuffers;
   appearances?: AppearanceHolder;
   restoring?: Promise<GpuSceneBuffers>;
-  /** The number of renders that need the scene. */
+  /** The number of calls that need the scene. */
   holds: number;
 }
 

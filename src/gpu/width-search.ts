@@ -13,6 +13,8 @@ const BRIEF_WAVE_MS = 0.06;
 /** Searches become rarer with age, so that they cost little but a wrong width does not last. */
 const REST_PER_AGE = 20;
 const MAX_REST_MS = 120_000;
+/** A copied search rests this long, because its trials would distort a comparison of the two kernels. */
+const COPY_REST_MS = 10_000;
 
 /** A series of dispatches of one size, with one sample each. */
 export class Trial {
@@ -40,6 +42,11 @@ export class WidthSearch {
   private firstWidth = MIN_WIDTH;
   private ageMs = 0;
   private restMs = 0;
+
+  /** Returns a search for another kernel that starts from this one's width. */
+  copy(): WidthSearch {
+    return Object.assign(new WidthSearch(), this, { trial: undefined, restMs: COPY_REST_MS });
+  }
 
   /** Lets time pass, and begins another search when one is due. */
   age(ms: number, waveMs: number): void {

@@ -13,7 +13,7 @@ export function startWorker(script: string, listener: WorkerListener): WorkerHan
   worker.on('error', (error) => listener.onError(messageOf(error)));
   worker.on('exit', (status) => listener.onError(`it exited with status ${status}`));
   return {
-    post: (message) => worker.postMessage(message),
+    post: (message, transfer) => worker.postMessage(message, transfer),
     keepAlive: (busy) => (busy ? worker.ref() : worker.unref()),
     stop: () => void worker.terminate(),
   };

@@ -6,16 +6,20 @@ import { Task } from '../core/task.js';
 import { parseOptions } from '../core/validation.js';
 import { Pool } from '../cpu/workers/pool.js';
 import { ACCELERATORS, type AcceleratorName } from '../geometry/accel/registry.js';
-import { bindingLimit, checkFits } from '../gpu/arenas.js';
+import { checkFits } from '../gpu/arenas.js';
 import { GpuBackend } from '../gpu/backend.js';
 import { asScene, type SceneSource } from '../io/load-scene.js';
-import { chooseAccelerator } from './auto.js';
+import { firstChoice } from './auto/first-choice.js';
 import { compile, packTask } from './compiled.js';
 import { compileAhead, likelyKernel } from './first-kernel.js';
 import { tracerOptionsSchema, type TracerOptions } from './options.js';
 import { SceneTracer, type Tracer } from './tracer.js';
 
 const loadCpuBackend = onDemand(() => import('../cpu/backend.js'));
+const loadRayTrials = onDemand(() => import('./auto/expected-rays.js'));
+
+/** With fewer expected rays than this, the probes of a trial would be too large a share of them on any device. */
+const MIN_RAYS_FOR_TRIALS = 200_000;
 
 /** Compiles a scene and builds its acceleration structure. On the GPU back end it also uploads both. */
 export const createTracer = (source: SceneSource, options: TracerOptions = {}): Promise<Tracer> =>
@@ -49,22 +53,12 @@ export async function createSceneTracer(
     // A scene that cannot fit is refused here, before a long build.
     if (gpu) checkFits('geometry', geometryWords(packed), gpu.context.device);
     const adapter = gpu?.context.adapter ?? null;
-    const spec =
-      named ??
-      specOf(
-        chooseAccelerator({
-          levels: levelsOf(packed).map(({ bounded }) => bounded.length),
-          expectedRays: options.expectedRays,
-          onHardware: adapter?.software === false,
-          bufferLimit: gpu ? bindingLimit(gpu.context.device) : Infinity,
-        }),
-      );
+    const spec = named ?? specOf(firstChoice(packed));
     if (gpu) compileAhead(firstKernel, { scene, packed }, spec, gpu.context);
     const compiled = await compile(scene, packed, spec, pool, task);
     const built = performance.now();
     await backend.setWorld(compiled.world);
     const timing = { buildMs: built - started, uploadMs: gpu ? performance.now() - built : 0 };
-    task.report(1);
     const facts = {
       accelerator: spec.name,
       build: spec.options,
@@ -73,13 +67,21 @@ export async function createSceneTracer(
       ...timing,
       warnings,
     };
-    return new SceneTracer(
+    const tracer = new SceneTracer(
       compiled,
       { ...facts, backend: gpu ? 'gpu' : 'cpu' },
       backend,
       pool,
       options.backend === 'auto' ? openCpu : undefined,
     );
+    const { expectedRays = 0 } = options;
+    if (tracer.auto && expectedRays >= MIN_RAYS_FOR_TRIALS) {
+      // A tracer can do without the trials, if their code cannot be loaded.
+      const trials = await task.wait(loadRayTrials().catch(() => undefined));
+      await trials?.tryForRays(tracer, expectedRays, task);
+    }
+    task.report(1);
+    return tracer;
   } catch (error) {
     backend.dispose();
     pool.stop();
@@ -87,7 +89,7 @@ export async function createSceneTracer(
   }
 }
 
-function specOf({ name, build, reason }: { name: AcceleratorName; build: unknown; reason: string | null }) {
+function specOf({ name, build, reason }: { name: AcceleratorName; build?: unknown; reason: string | null }) {
   const options = parseOptions(ACCELERATORS[name].options, build ?? {}, `createTracer: build of ${name}`);
   return { name, options: options as Record<string, unknown>, reason };
 }

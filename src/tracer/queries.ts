@@ -7,7 +7,7 @@ import type { Query } from '../cpu/query.js';
 import { zeroCounters, type Instruments } from '../geometry/counters.js';
 import type { Measurements } from '../geometry/hits.js';
 import { allocateOutput, INPUT_RECORDS, type InputArray, type QuerySwitches } from '../geometry/query.js';
-import type { Backend } from './backend.js';
+import type { HeldScene } from './backend.js';
 
 /** Checks the caller's rays or points, and counts them. `owner` is the name of the call, for the error message. */
 export function countRecords(input: unknown, kind: keyof typeof INPUT_RECORDS, owner: string): number {
@@ -32,7 +32,7 @@ export function prepareQuery<Result extends object>(
   query: Query<object, Result>,
   input: InputArray,
   options: unknown,
-): (backend: Backend, task: Task) => Promise<Result & Measurements> {
+): (scene: HeldScene, task: Task) => Promise<Result & Measurements> {
   const { timing, ...parsed } = parseOptions(query.options, options, query.name);
   const switches = Object.fromEntries(
     Object.entries(parsed).filter(([name]) => !(name in taskOptionFields)),
@@ -40,13 +40,13 @@ export function prepareQuery<Result extends object>(
   const count = countRecords(input, query.input, query.name);
   const output = allocateOutput(query, switches, input);
 
-  return async (backend, task) => {
+  return async (scene, task) => {
     const instruments: Instruments = {
       counters: switches.counters ? zeroCounters() : undefined,
       kernelTime: timing ? {} : undefined,
     };
     const started = performance.now();
-    await backend.query({ query, switches, count, input, output, instruments }, task);
+    await scene.query({ query, switches, count, input, output, instruments }, task);
     const result: Result & Measurements = query.result(output);
     const { counters, kernelTime } = instruments;
     if (kernelTime)

@@ -7,7 +7,8 @@ import { levelsOf, worldOf, type PackedScene } from '../compile/pack-scene.js';
 import { Task } from '../core/task.js';
 import { requestedRows, type BackendFilm, type CountedFilm, type FilmRequest } from '../film/backend-film.js';
 import type { RenderedImage } from '../film/settings.js';
-import type { Backend } from './backend.js';
+import type { Contender, TrialHost } from './auto/host.js';
+import { LongRenderWatch } from './auto/long-render.js';
 import type { Compiled } from './compiled.js';
 import { filmSettings, renderSettings, type FilmSettings, type RenderOptions } from './render-settings.js';
 import { StoppingRule } from './stopping-rule.js';
@@ -55,26 +56,43 @@ export interface RenderControl extends Pick<FilmRequest<Appearance>, 'rows' | 'e
 /** One render, of the scene that the back end held when it was opened. */
 export class Render {
   static async open(
-    compiled: Compiled,
-    backend: Backend,
+    host: TrialHost,
+    scene: Contender,
     given: RenderOptions,
     control: RenderControl,
     task: Task,
   ): Promise<Render> {
+    const { compiled, held } = scene;
     const started = performance.now();
     const options = filmSettings(compiled.scene, given);
     const appearance = await task.wait(appearanceOf(compiled));
     const { rows, earlier } = control;
     const request = { ...filmRequestOf(compiled, appearance, options), rows, earlier };
-    const film = await backend.openFilm(request, task);
+    const film = await held.openFilm(request, task);
     const [top, bottom] = requestedRows(request);
     const rule = new StoppingRule(film, options, [options.width, bottom - top], started);
-    return new Render(film, rule, { ...options, onImage: given.onImage }, control, task);
+    const watch = new LongRenderWatch(host, request);
+    return new Render(
+      scene,
+      request,
+      film,
+      rule,
+      watch,
+      { ...options, onImage: given.onImage },
+      control,
+      task,
+    );
   }
 
+  /** The scene in a faster structure, if `auto` has found one during this render. */
+  private faster?: Contender;
+
   private constructor(
-    private readonly film: BackendFilm<Appearance>,
+    private readonly scene: Contender,
+    private readonly request: FilmRequest<Appearance>,
+    private film: BackendFilm<Appearance>,
     private readonly rule: StoppingRule,
+    private readonly watch: LongRenderWatch,
     private readonly options: Omit<FilmSettings, 'onImage'> & Pick<RenderOptions, 'onImage'>,
     private readonly control: RenderControl,
     private readonly task: Task,
@@ -94,19 +112,31 @@ export class Render {
 
   close(): void {
     this.film.close();
+    this.faster?.held.release();
   }
 
   private async accumulate(): Promise<void> {
-    const { film, options, task } = this;
+    const { options, rule, watch, task } = this;
     const [{ afterPass }, { onImage }] = [this.control, options];
     const quiet = task.part(0, 0);
     const isPaced = (afterPass ?? onImage ?? options.timeLimit) !== undefined;
-    for (let passMs = isPaced ? PASS_MS : Infinity; !(await this.rule.addPass(passMs, task));) {
-      if (!isPaced) continue;
+    let passMs = PASS_MS;
+    while (!(await rule.addPass(isPaced || watch.isWatching ? passMs : Infinity, task))) {
+      const { film } = this;
       const passEnd = performance.now();
       await afterPass?.(film.samples, () => film.read(quiet));
       await onImage?.(await film.image(options, false, quiet));
       passMs = Math.max(PASS_MS, 2 * (performance.now() - passEnd));
+      const faster = await watch.afterPass(this.scene, film, rule, quiet);
+      if (faster) await this.continueWith(faster, quiet);
     }
+  }
+
+  /** Moves the sums to a film of another structure, as resuming from a checkpoint would. */
+  private async continueWith(faster: Contender, task: Task): Promise<void> {
+    this.faster = faster;
+    const { film: earlier } = await this.film.read(task);
+    this.film.close();
+    this.rule.film = this.film = await faster.held.openFilm({ ...this.request, earlier }, task);
   }
 }

@@ -5,13 +5,13 @@ import { layOut, layoutBytes } from '../gpu/arenas.js';
 import type { AdapterInfo } from '../gpu/context.js';
 import type { Compiled } from './compiled.js';
 
-/** What was chosen and measured when a tracer was created. */
+/** What was chosen and measured for a tracer. */
 export interface TracerFacts {
   /** The acceleration structure in use. */
   accelerator: AcceleratorName;
   /** The build parameters in use. Those whose default depends on the scene appear only if they were set. */
   build: Readonly<Record<string, unknown>>;
-  /** Why `"auto"` chose this structure, or null if the caller chose it. */
+  /** Why `"auto"` chose this structure and what it measured, or null if the caller chose it. */
   reason: string | null;
   /** The back end in use. */
   backend: 'gpu' | 'cpu';

@@ -17,13 +17,18 @@ const MIN_SAMPLE_MS = 1e-3;
 /** Applies the `samples`, `timeLimit` and `noise` of a render to a film. */
 export class StoppingRule {
   private readonly startSample: number;
-  /** The sample count at which the render is likely to stop. It serves only to report progress. */
+  /** The sample count at which the render is likely to stop. It does not decide when it stops. */
   private expected: number;
+  /** The sample count at which the noise is likely to be low enough. It is unknown before the first check. */
+  private noiseSamples?: number;
   /** The time that one sample per pixel takes. It is unknown before the first pass. */
   private sampleMs = Infinity;
+  /** Whether `expected` and `sampleMs` rest on measurements yet. */
+  private canPredict = false;
 
   constructor(
-    private readonly film: BackendFilm<never>,
+    /** It may be replaced between passes by another film with the same samples. */
+    public film: BackendFilm<never>,
     private readonly options: Pick<FilmSettings, 'samples' | 'timeLimit' | 'noise'>,
     /** The size of the film. */
     private readonly size: [width: number, height: number],
@@ -36,6 +41,12 @@ export class StoppingRule {
   /** Returns the fraction of the render that is done at this sample count. */
   progressAt(samples: number): number {
     return Math.min((samples - this.startSample) / Math.max(this.expected - this.startSample, 1), 1);
+  }
+
+  /** Predicts the samples per pixel that are still to come, and their time. Returns undefined if it is too early. */
+  rest(): { samples: number; ms: number } | undefined {
+    const samples = this.expected - this.film.samples;
+    return this.canPredict ? { samples, ms: samples * this.sampleMs } : undefined;
   }
 
   /** Adds samples for about `targetMs`, which may be Infinity. Returns true if the render is then done. */
@@ -55,16 +66,19 @@ export class StoppingRule {
     if (endSample === options.samples) return true;
     // On a GPU the pass is only queued by now, so the time that it has taken here is a lower bound.
     const elapsedMs = (performance.now() - passStart) / (endSample - firstSample);
-    this.sampleMs = Math.max(elapsedMs, film.estimateMs(...this.size) ?? UNKNOWN_SAMPLE_MS, MIN_SAMPLE_MS);
+    const estimateMs = film.estimateMs(...this.size);
+    this.sampleMs = Math.max(elapsedMs, estimateMs ?? UNKNOWN_SAMPLE_MS, MIN_SAMPLE_MS);
     if (this.samplesInTimeLeft() < 0.5) return true;
     if (options.noise && endSample === noiseCheck) {
       const excess = (await film.noise(task)) / options.noise;
       if (excess <= 1) return true;
-      this.expected = Math.min(endSample * excess * excess, options.samples);
+      this.noiseSamples = endSample * excess * excess;
     }
     // The first pass also compiles the kernel, so its time says little about later passes.
-    if (!isFirst && options.timeLimit !== undefined)
-      this.expected = Math.min(endSample + this.samplesInTimeLeft(), options.samples);
+    const inTime = isFirst ? Infinity : endSample + this.samplesInTimeLeft();
+    this.expected = Math.min(inTime, this.noiseSamples ?? Infinity, options.samples);
+    this.canPredict =
+      !isFirst && estimateMs !== undefined && (!options.noise || this.noiseSamples !== undefined);
     return false;
   }
 

@@ -16,7 +16,8 @@ import type { InputArray } from '../geometry/query.js';
 import type { Points, Rays } from '../geometry/rays.js';
 import { GpuBackend } from '../gpu/backend.js';
 import type { GpuScene } from '../gpu/interop.js';
-import type { Backend } from './backend.js';
+import type { AutoState, Contender, TrialHost } from './auto/host.js';
+import type { Backend, HeldScene } from './backend.js';
 import type { Change } from './changes.js';
 import type { Compiled } from './compiled.js';
 import type { IntersectOptions, QueryOptions } from './options.js';
@@ -84,20 +85,24 @@ const loadWalk = onDemand(() => import('../cpu/inspect/walk.js'));
 
 const taskOptionsSchema = strictObject(taskOptionFields);
 
-export class SceneTracer implements Tracer, ViewHost {
+export class SceneTracer implements Tracer, ViewHost, TrialHost {
   readonly views: ViewHost['views'] = new Set();
+  auto?: AutoState;
   private readonly lock = new ReadWriteLock();
   private cachedStats?: TracerStats;
+  private pendingUpdates = 0;
   private disposed = false;
 
   constructor(
     public compiled: Compiled,
     private readonly facts: TracerFacts,
-    private backend: Backend,
-    private readonly pool: Pool,
+    public backend: Backend,
+    readonly pool: Pool,
     /** Opens the back end to move to if a lost device cannot be replaced. */
     private readonly openFallback?: () => Promise<Backend>,
-  ) {}
+  ) {
+    if (facts.reason && facts.accelerator !== 'none') this.auto = { first: { ...facts }, retryMs: {} };
+  }
 
   get stats(): TracerStats {
     const adapter = this.backend instanceof GpuBackend ? this.backend.context.adapter : null;
@@ -133,8 +138,8 @@ export class SceneTracer implements Tracer, ViewHost {
     work: (render: Render) => Promise<Result>,
   ): Promise<Result> {
     const task = this.taskOf('render', options);
-    const open = async (compiled: Compiled, backend: Backend) =>
-      (await loadRender()).Render.open(compiled, backend, options, control, task);
+    const open = async (compiled: Compiled, _: Backend, held: HeldScene) =>
+      (await loadRender()).Render.open(this, { compiled, held }, options, control, task);
     return runTask(task, () =>
       this.withHeldScene(task, open, (render) => work(render).finally(() => render.close())),
     );
@@ -146,16 +151,20 @@ export class SceneTracer implements Tracer, ViewHost {
 
   withHeldScene<Prepared, Result>(
     task: Task,
-    prepare: (compiled: Compiled, backend: Backend) => Promise<Prepared>,
+    prepare: (compiled: Compiled, backend: Backend, held: HeldScene) => Promise<Prepared>,
     work: (prepared: Prepared) => Promise<Result>,
   ): Promise<Result> {
     const attempt = async () => {
-      const [prepared, release] = await this.lock.read(async () => {
-        task.check();
-        const { backend } = this;
-        return [await prepare(this.compiled, backend), backend.hold()] as const;
-      });
-      return work(prepared).finally(release);
+      let held: HeldScene | undefined;
+      try {
+        const prepared = await this.lock.read(() => {
+          task.check();
+          return prepare(this.compiled, this.backend, (held = this.backend.hold()));
+        });
+        return await work(prepared);
+      } finally {
+        held?.release();
+      }
     };
     // An abort need not wait for an update that is ahead in the queue.
     return task.wait(this.onBackend(attempt));
@@ -164,22 +173,37 @@ export class SceneTracer implements Tracer, ViewHost {
   async update(changes: readonly Change[], options: TaskOptions = {}): Promise<UpdateReport> {
     parseOptions(taskOptionsSchema, options, 'update');
     const task = this.taskOf('build', options);
-    return this.lock.write(async () => {
+    this.pendingUpdates++;
+    const updated = this.lock.write(async () => {
       const { recompile } = await loadUpdate();
       const started = performance.now();
-      const spec = { name: this.facts.accelerator, options: this.facts.build };
+      // A scene that changes would pay for a slower build again and again, so `auto` goes back to its first structure.
+      const first = this.auto?.first ?? this.facts;
+      const spec = { name: first.accelerator, options: first.build };
       const { compiled, work } = await recompile(this.compiled, changes, spec, this.pool, task);
       task.report(1);
       const uploadedBytes = await this.onBackend((backend) => backend.setWorld(compiled.world)).finally(() =>
         this.views.forEach((view) => view.restart()),
       );
       this.compiled = compiled;
+      if (first.accelerator !== this.facts.accelerator) Object.assign(this.facts, first);
       this.cachedStats = undefined;
       return { ...work, uploadedBytes, ms: performance.now() - started };
     });
+    return updated.finally(() => this.pendingUpdates--);
+  }
+
+  adopt(from: Compiled, facts: Partial<TracerFacts>, winner?: Contender): void {
+    if (!this.auto || this.compiled !== from || this.pendingUpdates > 0 || this.views.size > 0) return;
+    winner?.held.makePresent();
+    this.compiled = winner?.compiled ?? from;
+    Object.assign(this.facts, facts);
+    this.cachedStats = undefined;
   }
 
   async gpu(): Promise<GpuScene> {
+    // The caller's own kernels will be made for the present structure.
+    if (this.backend instanceof GpuBackend) this.auto = undefined;
     return this.withReadLock('trace', {}, async (task) => {
       if (!(this.backend instanceof GpuBackend))
         throw new CellwalkError(
@@ -236,7 +260,11 @@ export class SceneTracer implements Tracer, ViewHost {
     // The call takes its place in the queue now, so that a later update cannot overtake it while it loads.
     const result = this.lock.read(async () => {
       const { run, task } = await prepared;
-      return runTask(task, () => this.onBackend((backend) => run(backend, task)));
+      const answer = (backend: Backend) => {
+        const held = backend.hold();
+        return run(held, task).finally(() => held.release());
+      };
+      return runTask(task, () => this.onBackend(answer));
     });
     // An abort or a bad argument need not wait for an update that is ahead in the queue.
     return (await prepared).task.wait(result);
@@ -253,6 +281,8 @@ export class SceneTracer implements Tracer, ViewHost {
       if (fallback && this.backend === backend && !this.disposed) {
         this.facts.warnings.push(`${error.message} Tracing on the CPU instead.`);
         this.backend = fallback;
+        // Trials that are still running belong to the old back end, and must not be adopted.
+        this.compiled = { ...this.compiled };
         backend.dispose();
         await fallback.setWorld(this.compiled.world);
       }

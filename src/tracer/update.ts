@@ -4,7 +4,7 @@ import type { Pool } from '../cpu/workers/pool.js';
 import { Primitives } from '../geometry/accel/primitives.js';
 import { ACCELERATORS, type BuiltAccel } from '../geometry/accel/registry.js';
 import type { AccelLevel, PackedLevel } from '../geometry/world.js';
-import { buildLevels, type AccelSpec } from './build-world.js';
+import { buildLevels, nameFor, type AccelSpec } from './build-world.js';
 import { applyChanges, type Change } from './changes.js';
 import { PACKING_PROGRESS, packTask, type Compiled } from './compiled.js';
 
@@ -44,13 +44,14 @@ export async function recompile(
   const work = { rebuilt: 0, refitted: 0, primitives: 0 };
 
   for (const [index, level] of wanted.entries()) {
-    if (level.geometry === before[index].geometry) {
+    const isSameKind = before[index].accel.name === nameFor(level, spec);
+    if (isSameKind && level.geometry === before[index].geometry) {
       levels.push(before[index]);
       continue;
     }
     // If objects move apart, a refitted TLAS would have boxes that span the scene, so it is rebuilt.
     const accel =
-      index === 0 && moved
+      !isSameKind || (index === 0 && moved)
         ? undefined
         : await task.part(PACKING_PROGRESS, PACKING_PROGRESS).run(refitLevel(level, before[index]));
     levels.push(accel && { ...level, accel });

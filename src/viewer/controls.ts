@@ -11,7 +11,14 @@ import type { Settings, TracerSettings } from './settings.js';
 import type { ActiveScene, ViewerState } from './state.js';
 import { showError } from './status.js';
 
-const LABELS = { kdtree: 'kd-tree', bvh: 'BVH', none: 'none (brute force)', gpu: 'GPU', cpu: 'CPU' };
+const LABELS = {
+  kdtree: 'kd-tree',
+  bvh: 'BVH',
+  bvh4: 'four-wide BVH',
+  none: 'none (brute force)',
+  gpu: 'GPU',
+  cpu: 'CPU',
+};
 
 export function setUpControls(state: ViewerState): void {
   for (const form of document.forms) form.addEventListener('submit', (event) => event.preventDefault());

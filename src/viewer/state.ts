@@ -35,9 +35,6 @@ type Change =
   /** The editor's text changed. */
   | 'draft';
 
-/** The viewer keeps tracing a scene for as long as it is open, so `auto` should favour tracing speed over build time. */
-const EXPECTED_RAYS = 1e9;
-
 /** The viewer's state. The panels change it through its methods, and subscribe to changes with `on`. */
 export class ViewerState {
   active?: ActiveScene;
@@ -150,7 +147,6 @@ export class ViewerState {
       accelerator,
       backend,
       build: accelerator === 'auto' ? undefined : build,
-      expectedRays: EXPECTED_RAYS,
       ...options,
     };
     return createSceneTracer(loaded.scene, tracing, firstRender(pictureSettings(this, { loaded })));

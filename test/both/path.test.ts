@@ -85,7 +85,7 @@ describe('a white furnace', () => {
   });
 
   test.each(
-    structuresFor({ gpu: ['kdtree'], cpu: ['grid'] }, FAST_STRUCTURES).flatMap((structure) => [
+    structuresFor({ gpu: ['bvh4'], cpu: ['grid'] }, FAST_STRUCTURES).flatMap((structure) => [
       { ...structure, scene: SHOWCASE },
       { ...structure, scene: SOLID_SHOWCASE },
     ]),

@@ -28,7 +28,7 @@ describe.each(STRUCTURES)('$label', ({ label, options }) => {
     const movedRays = Type.from(rays, (value, at) => (at % 8 < 3 ? scale * value + offset[at % 8] : value));
     expect(await expectAnswers(tracer, movedRays, scaledAnswers(answers(), scale))).toBeGreaterThan(700);
     // A render kernel with every shape is slow to compile, so on the GPU `npm test` renders with one structure only.
-    if (ON_GPU && sized(label !== 'kdtree', false)) return;
+    if (ON_GPU && sized(label !== 'bvh4', false)) return;
     expect(colorCount(await picture())).toBeGreaterThan(500);
     expect(differingPixels(await tracer.render(PICTURE), await picture())).toBeLessThanOrEqual(
       MAX_EDGE_PIXELS,

@@ -38,7 +38,7 @@ describe('every solid, placed and instanced', () => {
   const rays = randomRays(BOX, 1000);
   const answers = once(() => bruteForce(SOLID_SHOWCASE, rays, 4));
 
-  test.each(structuresFor({ gpu: ['bvh'], cpu: ['kdtree'] }))(
+  test.each(structuresFor({ gpu: ['bvh4'], cpu: ['kdtree'] }))(
     'agrees with brute force at any scale and position in $label',
     async ({ options }) => {
       shareKernels(TEMPLATES.solids);
@@ -168,7 +168,7 @@ describe('CSG', () => {
     const property = fc.asyncProperty(treeOf(3), fc.nat(), async (tree, seed) => {
       const rays = randomRays(cube(1.2), 130, seed);
       for (let at = 7; at < rays.length; at += 8) rays[at] = 5;
-      const tracer = await tracerFor({ objects: [tree, ...farSolids] }, { accelerator: 'bvh' });
+      const tracer = await tracerFor({ objects: [tree, ...farSolids] }, { accelerator: 'bvh4' });
       hits += await expectAnswers(tracer, rays, bruteForce({ objects: [tree] }, rays, 4));
       await expectInside(tracer, placedField(tree), randomPoints(cube(1.5), 200, seed));
       tracer.dispose();

@@ -113,8 +113,8 @@ test.each([
 });
 
 test.each([
-  ['shapes', SAMPLES, 'kdtree', () => shareKernels(TEMPLATES.showcase)],
-  ['solids', SOLID_SAMPLES, 'bvh', () => shareKernels(TEMPLATES.solids, 'queries')],
+  ['shapes', SAMPLES, 'bvh4', () => shareKernels(TEMPLATES.showcase)],
+  ['solids', SOLID_SAMPLES, 'bvh4', () => shareKernels(TEMPLATES.solids, 'queries')],
 ])(
   'a texture shows the uvs that intersect reports, on all %s',
   async (_name, samples, accelerator, share) => {

@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
+import { WorkerExecutor } from '../../src/cpu/workers/executor.js';
 import { bumpyBall, sceneOf } from '../support/meshes.js';
 import { randomPoints } from '../support/points.js';
 import { randomRays } from '../support/rays.js';
 import { cube, SHOWCASE } from '../support/samples.js';
 import { FAST_STRUCTURES, structuresFor, tracerFor } from '../support/setting.js';
-import { countWorkers, replacePlatform } from '../support/spies.js';
+import { countWorkers, intercept, replacePlatform } from '../support/spies.js';
 import { STUDIO } from '../support/studio.js';
 
 /** This mesh is large enough for three threads to build its tree together. */
@@ -38,13 +39,27 @@ test('the CPU back end returns the same picture and hits in workers', async () =
   ];
   const picture = { width: 100, height: 70, samples: 3, counters: true };
   expect(await shared.render(picture)).toEqual(await alone.render(picture));
-  const many = randomRays(cube(4), 200_000);
-  const [found, expected] = [await shared.intersect(many), await alone.intersect(many)];
+  // Only slow queries go to workers, so this clock makes every chunk seem slow.
+  let addedMs = 0;
+  intercept(performance, 'now', (now) => now() + (addedMs += 1));
+  const jobs = intercept(WorkerExecutor.prototype, 'run', (run, ...args) => run(...args));
+  /** Repeats a query until workers have answered some of it. */
+  async function onWorkers(query) {
+    for (jobs.mockClear(); ;) {
+      const result = await query();
+      if (jobs.mock.calls.some(([, { count }]) => count > 0)) return result;
+    }
+  }
+  const many = randomRays(cube(4), 30_000);
+  const [found, expected] = [await onWorkers(() => shared.intersect(many)), await alone.intersect(many)];
   expect(
     Object.keys(expected).filter((key) => expected[key].some((value, at) => value !== found[key][at])),
   ).toEqual([]);
-  const points = randomPoints(cube(4), 200_000);
-  const [inside, expectedInside] = [await shared.contains(points), await alone.contains(points)];
+  const points = randomPoints(cube(4), 30_000);
+  const [inside, expectedInside] = [
+    await onWorkers(() => shared.contains(points)),
+    await alone.contains(points),
+  ];
   expect(expectedInside.includes(1) && inside.every((bit, at) => bit === expectedInside[at])).toBe(true);
   expect(workers.started).toBe(2);
 });

@@ -66,16 +66,35 @@ function makespan(times, width) {
  * Models a device that runs `width` workgroups at once, and one dispatch after another. The host notices that work has
  * finished `latencyMs` later or, with `polls`, at the next multiple of `latencyMs`. With `timestampMs`, the device has
  * timestamp queries, and they say that each pass took that long. Writing a buffer and reading one keep the host busy
- * according to `hostBytesPerMs`, and each dispatch for `encodeMs`. Every word that is read back is 1.
+ * according to `hostBytesPerMs`, and each dispatch for `encodeMs`. A kernel compiles in `compileMs`. Every word that is read back
+ * is the model's `word`.
  *
- * A workgroup's time per sample is the `cost` of the buffer at binding 1, or else of the model. It is a number, or a
- * function of the workgroup's index.
+ * A workgroup's time per sample is the `cost` of the buffer at binding 1, or else of the pipeline, or else of the model.
+ * It is a number, or a function of the workgroup's index.
  */
 export function modelledGpu(
   clock,
-  { width, latencyMs = 1, polls = false, cost = 1, timestampMs, hostBytesPerMs = Infinity, encodeMs = 0 },
+  {
+    width,
+    latencyMs = 1,
+    polls = false,
+    cost = 1,
+    timestampMs,
+    hostBytesPerMs = Infinity,
+    encodeMs = 0,
+    compileMs = 0,
+  },
 ) {
-  const gpu = { cost, dispatches: [], freeAt: 0, buffers: 0, writtenBytes: 0, shaders: [] };
+  const gpu = {
+    cost,
+    word: 1,
+    dispatches: [],
+    freeAt: 0,
+    buffers: 0,
+    live: new Set(),
+    writtenBytes: 0,
+    shaders: [],
+  };
   const noticed = async () => {
     const { freeAt } = gpu;
     // A browser passes the request on only when the host yields.
@@ -84,12 +103,12 @@ export function modelledGpu(
     return clock.at(polls ? latencyMs * (Math.floor(time / latencyMs) + 1) : time + latencyMs);
   };
 
-  function runDispatch([{ resource: uniform }, { resource: input }], count) {
+  function runDispatch([{ resource: uniform }, { resource: input }], count, pipeline) {
     const words = uniform.buffer.written.get(uniform.offset);
     const fields = {};
     for (const name in DISPATCH.offsets) fields[name] = words[DISPATCH.offsets[name]];
     const samples = fields.endSample - fields.firstSample;
-    const costOf = input.buffer.cost ?? gpu.cost;
+    const costOf = input.buffer.cost ?? pipeline.cost ?? gpu.cost;
     const timeOf = (_, index) => samples * costOf(workgroupIndex(fields.first + index, fields));
     const ms =
       typeof costOf === 'number'
@@ -97,7 +116,7 @@ export function modelledGpu(
         : makespan(Array.from({ length: count }, timeOf), width);
     const start = Math.max(gpu.freeAt, clock.now);
     gpu.freeAt = start + ms;
-    gpu.dispatches.push({ fields, count, samples, start, ms });
+    gpu.dispatches.push({ fields, count, samples, start, ms, pipeline });
   }
 
   function createBuffer(descriptor) {
@@ -110,11 +129,12 @@ export function modelledGpu(
       getMappedRange(_, size) {
         if (!size) return BigInt64Array.of(0n, BigInt(1e6 * timestampMs)).buffer;
         clock.now += size / hostBytesPerMs;
-        return new Uint32Array(size / 4).fill(1).buffer;
+        return new Uint32Array(size / 4).fill(gpu.word).buffer;
       },
       unmap: () => (buffer.mapState = 'unmapped'),
-      destroy() {},
+      destroy: () => gpu.live.delete(buffer),
     };
+    gpu.live.add(buffer);
     return buffer;
   }
 
@@ -122,9 +142,12 @@ export function modelledGpu(
     const commands = [];
     const groups = [];
     const pass = {
-      setPipeline() {},
+      setPipeline: (pipeline) => (pass.pipeline = pipeline),
       setBindGroup: (index, group) => (groups[index] = group),
-      dispatchWorkgroups: (count) => ((clock.now += encodeMs), commands.push([groups[1].entries, count])),
+      dispatchWorkgroups: (count) => (
+        (clock.now += encodeMs),
+        commands.push([groups[1].entries, count, pass.pipeline])
+      ),
       end() {},
     };
     return {
@@ -161,7 +184,10 @@ export function modelledGpu(
       gpu.shaders.push(code),
       { getCompilationInfo: async () => ({ messages: [] }) }
     ),
-    createComputePipelineAsync: async () => ({ getBindGroupLayout: () => ({}) }),
+    createComputePipelineAsync: async () => {
+      if (compileMs > 0) await clock.after(compileMs);
+      return { getBindGroupLayout: () => ({}) };
+    },
     pushErrorScope() {},
     popErrorScope: async () => null,
   };

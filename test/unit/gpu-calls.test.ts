@@ -110,7 +110,7 @@ describe.each(ACCELERATOR_NAMES)('with %s', (accelerator) => {
     await deform();
     expect(await deform()).toEqual({ waitedMs: 0, buffers: 0 });
     // The pacers also survive an update that must leave the old buffers to a render.
-    const release = tracer.backend.hold();
+    const { release } = tracer.backend.hold();
     await deform();
     release();
     expect((await clock.run(tracer.backend.withSceneBuffers((sceneBuffers) => sceneBuffers))).pacers).toBe(

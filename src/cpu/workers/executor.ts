@@ -6,14 +6,17 @@ import type { Reply, Request } from './messages.js';
 
 /** A thread that runs jobs. Jobs that overlap on one executor are interleaved. */
 export interface Executor {
+  /** Whether it has ended, and takes no more jobs. */
+  readonly stopped?: boolean;
   /** Wraps a value for a job that is started right away. A worker is sent the value only if `slot` holds another. */
   share<Value>(slot: string, value: Value): Shared<Value>;
-  /** Runs a job. `onProgress` may throw to end it. */
+  /** Runs a job. `onProgress` may throw to end it. A worker takes over the buffers in `transfer`. */
   run<Name extends JobName>(
     name: Name,
     input: JobInput<Name>,
     task: Task,
     onProgress: (fraction: number) => void,
+    transfer?: ArrayBuffer[],
   ): Promise<JobOutput<Name>>;
 }
 
@@ -76,13 +79,14 @@ export class WorkerExecutor implements Executor {
     input: JobInput<Name>,
     task: Task,
     onProgress: (fraction: number) => void,
+    transfer?: ArrayBuffer[],
   ) {
     if (this.failure) throw this.failure;
     const id = this.nextId++;
     try {
       const output = new Promise((resolve, reject) => {
         this.pending.set(id, { resolve, reject, onProgress });
-        this.post({ kind: 'start', id, name, input });
+        this.post({ kind: 'start', id, name, input }, transfer);
       });
       return (await task.wait(output)) as JobOutput<Name>;
     } catch (error) {
@@ -100,9 +104,9 @@ export class WorkerExecutor implements Executor {
     for (const job of this.pending.values()) job.reject(reason);
   }
 
-  private post(request: Request): void {
+  private post(request: Request, transfer?: ArrayBuffer[]): void {
     this.handle?.keepAlive?.(true);
-    this.handle?.post(request);
+    this.handle?.post(request, transfer);
   }
 
   private forget(id: number): void {

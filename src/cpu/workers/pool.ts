@@ -6,7 +6,7 @@ import { LocalExecutor, WorkerExecutor, type Executor } from './executor.js';
 const loadScript = onDemand(() => import('./worker.js?script'));
 
 /** Each worker holds a copy of the scene, so workers are stopped after being idle for this long. */
-const IDLE_MS = 5000;
+export const IDLE_MS = 5000;
 
 /** The workers of one tracer. They start when they are first needed. */
 export class Pool {
@@ -66,6 +66,12 @@ export class Pool {
   }
 }
 
+export type ItemJob = (
+  executor: Executor,
+  item: number,
+  onProgress: (fraction: number) => void,
+) => Promise<void>;
+
 /**
  * Runs `count` work items. Each executor takes the next item until none is left, and the first failure stops them all.
  */
@@ -73,7 +79,7 @@ export async function parallelFor(
   executors: Executor[],
   count: number,
   task: Task,
-  work: (executor: Executor, item: number, onProgress: (fraction: number) => void) => Promise<void>,
+  work: ItemJob,
 ): Promise<void> {
   let [next, done] = [0, 0];
   let failure: { error: unknown } | undefined;

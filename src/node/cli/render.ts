@@ -5,13 +5,7 @@ import { LAYERS, type RenderedImage } from '../../film/settings.js';
 import { ACCELERATOR_NAMES } from '../../geometry/accel/registry.js';
 import { loadFile } from '../../io/load-scene.js';
 import { observeReads, resourceAt } from '../../io/resource.js';
-import {
-  INTEGRATORS,
-  PIXEL_FILTERS,
-  SAMPLINGS,
-  TONE_MAPPINGS,
-  type Integrator,
-} from '../../scene/render-schema.js';
+import { INTEGRATORS, PIXEL_FILTERS, SAMPLINGS, TONE_MAPPINGS } from '../../scene/render-schema.js';
 import type { Scene } from '../../scene/schema.js';
 import { createSceneTracer } from '../../tracer/create-tracer.js';
 import { firstRender } from '../../tracer/first-render.js';
@@ -47,11 +41,6 @@ type Flags = BackendFlags &
   Pick<TracerOptions, 'accelerator' | 'build'> &
   RenderOptions &
   CheckpointFlags & { output?: string; size?: { width: number; height: number }; part?: [number, number] };
-
-/**
- * A rough count of the rays per sample, including shadow rays and bounces. It guides `--accelerator auto`.
- */
-const RAYS_PER_SAMPLE: Partial<Record<Integrator, number>> = { whitted: 3, path: 5, ao: 2 };
 
 export function addRender(program: Command): void {
   const command = program
@@ -182,9 +171,6 @@ async function render(location: string, flags: Flags, command: Command): Promise
     earlier: checkpoints?.earlier,
     afterPass: checkpoints?.afterPass,
   };
-  const expectedRays =
-    (settings.width * settings.height * settings.samples * (RAYS_PER_SAMPLE[settings.integrator] ?? 1)) /
-    spec.part[1];
   const tracer = await createSceneTracer(
     scene,
     {
@@ -192,7 +178,6 @@ async function render(location: string, flags: Flags, command: Command): Promise
       build,
       backend,
       threads,
-      expectedRays,
       ...taskOptions,
     },
     firstRender(options),
@@ -219,7 +204,8 @@ async function render(location: string, flags: Flags, command: Command): Promise
       },
     );
     checkpoints?.remove();
-    report(result, settings, stats, { output, part, json });
+    if (tracer.stats.accelerator !== stats.accelerator) logStatus(tracer.stats.reason ?? '');
+    report(result, settings, tracer.stats, { output, part, json });
   } finally {
     tracer.dispose();
   }

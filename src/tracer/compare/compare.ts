@@ -50,7 +50,15 @@ export async function runComparison(source: SceneSource, given: CompareOptions):
     const { backend, adapter, primitives, warnings } = reference.stats;
     const count =
       options.rays ?? (adapter && !adapter.software ? DEFAULT_RAYS.hardware : DEFAULT_RAYS.otherwise);
-    const workload = await makeWorkload(scene, reference, count, options.camera, options.seed, given);
+    const workload = await makeWorkload(
+      scene,
+      reference,
+      reference.stats.bounds,
+      count,
+      options.camera,
+      options.seed,
+      given,
+    );
     const expected: ResultsByKind = byKind(() => new Float32Array());
     for (const kind of RAY_KINDS)
       expected[kind] = (await traceRays(reference, kind, workload[kind], { signal })).results;

@@ -1,4 +1,5 @@
 // Makes the rays on which every structure is timed: camera rays, and a shadow ray and a diffuse bounce from each hit.
+import type { Bounds } from '../../core/math/box.js';
 import { sampleCosineHemisphere } from '../../core/math/directions.js';
 import { randomStream } from '../../core/math/random.js';
 import { addScaled, dot, magnitude, normalize, readVec3, scale, subtract } from '../../core/math/vec3.js';
@@ -20,13 +21,14 @@ export type Workload = Record<RayKind, Rays>;
 
 export async function makeWorkload(
   scene: Scene,
-  tracer: Tracer,
+  tracer: Pick<Tracer, 'intersect'>,
+  bounds: Bounds | null,
   count: number,
   given: Camera | undefined,
   seed: number,
   { signal }: TaskOptions,
 ): Promise<Workload> {
-  const camera = given ?? scene.camera ?? framingCamera(tracer.stats.bounds, 1);
+  const camera = given ?? scene.camera ?? framingCamera(bounds, 1);
   // Far from the origin, as in map coordinates, f32 is too coarse to tell the rays apart.
   const needsFloat64 =
     magnitude(camera.position) > 1000 * magnitude(subtract(camera.lookAt, camera.position));

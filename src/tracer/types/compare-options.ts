@@ -15,7 +15,7 @@ export interface Candidate {
 
 /** The options of `compare`. */
 export interface CompareOptions extends BackendOptions, TaskOptions {
-  /** The structures to compare. By default they are the grid (with one level and with two), the octree, the kd-tree and the BVH. */
+  /** The structures to compare. By default they are the grid (with one level and with two), the octree, the kd-tree and the two BVHs. */
   accelerators?: readonly (AcceleratorName | Candidate)[];
   /** Compares one structure with itself, for several values of one build parameter. It excludes `accelerators`. */
   sweep?: {

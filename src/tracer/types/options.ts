@@ -21,13 +21,13 @@ export interface BackendOptions {
 
 /** The options of `createTracer`. */
 export interface TracerOptions extends BackendOptions, TaskOptions {
-  /** The acceleration structure. The default is `"auto"`, which chooses one for the scene. */
+  /** The acceleration structure. The default is `"auto"`, which aims for the shortest wait. */
   accelerator?: AcceleratorName | 'auto';
   /** The build parameters. They need an `accelerator` other than `"auto"`. */
   build?: BuildOptions[AcceleratorName];
   /**
-   * For `"auto"`: how many rays the tracer will cast in its life, so that build time can be weighed against tracing
-   * time. By default only tracing speed counts.
+   * For `"auto"`: how many rays the tracer will cast in its life. If they could repay another build, other
+   * structures are timed on the device, and the fastest is kept. By default the quickest build is used.
    */
   expectedRays?: number;
 }
