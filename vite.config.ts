@@ -5,6 +5,7 @@ import { defineConfig, type TestProjectInlineConfiguration, type ViteUserConfig 
 import manifest from './package.json' with { type: 'json' };
 import { assemblyScriptPlugin } from './scripts/assemblyscript-plugin.js';
 import {
+  codecsWithoutUrls,
   dracoWithoutNode,
   importsAsConstants,
   keepConstants,
@@ -165,7 +166,7 @@ function testConfig(isSweep: boolean): ViteUserConfig['test'] {
 export default defineConfig(({ mode }) => ({
   // The built site works from any path.
   base: './',
-  plugins: [scriptPlugin(), assemblyScriptPlugin, dracoWithoutNode, wgslWithoutComments],
+  plugins: [scriptPlugin(), assemblyScriptPlugin, dracoWithoutNode, codecsWithoutUrls, wgslWithoutComments],
   build: mode === 'library' ? library : site,
   test: process.env.VITEST ? testConfig(mode === 'sweep') : undefined,
 }));

@@ -44,8 +44,18 @@ export function scriptPlugin(): Plugin {
         configFile: false,
         logLevel: 'warn',
         publicDir: false,
-        plugins: [staticImports, withoutWgsl, assemblyScriptPlugin],
-        build: { write: false, lib, target: 'es2022', rolldownOptions: { output: keepConstants } },
+        plugins: [staticImports, withoutWgsl, assemblyScriptPlugin, dracoWithoutNode, codecsWithoutUrls],
+        build: {
+          write: false,
+          lib,
+          target: 'es2022',
+          rolldownOptions: {
+            output: keepConstants,
+            // The codecs and glTF-Transform use these two only to find files, which a worker is always given.
+            external: [/^node:/],
+            transform: { define: { 'import.meta': '{}' } },
+          },
+        },
       })) as Rolldown.RolldownOutput[];
       for (const module of output[0].moduleIds)
         if (!module.startsWith('\0')) this.addWatchFile(module.split('?')[0]);
@@ -65,6 +75,20 @@ export const dracoWithoutNode: Plugin = {
   transform: (code, id) =>
     id.endsWith('draco_decoder_gltf_nodejs.js')
       ? code.replaceAll('globalThis.process', 'undefined').replace('require("node:fs")', 'undefined')
+      : undefined,
+};
+
+/**
+ * The image codecs name their WebAssembly file by a URL, in case they are not given it. They always are, so this removes
+ * the URL, for which Vite would inline the file a second time.
+ */
+export const codecsWithoutUrls: Plugin = {
+  name: 'codecs-without-urls',
+  apply: 'build',
+  enforce: 'pre',
+  transform: (code, id) =>
+    /@jsquash\/.*\.js$/.test(id)
+      ? code.replace(/new URL\(['"]\w+\.wasm['"], ?import\.meta\.url\)/g, 'undefined')
       : undefined,
 };
 

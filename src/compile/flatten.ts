@@ -8,6 +8,7 @@ import { emptyBox } from '../core/math/box.js';
 import { progressRange, type Coroutine } from '../core/task.js';
 import { formatPath, type Path } from '../core/validation.js';
 import { inherited, INHERITED_MATERIAL } from '../geometry/part.js';
+import { deferredOf } from '../scene/deferred-mesh.js';
 import type { SceneObject } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
 import { parentFromObject } from '../scene/transform.js';
@@ -175,8 +176,12 @@ function geometryOf(object: ShapeObject, placement: Affine, cache: CompileCache)
       const positions = [object.vertices, ...(object.holes ?? [])].flat(2);
       return { placement, positions, indices, faceIds: new Array<number>(indices.length / 3).fill(0) };
     }
-    case 'mesh':
-      return { ...object, positions: object.positions ?? [], placement };
+    case 'mesh': {
+      const deferred = deferredOf(object);
+      return deferred
+        ? { ...deferred.bare, placement, deferred }
+        : { ...object, positions: object.positions ?? [], placement };
+    }
     default:
       return standaloneSolid(object, placement);
   }

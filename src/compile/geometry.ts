@@ -3,6 +3,7 @@ import type { Affine } from '../core/math/affine.js';
 import type { Box } from '../core/math/box.js';
 import type { Vec3 } from '../core/math/vec3.js';
 import type { Coroutine } from '../core/task.js';
+import type { DeferredMesh, MeshArrays } from '../scene/deferred-mesh.js';
 import type { ObjectOfType, SceneObject } from '../scene/object-schema.js';
 import type { Body } from './compound/body.js';
 import type { PackedCompound } from './compound/pack.js';
@@ -10,18 +11,11 @@ import type { Operand } from './compound/tree.js';
 import type { StandaloneSolid } from './exact-shapes.js';
 import type { Tessellation } from './tessellation/mesh-builder.js';
 
-export interface Mesh {
+export interface Mesh extends MeshArrays {
   /** Maps the mesh into the space of its TLAS or BLAS. */
   placement: Affine;
-  positions: ArrayLike<number>;
-  /** Three vertex indices per triangle. If absent, every three consecutive vertices form a triangle. */
-  indices?: ArrayLike<number>;
-  normals?: ArrayLike<number>;
-  uvs?: ArrayLike<number>;
-  /** Three or four numbers per vertex. */
-  colors?: ArrayLike<number>;
-  /** For each triangle, the face that a hit reports. The default is the triangle's own index. */
-  faceIds?: ArrayLike<number>;
+  /** Is present if the arrays are those of a mesh that gets its normals later. */
+  deferred?: DeferredMesh;
   /** Whether the mesh approximates a curved surface, and `normals` are that surface's true normals. */
   isSmooth?: boolean;
 }

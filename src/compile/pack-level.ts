@@ -1,11 +1,11 @@
 // Packs one level (the TLAS or a BLAS) into its buffers. `geometry` gets a record per primitive. `surfaces` gets
 // a part per shape or instance (see geometry/part.ts), and the vertex attributes of meshes.
 import { allocate } from '../core/errors.js';
-import { compose, determinant } from '../core/math/affine.js';
+import { compose, determinant, type Affine } from '../core/math/affine.js';
 import { boundsOf, emptyBox, isEmptyBox } from '../core/math/box.js';
 import { roundDown, roundUp } from '../core/math/scalar.js';
 import { progressRange, type Coroutine } from '../core/task.js';
-import { WordList, wordsOf } from '../core/words.js';
+import { WordList, wordsOf, type Words } from '../core/words.js';
 import { inherited, PART } from '../geometry/part.js';
 import { placeInRenderSpace, toRenderSpace, worldFromRender } from '../geometry/render-space.js';
 import { INSTANCE_WORDS, packInstance } from '../geometry/shapes/instance.js';
@@ -15,6 +15,7 @@ import { COMPOUND_KIND, INSTANCE_KIND, KINDS } from '../geometry/shapes/registry
 import { RECORD_PART } from '../geometry/shapes/shape.js';
 import { TRIANGLE } from '../geometry/shapes/triangle.js';
 import type { PackedLevel } from '../geometry/world.js';
+import type { DeferredMesh } from '../scene/deferred-mesh.js';
 import { computeBounds, type LevelSource } from './bounds.js';
 import { markClosedMeshes, type MeshBoundary } from './closed-meshes.js';
 import type { PackedCompound } from './compound/pack.js';
@@ -25,6 +26,16 @@ import { packMesh } from './pack-mesh.js';
 
 /** No record starts at word 0, so that no reference is NO_HIT. */
 const FIRST_RECORD = 4;
+
+/** A mesh whose part has no normals yet. */
+export interface DeferredPart {
+  part: number;
+  placement: Affine;
+  deferred: DeferredMesh;
+}
+
+/** The parts that lack normals, by their level's `surfaces`. They are kept apart, because a level is plain data. */
+export const deferredParts = new WeakMap<Words, DeferredPart[]>();
 
 /** Returns a mask with one bit for each shape kind among the references. */
 function kindsOf(references: Uint32Array): number {
@@ -79,6 +90,7 @@ export function* packLevel(source: LevelSource): Coroutine<PackedLevel> {
   const bounded = new WordList(primitives + instances.length);
   const unbounded = new WordList(0);
   const meshes: MeshBoundary[] = [];
+  const lacking: DeferredPart[] = [];
   const scratch = emptyBox();
   let at = FIRST_RECORD;
 
@@ -97,6 +109,7 @@ export function* packLevel(source: LevelSource): Coroutine<PackedLevel> {
         packMesh({ geometry, surfaces, bounded }, item, placement, part, at),
       );
       if (triangleCount(item) > 0) meshes.push({ part, object: flatShape.object, boundaryHash });
+      if (item.deferred) lacking.push({ part, placement: item.placement, deferred: item.deferred });
       triangles += triangleCount(item);
     } else if ('shape' in item) {
       item.shape.pack(geometry, at, placement, item.parameters);
@@ -139,17 +152,20 @@ export function* packLevel(source: LevelSource): Coroutine<PackedLevel> {
   }
 
   const lists = { bounded: bounded.finish().u32, unbounded: unbounded.finish().u32 };
+  const finished = surfaces.finish();
+  if (lacking.length > 0) deferredParts.set(finished, lacking);
   return {
     renderSpace,
     geometry,
-    surfaces: surfaces.finish(),
+    surfaces: finished,
     ...lists,
     boundedKinds: kindsOf(lists.bounded),
     unboundedKinds: kindsOf(lists.unbounded),
     operandKinds,
-    hasAttributes: shapes.some(
-      (item) => isMesh(item.geometry) && (item.geometry.normals ?? item.geometry.uvs),
-    ),
+    // Normals that come later count too, so that their coming changes no kernel.
+    hasAttributes:
+      lacking.length > 0 ||
+      shapes.some((item) => isMesh(item.geometry) && (item.geometry.normals ?? item.geometry.uvs)),
     hasColors: shapes.some((item) => isMesh(item.geometry) && item.geometry.colors),
     bounds: isEmptyBox(bounds) ? null : boundsOf(bounds),
     primitives,

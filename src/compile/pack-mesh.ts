@@ -2,7 +2,7 @@
 import { normalMap, transformVector, type Affine } from '../core/math/affine.js';
 import { clamp } from '../core/math/scalar.js';
 import { normalize, readVec3, type Vec3 } from '../core/math/vec3.js';
-import type { Coroutine } from '../core/task.js';
+import { inBatches, progressRange, type Coroutine } from '../core/task.js';
 import type { WordList, Words } from '../core/words.js';
 import { PART } from '../geometry/part.js';
 import { referenceTo } from '../geometry/shapes/reference.js';
@@ -11,8 +11,6 @@ import { RECORD_PART } from '../geometry/shapes/shape.js';
 import { TRIANGLE } from '../geometry/shapes/triangle.js';
 import { boundaryHashOf, extendKey, FIRST_KEY } from './closed-meshes.js';
 import { matrixOf, triangleCount, type Mesh } from './geometry.js';
-
-const BATCH = 16_384;
 
 /**
  * A transformed vertex: its three coordinates, its key (see closed-meshes.ts) and its largest absolute coordinate. Floats
@@ -44,13 +42,15 @@ export function* packMesh(
   const points = new Float32Array(VERTEX.words * vertexCount);
   const vertices = new Int32Array(points.buffer);
   const records = new Int32Array(geometry.u32.buffer, geometry.u32.byteOffset + 4 * first);
-  for (let start = 0; start < vertexCount; start += BATCH) {
-    transformVertices(positions, matrix, points, vertices, start, Math.min(start + BATCH, vertexCount));
-    if (vertexCount > BATCH) yield 0;
-  }
+  yield* progressRange(
+    0,
+    0.2,
+    inBatches(vertexCount, (start, end) =>
+      transformVertices(positions, matrix, points, vertices, start, end),
+    ),
+  );
   let boundaryHash = 0;
-  for (let start = 0; start < count; start += BATCH) {
-    const end = Math.min(start + BATCH, count);
+  const packBatch = (start: number, end: number) => {
     boundaryHash ^= packTriangles(records, vertices, indices, faceIds, part, start, end);
     const next = bounded.allocate(end - start);
     bounded.length = listTriangles(
@@ -60,11 +60,16 @@ export function* packMesh(
       bounded.u32,
       next,
     );
-    if (count > BATCH) yield start / count;
-  }
+  };
+  yield* progressRange(0.2, 1, inBatches(count, packBatch));
   surfaces.u32[part + PART.FIRST_RECORD] = first;
   surfaces.u32[part + PART.SMOOTH] = Number(mesh.isSmooth ?? false);
-  packAttributes(surfaces, mesh, part);
+  // Of the attributes, a query reads only the uvs.
+  yield* progressRange(
+    1,
+    1,
+    packAttributes(surfaces, mesh.deferred ? { ...mesh, colors: undefined } : mesh, part),
+  );
   return boundaryHash;
 }
 
@@ -165,18 +170,19 @@ const larger = (a: number, b: number) => (a - ((a - b) & ((a - b) >> 31))) | 0;
 /**
  * Appends the vertex attributes to `surfaces`, and stores their offsets in the part. Colours are stored as RGBA.
  */
-function packAttributes(
+export function* packAttributes(
   surfaces: WordList,
   { positions, indices, normals, uvs, colors, placement }: Mesh,
   part: number,
-): void {
+): Coroutine<void> {
   const reserve = (field: number, words: number) => {
     const at = surfaces.allocate(words);
     surfaces.u32[part + field] = at;
     return at;
   };
   if (indices && (normals ?? uvs ?? colors)) {
-    const at = reserve(PART.CORNERS, indices.length);
+    // A mesh that gets its normals late may have its indices in the buffer already, and the new ones are as many.
+    const at = surfaces.u32[part + PART.CORNERS] || reserve(PART.CORNERS, indices.length);
     surfaces.u32.set(indices, at);
   }
   if (uvs) {
@@ -186,20 +192,24 @@ function packAttributes(
   if (colors) {
     const [vertices, at] = [positions.length / 3, reserve(PART.COLORS, (4 * positions.length) / 3)];
     const width = colors.length / vertices;
-    for (let word = 0; word < 4 * vertices; word++)
-      surfaces.f32[at + word] =
-        (word & 3) < width ? clamp(colors[width * (word >> 2) + (word & 3)], 0, 1) : 1;
+    yield* inBatches(4 * vertices, (start, end) => {
+      for (let word = start; word < end; word++)
+        surfaces.f32[at + word] =
+          (word & 3) < width ? clamp(colors[width * (word >> 2) + (word & 3)], 0, 1) : 1;
+    });
   }
   if (normals) {
     const at = reserve(PART.NORMALS, normals.length);
     const map = normalMap(placement);
     const { f32 } = surfaces;
     const zero: Vec3 = [0, 0, 0];
-    for (let word = 0; word < normals.length; word += 3) {
-      const normal = normalize(transformVector(map, readVec3(normals, word)), zero);
-      f32[at + word] = normal[0];
-      f32[at + word + 1] = normal[1];
-      f32[at + word + 2] = normal[2];
-    }
+    yield* inBatches(normals.length / 3, (start, end) => {
+      for (let word = 3 * start; word < 3 * end; word += 3) {
+        const normal = normalize(transformVector(map, readVec3(normals, word)), zero);
+        f32[at + word] = normal[0];
+        f32[at + word + 1] = normal[1];
+        f32[at + word + 2] = normal[2];
+      }
+    });
   }
 }

@@ -11,7 +11,7 @@ import type { SceneData } from '../scene/schema.js';
 import { CompileCache } from './cache.js';
 import { flatten } from './flatten.js';
 import { primitiveCount } from './geometry.js';
-import { packLevel } from './pack-level.js';
+import { deferredParts, packLevel } from './pack-level.js';
 
 /** A compiled scene that lacks only its acceleration structures. */
 export interface PackedScene {
@@ -25,6 +25,10 @@ export interface PackedScene {
 
 /** The TLAS, followed by the BLASes. */
 export const levelsOf = ({ tlas, blases }: PackedScene): PackedLevel[] => [tlas, ...blases.values()];
+
+/** Whether any mesh still waits for the normals that a picture needs. */
+export const lacksNormals = (packed: PackedScene): boolean =>
+  levelsOf(packed).some(({ surfaces }) => deferredParts.has(surfaces));
 
 /** Reuses the BLASes in `earlier` instead of packing them again, so their sources must not have changed. */
 export function* packScene(

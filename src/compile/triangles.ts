@@ -143,6 +143,8 @@ export function* trianglesOf(
       mesh = { ...cubes, placement: geometry.placement };
     }
     if (!mesh || triangleCount(mesh) === 0) return;
+    if (mesh.deferred)
+      mesh = { ...(yield* progressRange(0.5, 0.5, mesh.deferred.finish())), placement: mesh.placement };
     if ((triangles += triangleCount(mesh)) > LIMITS.primitives)
       throw problemError(
         [note(`it takes the scene over the limit of ${formatCount(LIMITS.primitives)} triangles`)],

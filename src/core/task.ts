@@ -23,6 +23,7 @@ export type Coroutine<Result> = Generator<number | Promise<unknown>, Result, voi
 
 /** Work on the calling thread lets the event loop run after this long. */
 const SLICE_MS = 25;
+const BATCH_ITEMS = 16_384;
 
 /** One stage of a long call. It reports the progress, and throws when the call must stop. */
 export class Task {
@@ -112,6 +113,14 @@ export function* progressRange<Result>(
     const step = steps.next();
     if (step.done) return step.value;
     yield typeof step.value === 'number' ? from + (to - from) * step.value : step.value;
+  }
+}
+
+/** Calls `work` on consecutive ranges of `count` cheap items, and can be paused between them. */
+export function* inBatches(count: number, work: (start: number, end: number) => void): Coroutine<void> {
+  for (let start = 0; start < count; start += BATCH_ITEMS) {
+    if (start > 0) yield start / count;
+    work(start, Math.min(start + BATCH_ITEMS, count));
   }
 }
 

@@ -80,6 +80,7 @@ async function finishLoading(
 ): Promise<Scene> {
   const { description, locate, warnings } = parsed;
   const scene: Scene = { ...validateScene(description, locate), warnings };
+  parsed.afterValidation?.(scene);
   if (resource) scene.name ??= baseName(resource.name);
   if (Object.values<unknown[]>({ ...findReferences(scene) }).some((references) => references.length > 0))
     await (await loadReferencedFiles()).readReferencedFiles(scene, parsed, resource, task);

@@ -1,17 +1,19 @@
 // Reads a model file (OBJ, PLY, STL or glTF) as a scene, or as the control mesh of a subdivision surface.
 import { onDemand } from '../core/on-demand.js';
 import { Task } from '../core/task.js';
+import { MIN_WORKER_BYTES, runOnWorker } from './background/run-on-worker.js';
 import { readContent } from './content.js';
 import { baseName, extensionOf, listExtensions, MODEL_EXTENSIONS } from './file-names.js';
 import { fileError } from './file-errors.js';
+import { deferNormals, registerUnfinished } from './meshes/deferring.js';
 import { readMaterials } from './meshes/mtl.js';
-import { parsePolygons } from './meshes/parse.js';
+import { parseMeshes, parsePolygons, type MeshRequest, type ParsedMeshes } from './meshes/parse.js';
 import { controlMeshOf, type ControlMesh } from './meshes/polygons.js';
-import { parseInBackground } from './meshes/worker-client.js';
 import type { ModelOptions, ParsedModel } from './parsed-scene.js';
 import { resolveModelPath, type Resource } from './resource.js';
 
 const loadGltf = onDemand(() => import('./gltf/read.js'));
+const loadScript = onDemand(() => import('./meshes/worker.js?script'));
 
 const MESH_EXTENSIONS = ['obj', 'ply', 'stl'];
 
@@ -30,13 +32,24 @@ export async function readControlMesh(resource: Resource, task: Task): Promise<C
   return controlMeshOf(await task.run(parsePolygons(await readContent(resource, task), resource.name)));
 }
 
+/** Parses a large file on a worker. A small file, or any file if no worker can run, is parsed in time slices. */
+async function parseInBackground(request: MeshRequest, task: Task): Promise<ParsedMeshes> {
+  const isLarge = request.bytes.length >= MIN_WORKER_BYTES;
+  const parsed = isLarge ? await runOnWorker<ParsedMeshes>(loadScript, request, task) : undefined;
+  return parsed ?? task.run(parseMeshes(request));
+}
+
 export async function readModel(resource: Resource, options: ModelOptions, task: Task): Promise<ParsedModel> {
   requireExtension(resource, MODEL_EXTENSIONS);
   const [file, bytes] = [resource.name, await readContent(resource, task)];
   if (!MESH_EXTENSIONS.includes(extensionOf(file)))
     return (await loadGltf()).readGltf(bytes, resource, options, task);
 
-  const { parts, libraries, texture, warnings } = await parseInBackground({ bytes, file, ...options }, task);
+  const { parts, unfinished, libraries, texture, warnings } = await parseInBackground(
+    { bytes, file, ...options },
+    task,
+  );
+  unfinished.forEach(registerUnfinished);
   // An image's path is relative to the file that names it, so its `url` is a key made of both.
   const images = new Map<string, Resource>();
   const imageUrlOf = (from: Resource, path: string) => {
@@ -70,6 +83,7 @@ export async function readModel(resource: Resource, options: ModelOptions, task:
     },
     warnings,
     locate: ({ message }) => ({ file, message }),
+    afterValidation: deferNormals,
     resolve: (url) => images.get(url) ?? resource.sibling(url),
   };
 }

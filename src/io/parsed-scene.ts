@@ -1,4 +1,4 @@
-import type { SceneDescription } from '../scene/schema.js';
+import type { SceneData, SceneDescription } from '../scene/schema.js';
 import type { Locator } from '../scene/validate-scene.js';
 import type { Resource } from './resource.js';
 
@@ -10,6 +10,8 @@ export interface ParsedScene {
   warnings: string[];
   /** Resolves a `url` in the description. By default a `url` is relative to the scene's file. */
   resolve?: (url: string) => Resource;
+  /** Is called with the scene once it is valid. */
+  afterValidation?: (scene: SceneData) => void;
 }
 
 /** A model file, parsed as a scene. The names of its materials and definitions start with the file's name. */

@@ -3,6 +3,7 @@ import { Task } from '../core/task.js';
 import { forEachObject } from '../scene/for-each-object.js';
 import type { SceneData } from '../scene/schema.js';
 import { validateScene } from '../scene/validate-scene.js';
+import { deferNormals } from './meshes/deferring.js';
 import { readControlMesh, readModel } from './model-files.js';
 import type { ParsedModel, ParsedScene } from './parsed-scene.js';
 import { readReferencedImages } from './referenced-images.js';
@@ -58,6 +59,7 @@ export async function readReferencedFiles(
       throw problemError([parsed.locate({ path, message: error.message })], error.code);
     }
   }
+  deferNormals(scene);
   await readReferencedImages(references, parsed, task);
 }
 

@@ -1,5 +1,5 @@
 import { CellwalkError, formatProblem, problemError } from '../core/errors.js';
-import { Task } from '../core/task.js';
+import { Task, type Coroutine } from '../core/task.js';
 import { linearFromSrgb } from '../scene/color.js';
 import type { TextureSlots } from '../scene/material-schema.js';
 import { readContent } from './content.js';
@@ -9,6 +9,10 @@ import type { Pixels } from './images/pixels.js';
 import type { ParsedScene } from './parsed-scene.js';
 import type { FileReferences } from './references.js';
 import type { Resource } from './resource.js';
+
+function* pause(fraction: number): Coroutine<void> {
+  yield fraction;
+}
 
 /** Converts an environment map to linear floats. */
 function linearPixels({ data }: Pixels): Float32Array {
@@ -33,14 +37,14 @@ function textureError({ data }: Pixels, key: keyof TextureSlots): string | undef
  */
 export async function readReferencedImages(
   { environmentMaps, textures }: FileReferences,
-  { resolve, locate, warnings }: Required<ParsedScene>,
+  { resolve, locate, warnings }: ParsedScene & Required<Pick<ParsedScene, 'resolve'>>,
   task: Task,
 ): Promise<void> {
   const decoded = new Map<Resource['identity'], Promise<Pixels>>();
   const pixelsOf = (resource: Resource) => {
     const pixels =
       decoded.get(resource.identity) ??
-      readContent(resource, task).then((bytes) => decodeImage(bytes, resource.name));
+      readContent(resource, task).then((bytes) => decodeImage(bytes, resource.name, task));
     decoded.set(resource.identity, pixels);
     return task.wait(pixels);
   };
@@ -57,11 +61,10 @@ export async function readReferencedImages(
       );
     }
   }
-  for (const {
-    owner: { slots, key, texture },
-    url,
-    path,
-  } of textures) {
+  for (const [index, { owner, url, path }] of textures.entries()) {
+    const { slots, key, texture } = owner;
+    // Small images are decoded on this thread, and many of them in a row would stall the page.
+    await task.run(pause(index / textures.length));
     try {
       const resource = resolve(url);
       const pixels = await pixelsOf(resource);

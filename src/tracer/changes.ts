@@ -35,7 +35,7 @@ export function applyChanges(original: Scene, given: readonly Change[]): Changed
     const refuse = (key: string, message: string) =>
       new CellwalkError('invalid-option', `update: ${formatPath([index, key])}: ${message}`);
     const applyTo = (old: SceneObject): SceneObject => {
-      const moved = change.transform ? { ...old, transform: change.transform } : old;
+      const moved = change.transform ? withTransform(old, change.transform) : old;
       const { positions, normals } = change;
       if (!positions && !normals) return moved;
       if (moved.type !== 'mesh')
@@ -81,6 +81,16 @@ export function applyChanges(original: Scene, given: readonly Change[]): Changed
   }
   return result;
 }
+
+/** Copies the getters of a mesh without calling them, since that would make its normals. */
+const withTransform = (object: SceneObject, transform: SceneObject['transform']) =>
+  Object.defineProperties(
+    {},
+    {
+      ...Object.getOwnPropertyDescriptors(object),
+      ...Object.getOwnPropertyDescriptors({ transform }),
+    },
+  ) as SceneObject;
 
 const containsInstance = (object: SceneObject): boolean =>
   object.type === 'instance' || ('children' in object && object.children.some(containsInstance));

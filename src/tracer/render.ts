@@ -1,10 +1,12 @@
 // Renders in passes, until the sample count, the time limit or the noise level is reached.
+import { addNormals } from '../compile/add-normals.js';
 import type { Appearance } from '../compile/appearance/layout.js';
 import { packAppearance } from '../compile/appearance/pack.js';
 import { TexelStore } from '../compile/appearance/texel-store.js';
 import { CompileCache } from '../compile/cache.js';
-import { levelsOf, worldOf, type PackedScene } from '../compile/pack-scene.js';
+import { levelsOf, worldOf } from '../compile/pack-scene.js';
 import { Task } from '../core/task.js';
+import type { Words } from '../core/words.js';
 import { requestedRows, type BackendFilm, type CountedFilm, type FilmRequest } from '../film/backend-film.js';
 import type { RenderedImage } from '../film/settings.js';
 import type { Contender, TrialHost } from './auto/host.js';
@@ -17,7 +19,8 @@ import { StoppingRule } from './stopping-rule.js';
 const PASS_MS = 400;
 
 const stores = new WeakMap<CompileCache, TexelStore>();
-const appearances = new WeakMap<PackedScene, Promise<Appearance>>();
+/** The key is the TLAS's geometry, which every update replaces and adding normals does not. */
+const appearances = new WeakMap<Words, Promise<Appearance>>();
 
 /**
  * Packs the materials and lights at the first render, so that a tracer that only answers queries pays nothing for them.
@@ -28,12 +31,22 @@ export function appearanceOf({ scene, packed }: Omit<Compiled, 'world'>): Promis
   stores.set(cache, store);
   // All renders share this task, so none of them may abort it.
   const appearance =
-    appearances.get(packed) ??
+    appearances.get(packed.tlas.geometry) ??
     new Task('render').run(
       packAppearance(scene, worldOf(packed, levelsOf(packed)), cache.materials.all, store),
     );
-  appearances.set(packed, appearance);
+  appearances.set(packed.tlas.geometry, appearance);
   return appearance;
+}
+
+/** Returns the scene with the shading normals that its model files have not needed until now. */
+export async function withNormals(compiled: Compiled, task: Task): Promise<Compiled> {
+  const packed = await task.run(addNormals(compiled.packed));
+  const built = [compiled.world.tlas, ...compiled.world.blases];
+  const levels = levelsOf(packed).map(({ surfaces }, index) =>
+    surfaces === built[index].surfaces ? built[index] : { ...built[index], surfaces },
+  );
+  return { ...compiled, packed, world: worldOf(packed, levels) };
 }
 
 /** Returns the request for a film with these options. */

@@ -40,7 +40,7 @@ export interface TracerStats extends TracerFacts, StructureStatistics {
   solids: number;
   /** The box around all bounded shapes in world space, or null if there are none. */
   bounds: Bounds | null;
-  /** The size of the geometry and structures, which a GPU must hold for queries. A render adds materials, lights and textures. */
+  /** The size of the geometry and structures, which a GPU must hold for queries. The first picture adds the normals of model files to it. Materials, lights and textures are not counted. */
   bytes: number;
 }
 

@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { lacksNormals } from '../compile/pack-scene.js';
 import { CellwalkError, hasCode } from '../core/errors.js';
 import { onDemand } from '../core/on-demand.js';
 import { ReadWriteLock } from '../core/read-write-lock.js';
@@ -92,6 +93,8 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
   private cachedStats?: TracerStats;
   private pendingUpdates = 0;
   private disposed = false;
+  /** Holds the buffers that `gpu` has handed out, which stay valid until the next update. */
+  private handedOut?: HeldScene;
 
   constructor(
     public compiled: Compiled,
@@ -154,10 +157,12 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     prepare: (compiled: Compiled, backend: Backend, held: HeldScene) => Promise<Prepared>,
     work: (prepared: Prepared) => Promise<Result>,
   ): Promise<Result> {
+    const normals = lacksNormals(this.compiled.packed) && this.lock.write(() => this.addNormals(task));
     const attempt = async () => {
       let held: HeldScene | undefined;
       try {
-        const prepared = await this.lock.read(() => {
+        const prepared = await this.lock.read(async () => {
+          await normals;
           task.check();
           return prepare(this.compiled, this.backend, (held = this.backend.hold()));
         });
@@ -182,6 +187,8 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
       const spec = { name: first.accelerator, options: first.build };
       const { compiled, work } = await recompile(this.compiled, changes, spec, this.pool, task);
       task.report(1);
+      this.handedOut?.release();
+      this.handedOut = undefined;
       const uploadedBytes = await this.onBackend((backend) => backend.setWorld(compiled.world)).finally(() =>
         this.views.forEach((view) => view.restart()),
       );
@@ -210,6 +217,7 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
           'gpu-unavailable',
           'This tracer runs on the CPU. Create it with backend "gpu".',
         );
+      if (lacksNormals(this.compiled.packed)) this.handedOut ??= this.backend.hold();
       const { gpuSceneOf } = await loadInterop();
       const queries = { intersect: intersectQuery, occluded: occludedQuery };
       return this.backend.withSceneBuffers((sceneBuffers) => gpuSceneOf(sceneBuffers, queries), task);
@@ -244,6 +252,15 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     this.views.forEach((view) => view.dispose());
     this.backend.dispose();
     this.pool.stop();
+  }
+
+  /** Makes the normals that the first picture needs. The caller holds the write lock. */
+  private async addNormals(task: Task): Promise<void> {
+    if (!lacksNormals(this.compiled.packed)) return;
+    const compiled = await (await loadRender()).withNormals(this.compiled, task.part(0, 0));
+    await this.onBackend((backend) => backend.setWorld(compiled.world));
+    this.compiled = compiled;
+    this.cachedStats = undefined;
   }
 
   /** Runs a query, whose code may still be loading. */

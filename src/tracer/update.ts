@@ -1,4 +1,5 @@
-import { levelsOf, packScene, worldOf } from '../compile/pack-scene.js';
+import { addNormals } from '../compile/add-normals.js';
+import { lacksNormals, levelsOf, packScene, worldOf } from '../compile/pack-scene.js';
 import type { Coroutine, Task } from '../core/task.js';
 import type { Pool } from '../cpu/workers/pool.js';
 import { Primitives } from '../geometry/accel/primitives.js';
@@ -35,9 +36,11 @@ export async function recompile(
 ) {
   const { scene, reshaped, moved } = applyChanges(earlier.scene, changes);
   const unchanged = new Map([...earlier.packed.blases].filter(([key]) => !reshaped.has(key)));
-  const packed = await packTask(task).run(
-    packScene(scene, { blases: unchanged, cache: earlier.packed.cache }),
-  );
+  const bare = await packTask(task).run(packScene(scene, { blases: unchanged, cache: earlier.packed.cache }));
+  // A tracer that has made a picture will make more, so it keeps its normals.
+  const packed = lacksNormals(earlier.packed)
+    ? bare
+    : await task.part(PACKING_PROGRESS, PACKING_PROGRESS).run(addNormals(bare));
   const before = [earlier.world.tlas, ...earlier.world.blases];
   const wanted = levelsOf(packed);
   const levels: (AccelLevel | undefined)[] = [];

@@ -3,11 +3,12 @@ import { expect, test } from 'vitest';
 import { dropPoints } from '../../docs/examples/own-kernel.js';
 import { encodeHits } from '../../docs/examples/trace-buffers.js';
 import { readBuffer, storageBuffer } from '../support/buffers.js';
+import { MODEL_TEXTS } from '../support/models.js';
 import { makeRays, ray, raysOf } from '../support/rays.js';
 import { SHOWCASE } from '../support/samples.js';
 import { STRUCTURES, tracerFor } from '../support/setting.js';
 import { shareKernels, TEMPLATES } from '../support/shared-kernels.js';
-import { intercept } from '../support/spies.js';
+import { intercept, liveBuffers } from '../support/spies.js';
 
 const SCENE = {
   objects: [
@@ -89,4 +90,18 @@ test("the WGSL of every shape compiles beside the caller's own names", async () 
       ({ message }) => message,
     ),
   ).toEqual([]);
+});
+
+test("the buffers outlive the coming of a model's normals, and are freed by the next update", async () => {
+  const live = liveBuffers();
+  const tracer = await tracerFor(new File([MODEL_TEXTS['a.obj']], 'a.obj'));
+  await tracer.gpu();
+  const [handedOut, { bytes }] = [[...live], tracer.stats];
+  // This is how a render starts, without the cost of its kernel.
+  const nothing = () => Promise.resolve();
+  await tracer.withHeldScene(tracer.taskOf('render', {}), nothing, nothing);
+  expect(tracer.stats.bytes).toBeGreaterThan(bytes);
+  expect(handedOut.filter((buffer) => !live.has(buffer))).toEqual([]);
+  await tracer.update([]);
+  expect(handedOut.filter((buffer) => live.has(buffer))).toEqual([]);
 });

@@ -6,6 +6,7 @@ import { expect, test } from 'vitest';
 import { loadScene } from '../../src/io/load-scene.js';
 import { projectPath, readBytes } from '../support/data.js';
 import { failureOf } from '../support/files.js';
+import { intercept } from '../support/spies.js';
 import { colorsIn } from '../support/statistics.js';
 import { imageOf } from '../support/studio.js';
 
@@ -46,12 +47,37 @@ test.each([
   expect([...(await texelsOf(encode({ width: 2, height: 1, ...image })))]).toEqual(texels);
 });
 
+/** Its left block is orange, and its right block is black. */
+const JPEG = jpeg.encode(
+  {
+    width: 16,
+    height: 8,
+    data: Buffer.from(imageOf(16, 8, (x) => (x < 8 ? [200, 100, 20, 255] : [0, 0, 0, 255])).data),
+  },
+  100,
+).data;
+const ORANGE = [200, 100, 20, 255].map((byte) => expect.closeTo(byte, -0.5));
+
+test('a JPEG is read where WebAssembly is forbidden', async () => {
+  const instantiate = intercept(WebAssembly, 'instantiate', () =>
+    Promise.reject(new WebAssembly.CompileError('forbidden')),
+  );
+  expect(await firstTexelOf(JPEG)).toEqual(ORANGE);
+  expect(instantiate).toHaveBeenCalled();
+});
+
+test('a JPEG is not turned by its EXIF orientation', async () => {
+  const upsideDown = Buffer.from(
+    'ffe100224578696600004d4d002a000000080001011200030000000100030000' + '00000000',
+    'hex',
+  );
+  expect(await firstTexelOf(Buffer.concat([JPEG.subarray(0, 2), upsideDown, JPEG.subarray(2)]))).toEqual(
+    ORANGE,
+  );
+});
+
 test('a JPEG and a WebP are read', async () => {
-  const orange = jpeg.encode(
-    { width: 8, height: 8, data: Buffer.from(imageOf(8, 8, () => [200, 100, 20, 255]).data) },
-    100,
-  ).data;
-  expect(await firstTexelOf(orange)).toEqual([200, 100, 20, 255].map((byte) => expect.closeTo(byte, -0.5)));
+  expect(await firstTexelOf(JPEG)).toEqual(ORANGE);
   // The first ball in this texture has the colour #f2b600.
   const ball = await firstTexelOf(await readBytes(projectPath('scenes/textures/billiard-balls.webp')));
   expect(ball).toEqual([0xf2, 0xb6, 0, 255].map((byte) => expect.closeTo(byte, -0.8)));
@@ -79,6 +105,12 @@ test.each([
   [undefined, 'it is not among the files given'],
   [PNG.subarray(0, 45), 'this PNG file is damaged, cut short'],
   [Buffer.from(PNG).fill(127, 16, 18), 'over the limit of 16,384 pixels per side'],
+  [Buffer.from(PNG).fill(0, 29, 33), 'this PNG file is damaged'],
+  [JPEG.subarray(0, -6), 'this JPEG file is damaged, cut short'],
+  [
+    Buffer.from(JPEG).fill(127, JPEG.indexOf('ffc0', 0, 'hex') + 5, JPEG.indexOf('ffc0', 0, 'hex') + 9),
+    'is 32639 × 32639, over the limit',
+  ],
   ['<html>404', 'found an HTML page'],
   ['GIF89a', 'expected an image: PNG, JPEG, WebP'],
 ])(

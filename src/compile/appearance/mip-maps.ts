@@ -2,7 +2,7 @@
 import { allocate } from '../../core/errors.js';
 import type { Vec2 } from '../../core/math/directions.js';
 import type { Coroutine } from '../../core/task.js';
-import { linearFromSrgb, srgbFromLinear } from '../../scene/color.js';
+import { linearFromSrgb } from '../../scene/color.js';
 
 /** An image and its mip levels. */
 export interface MipMap {
@@ -20,6 +20,20 @@ type ImageSize = Pick<MipMap, 'width' | 'height'>;
 
 /** The linear value of each sRGB byte. */
 export const LINEAR_FROM_BYTE = Float32Array.from({ length: 256 }, (_, byte) => linearFromSrgb(byte / 255));
+
+/** The linear value from which on each sRGB byte gives way to the next. */
+const BYTE_LIMITS = Float64Array.from({ length: 256 }, (_, byte) => linearFromSrgb((byte + 0.5) / 255));
+/** A step this fine holds at most one of those limits. */
+const STEPS = 4096;
+const BYTE_AT_STEP = Uint8Array.from({ length: STEPS + 1 }, (_, step) =>
+  BYTE_LIMITS.findIndex((limit) => limit > step / STEPS),
+);
+
+/** Returns the nearest sRGB byte to a linear value from 0 to 1. The tables save a slow power for each channel. */
+function byteFromLinear(value: number): number {
+  const byte = BYTE_AT_STEP[(value * STEPS) | 0];
+  return byte + +(value >= BYTE_LIMITS[byte]);
+}
 
 /** Returns the width and height of each mip level, from the image itself down to one texel. */
 export const mipSizes = ({ width, height }: ImageSize): Vec2[] =>
@@ -43,6 +57,25 @@ function tapsOf(size: number): number[][] {
   );
 }
 
+/** The fast path for even sides, where each texel is the mean of four. It fills one row from the two in `source`. */
+function halveRows(source: Uint8Array, row: Uint8Array, isSrgb: boolean): void {
+  const below = 2 * row.length;
+  for (let out = 0; out < row.length; out++) {
+    const channel = out & 3;
+    const at = 2 * out - channel;
+    const a = source[at],
+      b = source[at + 4],
+      c = source[at + below],
+      d = source[at + below + 4];
+    row[out] =
+      isSrgb && channel < 3
+        ? byteFromLinear(
+            (LINEAR_FROM_BYTE[a] + LINEAR_FROM_BYTE[b] + LINEAR_FROM_BYTE[c] + LINEAR_FROM_BYTE[d]) / 4,
+          )
+        : (a + b + c + d + 2) >> 2;
+  }
+}
+
 /** Returns the level that follows `source`. */
 function* halved(
   source: Uint8Array,
@@ -51,6 +84,13 @@ function* halved(
 ): Coroutine<Uint8Array<ArrayBuffer>> {
   const [columns, rows] = [tapsOf(width), tapsOf(height)];
   const bytes = allocate("the scene's images", () => new Uint8Array(4 * columns.length * rows.length));
+  if (width % 2 === 0 && height % 2 === 0) {
+    for (let at = 0; at < bytes.length; at += 2 * width) {
+      halveRows(source.subarray(4 * at), bytes.subarray(at, at + 2 * width), isSrgb);
+      yield 0;
+    }
+    return bytes;
+  }
   const sum = new Float64Array(4);
   let out = 0;
   for (const row of rows) {
@@ -67,7 +107,7 @@ function* halved(
         }
       }
       for (let channel = 0; channel < 4; channel++)
-        bytes[out++] = Math.round(isSrgb && channel < 3 ? 255 * srgbFromLinear(sum[channel]) : sum[channel]);
+        bytes[out++] = isSrgb && channel < 3 ? byteFromLinear(sum[channel]) : Math.round(sum[channel]);
     }
     yield 0;
   }

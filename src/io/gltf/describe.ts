@@ -20,7 +20,7 @@ import type { SceneDescription } from '../../scene/schema.js';
 import { parentFromObject } from '../../scene/transform.js';
 import { baseName } from '../file-names.js';
 import { fileError } from '../file-errors.js';
-import { withNormals } from '../meshes/normals.js';
+import { startMeshes, type Unfinished } from '../meshes/finish.js';
 import type { ModelOptions } from '../parsed-scene.js';
 import { cameraAndLightsOf } from './camera-and-lights.js';
 import { DEFAULT_MATERIAL, describeMaterial } from './materials.js';
@@ -53,13 +53,14 @@ function placementsOf(node: GltfNode): Affine[] {
 
 /**
  * Creates one object per placement of a mesh. A mesh with several placements becomes a definition, and its
- * objects become instances.
+ * objects become instances. The meshes that get their normals later are added to `unfinished`.
  */
 export function* describeDocument(
   document: Document,
   file: string,
   { withMaterials, creaseAngle }: ModelOptions,
   warn: (message: string) => void,
+  unfinished: Unfinished[],
 ): Coroutine<SceneDescription> {
   // Collect the nodes. If the only scene is empty, use every root node.
   const root = document.getRoot();
@@ -115,9 +116,14 @@ export function* describeDocument(
       if (triangles)
         children.push({
           type: 'mesh',
-          ...(yield* progressRange(progress, progress, withNormals(triangles, creaseAngle))),
+          ...(yield* progressRange(
+            progress,
+            progress,
+            startMeshes({ mesh: triangles, creaseAngle }, unfinished),
+          ))[0],
           material: materialRef?.key,
         });
+      yield progress;
     }
     if (children.length === 0) continue;
     const [shape, key]: [ObjectDescription, string] = [

@@ -1,5 +1,6 @@
 import { MathUtils, Primitive, type Accessor } from '@gltf-transform/core';
 import { LIMITS } from '../../core/limits.js';
+import { firstOutside } from '../../scene/values.js';
 import type { TriangleMesh } from '../meshes/assemble.js';
 
 const { TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN } = Primitive.Mode;
@@ -10,7 +11,7 @@ const arrayOf = (accessor: Accessor | null | undefined) =>
 
 /** Returns an accessor's values as floats, with normalised integers decoded. */
 function floatsOf(accessor: Accessor): Float32Array {
-  const [values, type] = [Float32Array.from(arrayOf(accessor) ?? []), accessor.getComponentType()];
+  const [values, type] = [new Float32Array(arrayOf(accessor) ?? []), accessor.getComponentType()];
   return accessor.getNormalized()
     ? values.map((value) => MathUtils.decodeNormalizedInt(value, type))
     : values;
@@ -50,17 +51,21 @@ export function meshOfPrimitive(
       );
     return floatsOf(accessor);
   };
-  const positions = Float64Array.from(attribute('POSITION', 3) ?? []);
-  const badCoordinate = positions.findIndex((value) => !(Math.abs(value) <= LIMITS.coordinate));
+  const positions = attribute('POSITION', 3) ?? new Float32Array();
+  const badCoordinate = firstOutside(positions, {
+    min: -LIMITS.coordinate,
+    max: LIMITS.coordinate,
+    isInteger: false,
+  });
   if (badCoordinate >= 0)
     fail(
       `vertex ${Math.floor(badCoordinate / 3)}: expected a finite coordinate, found ${positions[badCoordinate]}`,
     );
 
   const given = arrayOf(primitive.getIndices());
-  const order = given ? Uint32Array.from(given) : new Uint32Array(count).map((_, vertex) => vertex);
-  const badIndex = order.find((vertex) => vertex >= count);
-  if (badIndex !== undefined) fail(`index ${badIndex} is out of range: the primitive has ${count} vertices`);
+  const order = given ? new Uint32Array(given) : new Uint32Array(count).map((_, vertex) => vertex);
+  const badIndex = firstOutside(order, { min: 0, max: count - 1, isInteger: true });
+  if (badIndex >= 0) fail(`index ${order[badIndex]} is out of range: the primitive has ${count} vertices`);
   if (mode === TRIANGLES && order.length % 3 !== 0)
     warn('trailing indices that do not form a whole triangle are left out');
   const indices = triangleCorners(order, mode);

@@ -6,3 +6,10 @@ export interface Pixels {
 }
 
 export type Decoder = (bytes: Uint8Array<ArrayBuffer>) => Pixels | Promise<Pixels>;
+
+/** Takes over the pixels that a WebAssembly codec returns, without a copy. */
+export const pixelsOf = ({ width, height, data }: ImageData): Pixels => ({
+  width,
+  height,
+  data: new Uint8Array(data.buffer, data.byteOffset, data.length),
+});

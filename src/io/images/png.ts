@@ -1,44 +1,48 @@
-import { decode } from 'fast-png';
-import { checkImageSize } from './image-size.js';
-import type { Decoder } from './pixels.js';
+// Decodes PNG with Rust's png crate. A browser's own decoder would premultiply the colours by alpha.
+import start, { decode } from '@jsquash/png/codec/pkg/squoosh_png.js';
+import wasmUrl from '@jsquash/png/codec/pkg/squoosh_png_bg.wasm?url&inline';
+import { onDemand } from '../../core/on-demand.js';
+import { wasmBytes } from '../wasm.js';
+import { pixelsOf, type Decoder, type Pixels } from './pixels.js';
 
-/** Decodes a PNG of any colour type and bit depth to 8-bit RGBA. */
-export const decodePng: Decoder = (bytes) => {
-  const header = new DataView(bytes.buffer);
-  checkImageSize(header.getUint32(16), header.getUint32(20));
-  const {
-    width,
-    height,
-    depth,
-    channels,
-    data: samples,
-    palette,
-    transparency,
-  } = decode(bytes, { checkCrc: true });
-  const max = 2 ** depth - 1;
-  const rowBytes = Math.ceil((width * depth) / 8);
-  // Samples of fewer than 8 bits are packed, and each row starts on a new byte.
-  const sampleAt = (x: number, y: number, channel: number) =>
-    depth >= 8
-      ? samples[(y * width + x) * channels + channel]
-      : (samples[y * rowBytes + ((x * depth) >> 3)] >> (8 - depth - ((x * depth) & 7))) & max;
-  const data = new Uint8Array(4 * width * height);
-  for (let y = 0, at = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, at += 4) {
-      const entry = channels === 1 ? palette?.[sampleAt(x, y, 0)] : undefined;
-      // A tRNS chunk can mark one colour as transparent.
-      let isKeyed = transparency !== undefined;
-      for (let channel = 0; channel < 3; channel++) {
-        const sourceChannel = channels < 3 ? 0 : channel;
-        const sample = sampleAt(x, y, sourceChannel);
-        data[at + channel] = entry ? entry[channel] : Math.round((255 * sample) / max);
-        isKeyed &&= sample === transparency?.[sourceChannel];
-      }
-      if (entry) data[at + 3] = entry.at(3) ?? 255;
-      else
-        data[at + 3] =
-          channels % 2 === 0 ? Math.round((255 * sampleAt(x, y, channels - 1)) / max) : isKeyed ? 0 : 255;
-    }
+const loadPlainDecoder = onDemand(() => import('./plain-png.js'));
+
+const BIT_DEPTH_AT = 24;
+const IEND = 0x49454e44;
+
+const CRC_TABLE = new Int32Array(256).map((_, byte) => {
+  let crc = byte;
+  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+  return crc;
+});
+
+function crcOf(bytes: Uint8Array, from: number, to: number): number {
+  let crc = -1;
+  for (let at = from; at < to; at++) crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ bytes[at]) & 255];
+  return ~crc;
+}
+
+/** Whether every chunk up to the last is there, with the right checksum. The WebAssembly decoder does not check. */
+function isIntact(bytes: Uint8Array<ArrayBuffer>): boolean {
+  const view = new DataView(bytes.buffer);
+  for (let at = 8; at + 12 <= bytes.length;) {
+    const end = at + 8 + view.getUint32(at);
+    if (end + 4 > bytes.length || crcOf(bytes, at + 4, end) !== view.getInt32(end)) return false;
+    if (view.getUint32(at + 4) === IEND) return true;
+    at = end + 4;
   }
-  return { width, height, data };
-};
+  return false;
+}
+
+let started: Promise<unknown> | undefined;
+
+async function decodeWithWasm(bytes: Uint8Array): Promise<Pixels> {
+  await (started ??= start(wasmBytes(wasmUrl)));
+  return pixelsOf(decode(bytes));
+}
+
+/** The plain decoder explains what is wrong with a damaged file. It also rounds 16 bits to 8, where the other truncates. */
+export const decodePng: Decoder = async (bytes) =>
+  (bytes[BIT_DEPTH_AT] <= 8 && isIntact(bytes)
+    ? await decodeWithWasm(bytes).catch(() => undefined)
+    : undefined) ?? (await loadPlainDecoder()).decodePlainPng(bytes);

@@ -3,17 +3,16 @@
 import start, { type WebPModule } from '@jsquash/webp/codec/dec/webp_dec.js';
 import wasmUrl from '@jsquash/webp/codec/dec/webp_dec.wasm?url&inline';
 import { inlineWasmOptions } from '../wasm.js';
-import type { Decoder } from './pixels.js';
+import { pixelsOf, type Decoder } from './pixels.js';
 
 let decoder: Promise<WebPModule> | undefined;
 
 /** The cast is needed because the package's type refers to a namespace that it does not export. */
 const startDecoder = start as (options: object) => Promise<WebPModule>;
 
-/** No size check is needed, because WebP cannot store an image that exceeds the limit. */
 export const decodeWebp: Decoder = async (bytes) => {
   decoder ??= startDecoder(inlineWasmOptions(wasmUrl));
   const image = (await decoder).decode(bytes);
   if (!image) throw new RangeError('libwebp cannot decode it');
-  return { width: image.width, height: image.height, data: new Uint8Array(image.data) };
+  return pixelsOf(image);
 };

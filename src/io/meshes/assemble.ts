@@ -1,12 +1,12 @@
 // Turns a file's polygons into indexed triangle meshes.
 import { cross, dot, readVec3, subtract } from '../../core/math/vec3.js';
-import type { Coroutine } from '../../core/task.js';
+import { inBatches, progressRange, type Coroutine } from '../../core/task.js';
 import { WordList } from '../../core/words.js';
 import { triangulate } from '../../geometry/polygon.js';
 import { ABSENT, type Attribute, type Polygons } from './polygons.js';
 
 export interface TriangleMesh {
-  positions: Float64Array;
+  positions: Float32Array | Float64Array;
   indices: Uint32Array;
   normals?: Float32Array;
   uvs?: Float32Array;
@@ -103,75 +103,107 @@ export function* assemble(polygons: Polygons): Coroutine<TriangleMesh & { faceId
   const used = cornerOfVertex.finish().u32;
   const entriesOf = (attribute: Attribute) =>
     new Int32Array(used).map((corner) => (attribute.indices ?? corners)[corner]);
-  const gather = (attribute: Attribute | undefined, width: number) =>
-    attribute && pick(Float32Array, attribute.values, entriesOf(attribute), width);
+  function* gather(attribute: Attribute | undefined, width: number) {
+    return attribute && (yield* pick(Float32Array, attribute.values, entriesOf(attribute), width));
+  }
   return {
-    positions: pick(Float64Array, positions, entriesOf({ values: positions }), 3),
+    positions: yield* pick(Float64Array, positions, entriesOf({ values: positions }), 3),
     indices: indices.finish().u32,
     faceIds: faceIds.finish().u32,
-    normals: gather(normals, 3),
-    uvs: gather(uvs, 2),
-    colors: gather(colors, 3),
+    normals: yield* gather(normals, 3),
+    uvs: yield* gather(uvs, 2),
+    colors: yield* gather(colors, 3),
   };
 }
 
 /** Gathers `width` values for each index in `entries`. An ABSENT index yields zeros. */
-function pick<List extends Float32Array | Float64Array | Uint32Array>(
+function* pick<List extends Float32Array | Float64Array | Uint32Array>(
   Type: new (length: number) => List,
   values: ArrayLike<number>,
   entries: ArrayLike<number>,
   width: number,
-): List {
+): Coroutine<List> {
   const picked = new Type(width * entries.length);
-  for (let at = 0; at < entries.length; at++) {
-    const entry = entries[at];
-    if (entry === ABSENT) continue;
-    for (let part = 0; part < width; part++) picked[width * at + part] = values[width * entry + part];
-  }
+  yield* progressRange(
+    1,
+    1,
+    inBatches(entries.length, (start, end) => {
+      for (let at = start; at < end; at++) {
+        const entry = entries[at];
+        if (entry === ABSENT) continue;
+        for (let part = 0; part < width; part++) picked[width * at + part] = values[width * entry + part];
+      }
+    }),
+  );
   return picked;
 }
 
 /** Gathers the attributes of the listed vertices. */
-export function pickVertices(
+export function* pickVertices(
   { positions, normals, uvs, colors }: TriangleMesh,
   vertices: ArrayLike<number>,
-): Omit<TriangleMesh, 'indices'> {
-  const picked = (values?: Float32Array) =>
-    values && pick(Float32Array, values, vertices, (3 * values.length) / positions.length);
+): Coroutine<Omit<TriangleMesh, 'indices'>> {
+  function* picked(values?: Float32Array) {
+    return values && (yield* pick(Float32Array, values, vertices, (3 * values.length) / positions.length));
+  }
+  const Type = positions instanceof Float32Array ? Float32Array : Float64Array;
   return {
-    positions: pick(Float64Array, positions, vertices, 3),
-    normals: picked(normals),
-    uvs: picked(uvs),
-    colors: picked(colors),
+    positions: yield* pick<Float32Array | Float64Array>(Type, positions, vertices, 3),
+    normals: yield* picked(normals),
+    uvs: yield* picked(uvs),
+    colors: yield* picked(colors),
   };
 }
 
-/** Splits a mesh into one part per material. `faceIds` keep the file's numbering of the faces. */
-export function splitByMaterial(
+/**
+ * Numbers the vertices in the order in which the triangles first use them, and drops the others. `renumbered` is scratch
+ * space, which is all ABSENT before and after.
+ */
+export function* inOrderOfUse(
   mesh: TriangleMesh,
+  renumbered = new Int32Array(mesh.positions.length / 3).fill(ABSENT),
+): Coroutine<TriangleMesh> {
+  const given = mesh.indices;
+  const [indices, vertices] = [
+    new Uint32Array(given.length),
+    new Uint32Array(Math.min(given.length, renumbered.length)),
+  ];
+  let count = 0;
+  yield* inBatches(given.length, (start, end) => {
+    for (let corner = start; corner < end; corner++) {
+      const vertex = given[corner];
+      if (renumbered[vertex] === ABSENT) vertices[(renumbered[vertex] = count++)] = vertex;
+      indices[corner] = renumbered[vertex];
+    }
+  });
+  for (let vertex = 0; vertex < count; vertex++) renumbered[vertices[vertex]] = ABSENT;
+  return { ...mesh, ...(yield* pickVertices(mesh, vertices.subarray(0, count))), indices };
+}
+
+/** Lists the triangles of each material that has any. */
+export function trianglesByMaterial(
   faceIds: Uint32Array,
-  { faceSizes, facesByMaterial }: Polygons,
-): MeshPart[] {
-  if (!facesByMaterial || facesByMaterial.size <= 1)
-    return [{ mesh, material: facesByMaterial?.keys().next().value }];
+  { faceSizes, facesByMaterial = new Map<string, number[]>() }: Polygons,
+): { material?: string; triangles: number[] }[] {
   const partOfFace = new Uint32Array(faceSizes.length);
   const parts = [...facesByMaterial].map(([material, faces], part) => {
     for (const face of faces) partOfFace[face] = part;
     return { material, triangles: new Array<number>() };
   });
   faceIds.forEach((face, triangle) => parts[partOfFace[face]].triangles.push(triangle));
+  return parts.filter(({ triangles }) => triangles.length > 0);
+}
+
+/** Returns one mesh for each list of triangles, or the whole mesh if there are no lists. */
+export function* splitMesh(mesh: TriangleMesh, parts?: Uint32Array[]): Coroutine<TriangleMesh[]> {
+  if (!parts) return [mesh];
   const renumbered = new Int32Array(mesh.positions.length / 3).fill(ABSENT);
-  return parts
-    .filter(({ triangles }) => triangles.length > 0)
-    .map(({ material, triangles }) => {
-      const vertices: number[] = [];
-      const indices = pick(Uint32Array, mesh.indices, triangles, 3).map((vertex) =>
-        renumbered[vertex] === ABSENT ? (renumbered[vertex] = vertices.push(vertex) - 1) : renumbered[vertex],
-      );
-      for (const vertex of vertices) renumbered[vertex] = ABSENT;
-      return {
-        material,
-        mesh: { ...pickVertices(mesh, vertices), indices, faceIds: pick(Uint32Array, faceIds, triangles, 1) },
-      };
-    });
+  const meshes = [];
+  for (const triangles of parts) {
+    const indices = yield* pick(Uint32Array, mesh.indices, triangles, 3);
+    const faceIds = mesh.faceIds && (yield* pick(Uint32Array, mesh.faceIds, triangles, 1));
+    meshes.push(yield* inOrderOfUse({ ...mesh, indices, faceIds }, renumbered));
+    yield meshes.length / parts.length;
+  }
+  return meshes;
 }

@@ -3,7 +3,7 @@ import { LIMITS } from '../../core/limits.js';
 import { hash } from '../../core/math/random.js';
 import { radians } from '../../core/math/scalar.js';
 import { magnitude, readVec3 } from '../../core/math/vec3.js';
-import type { Coroutine } from '../../core/task.js';
+import { inBatches, progressRange, type Coroutine } from '../../core/task.js';
 import { WordList } from '../../core/words.js';
 import { pickVertices, type TriangleMesh } from './assemble.js';
 import { ABSENT, SMOOTHING } from './polygons.js';
@@ -12,29 +12,30 @@ import { ABSENT, SMOOTHING } from './polygons.js';
 const DEFAULT_CREASE_ANGLE = 40;
 /** A face is compared with at most this many of the faces around a point, to avoid quadratic time. */
 const MAX_NEIGHBORS = 64;
-const BATCH = 16_384;
 
 /** Returns, for each vertex, the index of the first vertex with exactly the same position. */
-export function weld(positions: ArrayLike<number>): Uint32Array {
+export function* weld(positions: ArrayLike<number>): Coroutine<Uint32Array> {
   const first = new Uint32Array(positions.length / 3);
   // This is a hash table with linear probing, keyed by the bits of the position.
   const table = new Int32Array(2 ** Math.ceil(Math.log2(2 * first.length + 1))).fill(ABSENT);
   const point = new Float64Array(3);
   const words = new Int32Array(point.buffer);
-  for (let vertex = 0; vertex < first.length; vertex++) {
-    // Adding 0 turns -0 into +0, so that both have the same hash.
-    for (let axis = 0; axis < 3; axis++) point[axis] = positions[3 * vertex + axis] + 0;
-    let key = 0;
-    for (let word = 0; word < 6; word++) key = Math.imul(key ^ (key >>> 15) ^ words[word], 0x9e3779b1);
-    let slot = hash(key) & (table.length - 1);
-    for (; table[slot] !== ABSENT; slot = (slot + 1) & (table.length - 1)) {
-      const at = 3 * table[slot];
-      if (positions[at] === point[0] && positions[at + 1] === point[1] && positions[at + 2] === point[2])
-        break;
+  yield* inBatches(first.length, (start, end) => {
+    for (let vertex = start; vertex < end; vertex++) {
+      // Adding 0 turns -0 into +0, so that both have the same hash.
+      for (let axis = 0; axis < 3; axis++) point[axis] = positions[3 * vertex + axis] + 0;
+      let key = 0;
+      for (let word = 0; word < 6; word++) key = Math.imul(key ^ (key >>> 15) ^ words[word], 0x9e3779b1);
+      let slot = hash(key) & (table.length - 1);
+      for (; table[slot] !== ABSENT; slot = (slot + 1) & (table.length - 1)) {
+        const at = 3 * table[slot];
+        if (positions[at] === point[0] && positions[at + 1] === point[1] && positions[at + 2] === point[2])
+          break;
+      }
+      if (table[slot] === ABSENT) table[slot] = vertex;
+      first[vertex] = table[slot];
     }
-    if (table[slot] === ABSENT) table[slot] = vertex;
-    first[vertex] = table[slot];
-  }
+  });
   return first;
 }
 
@@ -42,28 +43,33 @@ export function weld(positions: ArrayLike<number>): Uint32Array {
  * Returns six floats per triangle: its unit normal, then the angle at each corner. A degenerate triangle gets
  * zeros.
  */
-function measureTriangles({ positions, indices }: TriangleMesh): Float32Array {
+function* measureTriangles({ positions, indices }: TriangleMesh): Coroutine<Float32Array> {
   const measures = new Float32Array(2 * indices.length);
-  for (let at = 0; at < indices.length; at += 3) {
-    const [a, b, c] = [3 * indices[at], 3 * indices[at + 1], 3 * indices[at + 2]];
-    const ux = positions[b] - positions[a],
-      uy = positions[b + 1] - positions[a + 1],
-      uz = positions[b + 2] - positions[a + 2];
-    const vx = positions[c] - positions[a],
-      vy = positions[c + 1] - positions[a + 1],
-      vz = positions[c + 2] - positions[a + 2];
-    const x = uy * vz - uz * vy,
-      y = uz * vx - ux * vz,
-      z = ux * vy - uy * vx;
-    const [area, along] = [Math.sqrt(x * x + y * y + z * z), ux * vx + uy * vy + uz * vz];
-    if (area === 0) continue;
-    measures[2 * at] = x / area;
-    measures[2 * at + 1] = y / area;
-    measures[2 * at + 2] = z / area;
-    measures[2 * at + 3] = Math.atan2(area, along);
-    measures[2 * at + 4] = Math.atan2(area, ux * ux + uy * uy + uz * uz - along);
-    measures[2 * at + 5] = Math.max(Math.PI - measures[2 * at + 3] - measures[2 * at + 4], 0);
-  }
+  yield* inBatches(indices.length / 3, (start, end) => {
+    for (let at = 3 * start; at < 3 * end; at += 3) {
+      const a = 3 * indices[at],
+        b = 3 * indices[at + 1],
+        c = 3 * indices[at + 2];
+      const ux = positions[b] - positions[a],
+        uy = positions[b + 1] - positions[a + 1],
+        uz = positions[b + 2] - positions[a + 2];
+      const vx = positions[c] - positions[a],
+        vy = positions[c + 1] - positions[a + 1],
+        vz = positions[c + 2] - positions[a + 2];
+      const x = uy * vz - uz * vy,
+        y = uz * vx - ux * vz,
+        z = ux * vy - uy * vx;
+      const area = Math.sqrt(x * x + y * y + z * z);
+      const along = ux * vx + uy * vy + uz * vz;
+      if (area === 0) continue;
+      measures[2 * at] = x / area;
+      measures[2 * at + 1] = y / area;
+      measures[2 * at + 2] = z / area;
+      measures[2 * at + 3] = Math.atan2(area, along);
+      measures[2 * at + 4] = Math.atan2(area, ux * ux + uy * uy + uz * uz - along);
+      measures[2 * at + 5] = Math.max(Math.PI - measures[2 * at + 3] - measures[2 * at + 4], 0);
+    }
+  });
   return measures;
 }
 
@@ -71,16 +77,20 @@ function measureTriangles({ positions, indices }: TriangleMesh): Float32Array {
  * Groups the corners by position. Those at the welded vertex `v` are `corners[starts[v]]` up to, but not
  * including, `corners[starts[v + 1]]`.
  */
-function cornersByPosition({ positions, indices }: TriangleMesh): {
+function* cornersByPosition({ positions, indices }: TriangleMesh): Coroutine<{
   starts: Uint32Array;
   corners: Uint32Array;
-} {
-  const welded = weld(positions);
+}> {
+  const welded = yield* weld(positions);
   const [starts, corners] = [new Uint32Array(welded.length + 1), new Uint32Array(indices.length)];
-  for (let corner = 0; corner < indices.length; corner++) starts[welded[indices[corner]]]++;
+  yield* inBatches(indices.length, (start, end) => {
+    for (let corner = start; corner < end; corner++) starts[welded[indices[corner]]]++;
+  });
   for (let point = 0; point < welded.length; point++) starts[point + 1] += starts[point];
-  for (let corner = indices.length - 1; corner >= 0; corner--)
-    corners[--starts[welded[indices[corner]]]] = corner;
+  yield* inBatches(indices.length, (start, end) => {
+    for (let corner = indices.length - 1 - start; corner >= indices.length - end; corner--)
+      corners[--starts[welded[indices[corner]]]] = corner;
+  });
   return { starts, corners };
 }
 
@@ -97,31 +107,29 @@ export function* withNormals(
 ): Coroutine<TriangleMesh> {
   const { indices } = mesh;
 
-  // Keep the usable normals from the file. Return early if none is missing, or if the whole mesh is
-  // flat-shaded.
+  // Keep the usable normals from the file, and return early if none is missing.
   const count = mesh.positions.length / 3;
-  const normals = new WordList(3 * count + 3);
+  // The spare room is for the vertices on creases.
+  const normals = new WordList(3.5 * count + 3);
   normals.allocate(3 * count);
   const isGiven = new Uint8Array(count);
-  for (let vertex = 0; mesh.normals && vertex < count; vertex++) {
-    const size = magnitude(readVec3(mesh.normals, 3 * vertex));
-    if (!(size > 0 && size < LIMITS.coordinate)) continue;
-    isGiven[vertex] = 1;
-    for (let at = 3 * vertex; at < 3 * vertex + 3; at++) normals.f32[at] = mesh.normals[at];
+  const given = mesh.normals;
+  if (given) {
+    const keepUsable = (start: number, end: number) => {
+      for (let vertex = start; vertex < end; vertex++) {
+        const size = magnitude(readVec3(given, 3 * vertex));
+        if (!(size > 0 && size < LIMITS.coordinate)) continue;
+        isGiven[vertex] = 1;
+        for (let at = 3 * vertex; at < 3 * vertex + 3; at++) normals.f32[at] = given[at];
+      }
+    };
+    yield* progressRange(0, 0, inBatches(count, keepUsable));
   }
   if (!isGiven.includes(0)) return mesh;
-  if (
-    !mesh.normals &&
-    (groupOfTriangle
-      ? Array.from(groupOfTriangle).every((group) => group === SMOOTHING.FLAT)
-      : creaseAngle === 0)
-  )
-    return mesh;
 
   // Measure the faces, and find those around each position.
-  const measures = measureTriangles(mesh);
-  yield 0.2;
-  const { starts, corners } = cornersByPosition(mesh);
+  const measures = yield* progressRange(0, 0.2, measureTriangles(mesh));
+  const { starts, corners } = yield* progressRange(0.2, 0.2, cornersByPosition(mesh));
   const [minCosine, isAssigned] = [Math.cos(radians(creaseAngle)) - 1e-6, new Uint8Array(count)];
   // Vertex `count + i` is a copy of vertex `duplicated[i]`.
   const duplicated: number[] = [];
@@ -215,16 +223,16 @@ export function* withNormals(
   };
 
   // Assign the normals, then gather the other attributes for the duplicated vertices.
-  for (let point = 0; point < count; point++) {
-    assignNormals(starts[point], starts[point + 1]);
-    if (point % BATCH === 0) yield 0.4 + (0.6 * point) / count;
-  }
-  const vertices = new Uint32Array(count + duplicated.length).map((_, vertex) =>
-    vertex < count ? vertex : duplicated[vertex - count],
-  );
+  const assignBatch = (start: number, end: number) => {
+    for (let point = start; point < end; point++) assignNormals(starts[point], starts[point + 1]);
+  };
+  yield* progressRange(0.4, 1, inBatches(count, assignBatch));
+  const vertices = new Uint32Array(count + duplicated.length);
+  for (let vertex = 0; vertex < count; vertex++) vertices[vertex] = vertex;
+  vertices.set(duplicated, count);
   return {
     ...mesh,
-    ...pickVertices({ ...mesh, normals: undefined }, vertices),
+    ...(yield* pickVertices({ ...mesh, normals: undefined }, vertices)),
     normals: normals.finish().f32,
   };
 }

@@ -1,7 +1,22 @@
 import { fileError } from '../file-errors.js';
 import { Scanner } from '../scanner.js';
 import { decodeText, latin1, utf16Encoding } from '../text.js';
-import { PLY_TYPES, readPlyHeader, type PlyHeader, type PlyType } from './ply-header.js';
+import { PLY_TYPES, readPlyHeader, type PlyHeader, type PlyProperty, type PlyType } from './ply-header.js';
+
+/** All the values of one property, concatenated. For a list property, `sizes` holds the length of each list. */
+export interface Column extends PlyProperty {
+  values: Float32Array | Float64Array | Int32Array | Uint32Array;
+  length: number;
+  sizes?: Uint32Array;
+}
+
+/** Makes room in a column for `count` more values. */
+export function reserve(data: PlyData, column: Column, count: number): void {
+  if (column.length + count <= column.values.length) return;
+  const grown = data.arrayFor(column.type, 2 * (column.length + count));
+  grown.set(column.values);
+  column.values = grown;
+}
 
 /** A reader of the numbers that follow a PLY header, in text or in binary. */
 export interface PlyData {
@@ -10,6 +25,13 @@ export interface PlyData {
   /** Returns the minimum number of bytes or characters that a value takes. */
   sizeOf(type: PlyType): number;
   read(type: PlyType, what: string): number;
+  /** Returns an array that holds every value that `read` can return for a type. */
+  arrayFor(type: PlyType, length: number): Column['values'];
+  /**
+   * A fast path that reads the items from `first` to `end` a column at a time. It reads nothing and returns false unless
+   * they are all there, and each of their lists is as long as in the first item.
+   */
+  readAlike?(columns: Column[], first: number, end: number): boolean;
   /** These bracket each item of an element, such as one vertex. In a text file, an item is one line. */
   startItem(): void;
   endItem(): void;
@@ -49,6 +71,7 @@ function textData(scanner: Scanner, length: number): PlyData {
   return {
     remaining: () => Math.round(length * (1 - scanner.fraction)),
     sizeOf: () => 2,
+    arrayFor: (_type, count) => new Float64Array(count),
     read(_type, what) {
       // 3D scanners write "nan" for a normal that they could not estimate. Normals' names start with "n".
       if (what[0] !== 'n' || !/^-?nan/i.test(scanner.peek())) return scanner.number(what);
@@ -65,6 +88,33 @@ function textData(scanner: Scanner, length: number): PlyData {
   };
 }
 
+function valueAt(view: DataView, at: number, type: PlyType, isLittle: boolean): number {
+  switch (type) {
+    case 'float32':
+      return view.getFloat32(at, isLittle);
+    case 'int32':
+      return view.getInt32(at, isLittle);
+    case 'uint8':
+      return view.getUint8(at);
+    case 'uint32':
+      return view.getUint32(at, isLittle);
+    case 'float64':
+      return view.getFloat64(at, isLittle);
+    case 'int8':
+      return view.getInt8(at);
+    case 'int16':
+      return view.getInt16(at, isLittle);
+    case 'uint16':
+      return view.getUint16(at, isLittle);
+  }
+}
+
+const ARRAYS: Partial<Record<PlyType, new (length: number) => Column['values']>> = {
+  float32: Float32Array,
+  float64: Float64Array,
+  uint32: Uint32Array,
+};
+
 function binaryData(bytes: Uint8Array, isLittle: boolean, file: string): PlyData {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   let next = 0;
@@ -75,28 +125,53 @@ function binaryData(bytes: Uint8Array, isLittle: boolean, file: string): PlyData
     (next += size) <= bytes.length
       ? next - size
       : fail('the file holds less data than its header declares; it may be cut short');
+  /** Whether `count` values, which are `stride` bytes apart, are all equal to `value`. */
+  const allAre = (value: number, type: PlyType, start: number, stride: number, count: number) => {
+    let item = 0;
+    while (item < count && valueAt(view, start + item * stride, type, isLittle) === value) item++;
+    return item === count;
+  };
+  /** Appends `size` values from each of `count` items, which are `stride` bytes apart. */
+  const append = (column: Column, start: number, size: number, stride: number, count: number) => {
+    const { values, type, length } = column;
+    column.length += size * count;
+    for (let entry = 0; entry < size; entry++)
+      for (let item = 0, at = start + entry * PLY_TYPES[type]; item < count; item++, at += stride)
+        values[length + item * size + entry] = valueAt(view, at, type, isLittle);
+  };
   return {
     remaining: () => bytes.length - next,
     sizeOf: (type) => PLY_TYPES[type],
-    read(type) {
-      switch (type) {
-        case 'float32':
-          return view.getFloat32(take(4), isLittle);
-        case 'int32':
-          return view.getInt32(take(4), isLittle);
-        case 'uint8':
-          return view.getUint8(take(1));
-        case 'uint32':
-          return view.getUint32(take(4), isLittle);
-        case 'float64':
-          return view.getFloat64(take(8), isLittle);
-        case 'int8':
-          return view.getInt8(take(1));
-        case 'int16':
-          return view.getInt16(take(2), isLittle);
-        case 'uint16':
-          return view.getUint16(take(2), isLittle);
+    read: (type) => valueAt(view, take(PLY_TYPES[type]), type, isLittle),
+    arrayFor: (type, length) => new (ARRAYS[type] ?? Int32Array)(length),
+    readAlike(columns, first, end) {
+      // Find where each property starts in the first item, and how many values it has.
+      const fields = [];
+      let at = next;
+      for (const column of columns) {
+        const { type, countType } = column;
+        const valuesAt = at + (countType ? PLY_TYPES[countType] : 0);
+        if (valuesAt > bytes.length) return false;
+        const size = countType ? valueAt(view, at, countType, isLittle) : 1;
+        if (!Number.isInteger(size) || size < 0) return false;
+        fields.push({ column, at, valuesAt, size });
+        at = valuesAt + size * PLY_TYPES[type];
       }
+      const [stride, count] = [at - next, end - first];
+      const areAlike =
+        next + count * stride <= bytes.length &&
+        fields.every(
+          ({ column: { countType }, at: start, size }) =>
+            !countType || allAre(size, countType, start, stride, count),
+        );
+      if (!areAlike) return false;
+      for (const { column, valuesAt, size } of fields) {
+        reserve(this, column, size * count);
+        append(column, valuesAt, size, stride, count);
+        column.sizes?.fill(size, first, end);
+      }
+      next += count * stride;
+      return true;
     },
     startItem: () => undefined,
     endItem: () => undefined,

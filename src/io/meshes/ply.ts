@@ -4,9 +4,9 @@ import { formatCount, quote } from '../../core/format.js';
 import { LIMITS } from '../../core/limits.js';
 import type { Coroutine } from '../../core/task.js';
 import { fileError } from '../file-errors.js';
-import { openPly, type PlyData } from './ply-data.js';
-import type { PlyHeader, PlyProperty } from './ply-header.js';
-import { linearColors, type Polygons } from './polygons.js';
+import { openPly, reserve, type Column, type PlyData } from './ply-data.js';
+import type { PlyHeader } from './ply-header.js';
+import { linearColors, type Attribute, type Polygons } from './polygons.js';
 
 /** The property names that exporters use for each attribute, in order of preference. */
 const ATTRIBUTE_NAMES = {
@@ -30,15 +30,6 @@ const ATTRIBUTE_NAMES = {
 const CORNER_LISTS = ['vertex_indices', 'vertex_index'];
 const BATCH = 8192;
 
-/**
- * All the values of one property, concatenated. For a list property, `sizes` holds the length of each list.
- */
-interface Column extends PlyProperty {
-  values: Float64Array;
-  length: number;
-  sizes?: Uint32Array;
-}
-
 function readItems(data: PlyData, columns: Column[], first: number, end: number): void {
   for (let item = first; item < end; item++) {
     data.startItem();
@@ -52,11 +43,7 @@ function readItems(data: PlyData, columns: Column[], first: number, end: number)
       if (!Number.isInteger(size) || size < 0 || size * data.sizeOf(type) > data.remaining())
         data.fail(`expected the length of a list that the file has room for, found ${size}`);
       sizes[item] = size;
-      if (column.length + size > column.values.length) {
-        const grown = new Float64Array(2 * (column.length + size));
-        grown.set(column.values);
-        column.values = grown;
-      }
+      reserve(data, column, size);
       for (let entry = 0; entry < size; entry++) column.values[column.length++] = data.read(type, name);
     }
     data.endItem();
@@ -84,12 +71,13 @@ function* readElements(
   for (const { name, count, properties } of elements) {
     const columns = properties.map((property) => ({
       ...property,
-      values: new Float64Array(property.countType ? 3 * count : count),
+      values: data.arrayFor(property.type, property.countType ? 3 * count : count),
       length: 0,
       sizes: property.countType && new Uint32Array(count),
     }));
     for (let item = 0; item < count && columns.length > 0; item += BATCH) {
-      readItems(data, columns, item, Math.min(item + BATCH, count));
+      const end = Math.min(item + BATCH, count);
+      if (!data.readAlike?.(columns, item, end)) readItems(data, columns, item, end);
       yield 1 - data.remaining() / total;
     }
     if (count > 0) found.set(name, columns);
@@ -107,10 +95,10 @@ function interleaved(columns: Column[], kind: keyof typeof ATTRIBUTE_NAMES): Arr
     )
     .find((list) => list.length === ATTRIBUTE_NAMES[kind][0].length);
   if (!chosen) return undefined;
-  const values = new Float64Array(chosen.length * chosen[0].length);
-  chosen.forEach((column, part) => {
-    for (let item = 0; item < column.length; item++)
-      values[item * chosen.length + part] = column.values[item];
+  const isSingle = kind === 'positions' && chosen.every((column) => column.values instanceof Float32Array);
+  const values = new (isSingle ? Float32Array : Float64Array)(chosen.length * chosen[0].length);
+  chosen.forEach(({ values: own, length }, part) => {
+    for (let item = 0, at = part; item < length; item++, at += chosen.length) values[at] = own[item];
   });
   if (kind !== 'colors') return values;
   const { type } = chosen[0];
@@ -133,6 +121,34 @@ function trianglesOfStrips({
     }
   }
   return { corners, faceSizes: new Uint8Array(corners.length / 3).fill(3) };
+}
+
+function checkPositions(positions: ArrayLike<number>, file: string): void {
+  for (let at = 0; at < positions.length; at++)
+    if (!(Math.abs(positions[at]) <= LIMITS.coordinate))
+      throw fileError(
+        file,
+        `vertex ${Math.floor(at / 3)}: expected a finite coordinate, found ${positions[at]}`,
+      );
+}
+
+/** Throws if an index is out of range. Returns whether every face is a triangle. */
+function checkFaces(
+  { corners, faceSizes }: Pick<Polygons, 'corners' | 'faceSizes'>,
+  vertices: number,
+  file: string,
+): boolean {
+  let hasOnlyTriangles = true;
+  for (let face = 0, at = 0; face < faceSizes.length; face++) {
+    hasOnlyTriangles &&= faceSizes[face] === 3;
+    for (const end = at + faceSizes[face]; at < end; at++)
+      if (corners[at] !== corners[at] >>> 0 || corners[at] >= vertices)
+        throw fileError(
+          file,
+          `face ${face}: index ${corners[at]} is out of range: the file has ${vertices} vertices`,
+        );
+  }
+  return hasOnlyTriangles;
 }
 
 export function* parsePly(bytes: Uint8Array, file: string): Coroutine<Polygons> {
@@ -164,22 +180,9 @@ export function* parsePly(bytes: Uint8Array, file: string): Coroutine<Polygons> 
   const positions = interleaved(vertices, 'positions');
   if (!positions) throw fileError(file, 'expected an element "vertex" with the properties x, y and z');
 
-  // Check the coordinates and the indices.
   const { corners, faceSizes } = shape;
-  for (let at = 0; at < positions.length; at++)
-    if (!(Math.abs(positions[at]) <= LIMITS.coordinate))
-      throw fileError(
-        file,
-        `vertex ${Math.floor(at / 3)}: expected a finite coordinate, found ${positions[at]}`,
-      );
-  for (let face = 0, at = 0; face < faceSizes.length; face++) {
-    for (const end = at + faceSizes[face]; at < end; at++)
-      if (corners[at] !== corners[at] >>> 0 || 3 * corners[at] >= positions.length)
-        throw fileError(
-          file,
-          `face ${face}: index ${corners[at]} is out of range: the file has ${positions.length / 3} vertices`,
-        );
-  }
+  checkPositions(positions, file);
+  const hasOnlyTriangles = checkFaces(shape, positions.length / 3, file);
 
   // Collect the attributes. Uvs may also be stored per corner, and colours per face.
   const vertexAttribute = (kind: keyof typeof ATTRIBUTE_NAMES) =>
@@ -188,17 +191,20 @@ export function* parsePly(bytes: Uint8Array, file: string): Coroutine<Polygons> 
   const faceColors = interleaved(faces, 'colors');
   const faceOfCorners = () =>
     Array.from(faceSizes, (size, face) => new Array<number>(size).fill(face)).flat();
+  const uvs = cornerUvs
+    ? { values: cornerUvs.values, indices: new Uint32Array(corners.length).map((_, corner) => corner) }
+    : vertexAttribute('uvs');
+  const colors: Attribute | undefined =
+    vertexAttribute('colors') ?? (faceColors && polygons && { values: faceColors, indices: faceOfCorners() });
+  const isWords = corners instanceof Int32Array || corners instanceof Uint32Array;
   return {
     positions,
-    corners: new Uint32Array(corners),
+    corners: isWords ? new Uint32Array(corners.buffer, 0, corners.length) : new Uint32Array(corners),
     faceSizes,
     normals: vertexAttribute('normals'),
-    uvs: cornerUvs
-      ? { values: cornerUvs.values, indices: new Uint32Array(corners.length).map((_, corner) => corner) }
-      : vertexAttribute('uvs'),
-    colors:
-      vertexAttribute('colors') ??
-      (faceColors && polygons && { values: faceColors, indices: faceOfCorners() }),
+    uvs,
+    colors,
+    isTriangleList: hasOnlyTriangles && !uvs && !colors?.indices,
     texture: header.texture,
     warnings,
   };

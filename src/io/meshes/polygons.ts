@@ -30,6 +30,8 @@ export interface Polygons {
   uvs?: Attribute;
   /** Linear RGB. */
   colors?: Attribute;
+  /** Whether every face is a triangle, there are no uvs, and no attribute has indices of its own. */
+  isTriangleList?: boolean;
   /** The smoothing group of each face. */
   smoothing?: ArrayLike<number>;
   /** The faces of each material. */

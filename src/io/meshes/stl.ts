@@ -1,7 +1,7 @@
 import { formatProblem } from '../../core/errors.js';
 import { formatCount, quote } from '../../core/format.js';
 import { LIMITS } from '../../core/limits.js';
-import type { Coroutine } from '../../core/task.js';
+import { progressRange, type Coroutine } from '../../core/task.js';
 import { fileError } from '../file-errors.js';
 import { Scanner } from '../scanner.js';
 import { decodeText, utf16Encoding } from '../text.js';
@@ -21,7 +21,7 @@ export function* parseStl(bytes: Uint8Array, file: string): Coroutine<Polygons> 
   if (positions.length === 0) throw fileError(file, 'the file has no surfaces: expected facets');
   return {
     positions,
-    corners: weld(positions),
+    corners: yield* progressRange(1, 1, weld(positions)),
     faceSizes: new Uint8Array(positions.length / 9).fill(3),
     warnings,
   };

@@ -1,0 +1,147 @@
+// Parses a .gltf or .glb file through glTF-Transform, on a worker or on the calling thread.
+import { GLB_BUFFER, Logger, WebIO, type Document, type GLTF } from '@gltf-transform/core';
+import * as extensions from '@gltf-transform/extensions';
+import { CellwalkError, formatProblem, messageOf, problemError } from '../../core/errors.js';
+import { quote } from '../../core/format.js';
+import { onDemand } from '../../core/on-demand.js';
+import { Task } from '../../core/task.js';
+import { describeValue } from '../../core/validation.js';
+import type { SceneDescription } from '../../scene/schema.js';
+import type { ReadReference } from '../background/messages.js';
+import { fileError, recoverableMessage } from '../file-errors.js';
+import { parseJson } from '../json.js';
+import type { Unfinished } from '../meshes/finish.js';
+import type { MeshRequest } from '../meshes/parse.js';
+import { splitContainer } from './container.js';
+import { describeDocument } from './describe.js';
+import { checkRanges, validateGltf, type ValidatedGltf } from './validate.js';
+
+const loadDraco = onDemand(() => import('./draco.js'));
+const loadMeshopt = onDemand(() => import('meshoptimizer/decoder'));
+
+const SUPPORTED = [
+  extensions.EXTMeshGPUInstancing,
+  extensions.EXTMeshoptCompression,
+  extensions.EXTTextureWebP,
+  extensions.KHRDracoMeshCompression,
+  extensions.KHRLightsPunctual,
+  extensions.KHRMaterialsClearcoat,
+  extensions.KHRMaterialsEmissiveStrength,
+  extensions.KHRMaterialsIOR,
+  extensions.KHRMaterialsPBRSpecularGlossiness,
+  extensions.KHRMaterialsSpecular,
+  extensions.KHRMaterialsTransmission,
+  extensions.KHRMaterialsUnlit,
+  extensions.KHRMaterialsVolume,
+  extensions.KHRMeshQuantization,
+  extensions.KHRTextureTransform,
+];
+
+const isUnsupported = (name: string) => !SUPPORTED.some(({ EXTENSION_NAME }) => EXTENSION_NAME === name);
+
+export interface ParsedGltf {
+  /** The `url` of a texture is its image's index. */
+  description: SceneDescription;
+  /** The URI of each image, or its bytes if it is embedded. */
+  images: (string | Uint8Array)[];
+  unfinished: Unfinished[];
+  warnings: string[];
+}
+
+export async function parseGltf(
+  { bytes, file, ...options }: MeshRequest,
+  task: Task,
+  read: ReadReference,
+): Promise<ParsedGltf> {
+  // Parse and validate the JSON.
+  const { text, binary } = splitContainer(bytes, file);
+  const { description, locate, warnings } = await task.part(0, 0).run(parseJson(text, file));
+  const json = (description ?? {}) as Partial<GLTF.IGLTF>;
+  const version = json.asset?.version;
+  if (!String(version).startsWith('2'))
+    throw fileError(
+      file,
+      `expected glTF 2 in asset.version, found ${describeValue(version)}`,
+      'unsupported-format',
+    );
+  const gltf = validateGltf(json, locate);
+  const [unsupported, ignored] = [
+    gltf.extensionsRequired.filter(isUnsupported),
+    gltf.extensionsUsed.filter(isUnsupported),
+  ];
+  if (unsupported.length > 0)
+    throw fileError(
+      file,
+      `it requires the unsupported extension ${unsupported.map(quote).join(', ')}`,
+      'unsupported-format',
+    );
+  const warn = (message: string) => void warnings.push(formatProblem({ file, message }));
+  for (const name of ignored) warn(`the extension ${quote(name)} is ignored`);
+
+  // Read the buffers. The images are only located here, and are read later if a material uses them.
+  const buffers: Uint8Array[] = [];
+  for (const [index, { uri }] of gltf.buffers.entries()) {
+    try {
+      buffers.push(uri === undefined ? (binary ?? new Uint8Array()) : await task.wait(read(uri)));
+    } catch (error) {
+      throw problemError(
+        [locate({ path: ['buffers', index, 'uri'], message: recoverableMessage(error, task) })],
+        (error as CellwalkError).code,
+      );
+    }
+  }
+  checkRanges(
+    gltf,
+    buffers.map(({ length }) => length),
+    locate,
+  );
+  const images = gltf.images.map(({ uri, bufferView }, index) => {
+    if (bufferView === undefined) return uri ?? `image ${index}`;
+    const { buffer, byteOffset, byteLength } = gltf.bufferViews[bufferView];
+    return buffers[buffer].subarray(byteOffset, byteOffset + byteLength);
+  });
+
+  // Decode the geometry, and convert the document.
+  const document = await task.wait(documentOf(json, gltf, buffers, file));
+  const unfinished: Unfinished[] = [];
+  const described = await task.run(describeDocument(document, file, options, warn, unfinished));
+  return { description: described, images, unfinished, warnings };
+}
+
+/**
+ * Builds the glTF-Transform document. Each image gets its index as its URI, and no bytes, so that only the
+ * images in use are ever read.
+ */
+async function documentOf(
+  json: Partial<GLTF.IGLTF>,
+  { extensionsUsed, images }: ValidatedGltf,
+  buffers: Uint8Array[],
+  file: string,
+): Promise<Document> {
+  const io = new WebIO().setLogger(new Logger(Logger.Verbosity.SILENT)).registerExtensions(SUPPORTED);
+  if (extensionsUsed.includes(extensions.KHRDracoMeshCompression.EXTENSION_NAME))
+    io.registerDependencies({ 'draco3d.decoder': await (await loadDraco()).dracoDecoder() });
+  if (extensionsUsed.includes(extensions.EXTMeshoptCompression.EXTENSION_NAME)) {
+    const { MeshoptDecoder } = await loadMeshopt();
+    await MeshoptDecoder.ready;
+    io.registerDependencies({ 'meshopt.decoder': MeshoptDecoder });
+  }
+  const keyOf = (index: number) => (json.buffers?.[index].uri === undefined ? GLB_BUFFER : `buffer ${index}`);
+  try {
+    return await io.readJSON({
+      json: {
+        ...json,
+        asset: { version: '2.0' },
+        animations: [],
+        buffers: json.buffers?.map((buffer, index) =>
+          buffer.uri === undefined ? buffer : { ...buffer, uri: keyOf(index) },
+        ),
+        images: images.map((_, index) => ({ uri: String(index) })),
+      },
+      // Each buffer is copied, so that a typed array within it is aligned and cannot extend past its end.
+      resources: Object.fromEntries(buffers.map((buffer, index) => [keyOf(index), new Uint8Array(buffer)])),
+    });
+  } catch (error) {
+    throw fileError(file, `this glTF file is damaged (${messageOf(error)})`);
+  }
+}
