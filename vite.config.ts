@@ -110,6 +110,9 @@ function inProcess(
   return { ...project(name, include, sweep, { ...more, setupFiles }), plugins: [importsAsConstants] };
 }
 
+/** Node runs the built package as it is, as it would for a user. */
+const AS_BUILT = { server: { deps: { external: [/\/dist\//] } } };
+
 const GPU_TESTS = ['test/{gpu,both}/**/*.test.ts'];
 
 /** The projects of scripts/test-stacks.js. Each of the first three can run any GPU test, and that script picks some. */
@@ -126,10 +129,9 @@ function stackProjects(): TestProjectInlineConfiguration[] {
     project('stacks-e2e', ['test/stacks/e2e/*.test.ts'], undefined, { globalSetup: ['test/e2e/build.ts'] }),
     inProcess('bench-lavapipe', ['test/bench/**/*.bench.ts'], undefined, {
       ...onStack('dawn', 'test/stacks/dawn-globals.ts', 'test/stacks/bench-globals.ts'),
-      // The other path tracer needs a page, and loading needs no GPU.
-      exclude: ['test/bench/{paths,loading}.bench.ts'],
-      // Node runs the built package as it is, as it would for a user.
-      server: { deps: { external: [/\/dist\//] } },
+      // These need a page, or no GPU.
+      exclude: ['test/bench/{paths,wavefront,loading,targets}.bench.ts'],
+      ...AS_BUILT,
     }),
   ];
 }
@@ -139,6 +141,7 @@ const projects = (sweep: SweepJournal | undefined) => [
   inBrowser('gpu', GPU_TESTS, sweep, 'chromium', { exclude: sweep ? [] : SLOW_GPU_TESTS }),
   project('e2e', ['test/e2e/**/*.test.ts'], sweep, { globalSetup: ['test/e2e/build.ts'] }),
   inBrowser('bench', ['test/bench/**/*.bench.ts'], sweep),
+  inProcess('bench-node', ['test/bench/**/*.node.ts'], sweep, AS_BUILT),
   // They need the script's environment, so a plain `vitest` leaves them out.
   ...(process.env.CELLWALK_ON_STACKS ? stackProjects() : []),
 ];

@@ -7,7 +7,8 @@ export { compare, createTracer, loadScene } from '../../dist/index.js';
 
 /** Creates a tracer, by default on the shared GPU device, and disposes of it when the test ends. */
 export async function tracerFor(scene, options = {}) {
-  const tracer = await createTracer(scene, { backend: 'gpu', device: await sharedDevice(), ...options });
+  const device = options.backend === 'cpu' ? undefined : await sharedDevice();
+  const tracer = await createTracer(scene, { backend: 'gpu', device, ...options });
   onTestFinished(() => tracer.dispose());
   return tracer;
 }

@@ -6,24 +6,28 @@ import { FAST_STRUCTURES } from '../support/setting.js';
 
 /**
  * The variable `CELLWALK_BENCH` can override the number of repeats and the structures to measure. For example:
- * `{"repeats": 3, "entries": {"deep": {"accelerator": "kdtree"}}}`.
+ * `{"repeats": 3, "entries": {"deep": {"accelerator": "kdtree"}}}`. With `{"tiny": true}` the scenes and batches are too
+ * small to mean anything, which shows in seconds whether a section still runs.
  */
 const tuning = JSON.parse(inject('benchTuning') ?? '{}');
 
-export const REPEATS = tuning.repeats ?? 5;
+export const unlessTiny = (full, tiny) => (tuning.tiny ? tiny : full);
+export const REPEATS = tuning.repeats ?? unlessTiny(5, 1);
+/** The repeats of a measurement that takes seconds. */
+export const FEW_REPEATS = Math.min(REPEATS, 3);
 /** The structures to measure, each with its label and its options for `createTracer`. */
 export const ENTRIES = tuning.entries
   ? Object.entries(tuning.entries).map(([label, options]) => ({ label, options }))
-  : [{ label: 'auto', options: {} }, ...FAST_STRUCTURES];
+  : FAST_STRUCTURES;
 
 /**
- * Times the functions in `runs`. Each runs once to warm up, and then they take turns, so that a drift in the machine's
+ * Times the functions in `runs`. Each runs once to warm up, unless they are warm already, and then they take turns, so that a drift in the machine's
  * speed affects them equally. Returns each function's first `output`, its median time `ms`, and its `spread`: half the
  * range of its times, as a fraction of the median.
  */
-export async function interleave(runs, repeats = REPEATS) {
+export async function interleave(runs, repeats = REPEATS, areWarm = false) {
   const results = [];
-  for (const run of runs) results.push({ output: await run(), times: [] });
+  for (const run of runs) results.push({ output: areWarm ? undefined : await run(), times: [] });
   for (let round = 0; round < repeats; round++) {
     for (const [index, run] of runs.entries()) {
       const started = performance.now();
@@ -31,12 +35,13 @@ export async function interleave(runs, repeats = REPEATS) {
       results[index].times.push(performance.now() - started);
     }
   }
-  return results.map(({ output, times }) => ({
-    output,
-    ms: median(times),
-    spread: (Math.max(...times) - Math.min(...times)) / 2 / median(times),
-  }));
+  return results.map(({ output, times }) => ({ output, ...summaryOf(times) }));
 }
+
+export const summaryOf = (times) => ({
+  ms: median(times),
+  spread: (Math.max(...times) - Math.min(...times)) / 2 / median(times),
+});
 
 /** Formats a figure with the spread of a result of `interleave`, as in "5.5× ±17%". */
 export const withSpread = (value, { spread }, unit = '') =>
@@ -48,6 +53,14 @@ export function printTable(title, rows) {
     (cells) => `| ${cells.join(' | ')} |`,
   );
   console.log([`${title}\n`, ...lines].join('\n'));
+}
+
+/** Prints a table from its columns, which are lists of cells by their titles. */
+export function printColumns(title, labels, columns) {
+  printTable(title, [
+    ['', ...Object.keys(columns)],
+    ...labels.map((label, row) => [label, ...Object.values(columns).map((cells) => cells[row])]),
+  ]);
 }
 
 /** Counts the rays whose hit distances in `t` and `other` differ by more than rounding error. */

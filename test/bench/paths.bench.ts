@@ -1,75 +1,27 @@
-// Compares the path tracer with three-gpu-pathtracer, and its single kernel with a wavefront version of the same code.
+// Compares the path tracer with three-gpu-pathtracer.
 import { expect, test } from 'vitest';
 import { formatCount, formatFigure } from '../../src/core/format.js';
 import { median } from '../../src/core/math/scalar.js';
-import { projectPath, readBytes } from '../support/data.js';
-import { readDragon } from '../support/dragon.js';
 import { newDevice } from '../support/setting.js';
-import { boxBetween } from '../support/solids.js';
-import { colorsIn, meanOf } from '../support/statistics.js';
-import { imageOf } from '../support/studio.js';
+import { colorsIn } from '../support/statistics.js';
 import { tracerFor } from './library.js';
-import { interleave, printTable, withSpread } from './measure.js';
+import { FEW_REPEATS, interleave, printTable, unlessTiny, withSpread } from './measure.js';
+import { PATH_OPTIONS, relativeError, SCENES } from './path-scenes.js';
 import { threePathTracerFor } from './three-gpu-pathtracer.js';
-import { wavefrontOf } from './wavefront.js';
 
 /** The width and height of the images, in pixels. */
-const SIDE = 64;
+const SIDE = unlessTiny(64, 16);
 /** The samples per pixel that three-gpu-pathtracer takes. Its error is the one that cellwalk must reach. */
-const SAMPLES = 8;
+const SAMPLES = unlessTiny(8, 2);
 /** The samples per pixel of the images against which errors are measured. */
-const REFERENCE_SAMPLES = 128;
+const REFERENCE_SAMPLES = unlessTiny(128, 16);
 
-/** A blue dome with a small sun that emits most of the light. */
-const SKY = {
-  type: 'environment',
-  ...imageOf(256, 128, (x, y) =>
-    Math.hypot(x - 170, y - 32) < 3
-      ? [700, 630, 520, 1]
-      : y < 64
-        ? [0.2 + y / 200, 0.35 + y / 250, 0.7, 1]
-        : [0.1, 0.09, 0.08, 1],
-  ),
-};
-
-const SCENES = {
-  'Cornell box': async () =>
-    JSON.parse(new TextDecoder().decode(await readBytes(projectPath('scenes/cornell.json')))),
-  'dragon under a sky': async () => ({
-    camera: { position: [0.05, 0.2, 0.36], lookAt: [-0.005, 0.115, 0], fov: 36 },
-    lights: [SKY],
-    materials: {
-      jade: { type: 'diffuse', color: [0.35, 0.7, 0.45] },
-      ground: { type: 'diffuse', color: [0.6, 0.6, 0.6] },
-    },
-    objects: [
-      { type: 'mesh', ...(await readDragon('202k')), material: 'jade' },
-      boxBetween([-0.3, 0, -0.3], [0.3, 0.053, 0.3], { material: 'ground' }),
-    ],
-  }),
-};
-
-/** Returns the RMS error, relative to each pixel's brightness so that the edges of a light do not dominate it. */
-function relativeError(image, converged) {
-  const [values, truth] = [colorsIn(image), colorsIn(converged)];
-  const floor = 0.1 * median(truth);
-  return Math.sqrt(meanOf(values.map((value, at) => ((value - truth[at]) / (truth[at] + floor)) ** 2)));
-}
+const OPTIONS = { ...PATH_OPTIONS, width: SIDE, height: SIDE };
 
 async function timed(run) {
   const started = performance.now();
   return { result: await run(), ms: performance.now() - started };
 }
-
-/** The depth and the pixel filter match those of three-gpu-pathtracer. */
-const OPTIONS = {
-  integrator: 'path',
-  width: SIDE,
-  height: SIDE,
-  denoise: false,
-  maxDepth: 15,
-  filter: 'tent',
-};
 
 test.each(Object.keys(SCENES))('the time to equal error: %s', async (name) => {
   const scene = await SCENES[name]();
@@ -97,7 +49,10 @@ test.each(Object.keys(SCENES))('the time to equal error: %s', async (name) => {
   const error = relativeError(await baseline.render(SAMPLES), converged);
   let samples = 1;
   while (relativeError(await own.render(samples), truth) > error) samples++;
-  const [theirs, ours] = await interleave([() => baseline.render(SAMPLES), () => own.render(samples)], 3);
+  const [theirs, ours] = await interleave(
+    [() => baseline.render(SAMPLES), () => own.render(samples)],
+    FEW_REPEATS,
+  );
   printTable(`${name}, to an error of ${formatFigure(error)}`, [
     ['', 'first image', 'samples', 'time'],
     [
@@ -107,21 +62,5 @@ test.each(Object.keys(SCENES))('the time to equal error: %s', async (name) => {
       withSpread(theirs.ms, theirs, ' ms'),
     ],
     ['cellwalk', `${formatCount(own.firstMs)} ms`, samples, withSpread(ours.ms / theirs.ms, ours, '×')],
-  ]);
-});
-
-test.each(Object.keys(SCENES))('the single kernel compared with a wavefront: %s', async (name) => {
-  const scene = await SCENES[name]();
-  const options = { ...OPTIONS, width: 256, height: 256, samples: SAMPLES };
-  const [tracer, wavefront] = [await tracerFor(scene), await wavefrontOf(scene, options)];
-  const [single, split] = await interleave([() => tracer.render(options), wavefront]);
-  expect(relativeError(split.output, single.output)).toBeLessThan(0.01);
-  const { reflection, shadow } = (await tracer.render({ ...options, counters: true })).counters;
-  printTable(name, [
-    ['one kernel', 'time of a wavefront'],
-    [
-      withSpread((256 ** 2 * SAMPLES + reflection + shadow) / single.ms / 1000, single, ' M rays/s'),
-      withSpread(split.ms / single.ms, split, '×'),
-    ],
   ]);
 });

@@ -11,11 +11,11 @@ import { cameraRays } from '../support/rays.js';
 import { sharedDevice } from '../support/setting.js';
 import { cloud, drilledPlate } from '../support/solids.js';
 import { createTracer, loadScene, tracerFor } from './library.js';
-import { interleave, printTable, withSpread } from './measure.js';
+import { FEW_REPEATS, interleave, printTable, unlessTiny, withSpread } from './measure.js';
 import { buildMeshBvh, meshBvhOnCpu, meshBvhOnGpu } from './three-mesh-bvh.js';
 
 /** The camera rays form a square with this many rays per side. */
-const SIDE = 256;
+const SIDE = unlessTiny(256, 32);
 /** With this many segments per circle, a sphere has 120 triangles and is off by up to 7% of its radius. */
 const CIRCLE_SEGMENTS = 12;
 
@@ -43,7 +43,7 @@ test.for(['balls', 'rings'])("the SPD's %s, as exact shapes and as triangles", a
       () => buildMeshBvh(mesh),
       async () => (await createTracer(scene, { backend: 'cpu', threads: 0 })).dispose(),
     ],
-    3,
+    FEW_REPEATS,
   );
   const bvh = builds[0].output;
   const baseline = await meshBvhOnGpu(bvh, await sharedDevice(), SIDE ** 2);
