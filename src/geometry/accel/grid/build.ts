@@ -203,28 +203,15 @@ class GridBuilder {
       f32[header + GRID.GRID_SIZE + axis] = shape.size[axis];
       f32[header + GRID.GRID_COUNTS + axis] = shape.counts[axis];
     }
-    const cells = header + GRID_HEADER_WORDS;
-    let range = cells + cellCount;
-    let end = (u32[range] = this.references.length);
-    // The members before this one have been written, or belong to a crowded cell.
+    const table = header + GRID_HEADER_WORDS + cellCount;
+    u32[table] = this.references.length;
+    this.nodes.length = writeCells(u32, table - cellCount, table, starts, distances, maxCount, crowded) + 1;
+    // Write the members, without those of the crowded cells.
     let written = 0;
-    for (let cell = 0; cell < cellCount; cell++) {
-      const count = (starts[cell + 1] - starts[cell]) | 0;
-      if (count > maxCount) {
-        crowded.push(cell);
-        this.writeReferences(members, written, starts[cell] - written);
-        written = starts[cell + 1];
-        continue;
-      }
-      // A mask chooses between a list and an empty cell, since a processor could not predict a branch.
-      const isList = -count >> 31;
-      const distance = distances ? distances[cell] : 1;
-      u32[cells + cell] =
-        (isList & ((range << GRID_SHIFT) | GRID_LIST)) | (~isList & (distance << GRID_SHIFT));
-      range -= isList;
-      u32[range] = end += count;
+    for (const cell of crowded) {
+      this.writeReferences(members, written, starts[cell] - written);
+      written = starts[cell + 1];
     }
-    this.nodes.length = range + 1;
     this.writeReferences(members, written, filler.references - written);
     return header;
   }
@@ -255,6 +242,41 @@ class GridBuilder {
     for (let axis = 0; axis < 3; axis++)
       counts[axis] = clamp(Math.round((box[axis + 3] - box[axis]) / size), 1, MAX_RESOLUTION);
   }
+}
+
+/**
+ * Writes the words of the cells from offset `cells` on, and then the table, whose first entry must be set. Returns the
+ * offset of the table's last entry.
+ */
+function writeCells(
+  nodes: Uint32Array,
+  cells: number,
+  table: number,
+  starts: Uint32Array,
+  distances: Uint8Array | undefined,
+  maxCount: number,
+  crowded: number[],
+): number {
+  let range = table;
+  let end = nodes[table] | 0;
+  for (let cell = 0; cell < table - cells; cell++) {
+    const distance = distances ? distances[cell] : 0;
+    if (distance > 0) {
+      nodes[cells + cell] = distance << GRID_SHIFT;
+      continue;
+    }
+    const count = (starts[cell + 1] - starts[cell]) | 0;
+    if (count > maxCount) {
+      crowded.push(cell);
+      continue;
+    }
+    // A mask chooses between a list and an empty cell, since a processor could not predict a branch.
+    const isList = -count >> 31;
+    nodes[cells + cell] = (isList & ((range << GRID_SHIFT) | GRID_LIST)) | (~isList & (1 << GRID_SHIFT));
+    range -= isList;
+    nodes[range] = end += count;
+  }
+  return range;
 }
 
 function everyPrimitive(count: number): PrimitiveList {

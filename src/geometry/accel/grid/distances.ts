@@ -49,18 +49,18 @@ function sweepRow(
   // The minimum of the last two cells.
   let pair = MAX_DISTANCE;
   for (let x = 0, at = first; x < width; x++, at++) {
-    const nearest = min(
-      min(layer[at - width], previous[at - width]),
-      min(previous[at], previous[at + width]),
+    const nearest = Math.min(
+      layer[at - width],
+      previous[at - width],
+      previous[at],
+      previous[at + width],
+      before,
     );
-    const distance = min(min(distances[row + x], nearest + 1), before + 1);
+    const distance = Math.min(distances[row + x], nearest + 1);
     distances[row + x] = distance;
-    if (x > 0) layer[at - 1] = min(pair, distance);
-    pair = min(before, distance);
+    if (x > 0) layer[at - 1] = Math.min(pair, distance);
+    pair = Math.min(before, distance);
     before = distance;
   }
   layer[first + width - 1] = pair;
 }
-
-/** The minimum of two small integers, with no branch. */
-const min = (a: number, b: number): number => b + ((a - b) & ((a - b) >> 31));

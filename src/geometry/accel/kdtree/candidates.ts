@@ -2,7 +2,7 @@
 import type { Fragments } from './fragments.js';
 
 /** In a cell with at most this many fragments, every face of their boxes is a candidate. A larger cell is binned. */
-const MAX_EXHAUSTIVE = 16;
+const MAX_EXHAUSTIVE = 24;
 const MAX_BINS = 32;
 /** A face within this fraction of a bin from a boundary counts as lying on it, so its fragment does not straddle. */
 const BIN_TOLERANCE = 1e-3;
