@@ -3,11 +3,12 @@ import { parallelFor, type Pool } from '../cpu/workers/pool.js';
 import type { AccelStructure } from '../geometry/accel/accelerator.js';
 import { ACCELERATORS, type AcceleratorName } from '../geometry/accel/registry.js';
 import type { AccelLevel, PackedLevel } from '../geometry/world.js';
+import type { Scene } from '../scene/schema.js';
 
 /** A build with fewer primitives finishes on the calling thread at about the time that a worker would have started. */
 const MIN_FOR_WORKER = 10_000;
 /**
- * Each thread repeats the top of the tree and gets a copy of the geometry, which pays off only above this many
+ * Each thread repeats the top of the tree and may get a copy of the geometry, which pays off only above this many
  * primitives.
  */
 const MIN_PER_THREAD = 40_000;
@@ -16,6 +17,15 @@ const MIN_PER_THREAD = 40_000;
 export interface AccelSpec {
   name: AcceleratorName;
   options: unknown;
+}
+
+/** Starts the workers that the scene's large meshes will need, so that they are ready when packing ends. */
+export async function startBuildWorkers({ objects }: Scene, spec: AccelSpec, pool: Pool, task: Task) {
+  let corners = 0;
+  for (const object of objects)
+    if (object.type === 'mesh') corners += object.indices?.length ?? (object.positions?.length ?? 0) / 3;
+  if (ACCELERATORS[spec.name].joiner)
+    await pool.withExecutors(corners / 3 / MIN_PER_THREAD, task, () => Promise.resolve());
 }
 
 /**
@@ -44,14 +54,16 @@ export async function buildLevels(
     const pieces = parts.flatMap(({ length: count }, level) =>
       Array.from({ length: count }, (_, index) => ({ level, shard: { index, count } })),
     );
+    const geometries = levels.map(({ geometry }, level) =>
+      parts[level].length > 1 ? inSharedMemory(geometry.f32) : geometry.f32,
+    );
     await parallelFor(executors, pieces.length, task, async (executor, piece, onProgress) => {
       const { level, shard } = pieces[piece];
-      const { geometry, bounded } = levels[level];
       const request = {
         name: nameFor(levels[level], spec),
         options: spec.options,
-        geometry: geometry.f32,
-        references: bounded,
+        geometry: geometries[level],
+        references: levels[level].bounded,
         shard,
       };
       parts[level][shard.index] = await executor.run('build', request, task, onProgress);
@@ -62,6 +74,17 @@ export async function buildLevels(
       return { ...level, accel: { name: nameFor(level, spec), structure } };
     });
   });
+}
+
+/**
+ * Returns a copy that all workers can read, where the platform allows that. Posting an ordinary array copies it twice
+ * for each worker.
+ */
+function inSharedMemory(array: Float32Array): Float32Array {
+  if (typeof SharedArrayBuffer === 'undefined') return array;
+  const copy = new Float32Array(new SharedArrayBuffer(array.byteLength));
+  copy.set(array);
+  return copy;
 }
 
 /** An empty level has no bounds, so it gets `none`. The other builders can assume one primitive or more. */

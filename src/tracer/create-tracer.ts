@@ -10,6 +10,7 @@ import { checkFits } from '../gpu/arenas.js';
 import { GpuBackend } from '../gpu/backend.js';
 import { asScene, type SceneSource } from '../io/load-scene.js';
 import { firstChoice } from './auto/first-choice.js';
+import { startBuildWorkers } from './build-world.js';
 import { compile, packTask } from './compiled.js';
 import { compileAhead, likelyKernel } from './first-kernel.js';
 import { tracerOptionsSchema, type TracerOptions } from './options.js';
@@ -49,7 +50,10 @@ export async function createSceneTracer(
 
   try {
     const started = performance.now();
-    const packed = await packTask(task).run(packScene(scene));
+    const [, packed] = await Promise.all([
+      named && startBuildWorkers(scene, named, pool, task),
+      packTask(task).run(packScene(scene)),
+    ]);
     // A scene that cannot fit is refused here, before a long build.
     if (gpu) checkFits('geometry', geometryWords(packed), gpu.context.device);
     const adapter = gpu?.context.adapter ?? null;
