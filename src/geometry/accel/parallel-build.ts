@@ -1,4 +1,4 @@
-// Builds one tree on several threads without shared memory. Every thread builds the top of the tree, with the
+// Builds one tree on several threads that never wait for each other. Every thread builds the top of the tree, with the
 // same result, and below that only the subtrees that are assigned to it. `joinTrees` then concatenates the
 // threads' arrays and copies the root of each subtree into the first thread's copy of the top.
 import type { AccelStructure, Shard } from './accelerator.js';

@@ -14,6 +14,7 @@ const MAX_POSITION = 32_765;
 /** The top bit of each half of a word. */
 const SPARE_BITS = 0x8000_8000 | 0;
 
+/** The candidates of one cell at a time. Its arrays are reused, to avoid allocating. */
 export class Candidates {
   /** The bounds of the fragments. */
   readonly extent = new Float32Array(6);
