@@ -2,6 +2,7 @@
 import { progressRange, type Coroutine } from '../core/task.js';
 import { WordList } from '../core/words.js';
 import type { PackedLevel } from '../geometry/world.js';
+import type { MeshArrays } from '../scene/deferred-mesh.js';
 import { deferredParts } from './pack-level.js';
 import { packAttributes } from './pack-mesh.js';
 import type { PackedScene } from './pack-scene.js';
@@ -13,15 +14,26 @@ export function* addNormals(packed: PackedScene): Coroutine<PackedScene> {
   return { ...packed, blases, tlas: yield* addToLevel(packed.tlas) };
 }
 
+/** A mesh with uvs has its indices in the buffer already. A colour takes four words. */
+const addedWords = ({ positions, indices = [], uvs, colors }: MeshArrays) =>
+  (uvs ?? indices).length + (positions.length / 3) * (colors ? 7 : 3);
+
 function* addToLevel(level: PackedLevel): Coroutine<PackedLevel> {
   const parts = deferredParts.get(level.surfaces);
   if (!parts) return level;
-  // The primitives' records hold the offsets of the parts, so the attributes go after all that is there.
-  const surfaces = new WordList(0);
-  surfaces.allocate(level.surfaces.u32.length);
-  surfaces.u32.set(level.surfaces.u32);
-  for (const { part, placement, deferred } of parts) {
-    yield* packAttributes(surfaces, { ...(yield* deferred.finish()), placement }, part);
+  const meshes = [];
+  for (const { deferred } of parts) {
+    meshes.push(yield* deferred.finish());
+    yield 0;
+  }
+  // The primitives' records hold the offsets of the parts, so the attributes go after all that is there. The list gets
+  // its full size at once, because growing it would copy it.
+  const before = level.surfaces.u32;
+  const surfaces = new WordList(meshes.reduce((sum, mesh) => sum + addedWords(mesh), before.length));
+  surfaces.allocate(before.length);
+  surfaces.u32.set(before);
+  for (const [index, { part, placement }] of parts.entries()) {
+    yield* packAttributes(surfaces, { ...meshes[index], placement }, part);
     yield 0;
   }
   return { ...level, surfaces: surfaces.finish() };

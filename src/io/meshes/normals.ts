@@ -227,12 +227,14 @@ export function* withNormals(
     for (let point = start; point < end; point++) assignNormals(starts[point], starts[point + 1]);
   };
   yield* progressRange(0.4, 1, inBatches(count, assignBatch));
+  const generated = normals.f32.subarray(0, normals.length);
+  if (duplicated.length === 0) return { ...mesh, normals: generated };
   const vertices = new Uint32Array(count + duplicated.length);
   for (let vertex = 0; vertex < count; vertex++) vertices[vertex] = vertex;
   vertices.set(duplicated, count);
   return {
     ...mesh,
     ...(yield* pickVertices({ ...mesh, normals: undefined }, vertices)),
-    normals: normals.finish().f32,
+    normals: generated,
   };
 }
