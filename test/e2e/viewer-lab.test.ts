@@ -18,9 +18,9 @@ test('a click shows the hit and its traversal of each structure, which can be st
   await page.click('#side-view');
   await eventually(() => Math.abs(camera()?.[0])).toBeGreaterThan(1);
 
-  for (const accelerator of ['bvh', 'kdtree', 'octree', 'grid']) {
+  for (const accelerator of ['bvh4', 'bvh', 'kdtree', 'octree', 'grid']) {
     await page.selectOption('#accelerator', accelerator);
-    await eventually(() => text('#tracer-summary')).toMatch(accelerator);
+    await eventually(() => text('#tracer-summary')).toMatch(`${accelerator} on`);
     await done();
     const steps = Number(await page.getAttribute('#step', 'max'));
     await page.fill('#step', '1');
@@ -67,7 +67,7 @@ test('cells are drawn by level, and hidden behind surfaces', async () => {
   expect([await isDrawnAt(-0.2), await isDrawnAt(0), await isDrawnAt(0.2)]).toEqual([true, false, true]);
 
   await page.selectOption('#accelerator', 'bvh');
-  await eventually(() => text('#tracer-summary')).toMatch('bvh');
+  await eventually(() => text('#tracer-summary')).toMatch('bvh on');
   await page.fill('#level', '1');
   await eventually(() => text('#cell-count')).toBe('2 cells hold primitives.');
   await page.uncheck('#show-cells');
@@ -84,6 +84,7 @@ test('heat maps stand side by side over one legend', async () => {
     'octree',
     'kdtree',
     'bvh',
+    'bvh4',
   ]);
   const brightness = async (x) =>
     (await pixel(x, 0, '#heat-maps canvas >> nth=2')).reduce((sum, value) => sum + value);
@@ -100,19 +101,19 @@ test('the comparison gives a verdict, tables and a chart, and exports them', asy
   await viewer.compare('structures');
   expect(await text('.verdict')).toMatch(/(is|tie for) fastest.*\.$/);
   expect(await page.locator('#results table').first().locator('tbody th').allInnerTexts()).toEqual(
-    ['plain grid', 'grid', 'octree', 'kdtree', 'bvh'].map((label) => expect.stringContaining(label)),
+    ['plain grid', 'grid', 'octree', 'kdtree', 'bvh', 'bvh4'].map((label) => expect.stringContaining(label)),
   );
   expect(await text('#results .notes')).toContain('All structures returned the same hits.');
-  expect(await page.locator('#results svg rect').count()).toBe(15);
+  expect(await page.locator('#results svg rect').count()).toBe(18);
 
   const exported = async (format) => String((await download(`[data-format=${format}]`)).content);
   const [report] = JSON.parse(await exported('json')).reports;
   expect(report).toMatchObject({ scene: 'Test scene', backend: 'cpu', verdict: await text('.verdict') });
-  expect((await exported('csv')).trim().split('\n')).toHaveLength(6);
+  expect((await exported('csv')).trim().split('\n')).toHaveLength(7);
   const html = await exported('html');
   await page.goto('about:blank');
   await page.setContent(html);
-  expect([await text('.verdict'), await page.locator('svg rect').count()]).toEqual([report.verdict, 15]);
+  expect([await text('.verdict'), await page.locator('svg rect').count()]).toEqual([report.verdict, 18]);
 });
 
 test('a size sweep is charted beside the model, with a fit', async () => {

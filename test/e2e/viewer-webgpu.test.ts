@@ -65,7 +65,7 @@ test('a picked scene file gives the right pixels through every structure, and on
   await viewer.expectScene();
   for (const [backend, device, accelerators] of [
     ['gpu', /^(?!the CPU)/, ['octree']],
-    ['cpu', /^the CPU$/, ['grid', 'octree', 'kdtree', 'bvh', 'none']],
+    ['cpu', /^the CPU$/, ['grid', 'octree', 'kdtree', 'bvh', 'bvh4', 'none']],
   ]) {
     await viewer.page.selectOption('#backend', backend);
     for (const accelerator of accelerators) {
