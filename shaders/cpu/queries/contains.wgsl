@@ -90,14 +90,12 @@ fn levelsContain(tlas: AccelStructure, point: vec3f) -> bool {
   if (!isWithinBounds(tlas, point)) { return false; }
   startUpwardTraversal(tlas, point);
   loop {
-    if (level.range.x >= level.range.y) { level.range = nextLeaf(level.structure); }
-    if (level.range.x < level.range.y) {
+    if ((level.range.x >= level.range.y) & !isTraversalOver()) { level.range = nextLeaf(level.structure); }
+    if ((level.range.x < level.range.y) | !isTraversalOver()) {
       while (level.range.x < level.range.y) {
         level.range.x++;
         if (visitPrimitive(references[level.structure.referenceBase + level.range.x - 1u])) { return true; }
       }
-    } else if (refillIfNeeded(level.structure)) {
-      continue;
     } else if (countCrossings()) {
       startUpwardTraversal(level.structure, ray.origin);
 #if ${hasInstances}

@@ -4,9 +4,12 @@
 // Each kind's traversal.wgsl is an iterator over leaves. It defines:
 // - `var<private> traversal: Traversal`, which holds all its state. An instance saves that, and restores it later.
 // - `startTraversal(structure, near, far)`, which resets the state for the current ray.
-// - `nextLeaf(structure)`, which returns the start and end of the next leaf's range of references. An empty
-//   range means that no remaining cell could hold a nearer hit, or that the short stack needs a refill. So whoever
-//   calls it must then call `refillIfNeeded`, and go on if that returns true.
+// - `isTraversalOver()`, which is true once no remaining cell could hold a nearer hit.
+// - `nextLeaf(structure)`, which may be called until then. It returns the start and end of the next leaf's range of
+//   references, or an empty range if it finds none.
+//
+// The loops here and in the traversals have one exit each, at their end, and few branches. Threads then diverge and
+// rejoin less often, and a driver has less state to merge when they do.
 
 // The ray's progress through the TLAS or one BLAS.
 struct Level {
@@ -33,46 +36,36 @@ var<private> level: Level;
 fn needsTest(reference: u32) -> bool {
   let mailbox = level.mailbox;
   let untested = !any((mailbox[0] == vec4u(reference)) | (mailbox[1] == vec4u(reference)));
-  if (untested) { level.mailbox = array(vec4u(reference, mailbox[0].xyz), vec4u(mailbox[0].w, mailbox[1].xyz)); }
+  level.mailbox = array(select(mailbox[0], vec4u(reference, mailbox[0].xyz), untested), select(mailbox[1], vec4u(mailbox[0].w, mailbox[1].xyz), untested));
   return untested;
 }
 #else
 fn needsTest(reference: u32) -> bool { return true; }
 #endif
 
+fn hasUntested() -> bool { return level.isOpen & (level.range.x < level.range.y); }
+fn needsLeaf() -> bool { return level.isOpen & (level.range.x >= level.range.y) & !isTraversalOver(); }
+
 // Returns the next primitive along the ray that needs a full test, or NO_HIT at the end of the level. These loops run
 // only the cheap `primitiveMayHit`, which rejects most primitives. The full test runs outside them, where the threads
 // of a workgroup reconverge.
-fn searchLeaves() -> u32 {
-  var candidate = NO_HIT;
-  while (level.isOpen & (candidate == NO_HIT)) {
-    if (level.range.x >= level.range.y) { level.range = nextLeaf(level.structure); }
-    level.isOpen = level.range.x < level.range.y;
-    while ((level.range.x < level.range.y) & (candidate == NO_HIT)) {
-      let reference = references[level.structure.referenceBase + level.range.x];
-      level.range.x++;
-      if (needsTest(reference)) {
-        countTest();
-        let mayHit = primitiveMayHit(level.structure.geometryBase + (reference >> KIND_BITS), reference);
-        candidate = select(NO_HIT, reference, mayHit & (reference != hit.reference));
-      }
-    }
-  }
-  return candidate;
-}
-
-#if ${shortStack}
-#else
-fn refillIfNeeded(structure: AccelStructure) -> bool { return false; }
-#endif
-
-// Does what `searchLeaves` does, and searches again if that stopped because the stack needed a refill.
 fn nextCandidate() -> u32 {
   var candidate = NO_HIT;
   loop {
-    candidate = searchLeaves();
-    if (!refillIfNeeded(level.structure)) { break; }
-    level.isOpen = true;
+    if (needsLeaf()) { level.range = nextLeaf(level.structure); }
+    if (hasUntested()) {
+      loop {
+        let reference = references[level.structure.referenceBase + level.range.x];
+        level.range.x++;
+        if (needsTest(reference)) {
+          countTest();
+          let mayHit = primitiveMayHit(level.structure.geometryBase + (reference >> KIND_BITS), reference);
+          candidate = select(NO_HIT, reference, mayHit & (reference != hit.reference));
+        }
+        continuing { break if (candidate != NO_HIT) | (level.range.x >= level.range.y); }
+      }
+    }
+    continuing { break if (candidate != NO_HIT) | !needsLeaf(); }
   }
   return candidate;
 }

@@ -82,7 +82,6 @@ export function sceneSource(
     hasUnboundedLoop: traits.unboundedKinds !== 0 && !sharesUnboundedTests,
     nodeType: accelerator.nodeWords === 1 ? 'u32' : `vec${accelerator.nodeWords}u`,
     mailbox: accelerator.mailbox ?? false,
-    shortStack: accelerator.shortStack ?? false,
   };
   const files = new Set([
     'gpu/scene-buffers',

@@ -5,12 +5,13 @@
 
 struct StackEntry {
   link: u32,
-  entry: f32,
+  // The t at which the ray enters the child, negated and packed with the parent's depth.
+  negatedEntry: u32,
 }
 
 struct Traversal {
   trail: Trail,
-  // The link to the root, or 0 once that has been visited.
+  // The link to the root.
   root: u32,
 }
 
@@ -19,6 +20,8 @@ var<private> traversal: Traversal;
 fn startTraversal(structure: AccelStructure, near: f32, far: f32) {
   traversal = Traversal(emptyTrail(), nodes[structure.nodeBase].w);
 }
+
+fn isTraversalOver() -> bool { return isStackEmpty(); }
 
 struct BvhChild {
   link: u32,
@@ -36,44 +39,32 @@ fn testChild(at: u32) -> BvhChild {
   return BvhChild(record.w, entry, entry <= min(least(max(lows, highs)), hit.t));
 }
 
-fn refillStack(structure: AccelStructure, deepest: u32) {
-  var link = nodes[structure.nodeBase].w;
-  for (var depth = 0u; depth <= deepest; depth++) {
-    let at = structure.nodeBase + 4u * (link >> BVH_SHIFT);
-    let taken = select(0u, 2u, hasDepth(traversal.trail.turns, depth));
-    if (hasDepth(traversal.trail.pending, depth)) {
-      let other = testChild(at + 2u - taken);
-      pushEntry(StackEntry(other.link, other.entry), depthBit(depth));
-    }
-    link = nodes[at + taken].w;
-  }
-}
-
 fn nextLeaf(structure: AccelStructure) -> vec2u {
   // The child to visit, or 0 to take one from the stack.
-  var link = traversal.root;
-  traversal.root = 0u;
+  var link = 0u;
 
-  // The loop ends because no node is visited twice.
+  // The loop ends because the path only ever advances.
   loop {
     if (link == 0u) {
-      if (!canPop()) { break; }
-      let pending = popEntry();
-      link = select(0u, pending.link, pending.entry <= hit.t);
+      let pending = topEntry();
+      let isPopped = backtrack(pending.negatedEntry & DEPTH_BITS);
+      link = select(traversal.root, select(0u, pending.link, -upperBoundOf(pending.negatedEntry) <= hit.t), isPopped);
     }
     if ((link != 0u) & ((link & BVH_COUNT_BITS) == 0u)) {
-      countStep();
+      if (!isRetracing()) { countStep(); }
       let at = structure.nodeBase + 4u * (link >> BVH_SHIFT);
-      let first = testChild(at);
-      let second = testChild(at + 2u);
-      let secondIsNearer = second.isMet & (!first.isMet | (second.entry < first.entry));
-      if (first.isMet & second.isMet) {
-        pushEntry(StackEntry(select(second.link, first.link, secondIsNearer), max(first.entry, second.entry)), traversal.trail.current);
-      }
-      descend(secondIsNearer);
-      link = select(select(0u, first.link, first.isMet), second.link, secondIsNearer);
+      let left = testChild(at);
+      let right = testChild(at + 2u);
+      // The order does not depend on the hit, so the same code finds the same order when the path is retraced.
+      let isSwapped = right.entry < left.entry;
+      let links = select(vec2u(left.link, right.link), vec2u(right.link, left.link), isSwapped);
+      let depth = traversal.trail.depth;
+      let visits = stepDown(select(vec2(left.isMet, right.isMet), vec2(right.isMet, left.isMet), isSwapped));
+      pushIf(visits.x & visits.y, StackEntry(links.y, packDepth(-max(left.entry, right.entry), depth)));
+      link = select(select(0u, links.y, visits.y), links.x, visits.x);
+      link = select(link, 0u, isAtEndOfRetrace());
     }
-    continuing { break if (link & BVH_COUNT_BITS) != 0u; }
+    continuing { break if select((link & BVH_COUNT_BITS) != 0u, isStackEmpty(), link == 0u); }
   }
   return vec2u(link >> BVH_SHIFT) + vec2u(0, link & BVH_COUNT_BITS);
 }

@@ -1,9 +1,9 @@
 // Traversal of the four-wide BVH. Each step tests the boxes of a node's children, sorts those that the ray meets, and
 // enters the nearest. The others go on the stack, and are skipped if a nearer hit is found first.
 //
-// The stack is a ring that the TLAS and the BLAS share, so a push can overwrite the oldest entry. When a pop reaches
-// such an entry, the traversal retraces its path from the root, which pushes the entries anew (Vaidyanathan, Woop and
-// Benthin, "Wide BVH Traversal with a Short Stack", 2019).
+// The trail has two bits per depth: the rank of the child that the path takes. The same code sorts the same numbers
+// when the path is retraced, so the ranks stay valid (Vaidyanathan, Woop and Benthin, "Wide BVH Traversal with a Short
+// Stack", 2019).
 
 // A child's key is its distance from `Traversal.near`, as the bits of an f32. Such bits sort as the distances do.
 // The lowest seven are replaced by the depth of the parent, and then by a number that names the child's slot.
@@ -16,33 +16,15 @@ struct StackEntry {
 }
 
 struct Traversal {
+  trail: Trail,
   near: f32,
-  // The link to visit next, or MISSED to take one from the stack. It is only ever the root's link of 0 between calls.
-  link: u32,
-  // The path to the current child has two bits per depth, from the highest of x down: the rank of the child it takes.
-  path: vec2u,
-  depth: u32,
-  // While the path is being retraced, its length. Otherwise 0.
-  retraced: u32,
-  // The positions of this level's first entry and of the next push, before they are wrapped around the ring.
-  bottom: u32,
-  top: u32,
 }
 
 var<private> traversal: Traversal;
-var<private> stack: array<StackEntry, STACK_SIZE>;
-// The ring holds the STACK_SIZE positions below this one.
-var<private> stackEnd: u32;
 
-fn startTraversal(structure: AccelStructure, near: f32, far: f32) {
-  traversal = Traversal(near, 0u, vec2u(0), 0u, 0u, traversal.top, traversal.top);
-  stackEnd = min(stackEnd, traversal.top + STACK_SIZE);
-}
+fn startTraversal(structure: AccelStructure, near: f32, far: f32) { traversal = Traversal(emptyTrail(), near); }
 
-fn pushChild(key: u32, link: u32) {
-  stack[traversal.top % STACK_SIZE] = StackEntry(link, key);
-  traversal.top++;
-}
+fn isTraversalOver() -> bool { return isStackEmpty(); }
 
 fn linkOf(key: u32, links: vec4u) -> u32 {
   let pair = select(links.wz, links.yx, (key & 2u) != 0u);
@@ -68,32 +50,15 @@ fn nextLeaf(structure: AccelStructure) -> vec2u {
   let exitRows = entryRows ^ vec3u(1);
   // Hits are compared with keys and not with distances, so a nearer hit only ever shortens a node's sorted children.
   let lastKey = (bitcast<u32>(max(hit.t - traversal.near, 0.0)) & ~SIGN_BIT) | KEY_TAG_BITS;
-  var link = traversal.link;
-  traversal.link = MISSED;
+  // The child to visit, or MISSED to take one from the stack.
+  var link = MISSED;
 
-  // The loop ends because it retraces its path only after it has visited a new child.
+  // The loop ends because the path only ever advances.
   loop {
     if (link == MISSED) {
-      if (traversal.top == traversal.bottom) { break; }
-      if (traversal.top + STACK_SIZE <= stackEnd) {
-        link = 0u;
-        traversal.retraced = traversal.depth;
-        traversal.depth = 0u;
-        traversal.top = traversal.bottom;
-        stackEnd = traversal.top + STACK_SIZE;
-      } else {
-        traversal.top--;
-        let pending = stack[traversal.top % STACK_SIZE];
-        link = select(MISSED, pending.link, pending.key <= lastKey);
-        // The path now takes the next child at the entry's depth, and the first at every greater depth.
-        let depth = (pending.key & KEY_TAG_BITS) >> 2u;
-        let one = 0x40000000u >> ((2u * depth) & 31u);
-        let isDeep = depth >= 16u;
-        let word = (select(traversal.path.x, traversal.path.y, isDeep) & (0u - one)) + one;
-        traversal.path = select(vec2u(word, 0), vec2u(traversal.path.x, word), isDeep);
-        traversal.depth = depth + 1u;
-        traversal.retraced = 0u;
-      }
+      let pending = topEntry();
+      let isPopped = backtrack(((pending.key & KEY_TAG_BITS) >> 1u) | 1u);
+      link = select(0u, select(MISSED, pending.link, pending.key <= lastKey), isPopped);
     }
     if ((link & BVH_COUNT_BITS) == 0u) {
       let at = structure.nodeBase + 8u * (link >> BVH_SHIFT);
@@ -104,28 +69,23 @@ fn nextLeaf(structure: AccelStructure) -> vec2u {
         min((planeRow(at + exitRows.x) - exitOrigin.x) * ray.inverse.x, (planeRow(at + exitRows.y) - exitOrigin.y) * ray.inverse.y),
         (planeRow(at + exitRows.z) - exitOrigin.z) * ray.inverse.z);
       let links = nodes[at + 6u];
-      let depth = traversal.depth;
+      let depth = traversal.trail.depth;
       let distances = bitcast<vec4u>(entries - traversal.near) & vec4u(~(SIGN_BIT | KEY_TAG_BITS));
-      var keys = sorted(select(vec4u(MISSED), distances | (vec4u(3, 2, 1, 0) + (depth << 2u)), entries <= exits));
-      traversal.depth++;
-      if (depth < traversal.retraced) {
-        let rank = select(traversal.path.x, traversal.path.y, depth >= 16u) << ((2u * depth) & 31u);
+      var keys = sorted(select(vec4u(MISSED), distances | (vec4u(3, 2, 1, 0) + 2u * depth), entries <= exits));
+      if (isRetracing()) {
+        let rank = select(traversal.trail.path.x, traversal.trail.path.y, depth >= 32u) << (depth & 31u);
         keys = select(keys, vec4u(keys.yzw, MISSED), (rank & 0x40000000u) != 0u);
         keys = select(keys, vec4u(keys.zw, MISSED, MISSED), (rank & 0x80000000u) != 0u);
-        // The child at the end of the path has been visited already.
-        keys.x = select(keys.x, MISSED, traversal.depth == traversal.retraced);
       } else {
         countStep();
       }
-      if (keys.y <= lastKey) {
-        if (keys.w <= lastKey) { pushChild(keys.w, linkOf(keys.w, links)); }
-        if (keys.z <= lastKey) { pushChild(keys.z, linkOf(keys.z, links)); }
-        pushChild(keys.y, linkOf(keys.y, links));
-        stackEnd = max(stackEnd, traversal.top);
-      }
-      link = select(MISSED, linkOf(keys.x, links), keys.x <= lastKey);
+      traversal.trail.depth += 2u;
+      pushIf(keys.w <= lastKey, StackEntry(linkOf(keys.w, links), keys.w));
+      pushIf(keys.z <= lastKey, StackEntry(linkOf(keys.z, links), keys.z));
+      pushIf(keys.y <= lastKey, StackEntry(linkOf(keys.y, links), keys.y));
+      link = select(MISSED, linkOf(keys.x, links), (keys.x <= lastKey) & !isAtEndOfRetrace());
     }
-    continuing { break if (link != MISSED) & ((link & BVH_COUNT_BITS) != 0u); }
+    continuing { break if select((link & BVH_COUNT_BITS) != 0u, isStackEmpty(), link == MISSED); }
   }
   return select(vec2u(link >> BVH_SHIFT) + vec2u(0, link & BVH_COUNT_BITS), vec2u(0), link == MISSED);
 }

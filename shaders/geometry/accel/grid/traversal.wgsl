@@ -2,78 +2,76 @@
 // from the cell's index instead of by repeated addition, so errors do not accumulate. The build pads primitives
 // by more than the error of one exit.
 
-// The state of the DDA in one grid. Positions are in cells, counted from the side that the ray comes from.
+// The ray's progress through one grid. Cells are counted from the side that the ray comes from.
 struct Dda {
-  // The position of the ray's origin.
-  start: vec3f,
-  tPerCell: vec3f,
-  counts: vec3f,
-  strides: vec3f,
-  // The offset in `nodes` of the word of cell (0, 0, 0).
-  firstCell: i32,
   cell: vec3f,
-  // The t at which the ray enters `cell`. It exceeds FAR once the ray has left the grid.
+  // The t at which the ray enters `cell`. It is -2 FAR before the ray enters the grid, and 2 FAR after it has left.
   entry: f32,
 }
 
+// All else follows from a grid's header. It is worked out again for each leaf, which saves many registers.
 struct Traversal {
-  grid: Dda,
-  // The state of the top grid, saved while the ray is in a sub-grid.
-  topGrid: Dda,
-  // The offset of the header of the grid to enter next, or NO_GRID.
-  gridToEnter: u32,
+  // The offset of the current grid's header. That of the top grid is 0.
+  header: u32,
+  current: Dda,
+  // The progress through the top grid, saved while the ray is in a sub-grid.
+  saved: Dda,
 }
 
-const NO_GRID = ~0u;
+const NOT_ENTERED = Dda(vec3f(0), -2.0 * FAR);
+const LEFT = Dda(vec3f(0), 2.0 * FAR);
 
 var<private> traversal: Traversal;
 
+fn startTraversal(structure: AccelStructure, near: f32, far: f32) { traversal = Traversal(0u, NOT_ENTERED, LEFT); }
+
+// Stop only when the nearest hit lies before the next cell, since until then a cell may hold a nearer one.
+fn isTraversalOver() -> bool { return (traversal.current.entry > hit.t) & (traversal.saved.entry > hit.t); }
+
+fn selectDda(ifFalse: Dda, ifTrue: Dda, condition: bool) -> Dda {
+  return Dda(select(ifFalse.cell, ifTrue.cell, condition), select(ifFalse.entry, ifTrue.entry, condition));
+}
+
 fn gridVector(at: u32) -> vec3f { return bitcast<vec3f>(vec3u(nodes[at], nodes[at + 1u], nodes[at + 2u])); }
 
-// Starts the DDA in the grid whose header is at `header`.
-fn enterGrid(header: u32) {
+// Steps past the next cell that is not empty in the grid whose header is at `header`, and returns its word. If there is
+// none, the word's tag is GRID_EMPTY.
+fn nextOccupiedCell(header: u32) -> u32 {
   let size = gridVector(header + GRID_SIZE);
   let counts = gridVector(header + GRID_COUNTS);
-  let low = gridVector(header + GRID_LOW);
   let backward = ray.inverse < vec3f(0);
-  let position = (ray.origin - low) / size;
+  // The ray's origin is at `start`, in cells.
+  let position = (ray.origin - gridVector(header + GRID_LOW)) / size;
   let start = select(position, counts - position, backward);
   let tPerCell = size * abs(ray.inverse);
+  let forwardStrides = vec3f(1, counts.x, counts.x * counts.y);
+  let strides = select(forwardStrides, -forwardStrides, backward);
+  let firstCell = i32(header + GRID_HEADER_WORDS) + i32(dot(select(vec3f(0), counts - 1.0, backward), forwardStrides));
+
   let entry = max(largest(-start * tPerCell), ray.tMin);
-  let strides = vec3f(1, counts.x, counts.x * counts.y);
-  let firstCell = i32(header + GRID_HEADER_WORDS) + i32(dot(select(vec3f(0), counts - 1.0, backward), strides));
   let meets = entry <= least((counts - start) * tPerCell);
-  let cell = clamp(floor(start + select(0.0, entry, meets) / tPerCell), vec3f(0), counts - 1.0);
-  traversal.grid = Dda(start, tPerCell, counts, select(strides, -strides, backward), firstCell, cell, select(2.0 * FAR, entry, meets));
-}
+  let entered = Dda(clamp(floor(start + select(0.0, entry, meets) / tPerCell), vec3f(0), counts - 1.0), select(LEFT.entry, entry, meets));
+  var dda = selectDda(traversal.current, entered, traversal.current.entry == NOT_ENTERED.entry);
 
-fn startTraversal(structure: AccelStructure, near: f32, far: f32) {
-  traversal.grid.entry = 2.0 * FAR;
-  traversal.gridToEnter = 0u;
-}
-
-// Steps past the next cell that is not empty, and returns its word. If there is none, the word's tag is
-// GRID_EMPTY.
-fn nextOccupiedCell() -> u32 {
   var word = GRID_EMPTY;
-  // The loop ends because every iteration increases one index and decreases none.
-  loop {
-    // Stop only when the nearest hit lies before this cell, since until then a cell may hold a nearer one.
-    if (traversal.grid.entry > hit.t) { break; }
-    countStep();
-    let cell = traversal.grid.cell;
-    word = nodes[traversal.grid.firstCell + i32(dot(cell, traversal.grid.strides))];
-    // Leave the cell, or the cube of empty cells that starts at it, through the nearest face.
-    let beyond = cell + select(1.0, f32(max(word >> GRID_SHIFT, 1u)), (word & GRID_TAG_BITS) == GRID_EMPTY);
-    let exits = (beyond - traversal.grid.start) * traversal.grid.tPerCell;
-    let exit = least(exits);
-    let byX = exits.x <= min(exits.y, exits.z);
-    let byY = exits.y <= exits.z;
-    let cellAtExit = clamp(floor(traversal.grid.start + exit / traversal.grid.tPerCell), cell, beyond - 1.0);
-    traversal.grid.cell = select(cellAtExit, beyond, vec3<bool>(byX, !byX & byY, !byX & !byY));
-    traversal.grid.entry = select(exit, 2.0 * FAR, any(traversal.grid.cell >= traversal.grid.counts));
-    continuing { break if ((word & GRID_TAG_BITS) != GRID_EMPTY) | (traversal.grid.entry > hit.t); }
+  if (dda.entry <= hit.t) {
+    // The loop ends because every iteration increases one index and decreases none.
+    loop {
+      countStep();
+      word = nodes[firstCell + i32(dot(dda.cell, strides))];
+      // Leave the cell, or the cube of empty cells that starts at it, through the nearest face.
+      let beyond = dda.cell + select(1.0, f32(max(word >> GRID_SHIFT, 1u)), (word & GRID_TAG_BITS) == GRID_EMPTY);
+      let exits = (beyond - start) * tPerCell;
+      let exit = least(exits);
+      let byX = exits.x <= min(exits.y, exits.z);
+      let byY = exits.y <= exits.z;
+      let cellAtExit = clamp(floor(start + exit / tPerCell), dda.cell, beyond - 1.0);
+      let cell = select(cellAtExit, beyond, vec3<bool>(byX, !byX & byY, !byX & !byY));
+      dda = Dda(cell, select(exit, LEFT.entry, any(cell >= counts)));
+      continuing { break if ((word & GRID_TAG_BITS) != GRID_EMPTY) | (dda.entry > hit.t); }
+    }
   }
+  traversal.current = dda;
   return word;
 }
 
@@ -81,19 +79,21 @@ fn nextOccupiedCell() -> u32 {
 fn nextLeaf(structure: AccelStructure) -> vec2u {
   var word: u32;
   loop {
-    if (traversal.gridToEnter != NO_GRID) {
-      traversal.topGrid = traversal.grid;
-      enterGrid(structure.nodeBase + traversal.gridToEnter);
-    } else if (traversal.grid.entry > hit.t) {
-      traversal.grid = traversal.topGrid;
-      traversal.topGrid.entry = 2.0 * FAR;
-    }
-    word = nextOccupiedCell();
-    let tag = word & GRID_TAG_BITS;
-    traversal.gridToEnter = select(NO_GRID, word >> GRID_SHIFT, tag == GRID_NESTED);
-    if ((tag == GRID_LIST) | ((tag == GRID_EMPTY) & (traversal.topGrid.entry > hit.t))) { break; }
+    let isBack = traversal.current.entry > hit.t;
+    traversal.header = select(traversal.header, 0u, isBack);
+    traversal.current = selectDda(traversal.current, traversal.saved, isBack);
+    traversal.saved.entry = select(traversal.saved.entry, LEFT.entry, isBack);
+
+    word = nextOccupiedCell(structure.nodeBase + traversal.header);
+
+    let isNested = (word & GRID_TAG_BITS) == GRID_NESTED;
+    traversal.header = select(traversal.header, word >> GRID_SHIFT, isNested);
+    traversal.saved = selectDda(traversal.saved, traversal.current, isNested);
+    traversal.current.entry = select(traversal.current.entry, NOT_ENTERED.entry, isNested);
+    continuing { break if ((word & GRID_TAG_BITS) == GRID_LIST) | isTraversalOver(); }
   }
-  if ((word & GRID_TAG_BITS) != GRID_LIST) { return vec2u(0); }
+  var range = vec2u(0);
   let at = structure.nodeBase + (word >> GRID_SHIFT);
-  return vec2u(nodes[at], nodes[at + 1u]);
+  if ((word & GRID_TAG_BITS) == GRID_LIST) { range = vec2u(nodes[at], nodes[at + 1u]); }
+  return range;
 }

@@ -11,6 +11,8 @@ fn startTraversal(structure: AccelStructure, near: f32, far: f32) {
   traversal.untested = u32(structure.intParams.x);
 }
 
+fn isTraversalOver() -> bool { return traversal.untested == 0u; }
+
 fn nextLeaf(structure: AccelStructure) -> vec2u {
   let range = vec2u(0, traversal.untested);
   traversal.untested = 0u;

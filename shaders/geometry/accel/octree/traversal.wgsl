@@ -20,11 +20,12 @@ fn mirrorOctants(octants: u32, mirror: vec3<bool>) -> u32 {
 // - Byte 2 of y is log2 of the children's side.
 alias StackEntry = vec2u;
 
+// The trail holds no path, because the corner serves as one. Its depth counts as if every root were 2^32 units wide.
 struct Traversal {
   trail: Trail,
   // The entry whose children are being visited. It is kept off the stack.
   parent: StackEntry,
-  // The low corner of the current cell, in units from the corner of the mirrored root. Its bits are the path to it.
+  // The low corner of the latest cell, in units from the corner of the mirrored root. Its bits are the path to it.
   corner: vec3i,
   near: f32,
   far: f32,
@@ -32,15 +33,12 @@ struct Traversal {
 
 var<private> traversal: Traversal;
 
-fn rootLogSide(structure: AccelStructure) -> u32 { return firstTrailingBit(u32(structure.intParams.w)); }
-
-// The trail needs only the order of the depths, so they are counted as if every root were 2^32 units wide.
-fn pushParent(parent: StackEntry) { pushEntry(parent, depthBit(31u - (parent.y >> 16u))); }
-
 fn startTraversal(structure: AccelStructure, near: f32, far: f32) {
-  // Treat the root as the only child of an imaginary parent.
-  traversal = Traversal(emptyTrail(), vec2u(0u, 0x100u | (rootLogSide(structure) << 16u)), vec3i(0), near, far);
+  traversal = Traversal(emptyTrail(), vec2u(0), vec3i(0), near, far);
 }
+
+fn hasPendingChild(parent: StackEntry) -> bool { return (parent.y & 0xff00u) != 0u; }
+fn isTraversalOver() -> bool { return isStackEmpty() & !hasPendingChild(traversal.parent); }
 
 // The ray and the root's low corner in mirrored space.
 struct MirroredRay {
@@ -94,61 +92,51 @@ fn readChild(structure: AccelStructure, parent: vec2u, octant: u32) -> vec2u {
   return nodes[structure.nodeBase + parent.x + countOneBits(parent.y & ((1u << octant) - 1u))];
 }
 
-fn refillStack(structure: AccelStructure, deepest: u32) {
-  let mirrored = mirrorRay(structure);
-  var record = nodes[structure.nodeBase];
-  for (var depth = 32u - rootLogSide(structure); depth <= deepest; depth++) {
-    let logSide = 31u - depth;
-    let side = 1i << logSide;
-    let taken = octantOf((traversal.corner & vec3i(side)) != vec3i(0));
-    if (hasDepth(traversal.trail.pending, depth)) {
-      let children = record.y & OCTREE_CHILD_BITS;
-      let later = mirrorOctants(children, mirrored.mirror) & (0xfeu << taken);
-      let crossed = later & crossedOctants(crossCell(mirrored, traversal.corner & vec3i(-2 * side), 2 * side));
-      // A hit may have ruled out all the later children, but an entry must name one.
-      pushParent(vec2u(record.x, children | (select(later, crossed, crossed != 0u) << 8u) | (logSide << 16u)));
-    }
-    record = readChild(structure, record, taken ^ octantOf(mirrored.mirror));
-  }
-}
-
 fn nextLeaf(structure: AccelStructure) -> vec2u {
   let mirrored = mirrorRay(structure);
   let flip = octantOf(mirrored.mirror);
-  var parent = traversal.parent;
+  // The root is the only child of an imaginary parent.
+  let aboveRoot = vec2u(0u, 0x100u | (firstTrailingBit(u32(structure.intParams.w)) << 16u));
   var range = vec2u(0);
 
-  // The loop ends because no node is visited twice.
+  // The loop ends because the path only ever advances.
   loop {
-    if ((parent.y & 0xff00u) == 0u) {
-      if (!canPop()) { break; }
-      parent = popEntry();
+    if (!hasPendingChild(traversal.parent)) {
+      let popped = topEntry();
+      traversal.parent = select(aboveRoot, popped, backtrack(0u));
     }
+    let parent = traversal.parent;
+    let logSide = parent.y >> 16u;
+    let side = 1i << logSide;
+    let isRetraced = 31u - logSide < traversal.trail.retraced;
+    traversal.trail.depth = 32u - logSide;
 
     // Take the parent's next child. Clearing the low bits of the previous corner recovers the parent's corner.
     let pending = (parent.y >> 8u) & 0xffu;
     let bit = pending & (0u - pending);
     let upper = (vec3u(bit) & vec3u(0xaa, 0xcc, 0xf0)) != vec3u(0);
-    let logSide = parent.y >> 16u;
-    let side = 1i << logSide;
-    traversal.corner = (traversal.corner & vec3i(-2 * side)) | select(vec3i(0), vec3i(side), upper);
-    parent.y ^= bit << 8u;
+    let corner = (traversal.corner & vec3i(-2 * side)) | select(vec3i(0), vec3i(side), upper);
+    traversal.corner = select(corner, traversal.corner, isRetraced);
+    let rest = vec2u(parent.x, parent.y ^ (bit << 8u));
+    traversal.parent = rest;
 
-    let cell = crossCell(mirrored, traversal.corner, side);
-    if (cell.entry <= mirrored.far) {
-      countStep();
+    // The cell at the end of a retraced path has been visited already.
+    let cell = crossCell(mirrored, corner, side);
+    if (select(cell.entry <= mirrored.far, isRetracing(), isRetraced)) {
+      if (!isRetraced) { countStep(); }
       let record = readChild(structure, parent, octantOf(upper) ^ flip);
       range = vec2u(record.x, record.x + (record.y >> OCTREE_COUNT_SHIFT));
       let children = record.y & OCTREE_CHILD_BITS;
-      let crossed = mirrorOctants(children, mirrored.mirror) & crossedOctants(cell);
+      // A retraced step goes to the octant on the path, and leaves out those before it.
+      let retracedBit = select(0u, 1u << octantOf((traversal.corner & vec3i(side >> 1u)) != vec3i(0)), isRetraced);
+      let crossed = (mirrorOctants(children, mirrored.mirror) & crossedOctants(cell) & select(~0u, 0u - retracedBit, isRetraced)) | retracedBit;
       // Descend. The parent goes on the stack only if it has more children to visit.
-      if (crossed != 0u) {
-        if (pending != bit) { pushParent(parent); }
-        parent = vec2u(record.x, children | (crossed << 8u) | ((logSide - 1u) << 16u));
-      }
+      pushIf((crossed != 0u) & (pending != bit), rest);
+      traversal.parent = select(rest, vec2u(record.x, children | (crossed << 8u) | ((logSide - 1u) << 16u)), crossed != 0u);
     }
-    continuing { break if range.x < range.y; }
+    // The next cell after the end of the path is a new one.
+    traversal.trail.retraced = select(0u, traversal.trail.retraced, isRetracing());
+    continuing { break if (range.x < range.y) | isTraversalOver(); }
   }
-  traversal.parent = parent;
   return range;
 }

@@ -15,6 +15,7 @@ export const bvh4: Accelerator<typeof bvh4Options> = {
   shaderConstants: BVH,
   nodeWords: 4,
   stepBytes: 4 * (LINKS + WIDTH),
+  shortStack: true,
   builder: onDemand(async () => (await import('./build.js')).buildBvh4),
 
   *refit(structure, primitives) {
