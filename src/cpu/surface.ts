@@ -1,4 +1,5 @@
 // Works out the surface at a hit, after traversal has found the nearest one.
+import { branchlessMax, signOf } from '../core/math/scalar.js';
 import { Vector } from '../core/math/vector.js';
 import { inherited, PART } from '../geometry/part.js';
 import { blasIndexOf, instanceSurface } from '../geometry/shapes/instance.js';
@@ -134,14 +135,15 @@ const offset = new Vector();
  * does.
  */
 export function spawnOrigin(point: SurfacePoint, direction: Vector, out: Vector): Vector {
-  const { normal } = point;
-  offset
-    .copy(direction)
-    .absolute()
-    .scale(point.errorAlongRay / direction.magnitude())
-    .add(point.error);
-  const clearance = offset.absoluteDot(normal);
-  return out.copy(point.position).addScaled(normal, normal.dot(direction) < 0 ? -clearance : clearance);
+  const { position, normal, error } = point;
+  const x = Math.abs(direction.x);
+  const y = Math.abs(direction.y);
+  const z = Math.abs(direction.z);
+  const along = point.errorAlongRay / branchlessMax(branchlessMax(x, y), z);
+  const clearance = offset
+    .set(error.x + x * along, error.y + y * along, error.z + z * along)
+    .absoluteDot(normal);
+  return out.copy(position).addScaled(normal, clearance * signOf(normal.dot(direction)));
 }
 
 /** Returns the offset along the normal that is safe for a new ray in any direction. */

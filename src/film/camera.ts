@@ -95,7 +95,7 @@ export class CameraRays {
     const { view, offset, ray } = this;
     const origin = ray.origin.copy(this.origin);
     const direction = ray.direction.copy(this.forward);
-    (view.isParallel ? origin : direction).add(offset.copy(this.right).scale(x).addScaled(this.up, y));
+    (view.isParallel ? origin : direction).add(offset.copyScaled(this.right, x).addScaled(this.up, y));
     if (lens) {
       sphericalDirection(this.forward, 0, view.aperture * Math.sqrt(lens[0]), lens[1], offset);
       origin.add(offset);

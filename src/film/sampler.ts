@@ -1,6 +1,7 @@
 // The random numbers of one sample.
-import type { Vec2 } from '../core/math/directions.js';
-import { hash, hashPair, sobolPair, unitFloat } from '../core/math/random.js';
+import { unitCircle, type Vec2 } from '../core/math/directions.js';
+import { hash, hashPair, reverseBits, sobolPair, unitFloat } from '../core/math/random.js';
+import { signOf } from '../core/math/scalar.js';
 import type { PIXEL_FILTERS } from '../scene/render-schema.js';
 
 /** The index of the 2D sample for each purpose. */
@@ -19,18 +20,26 @@ export const DIMENSION = {
  */
 export class Sampler {
   private pixelKey = 0;
-  private index = 0;
+  private reversedIndex = 0;
   private stream = 0;
+  private readonly numbers: Vec2 = [0.5, 0.5];
 
   start(seed: number, pixel: number, index: number): void {
     this.pixelKey = hashPair(seed, pixel) | 0;
-    this.index = index;
+    this.reversedIndex = reverseBits(index);
     this.stream = hashPair(this.pixelKey, ~index) | 0;
   }
 
-  /** Returns a 2D sample. For each dimension, a pixel's samples are stratified. */
-  pair(dimension: number): Vec2 {
-    return sobolPair(this.index, hash(this.pixelKey + Math.imul(dimension, 0x9e3779b9)));
+  /**
+   * Returns a 2D sample. For each dimension, a pixel's samples are stratified. The next call overwrites the result, unless
+   * it is in `out`.
+   */
+  pair(dimension: number, out = this.numbers): Vec2 {
+    return sobolPair(
+      this.reversedIndex,
+      hash((this.pixelKey + Math.imul(dimension, 0x9e3779b9)) | 0) | 0,
+      out,
+    );
   }
 
   /** Returns an independent number in [0, 1), which is not stratified. */
@@ -40,18 +49,24 @@ export class Sampler {
   }
 }
 
-const sampleTent = (random: number) =>
-  random < 0.5 ? Math.sqrt(2 * random) - 1 : 1 - Math.sqrt(2 - 2 * random);
+function sampleTent(random: number): number {
+  const centered = 2 * random - 1;
+  return signOf(centered) * (1 - Math.sqrt(1 - Math.abs(centered)));
+}
 
 /**
- * Returns an offset from the pixel's centre. Its pdf is proportional to the pixel filter, so samples need no weights.
+ * Turns a 2D sample, in place, into an offset from the pixel's centre. Its pdf is proportional to the pixel filter, so
+ * samples need no weights.
  */
 export function filterOffset(filter: (typeof PIXEL_FILTERS)[number], random: Vec2): Vec2 {
-  const u = random[0];
-  const v = random[1];
-  if (filter === 'box') return [u - 0.5, v - 0.5];
-  if (filter === 'tent') return [sampleTent(u), sampleTent(v)];
-  // The Gaussian has a standard deviation of half a pixel, and is cut off at three standard deviations.
-  const radius = Math.sqrt(-0.5 * Math.log(1 - u * (1 - Math.exp(-4.5))));
-  return [radius * Math.cos(Math.PI * (2 * v - 1)), radius * Math.sin(Math.PI * (2 * v - 1))];
+  if (filter === 'gaussian') {
+    // The Gaussian has a standard deviation of half a pixel, and is cut off at three standard deviations.
+    const radius = Math.sqrt(-0.5 * Math.log(1 - random[0] * (1 - Math.exp(-4.5))));
+    const azimuth = unitCircle(random[1]);
+    for (let axis = 0; axis < 2; axis++) random[axis] = radius * azimuth[axis];
+  } else {
+    const isBox = filter === 'box';
+    for (let axis = 0; axis < 2; axis++) random[axis] = isBox ? random[axis] - 0.5 : sampleTent(random[axis]);
+  }
+  return random;
 }

@@ -104,7 +104,7 @@ const ON_CPU = {
     const escaped = (direction, pdf) => escapedRadiance(context, direction, pdf, false, new Vector()).x;
     return {
       draw([a, b, c]) {
-        const drawn = sampleLight(appearance, origin, [a, b], c);
+        const drawn = sampleLight(context, origin, [a, b], c);
         const found = context.intersect(origin, drawn.direction);
         const arrives = drawn.emitter
           ? found && isHitOnEmitter(appearance, drawn.emitter, found)

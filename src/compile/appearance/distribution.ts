@@ -1,4 +1,4 @@
-// Discrete distributions, stored as cdfs of f32.
+// Discrete distributions, stored as cdfs of f32. The twin does `findInterval`, `pmfAt` and `remap` in one function.
 import { BELOW_ONE } from '../../geometry/shapes/placed.js';
 
 /**
@@ -24,34 +24,26 @@ export function writeCdf(weights: ArrayLike<number>, out: Float32Array, at: numb
 /** Returns the probability of the interval that starts at the offset `at`. */
 export const pmfAt = (cdf: Float32Array, at: number): number => cdf[at + 1] - cdf[at];
 
-export interface DiscreteSample {
-  index: number;
-  pmf: number;
-  /** The random number's position within the chosen interval. It is uniform in [0, 1) and can be used again. */
-  remapped: number;
-}
-
-/**
- * Finds the interval of the cdf that holds `random`. `jitter` is a second random number, which restores the low bits
- * that `remapped` would otherwise lack.
- */
-export function sampleDiscrete(
+/** Returns the last index from `first` to `last` whose entry in the cdf is at most `random`. */
+export function findInterval(
   cdf: Float32Array,
   at: number,
-  count: number,
+  first: number,
+  last: number,
   random: number,
-  jitter: number,
-): DiscreteSample {
-  let index = 0;
-  for (let end = count; end - index > 1;) {
+): number {
+  let index = first;
+  for (let end = last + 1; end - index > 1;) {
     const middle = (index + end) >> 1;
     if (cdf[at + middle] <= random) index = middle;
     else end = middle;
   }
-  const pmf = pmfAt(cdf, at + index);
-  return {
-    index,
-    pmf,
-    remapped: Math.min((random - cdf[at + index] + jitter * CDF_STEP) / Math.max(pmf, CDF_STEP), BELOW_ONE),
-  };
+  return index;
 }
+
+/**
+ * Returns the position of `random` within the interval that starts at the offset `at`. It is uniform in [0, 1) and can be
+ * used again. `jitter` is a second random number, which restores the low bits that the result would otherwise lack.
+ */
+export const remap = (cdf: Float32Array, at: number, random: number, jitter: number): number =>
+  Math.min((random - cdf[at] + jitter * CDF_STEP) / Math.max(pmfAt(cdf, at), CDF_STEP), BELOW_ONE);

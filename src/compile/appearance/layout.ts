@@ -38,6 +38,8 @@ export const MATERIAL_FLAG = {
   BLEND: 8,
   /** The colour texture and the vertex colours multiply the emission. */
   EMITS_COLOR: 16,
+  /** The BSDF has no lobe but the diffuse one, so the CPU skips the work of the others. */
+  DIFFUSE_ONLY: 32,
 } as const;
 
 export const TEXTURE = defineRecord('texture', {

@@ -40,14 +40,16 @@ function absorptionOf(material: Material, renderSpace: RenderSpace): Vec3 {
   ) as Vec3;
 }
 
-function flagsOf(material: Material): number {
+/** `lobes` tells which lobes the material has besides the diffuse one. */
+function flagsOf(material: Material, lobes: Partial<Features>): number {
   const { type, alpha, alphaMode = alpha < 1 ? 'blend' : 'opaque' } = material;
-  const isSet = {
+  const isSet: Record<keyof typeof MATERIAL_FLAG, boolean> = {
     PHONG: type === 'phong',
     THIN: type === 'pbr' && material.thickness === 0,
     MASK: alphaMode === 'mask',
     BLEND: alphaMode === 'blend',
     EMITS_COLOR: type === 'emissive',
+    DIFFUSE_ONLY: !Object.values(lobes).includes(true),
   };
   return Object.entries(MATERIAL_FLAG).reduce(
     (flags, [name, bit]) => flags + bit * +isSet[name as keyof typeof isSet],
@@ -79,7 +81,13 @@ export function* addMaterials(
     const slots: TextureSlots = material;
     const parameters = parametersOf(material);
     const { metallic, roughness, specular, transmission, clearcoat, clearcoatRoughness } = parameters;
-    const [emission, flags] = [emissionOf(material), flagsOf(material)];
+    const lobes = {
+      gloss: metallic + specular > 0,
+      glass: transmission > 0,
+      coat: clearcoat > 0,
+      phong: type === 'phong',
+    };
+    const [emission, flags] = [emissionOf(material), flagsOf(material, lobes)];
 
     // Pack the textures.
     const emissionKey = type === 'emissive' ? 'texture' : 'emissiveTexture';
@@ -133,10 +141,7 @@ export function* addMaterials(
         patterns: kinds.includes('checker') || kinds.includes('noise'),
         normalMaps: slots.normalTexture !== undefined,
         cutouts,
-        gloss: metallic + specular > 0,
-        glass: transmission > 0,
-        coat: clearcoat > 0,
-        phong: type === 'phong',
+        ...lobes,
       },
     });
   }

@@ -1,9 +1,30 @@
 // Directions on the unit sphere: sampling, reflection, refraction and Fresnel terms. A function that has an `out` writes
 // its result there, and returns it.
-import { clamp } from './scalar.js';
+import { clamp, signOf } from './scalar.js';
 import type { Vector } from './vector.js';
 
 export type Vec2 = [number, number];
+
+/** The circle is tabulated at this many equal steps, which is a power of two. */
+const STEPS = 256;
+const STEP_ANGLE = (2 * Math.PI) / STEPS;
+const COSINES = Float64Array.from({ length: STEPS }, (_, step) => Math.cos(step * STEP_ANGLE - Math.PI));
+const SINES = Float64Array.from({ length: STEPS }, (_, step) => Math.sin(step * STEP_ANGLE - Math.PI));
+
+/**
+ * Returns the point at a fraction of a turn from -x. It is within 1e-15 of what Math.cos and Math.sin give, in a fraction
+ * of their time: it turns the nearest point of a table by an angle so small that a few terms of Taylor's series suffice.
+ */
+export function unitCircle(turns: number): Vec2 {
+  const step = Math.floor(turns * STEPS + 0.5);
+  const angle = (turns * STEPS - step) * STEP_ANGLE;
+  const square = angle * angle;
+  const cosine = 1 - square * (1 / 2 - square * (1 / 24 - square * (1 / 720)));
+  const sine = angle * (1 - square * (1 / 6 - square * (1 / 120)));
+  const x = COSINES[step & (STEPS - 1)];
+  const y = SINES[step & (STEPS - 1)];
+  return [x * cosine - y * sine, y * cosine + x * sine];
+}
 
 /** Mirrors `direction`, in place, in the plane with this unit normal. */
 export const reflect = (direction: Vector, normal: Vector): Vector =>
@@ -28,10 +49,10 @@ export function sphericalDirection(
   out: Vector,
 ): Vector {
   const { x, y, z } = axis;
-  const sign = z < 0 ? -1 : 1;
-  const angle = Math.PI * (2 * turns - 1);
-  const first = sine * Math.cos(angle);
-  const second = sine * Math.sin(angle);
+  const sign = signOf(z);
+  const azimuth = unitCircle(turns);
+  const first = sine * azimuth[0];
+  const second = sine * azimuth[1];
   const projection = first * x + second * y;
   const along = cosine - projection / (1 + Math.abs(z));
   return out.set(first + along * x, second + along * y, cosine * z - sign * projection);

@@ -5,6 +5,10 @@ export const clamp = (value: number, low: number, high: number): number =>
   Math.min(Math.max(value, low), high);
 /** This is faster than Math.max, because it has no special cases for NaN or the sign of zero. */
 export const fastMax = (a: number, b: number): number => (a > b ? a : b);
+/** This has no branch to mispredict, and so suits numbers in a random order. They must be finite, and it may round. */
+export const branchlessMax = (a: number, b: number): number => (a + b + Math.abs(a - b)) / 2;
+/** Returns -1 for a negative number and otherwise 1, without a branch that the processor could mispredict. */
+export const signOf = (value: number): number => 1 - 2 * +(value < 0);
 export const mix = (a: number, b: number, t: number): number => a + (b - a) * t;
 
 /** Returns the length of (x, y), without overflow or underflow. Math.hypot is several times slower. */

@@ -1,5 +1,5 @@
 import type { Affine } from './affine.js';
-import type { Vec3 } from './vec3.js';
+import { normalize, type Vec3 } from './vec3.js';
 
 // V8 inlines only so much bytecode into one function, and a call through `Math` takes more of it.
 const { abs, max, min, sqrt } = Math;
@@ -35,6 +35,10 @@ export class Vector {
     this.y = a.y;
     this.z = a.z;
     return this;
+  }
+
+  copyScaled(a: Vector, s: number): this {
+    return this.set(a.x * s, a.y * s, a.z * s);
   }
 
   read(array: Float32Array, at: number): this {
@@ -108,12 +112,9 @@ export class Vector {
 
   /** Scales to unit length, without overflow or underflow. A zero vector becomes `fallback`, or else +z. */
   normalize(fallback?: Vector): this {
-    const largest = this.magnitude();
-    if (!(largest > 0)) return fallback ? this.copy(fallback) : this.set(0, 0, 1);
-    const x = this.x / largest;
-    const y = this.y / largest;
-    const z = this.z / largest;
+    const { x, y, z } = this;
     const size = sqrt(x * x + y * y + z * z);
+    if (!(size > 1e-150 && size < 1e150)) return this.fromVec3(normalize(this.toVec3(), fallback?.toVec3()));
     return this.set(x / size, y / size, z / size);
   }
 

@@ -18,8 +18,8 @@ function ambientVisibility(
   direction: Vector,
 ): number {
   const facing = point.normal.dot(direction) > 0 ? -1 : 1;
-  sampleCosineHemisphere(axis.copy(normal).scale(facing), context.sampler.pair(DIMENSION.SCATTER), wi);
-  reflectIntoHemisphere(wi, axis.copy(point.normal).scale(facing));
+  sampleCosineHemisphere(axis.copyScaled(normal, facing), context.sampler.pair(DIMENSION.SCATTER), wi);
+  reflectIntoHemisphere(wi, axis.copyScaled(point.normal, facing));
   context.counters.shadow++;
   return +!context.occluded(spawnOrigin(point, wi, shadowOrigin), wi, context.settings.aoDistance);
 }

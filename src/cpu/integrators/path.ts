@@ -1,7 +1,7 @@
 // Path tracing (Kajiya, 1986), with one light sample per bounce, multiple importance sampling (MIS) and Russian
 // roulette.
 import { MATERIAL, MATERIAL_FLAG, type Appearance } from '../../compile/appearance/layout.js';
-import { reflect } from '../../core/math/directions.js';
+import { reflect, type Vec2 } from '../../core/math/directions.js';
 import { clamp } from '../../core/math/scalar.js';
 import { Vector } from '../../core/math/vector.js';
 import type { CameraRay } from '../../film/camera.js';
@@ -77,9 +77,9 @@ const [contribution, mirrored] = [new Vector(), new Vector()];
 
 /** Samples one light, and adds its MIS-weighted contribution if a shadow ray reaches it. */
 function addDirectLight(context: RenderContext, interaction: SurfaceInteraction, bsdf: Bsdf): void {
-  const { appearance, sampler, settings } = context;
+  const { sampler, settings } = context;
   const random = sampler.pair(DIMENSION.LIGHT + DIMENSION.PER_BOUNCE * path.bounces);
-  const light = sampleLight(appearance, interaction.surface.point.position, random, sampler.next());
+  const light = sampleLight(context, interaction.surface.point.position, random, sampler.next());
   if (!light) return;
   const { value, pdf } = evaluateBsdf(bsdf, light.direction);
   if (bsdf.flags & MATERIAL_FLAG.PHONG && light.pdf === 0 && light.direction.dot(bsdf.geometricNormal) > 0) {
@@ -109,7 +109,8 @@ function traceShadowRay(
   const { origin, direction, absorption } = shadowRay;
   // The shadow ray starts off the surface, so its direction is corrected to aim at the same point.
   spawnOrigin(point, light.direction, origin);
-  direction.copy(point.position).subtract(origin).addScaled(light.direction, light.distance).normalize();
+  if (light.distance === FAR) direction.copy(light.direction);
+  else direction.copy(point.position).subtract(origin).addScaled(light.direction, light.distance).normalize();
   context.counters.shadow++;
   let { distance } = light;
   if (light.emitter) {
@@ -134,6 +135,8 @@ function survivesRoulette(sampler: Sampler): boolean {
   return true;
 }
 
+const lobeRandom: Vec2 = [0.5, 0.5];
+
 /** Samples the BSDF and plays Russian roulette. Returns false if the path ends here. */
 function scatter(
   { appearance, sampler, counters }: RenderContext,
@@ -145,7 +148,7 @@ function scatter(
   const bsdfSample = sampleBsdf(
     bsdf,
     random,
-    needsLobeRandom(bsdf) ? sampler.pair(dimension + DIMENSION.LOBE) : random,
+    needsLobeRandom(bsdf) ? sampler.pair(dimension + DIMENSION.LOBE, lobeRandom) : random,
   );
   if (!bsdfSample) return false;
   const { direction, weight, pdf } = bsdfSample;
@@ -200,7 +203,7 @@ function shade(context: RenderContext, interaction: SurfaceInteraction): boolean
   const { surface, distance } = interaction;
   path.width += settings.spread * distance;
   const material = evaluateMaterial(appearance, interaction, path.direction, path.width);
-  wo.copy(path.direction).scale(-1);
+  wo.copyScaled(path.direction, -1);
   if (appearance.features.glass) {
     // A ray that hits glass from inside has travelled through that glass, whatever it hit before.
     if (wo.dot(surface.point.normal) < 0) absorptionAlong(appearance, interaction, wo, path.absorption);

@@ -10,6 +10,7 @@ import { INSTANCE_KIND } from '../../geometry/shapes/registry.js';
 import type { World } from '../../geometry/world.js';
 import type { SceneTraverser } from '../scene-traverser.js';
 import { attributesOf } from '../shading/attributes.js';
+import { environmentOf, type Environment } from '../shading/environment.js';
 import { albedoOf, isCutOut, isOpaque, type MaterialEval, SurfaceInteraction } from '../shading/material.js';
 import { materialOf, spawnOrigin, surfaceOf } from '../surface.js';
 
@@ -32,6 +33,7 @@ export class RenderContext {
   /** The result of the current sample. An integrator starts it with `firstHit` or `firstMiss`. */
   readonly sample = new SampleResult();
   readonly world: World;
+  readonly environment: Environment | undefined;
   /** The appearance's colours of the same names. */
   readonly background = new Vector();
   readonly ambient = new Vector();
@@ -49,6 +51,7 @@ export class RenderContext {
     readonly settings: RenderSettings,
   ) {
     this.world = traverser.world;
+    this.environment = environmentOf(appearance);
     this.background.fromVec3(appearance.background);
     this.ambient.fromVec3(appearance.ambient);
     this.interaction = new SurfaceInteraction(appearance);

@@ -1,5 +1,6 @@
 // The CPU's loop over pixels and samples. On the GPU, the loop itself is in shaders/gpu/render/kernel.wgsl.
 import type { Appearance } from '../../compile/appearance/layout.js';
+import type { Vec2 } from '../../core/math/directions.js';
 import { Vector } from '../../core/math/vector.js';
 import type { Coroutine } from '../../core/task.js';
 import { CameraRays, type CameraRay } from '../../film/camera.js';
@@ -49,6 +50,8 @@ function addSample(
     sums[at + FILM_PIXEL.MIN_DISTANCE] = Math.min(sums[at + FILM_PIXEL.MIN_DISTANCE] || FAR, sample.distance);
 }
 
+const CENTER: Vec2 = [0, 0];
+
 /** Returns the camera ray of the sample that the sampler has started. */
 function cameraRayOf(
   { settings, sampler }: RenderContext,
@@ -57,12 +60,10 @@ function cameraRayOf(
   row: number,
 ): CameraRay {
   const { width, height, view, filter, isCentered } = settings;
-  const offset = isCentered ? undefined : filterOffset(filter, sampler.pair(DIMENSION.PIXEL));
-  return cameraRays.through(
-    (2 * (column + (offset?.[0] ?? 0)) + 1) / width - 1,
-    1 - (2 * (row + (offset?.[1] ?? 0)) + 1) / height,
-    view.aperture > 0 ? sampler.pair(DIMENSION.LENS) : undefined,
-  );
+  const offset = isCentered ? CENTER : filterOffset(filter, sampler.pair(DIMENSION.PIXEL));
+  const x = (2 * (column + offset[0]) + 1) / width - 1;
+  const y = 1 - (2 * (row + offset[1]) + 1) / height;
+  return cameraRays.through(x, y, view.aperture > 0 ? sampler.pair(DIMENSION.LENS) : undefined);
 }
 
 export function* renderPass(

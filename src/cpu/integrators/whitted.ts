@@ -79,7 +79,7 @@ const terms = {
 
 function setPhongTerms(material: MaterialEval): void {
   const { color, specular, transmission } = material;
-  terms.diffuse.copy(color).scale(material.diffuse);
+  terms.diffuse.copyScaled(color, material.diffuse);
   if (material.flags & MATERIAL_FLAG.PHONG) {
     terms.highlight.splat(specular);
     terms.shininess = material.shininess;
@@ -132,8 +132,8 @@ function shade(context: RenderContext, interaction: SurfaceInteraction): void {
   if (ray.depth === 1) context.firstHit(interaction, material, material.emission);
 
   const facing = point.normal.dot(ray.direction) <= 0 ? 1 : -1;
-  geometricNormal.copy(point.normal).scale(facing);
-  normal.copy(material.normal).scale(facing);
+  geometricNormal.copyScaled(point.normal, facing);
+  normal.copyScaled(material.normal, facing);
   reflectIntoHemisphere(reflect(mirrored.copy(ray.direction), normal), geometricNormal);
   directLight(context, point, radiance).add(material.emission);
   if (ray.depth >= settings.maxDepth) return;
@@ -161,8 +161,8 @@ function splitAtGlass(
   terms.reflection.addScalar(terms.glass * reflectance);
   if (!isTransmitted) return 0;
   transmitted.copy(ray.direction);
-  if (!isThin) refractDirection(transmitted, side.copy(normal).scale(cosine > 0 ? -1 : 1), eta);
-  reflectIntoHemisphere(transmitted, side.copy(geometricNormal).scale(-1));
+  if (!isThin) refractDirection(transmitted, side.copyScaled(normal, cosine > 0 ? -1 : 1), eta);
+  reflectIntoHemisphere(transmitted, side.copyScaled(geometricNormal, -1));
   (isPhong ? tint.splat(1) : tint.copy(material.color)).scale(terms.glass * (1 - reflectance));
   return pushRay(settings, point, transmitted, tint);
 }
@@ -190,7 +190,7 @@ function addIncidentLight(
 ): void {
   const { direction } = light;
   if (direction.dot(geometricNormal) <= 0) return;
-  contribution.copy(terms.diffuse).scale(Math.max(direction.dot(normal), 0));
+  contribution.copyScaled(terms.diffuse, Math.max(direction.dot(normal), 0));
   if (terms.highlight.magnitude() > 0)
     contribution.addScaled(terms.highlight, phongHighlight(direction, mirrored, terms.shininess));
   contribution.scale(1 / Math.PI).multiply(light.radiance);

@@ -42,7 +42,7 @@ export function evaluateBsdf(bsdf: Bsdf, wi: Vector): BsdfEval {
   const cosine = wi.dot(bsdf.normal);
   const isAbove = wi.dot(bsdf.geometricNormal) > 0;
   const diffuseCosine = isAbove && cosine > 0 ? cosine : 0;
-  evaluated.value.copy(bsdf.diffuse).scale(diffuseCosine / Math.PI);
+  evaluated.value.copyScaled(bsdf.diffuse, diffuseCosine / Math.PI);
   evaluated.pdf = (bsdf.lobePmf[LOBE.DIFFUSE] * diffuseCosine) / Math.PI;
   if (bsdf.alpha > 0 && isAbove === cosine > 0) {
     if (isAbove) addRoughReflection(bsdf, wi, evaluated);
@@ -92,7 +92,7 @@ function addRoughTransmission(bsdf: Bsdf, wi: Vector, sum: BsdfEval): void {
     : (woDotH * eta * eta * Math.max(-wi.dot(halfVector), 0)) / Math.max(squaredLength, 1e-12);
   const microfacetPdf = jacobian * visibleNormalPdf(normal, halfVector, cosineO, alpha);
   const transmittance = 1 - glassReflectance(bsdf, woDotH);
-  color.copy(bsdf.tint).scale((bsdf.glass * transmittance) / etaScaleOf(bsdf));
+  color.copyScaled(bsdf.tint, (bsdf.glass * transmittance) / etaScaleOf(bsdf));
   sum.value.addScaled(color, microfacetPdf * smithShadowing(cosineO, -wi.dot(normal), alpha));
   sum.pdf += microfacetPdf * (bsdf.lobePmf[LOBE.GLASS] * transmittance);
 }
@@ -145,7 +145,7 @@ function sampleMicrofacets(bsdf: Bsdf, lobe: number, random: Vec2, lobeRandom: V
   else halfVector.copy(normal);
   const isTransmitted =
     lobe === LOBE.GLASS && lobeRandom[1] >= glassReflectance(bsdf, cosineOf(wo, halfVector));
-  const direction = sample.direction.copy(wo).scale(-1);
+  const direction = sample.direction.copyScaled(wo, -1);
   if (!isTransmitted) reflect(direction, halfVector);
   else if (bsdf.flags & MATERIAL_FLAG.THIN) reflect(reflect(direction, halfVector), normal);
   else refractDirection(direction, halfVector, bsdf.eta);
@@ -162,9 +162,9 @@ function weighSmoothSample(bsdf: Bsdf, lobe: number, normal: Vector, side: numbe
   if (lobe === LOBE.OPAQUE) weight.copy(bsdf.f0).blend(bsdf.f90, schlickWeight(cosine));
   else if (lobe === LOBE.COAT) weight.splat(bsdf.coat * coatReflectance(cosine));
   else if (side > 0) weight.splat(bsdf.glass);
-  else weight.copy(bsdf.tint).scale(bsdf.glass / etaScaleOf(bsdf));
+  else weight.copyScaled(bsdf.tint, bsdf.glass / etaScaleOf(bsdf));
   weight.scale(1 / bsdf.lobePmf[lobe]);
-  reflectIntoHemisphere(sample.direction, hemisphere.copy(bsdf.geometricNormal).scale(side));
+  reflectIntoHemisphere(sample.direction, hemisphere.copyScaled(bsdf.geometricNormal, side));
   sample.pdf = 0;
   return sample;
 }
@@ -175,7 +175,7 @@ function weighRoughSample(bsdf: Bsdf, normal: Vector, side: number): BsdfSample 
   if (side * direction.dot(normal) <= 0 || side * direction.dot(bsdf.geometricNormal) <= 0) return undefined;
   const { value, pdf } = evaluateBsdf(bsdf, direction);
   if (!(pdf > 1e-20)) return undefined;
-  sample.weight.copy(value).scale(1 / pdf);
+  sample.weight.copyScaled(value, 1 / pdf);
   sample.pdf = pdf;
   return sample;
 }

@@ -15,6 +15,7 @@ export const LOBE = { DIFFUSE: 0, OPAQUE: 1, GLASS: 2, COAT: 3 } as const;
 
 /**
  * A surface as seen from `wo`. The lobes' weights include the compensation for multiple scattering between microfacets.
+ * One record serves every hit, so a field that only an absent lobe reads, such as `f0` or `coatNormal`, may be stale.
  */
 export class Bsdf {
   /** The unit vector towards the viewer. */
@@ -36,7 +37,7 @@ export class Bsdf {
   readonly tint = new Vector();
   /** The index of refraction beyond the surface, divided by the index on the side of `wo`. */
   eta = 0.5;
-  /** The weight of the coat lobe. If it is 0, so is `coatAlpha`, and `coatNormal` is not set. */
+  /** The weight of the coat lobe. */
   coat = 0.5;
   coatAlpha = 0.5;
   /** The bits of MATERIAL_FLAG. */
@@ -51,10 +52,12 @@ const mirrored = new Vector();
 
 /** Tilts a shading normal, in place, just enough that the mirror direction stays above the geometric surface. */
 function clampShadingNormal(normal: Vector, geometricNormal: Vector, wo: Vector): void {
-  reflect(mirrored.copy(wo).scale(-1), normal);
-  const shortfall = Math.min(0.9 * wo.dot(geometricNormal), 0.01) - mirrored.dot(geometricNormal);
-  if (shortfall <= 0 && wo.dot(normal) > 0) return;
-  mirrored.addScaled(geometricNormal, Math.max(shortfall, 0)).normalize();
+  const cosine = wo.dot(normal);
+  const height = wo.dot(geometricNormal);
+  const mirroredHeight = 2 * cosine * normal.dot(geometricNormal) - height;
+  const shortfall = Math.min(0.9 * height, 0.01) - mirroredHeight;
+  if (shortfall <= 0 && cosine > 0) return;
+  reflect(mirrored.copyScaled(wo, -1), normal).addScaled(geometricNormal, Math.max(shortfall, 0)).normalize();
   normal.copy(wo).add(mirrored).normalize(geometricNormal);
 }
 
@@ -89,39 +92,46 @@ const bsdf = new Bsdf();
 
 /** The next call overwrites the result. */
 export function bsdfOf(appearance: Appearance, material: MaterialEval, surface: Surface, wo: Vector): Bsdf {
-  const { lobePmf } = bsdf;
   const facing = surface.point.normal.dot(wo) < 0 ? -1 : 1;
   bsdf.wo.copy(wo);
-  bsdf.geometricNormal.copy(surface.point.normal).scale(facing);
-  clampShadingNormal(bsdf.normal.copy(material.normal).scale(facing), bsdf.geometricNormal, wo);
-
-  // Start with the diffuse lobe alone. Each function that adds a lobe leaves its albedo in `lobePmf`.
-  startDiffuse(material, facing);
-  if (material.flags & MATERIAL_FLAG.PHONG) addPhongLobes(material);
-  else {
-    if (material.clearcoat > 0) addCoat(appearance, material, surface);
-    if (lobePmf[LOBE.COAT] > 0 || material.specular > 0 || material.metallic > 0 || material.transmission > 0)
-      addMicrofacetLobes(appearance, material, facing);
-  }
-  lobePmf[LOBE.DIFFUSE] = bsdf.diffuse.magnitude();
-
-  // Each lobe is sampled in proportion to its albedo.
-  const total = Math.max(lobePmf[0] + lobePmf[1] + lobePmf[2] + lobePmf[3], 1e-30);
-  for (let lobe = 0; lobe < 4; lobe++) lobePmf[lobe] /= total;
+  bsdf.geometricNormal.copyScaled(surface.point.normal, facing);
+  clampShadingNormal(bsdf.normal.copyScaled(material.normal, facing), bsdf.geometricNormal, wo);
+  startDiffuse(material);
+  if (!(material.flags & MATERIAL_FLAG.DIFFUSE_ONLY)) addOtherLobes(appearance, material, surface, facing);
   return bsdf;
 }
 
-function startDiffuse(material: MaterialEval, facing: number): void {
+/** Gives the BSDF a diffuse lobe and no other. */
+function startDiffuse(material: MaterialEval): void {
+  const { lobePmf } = bsdf;
+  bsdf.flags = material.flags;
+  bsdf.diffuse.copy(material.color).clampMax(1).scale(material.diffuse);
+  bsdf.alpha = bsdf.glass = bsdf.coat = bsdf.coatAlpha = 0;
+  lobePmf[LOBE.DIFFUSE] = +(bsdf.diffuse.magnitude() > 0);
+  lobePmf[LOBE.OPAQUE] = lobePmf[LOBE.GLASS] = lobePmf[LOBE.COAT] = 0;
+}
+
+function addOtherLobes(
+  appearance: Appearance,
+  material: MaterialEval,
+  surface: Surface,
+  facing: number,
+): void {
+  const { lobePmf } = bsdf;
   const { flags, ior } = material;
-  bsdf.flags = flags;
-  bsdf.tint.copy(material.color).clampMax(1);
-  bsdf.diffuse.copy(bsdf.tint).scale(material.diffuse);
-  bsdf.f0.splat(0);
-  bsdf.f90.splat(0);
   bsdf.alpha = alphaOf(material.roughness);
   bsdf.eta = facing > 0 || flags & MATERIAL_FLAG.THIN ? ior : 1 / ior;
-  bsdf.glass = bsdf.coat = bsdf.coatAlpha = 0;
-  bsdf.lobePmf[LOBE.OPAQUE] = bsdf.lobePmf[LOBE.GLASS] = bsdf.lobePmf[LOBE.COAT] = 0;
+  bsdf.tint.copy(material.color).clampMax(1);
+  if (flags & MATERIAL_FLAG.PHONG) addPhongLobes(material);
+  else {
+    if (material.clearcoat > 0) addCoat(appearance, material, surface);
+    addMicrofacetLobes(appearance, material, facing);
+  }
+
+  // Each lobe is sampled in proportion to its albedo, which the functions above have left in `lobePmf`.
+  lobePmf[LOBE.DIFFUSE] = bsdf.diffuse.magnitude();
+  const total = Math.max(lobePmf[0] + lobePmf[1] + lobePmf[2] + lobePmf[3], 1e-30);
+  for (let lobe = 0; lobe < 4; lobe++) lobePmf[lobe] /= total;
 }
 
 function addPhongLobes({ specular, transmission }: MaterialEval): void {
@@ -140,7 +150,7 @@ function addCoat(appearance: Appearance, material: MaterialEval, { shadingNormal
   const { wo, geometricNormal, coatNormal } = bsdf;
   const { clearcoat, clearcoatRoughness } = material;
   // As in glTF, a normal map affects only what lies under the coat.
-  coatNormal.copy(shadingNormal).scale(shadingNormal.dot(geometricNormal) < 0 ? -1 : 1);
+  coatNormal.copyScaled(shadingNormal, shadingNormal.dot(geometricNormal) < 0 ? -1 : 1);
   clampShadingNormal(coatNormal, geometricNormal, wo);
   const { gain, albedo } = dielectricLayer(
     SHADING.COAT_F0,
@@ -173,10 +183,7 @@ function addMicrofacetLobes(appearance: Appearance, material: MaterialEval, faci
     .multiply(color)
     .addScalar(opaque * specular * gain * reflectance);
   bsdf.f90.copy(metalGain).addScalar(opaque * specular * gain);
-  opaqueAlbedo
-    .copy(bsdf.f0)
-    .scale(mirror.white - mirror.schlick)
-    .addScaled(bsdf.f90, mirror.schlick);
+  opaqueAlbedo.copyScaled(bsdf.f0, mirror.white - mirror.schlick).addScaled(bsdf.f90, mirror.schlick);
   lobePmf[LOBE.OPAQUE] = opaqueAlbedo.magnitude();
 
   bsdf.glass = lobePmf[LOBE.GLASS] = transmissive;

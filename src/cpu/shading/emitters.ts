@@ -24,7 +24,7 @@ class LocalEmitter {
 
   /** Sets `out` to the point that has the coordinates (a, b, c) along the emitter's axes. */
   pointAt(a: number, b: number, c: number, out: Vector): Vector {
-    return out.copy(this.x).scale(a).addScaled(this.y, b).addScaled(this.z, c).add(this.origin);
+    return out.copyScaled(this.x, a).addScaled(this.y, b).addScaled(this.z, c).add(this.origin);
   }
 }
 

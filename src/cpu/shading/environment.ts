@@ -1,108 +1,158 @@
 // Looks up and importance-samples the environment map. The map is equirectangular, with +y at its top and +x in its
 // middle.
-import { CDF_STEP, pmfAt, sampleDiscrete } from '../../compile/appearance/distribution.js';
+import { CDF_STEP, pmfAt, remap } from '../../compile/appearance/distribution.js';
 import { ENVIRONMENT, type Appearance } from '../../compile/appearance/layout.js';
-import type { Vec2 } from '../../core/math/directions.js';
-import { clamp, hypot } from '../../core/math/scalar.js';
+import { unitCircle, type Vec2 } from '../../core/math/directions.js';
 import { Vector } from '../../core/math/vector.js';
 import { FAR } from '../../geometry/shapes/ray.js';
 import { normalizedAngle } from '../../geometry/shapes/uv.js';
-import type { RenderContext } from '../integrators/render-context.js';
+import { GuidedCdf } from './guided-cdf.js';
 import type { LightSample } from './lights.js';
 
-/** Returns a direction's position on the map, from (0, 0) at the top left to (1, 1). */
-export function environmentUv({ table, environmentAt }: Appearance, { x, y, z }: Vector): Vec2 {
-  const u = normalizedAngle(x, z) + ENVIRONMENT.rotation(table, environmentAt);
-  return [u - Math.floor(u), Math.atan2(hypot(x, z), y) / Math.PI];
+/** A scene's environment record, decoded, with a guide for each of its cdfs. */
+export class Environment {
+  readonly map: Float32Array;
+  readonly width: number;
+  readonly height: number;
+  readonly columns: number;
+  readonly rows: number;
+  readonly rotation: number = 0.5;
+  readonly isVisible: boolean;
+  readonly tint = new Vector();
+  readonly rowCdf: GuidedCdf;
+  /** Each row's cdf over its columns. A guide is made when its row is first sampled. */
+  private readonly columnCdfs: (GuidedCdf | undefined)[];
+
+  constructor({ table, environmentMap, environmentAt: at }: Appearance) {
+    this.map = environmentMap;
+    this.width = ENVIRONMENT.width(table, at);
+    this.height = ENVIRONMENT.height(table, at);
+    this.columns = ENVIRONMENT.columns(table, at);
+    this.rows = ENVIRONMENT.rows(table, at);
+    this.rotation = ENVIRONMENT.rotation(table, at);
+    this.isVisible = ENVIRONMENT.isVisible(table, at);
+    ENVIRONMENT.tint(table, at, this.tint);
+    this.rowCdf = new GuidedCdf(environmentMap, ENVIRONMENT.cdfAt(table, at), this.rows);
+    this.columnCdfs = Array.from({ length: this.rows }, () => undefined);
+  }
+
+  columnCdfAt(row: number): number {
+    return this.rowCdf.at + this.rows + 1 + row * (this.columns + 1);
+  }
+
+  columnCdf(row: number): GuidedCdf {
+    return (this.columnCdfs[row] ??= new GuidedCdf(this.map, this.columnCdfAt(row), this.columns));
+  }
 }
 
-const texel = new Vector();
+/** The passes of a render share an environment, because its guides take time to make. */
+const environments = new WeakMap<Appearance, Environment>();
 
+export function environmentOf(appearance: Appearance): Environment | undefined {
+  if (appearance.environmentAt && !environments.has(appearance))
+    environments.set(appearance, new Environment(appearance));
+  return environments.get(appearance);
+}
+
+const uv: Vec2 = [0.5, 0.5];
+
+/**
+ * Returns a direction's position on the map, from (0, 0) at the top left to (1, 1). The next call, or one of
+ * `sampleEnvironment`, overwrites the result.
+ */
+export function environmentUv({ rotation }: Environment, { x, y, z }: Vector): Vec2 {
+  const u = normalizedAngle(x, z) + rotation;
+  uv[0] = u - Math.floor(u);
+  uv[1] = Math.atan2(Math.sqrt(x * x + z * z), y) / Math.PI;
+  return uv;
+}
+
+function addTexel(map: Float32Array, at: number, weight: number, sum: Vector): void {
+  sum.x += weight * map[at];
+  sum.y += weight * map[at + 1];
+  sum.z += weight * map[at + 2];
+}
+
+/** Sets `out` to a bilinear lookup, which wraps around in u and is clamped in v. */
 export function environmentRadiance(
-  { table, environmentMap, environmentAt: at }: Appearance,
-  uv: Vec2,
+  { map, width, height, tint }: Environment,
+  point: Vec2,
   out: Vector,
 ): Vector {
-  const width = ENVIRONMENT.width(table, at);
-  const height = ENVIRONMENT.height(table, at);
-  const x = uv[0] * width - 0.5;
-  const y = uv[1] * height - 0.5;
-  const left = Math.floor(x) | 0;
-  const top = Math.floor(y) | 0;
+  const x = point[0] * width - 0.5;
+  const y = point[1] * height - 0.5;
+  const column = Math.floor(x) | 0;
+  const row = Math.floor(y) | 0;
+  const left = 4 * (column < 0 ? width - 1 : column);
+  const right = 4 * (column + 1 < width ? column + 1 : 0);
+  const top = 4 * width * Math.max(row, 0);
+  const bottom = 4 * width * Math.min(row + 1, height - 1);
+  const across = x - column;
+  const down = y - row;
   out.splat(0);
-  for (let corner = 0; corner < 4; corner++) {
-    const column = left + (corner & 1);
-    const row = top + (corner >> 1);
-    const wrapped = column < 0 ? width - 1 : column < width ? column : 0;
-    texel.read(environmentMap, 4 * (clamp(row, 0, height - 1) * width + wrapped));
-    out.addScaled(texel, (1 - Math.abs(x - column)) * (1 - Math.abs(y - row)));
-  }
-  return out.multiply(ENVIRONMENT.tint(table, at, texel));
+  addTexel(map, top + left, (1 - across) * (1 - down), out);
+  addTexel(map, top + right, across * (1 - down), out);
+  addTexel(map, bottom + left, (1 - across) * down, out);
+  addTexel(map, bottom + right, across * down, out);
+  return out.multiply(tint);
+}
+
+/** What a ray sees when it leaves the scene. A `RenderContext` has these fields. */
+interface Sky {
+  readonly environment: Environment | undefined;
+  readonly background: Vector;
 }
 
 /** Sets `out` to the environment or the background in a direction, without the distant disks. */
 export function skyRadiance(
-  { appearance, background }: RenderContext,
+  { environment, background }: Sky,
   direction: Vector,
   isCameraRay: boolean,
   out: Vector,
 ): Vector {
-  const { environmentAt, table } = appearance;
-  const isVisible = environmentAt && (!isCameraRay || ENVIRONMENT.isVisible(table, environmentAt));
-  return isVisible
-    ? environmentRadiance(appearance, environmentUv(appearance, direction), out)
-    : out.copy(background);
+  if (!environment || (isCameraRay && !environment.isVisible)) return out.copy(background);
+  return environmentRadiance(environment, environmentUv(environment, direction), out);
 }
 
-const columnCdfAt = (rowCdfAt: number, columns: number, rows: number, row: number) =>
-  rowCdfAt + rows + 1 + row * (columns + 1);
+function cellPdf(environment: Environment, column: number, row: number, sine: number): number {
+  const { map, columns, rows } = environment;
+  const pmf = pmfAt(map, environment.rowCdf.at + row) * pmfAt(map, environment.columnCdfAt(row) + column);
+  return (pmf * columns * rows) / (2 * Math.PI * Math.PI * Math.max(sine, 1e-6));
+}
 
-const cellPdf = (pmf: number, columns: number, rows: number, sine: number) =>
-  (pmf * columns * rows) / (2 * Math.PI * Math.PI * Math.max(sine, 1e-6));
+/** Returns the solid-angle pdf of `sampleEnvironment` choosing a direction, whose position on the map is `point`. */
+export function environmentPdf(environment: Environment, { x, z }: Vector, point: Vec2): number {
+  const { columns, rows } = environment;
+  const column = Math.min((point[0] * columns) | 0, columns - 1);
+  const row = Math.min((point[1] * rows) | 0, rows - 1);
+  return cellPdf(environment, column, row, Math.sqrt(x * x + z * z));
+}
 
-/** Returns the solid-angle pdf of `sampleEnvironment` choosing `direction`, whose position on the map is `uv`. */
-export function environmentPdf(
-  { table, environmentMap, environmentAt: at }: Appearance,
-  direction: Vector,
-  uv: Vec2,
-): number {
-  const columns = ENVIRONMENT.columns(table, at);
-  const rows = ENVIRONMENT.rows(table, at);
-  const rowCdfAt = ENVIRONMENT.cdfAt(table, at);
-  const column = Math.min(Math.floor(uv[0] * columns), columns - 1);
-  const row = Math.min(Math.floor(uv[1] * rows), rows - 1);
-  const pmf =
-    pmfAt(environmentMap, rowCdfAt + row) *
-    pmfAt(environmentMap, columnCdfAt(rowCdfAt, columns, rows, row) + column);
-  return cellPdf(pmf, columns, rows, hypot(direction.x, direction.z));
+/** Sets `out` to the direction at a position on the map. */
+function environmentDirection({ rotation }: Environment, point: Vec2, out: Vector): void {
+  const polar = unitCircle(0.5 + 0.5 * point[1]);
+  const azimuth = unitCircle(point[0] - rotation);
+  out.set(polar[1] * azimuth[0], polar[0], polar[1] * azimuth[1]);
 }
 
 /** Chooses a row of the grid, a cell in that row, and then a uniform point in that cell. */
 export function sampleEnvironment(
-  appearance: Appearance,
+  environment: Environment,
   random: Vec2,
   jitter: number,
   out: LightSample,
 ): void {
-  const { table, environmentMap, environmentAt: at } = appearance;
-  const columns = ENVIRONMENT.columns(table, at);
-  const rows = ENVIRONMENT.rows(table, at);
-  const rowCdfAt = ENVIRONMENT.cdfAt(table, at);
-  const row = sampleDiscrete(environmentMap, rowCdfAt, rows, random[1], jitter);
-  const column = sampleDiscrete(
-    environmentMap,
-    columnCdfAt(rowCdfAt, columns, rows, row.index),
-    columns,
-    Math.floor(random[0] / CDF_STEP) * CDF_STEP,
-    jitter,
-  );
-  const u = (column.index + column.remapped) / columns;
-  const v = (row.index + row.remapped) / rows;
-  const angle = Math.PI * (2 * (u - ENVIRONMENT.rotation(table, at)) - 1);
-  const sine = Math.sin(Math.PI * v);
-  out.direction.set(sine * Math.cos(angle), Math.cos(Math.PI * v), sine * Math.sin(angle));
+  const { map, columns, rows, rowCdf } = environment;
+  const row = rowCdf.find(random[1]);
+  const columnCdf = environment.columnCdf(row);
+  const across = Math.floor(random[0] / CDF_STEP) * CDF_STEP;
+  const column = columnCdf.find(across);
+  uv[0] = (column + remap(map, columnCdf.at + column, across, jitter)) / columns;
+  uv[1] = (row + remap(map, rowCdf.at + row, random[1], jitter)) / rows;
+  environmentDirection(environment, uv, out.direction);
+  environmentRadiance(environment, uv, out.radiance);
+  const { x, z } = out.direction;
+  out.pdf = cellPdf(environment, column, row, Math.sqrt(x * x + z * z));
   out.distance = FAR;
-  out.pdf = cellPdf(row.pmf * column.pmf, columns, rows, sine);
   out.emitter = 0;
-  environmentRadiance(appearance, [u, v], out.radiance);
 }

@@ -1,6 +1,6 @@
 // Chooses one light among the analytic lights, the environment and the emitters, and computes the weights of multiple
 // importance sampling (MIS) between light sampling and BSDF sampling.
-import { pmfAt, sampleDiscrete } from '../../compile/appearance/distribution.js';
+import { findInterval, pmfAt, remap } from '../../compile/appearance/distribution.js';
 import { EMITTER, LIGHT, type Appearance } from '../../compile/appearance/layout.js';
 import { sampleUniformCone, type Vec2 } from '../../core/math/directions.js';
 import { Vector } from '../../core/math/vector.js';
@@ -38,32 +38,29 @@ function sampleAnalyticLight(
 }
 
 const sample = new LightSample();
+const remapped: Vec2 = [0.5, 0.5];
 
 /**
  * The pmf of the chosen light is included in the sample's pdf. For a delta light, the radiance is divided by it
  * instead. The next call overwrites the result.
  */
 export function sampleLight(
-  appearance: Appearance,
+  { appearance, environment }: RenderContext,
   point: Vector,
   random: Vec2,
   jitter: number,
 ): LightSample | undefined {
   const { table, lightCdfAt, lightsAt, lightCount, emittersAt, emitterCount } = appearance;
-  const { index, pmf, remapped } = sampleDiscrete(
-    table.f32,
-    lightCdfAt,
-    lightCount + 1 + emitterCount,
-    random[0],
-    jitter,
-  );
+  const index = findInterval(table.f32, lightCdfAt, 0, lightCount + emitterCount, random[0]);
+  const pmf = lightPmf(appearance, index);
   if (!(pmf > 0)) return undefined;
-  const reused: Vec2 = [remapped, random[1]];
+  remapped[0] = remap(table.f32, lightCdfAt + index, random[0], jitter);
+  remapped[1] = random[1];
   if (index < lightCount)
-    sampleAnalyticLight(appearance, lightsAt + index * LIGHT.words, point, reused, sample);
-  else if (index === lightCount) sampleEnvironment(appearance, reused, jitter, sample);
+    sampleAnalyticLight(appearance, lightsAt + index * LIGHT.words, point, remapped, sample);
+  else if (index === lightCount && environment) sampleEnvironment(environment, remapped, jitter, sample);
   else
-    sampleEmitter(appearance, emittersAt + (index - lightCount - 1) * EMITTER.words, point, reused, sample);
+    sampleEmitter(appearance, emittersAt + (index - lightCount - 1) * EMITTER.words, point, remapped, sample);
   if (sample.pdf > 0) sample.pdf *= pmf;
   else sample.radiance.scale(1 / pmf);
   return sample;
@@ -114,12 +111,12 @@ export function escapedRadiance(
   isCameraRay: boolean,
   out: Vector,
 ): Vector {
-  const { appearance, settings } = context;
-  const { table, environmentAt, lightsAt, lightCount, distantDiskCount } = appearance;
-  if (environmentAt && pdf > 0) {
-    const uv = environmentUv(appearance, direction);
-    const skyPdf = lightPmf(appearance, lightCount) * environmentPdf(appearance, direction, uv);
-    environmentRadiance(appearance, uv, out).scale(misWeight(settings, 'materials', pdf, skyPdf));
+  const { appearance, settings, environment } = context;
+  const { table, lightsAt, lightCount, distantDiskCount } = appearance;
+  if (environment && pdf > 0) {
+    const uv = environmentUv(environment, direction);
+    const skyPdf = lightPmf(appearance, lightCount) * environmentPdf(environment, direction, uv);
+    environmentRadiance(environment, uv, out).scale(misWeight(settings, 'materials', pdf, skyPdf));
   } else skyRadiance(context, direction, isCameraRay, out);
 
   for (let disk = 0, at = lightsAt; disk < distantDiskCount; disk++, at += LIGHT.words) {

@@ -60,7 +60,7 @@ export function noiseAt(point: Vector, width: number, octaves: number, seed: num
   for (let octave = 0, frequency = 1; octave < octaves && width * frequency < 1; octave++, frequency *= 2)
     sum +=
       (Math.min(2 - 2 * width * frequency, 1) *
-        gradientNoise(scaled.copy(point).scale(frequency), hashPair(seed, octave))) /
+        gradientNoise(scaled.copyScaled(point, frequency), hashPair(seed, octave))) /
       frequency;
   return clamp(0.5 + sum, 0, 1);
 }

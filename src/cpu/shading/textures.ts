@@ -96,8 +96,8 @@ export function applyNormalMap(
   TEXTURE.rowU(table, at, rowU);
   TEXTURE.rowV(table, at, rowV);
   // The tangent is perpendicular to the gradient of the texture's v, and on the side of the gradient of its u.
-  across.copy(uGradient).scale(rowV.x).addScaled(vGradient, rowV.y).cross(normal).normalize(ZERO);
-  const side = tangent.copy(uGradient).scale(rowU.x).addScaled(vGradient, rowU.y).dot(across) < 0 ? -1 : 1;
+  across.copyScaled(uGradient, rowV.x).addScaled(vGradient, rowV.y).cross(normal).normalize(ZERO);
+  const side = tangent.copyScaled(uGradient, rowU.x).addScaled(vGradient, rowU.y).dot(across) < 0 ? -1 : 1;
   tilted
     .copy(normal)
     .cross(across)

@@ -150,12 +150,12 @@ export function writeTriangleNormal(geometry: Float32Array, at: number, out: Flo
 const extentAt = (geometry: Float32Array, at: number) =>
   Math.max(Math.abs(geometry[at]), Math.abs(geometry[at + 4]), Math.abs(geometry[at + 8]));
 
-/** Returns the largest difference in that coordinate. */
+/** Returns the range of that coordinate. It is half the sum of the differences, which needs no unpredictable branch. */
 function widthAt(geometry: Float32Array, at: number): number {
   const a = geometry[at];
   const b = geometry[at + 4];
   const c = geometry[at + 8];
-  return Math.max(Math.abs(b - a), Math.abs(c - a), Math.abs(c - b));
+  return (Math.abs(b - a) + Math.abs(c - a) + Math.abs(c - b)) / 2;
 }
 
 /** The shader's `triangleSurface` explains these two bounds. */
