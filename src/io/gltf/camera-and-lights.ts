@@ -52,6 +52,8 @@ function cameraOf(nodes: GltfNode[], center: Vec3): CameraAndLights {
 }
 
 export function cameraAndLightsOf(nodes: GltfNode[], scene: GltfScene): CameraAndLights {
+  // Measuring the model takes longer than all the rest of reading it.
+  if (!nodes.some((node) => node.getCamera() ?? node.getExtension('KHR_lights_punctual'))) return {};
   const { min, max } = getBounds(scene);
   const [center, radius] = [midpoint(min, max), length(subtract(max, min)) / 2];
   // This sums a rough estimate of the irradiance at the model's centre.
