@@ -118,3 +118,10 @@ test('a render that is aborted before it has its normals leaves them to the next
   controller.abort();
   expect([(await aborted).code, await next]).toEqual(['aborted', SMOOTH]);
 });
+
+test('an array that a program adds to a mesh is used, although it has read none', async () => {
+  const scene = await loadScene(FILES[0]);
+  scene.objects[0].uvs = new Float32Array(16).fill(7);
+  const { uv } = await (await tracerFor(scene)).intersect(Float32Array.from(ray([0.9, 0.9, 5], [0, 0, -1])));
+  expect([...uv]).toEqual(near([7, 7]));
+});
