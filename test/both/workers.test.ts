@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { WorkerExecutor } from '../../src/cpu/workers/executor.js';
+import { WorkerExecutor } from '../../src/cpu/workers/worker-executor.js';
 import { bumpyBall, sceneOf } from '../support/meshes.js';
 import { randomPoints } from '../support/points.js';
 import { randomRays } from '../support/rays.js';

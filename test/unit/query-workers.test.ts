@@ -26,8 +26,8 @@ async function setUp({ startMs = 40 } = {}) {
       if (kind !== 'start') return;
       if (input.world.value) worker.scenes++;
       worker.freeAt = Math.max(worker.freeAt, clock.now + MESSAGE_MS) + input.count / SPEED;
-      const output = { output: { isHit: new Uint8Array(input.count).fill(WORKER) } };
-      clock.at(worker.freeAt + MESSAGE_MS).then(() => onMessage({ kind: 'done', id, output }));
+      input.output.isHit.fill(WORKER);
+      clock.at(worker.freeAt + MESSAGE_MS).then(() => onMessage({ kind: 'done', id, output: input }));
     }
     return { post, stop() {} };
   });

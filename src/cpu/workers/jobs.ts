@@ -8,12 +8,7 @@ import type { Pass } from '../../film/pass.js';
 import type { AccelStructure, Shard } from '../../geometry/accel/accelerator.js';
 import { Primitives } from '../../geometry/accel/primitives.js';
 import { ACCELERATORS, type AcceleratorName } from '../../geometry/accel/registry.js';
-import {
-  allocateOutput,
-  type InputArray,
-  type OutputArrays,
-  type QuerySwitches,
-} from '../../geometry/query.js';
+import type { InputArray, OutputArrays, QuerySwitches } from '../../geometry/query.js';
 import type { World } from '../../geometry/world.js';
 import type { Query } from '../query.js';
 import type { SceneTraverser } from '../scene-traverser.js';
@@ -54,8 +49,8 @@ export interface QueryRequest {
   switches: QuerySwitches;
   count: number;
   input: InputArray;
-  /** The calling thread writes straight into the caller's arrays. A worker allocates its own and sends them back. */
-  output?: OutputArrays;
+  /** These are filled with zeros. The calling thread gets the caller's own arrays, and a worker sends its arrays back. */
+  output: OutputArrays;
 }
 
 export class Jobs {
@@ -71,15 +66,15 @@ export class Jobs {
     return yield* progressRange(0.1, 1, build(primitives, options, shard));
   }
 
-  *query({ world, query: wanted, switches, count, input, output: given }: QueryRequest) {
+  *query({ world, query: wanted, switches, count, input, output }: QueryRequest) {
     const traverser = yield* this.traverserOf(this.receive(world));
     const { answerOnCpu } = yield* awaited(loadQueryLoop());
     const query = typeof wanted === 'string' ? this.queries.find(({ name }) => name === wanted) : wanted;
     if (!query)
       throw new CellwalkError('worker-failed', 'A worker was asked for a query that it does not have.');
-    const output = given ?? allocateOutput(query, switches, input);
     const counters = yield* answerOnCpu(traverser, { query, switches, count, input, output });
-    return { output, counters };
+    // The input goes back too, so that its buffer can carry another chunk.
+    return { input, output, counters };
   }
 
   *render(request: RenderRequest) {

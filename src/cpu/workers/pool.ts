@@ -1,9 +1,10 @@
 import { CellwalkError, messageOf } from '../../core/errors.js';
 import { onDemand } from '../../core/on-demand.js';
 import type { Task } from '../../core/task.js';
-import { LocalExecutor, WorkerExecutor, type Executor } from './executor.js';
+import { LocalExecutor, type Executor } from './executor.js';
+import type { WorkerExecutor } from './worker-executor.js';
 
-const loadScript = onDemand(() => import('./worker.js?script'));
+const loadWorkers = onDemand(() => import('./worker-executor.js'));
 
 /** Each worker holds a copy of the scene, so workers are stopped after being idle for this long. */
 export const IDLE_MS = 5000;
@@ -48,10 +49,10 @@ export class Pool {
   }
 
   private async start(count: number, task: Task): Promise<Executor[]> {
-    const { default: script } = await loadScript();
+    const { WorkerExecutor } = await loadWorkers();
     task.check();
     this.workers = this.workers.filter((worker) => !worker.stopped);
-    while (this.workers.length < count) this.workers.push(new WorkerExecutor(script));
+    while (this.workers.length < count) this.workers.push(new WorkerExecutor());
     const executors = this.workers.slice(0, count);
     try {
       await Promise.all(executors.map((executor) => executor.ready));

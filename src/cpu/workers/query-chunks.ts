@@ -6,6 +6,7 @@ import { addCounters } from '../../geometry/counters.js';
 import { chunkOf, type QueryCall } from '../../geometry/query.js';
 import type { Query } from '../query.js';
 import type { Executor } from './executor.js';
+import { buffersIn, packParcel, type ChunkArrays } from './parcel.js';
 import type { QueryCrew } from './query-crew.js';
 
 /** The first chunk has this many records, and no chunk has fewer unless it is the last. */
@@ -29,6 +30,8 @@ class ChunkedQuery {
   private recordMs = Infinity;
   private crewSize = 0;
   private readonly workers = new Map<Executor, Promise<unknown>>();
+  /** The arrays that have come back from workers. */
+  private readonly parcels: ChunkArrays[] = [];
   private failure?: { error: unknown };
 
   constructor(
@@ -57,7 +60,8 @@ class ChunkedQuery {
     const chunkMs = clamp(fairMs, CHUNK_MS / 4, CHUNK_MS);
     const size = Math.floor(clamp(chunkMs / this.recordMs, MIN_CHUNK, MAX_CHUNK));
     const isFirst = this.next === 0;
-    const { query, switches, count, input, output } = chunkOf(call, this.next, size);
+    const chunk = chunkOf(call, this.next, size);
+    const { query, switches, count, input, output } = chunk;
     this.next += count;
 
     const onProgress = (fraction: number) => {
@@ -67,14 +71,20 @@ class ChunkedQuery {
     const started = performance.now();
     try {
       const request = { switches, count, world: executor.share(this.slot, crew.world) };
-      // A worker gets a copy of the chunk, because posting a view would copy the whole array behind it.
-      const copy = executor === crew.pool.local ? undefined : input.slice();
-      const reply = await (copy
-        ? executor.run('query', { ...request, query: query.name, input: copy }, task, onProgress, [
-            copy.buffer,
-          ])
+      const parcel = executor === crew.pool.local ? undefined : packParcel(chunk, this.parcels.pop());
+      const reply = await (parcel
+        ? executor.run(
+            'query',
+            { ...request, ...parcel, query: query.name },
+            task,
+            onProgress,
+            buffersIn(parcel),
+          )
         : executor.run('query', { ...request, query, input, output }, task, onProgress));
-      if (copy) for (const [name, array] of Object.entries(reply.output)) output[name].set(array);
+      if (parcel) {
+        for (const [name, array] of Object.entries(reply.output)) output[name].set(array);
+        this.parcels.push(reply);
+      }
       addCounters(call.instruments.counters, reply.counters);
       onProgress(1);
     } catch (error) {
@@ -101,7 +111,7 @@ class ChunkedQuery {
       query: call.query.name,
       switches: call.switches,
       count: 0,
-      input: call.input.slice(0, 0),
+      ...packParcel(chunkOf(call, 0, 0)),
     };
     for (const worker of crew.ready) void this.employ(worker);
     void crew.muster(size, this.slot, empty, (worker) => this.employ(worker));
