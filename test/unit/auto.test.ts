@@ -250,6 +250,14 @@ describe('a render', () => {
     expect(traced).toBe(picture.width * picture.height * picture.samples);
   });
 
+  test('holds no trials while a view is attached', async () => {
+    const { clock, built, create } = setUp(FASTER);
+    const tracer = await create();
+    tracer.views.add({ restart() {}, dispose() {} });
+    await clock.run(tracer.render(LONG));
+    expect(built).toEqual(['bvh4']);
+  });
+
   test('tries no structure that has already lost', async () => {
     const { clock, built, create } = setUp();
     const tracer = await create({ expectedRays: 1e9 });
