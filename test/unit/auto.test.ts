@@ -129,6 +129,12 @@ describe('with expectedRays', () => {
     });
   });
 
+  test('one slow round does not cost a faster structure its win', async () => {
+    let probes = 0;
+    const { create } = setUp({ times: { kdtree: () => (++probes === 4 ? 2 : 0.5) } });
+    expect((await create({ expectedRays: raysFor(100) })).stats.accelerator).toBe('kdtree');
+  });
+
   test('times that vary by a third cause no switch among equals', async () => {
     const random = randomStream(1);
     const noisy = () => 1 + (random() - 0.5) / 1.5;

@@ -6,8 +6,8 @@ import type { AutoState, TrialHost } from './host.js';
 export const TRIAL_SHARE = 0.1;
 /** A probe takes at least this long, so that neither a coarse clock nor a short pause can decide a trial. */
 export const MIN_PROBE_MS = 40;
-/** A candidate must beat the present structure in this many rounds. */
-export const ROUNDS = 4;
+/** A winner has been timed against the present structure this many times. */
+export const ROUNDS = 6;
 
 /** Returns the tracer's state if trials may start now. */
 export function readyForTrials({ auto, views }: TrialHost): AutoState | undefined {

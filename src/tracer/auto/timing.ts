@@ -23,7 +23,7 @@ const SMALLEST_SIZE = 64;
 const OVERHEADS_PER_PROBE = 4;
 /** The search for a GPU's width gets this many probes to end. It never ends if a probe cannot fill the device. */
 const SETTLING_PROBES = 30;
-/** The slowest time of a winner is under this fraction of the fastest time of the present structure. */
+/** A winner's times are under this fraction of the fastest time of the present structure. */
 const CLEAR_LEAD = 0.9;
 /** A candidate is given up once a probe has taken this many times as long as on the present structure. */
 const HOPELESS = 4;
@@ -113,7 +113,8 @@ export async function duel(
   }
 
   const [ofPresent, ofCandidate]: number[][] = [[], []];
-  const leads = () => Math.max(...ofCandidate) < CLEAR_LEAD * Math.min(...ofPresent);
+  // A pause of the host can only lengthen a time, so the candidate is forgiven one slow round.
+  const leads = () => ofCandidate.filter((ms) => ms >= CLEAR_LEAD * Math.min(...ofPresent)).length <= 1;
   while (ofPresent.length < ROUNDS && leads()) {
     ofPresent.push((await time(probe, present, size, task)).ms);
     ofCandidate.push((await time(probe, candidate, size, task)).ms);
