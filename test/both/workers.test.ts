@@ -43,11 +43,11 @@ test('the CPU back end returns the same picture and hits in workers', async () =
   let addedMs = 0;
   intercept(performance, 'now', (now) => now() + (addedMs += 1));
   const jobs = intercept(WorkerExecutor.prototype, 'run', (run, ...args) => run(...args));
-  /** Repeats a query until workers have answered some of it. */
+  /** Repeats a query until workers have answered some of it. Only such jobs transfer their arrays. */
   async function onWorkers(query) {
     for (jobs.mockClear(); ;) {
       const result = await query();
-      if (jobs.mock.calls.some(([, { count }]) => count > 0)) return result;
+      if (jobs.mock.calls.some(([, , , , transfer]) => transfer)) return result;
     }
   }
   const many = randomRays(cube(4), 30_000);

@@ -53,9 +53,9 @@ async function setUp({ startMs = 40 } = {}) {
 
 test('a modest batch starts no worker, but a run of them does', async () => {
   const { trace, workers } = await setUp();
-  await trace(40);
+  await trace(300);
   expect(workers).toEqual([]);
-  for (let batch = 0; batch < 4; batch++) await trace(40);
+  for (let batch = 0; batch < 12; batch++) await trace(40);
   expect((await trace(40)).speedup).toBeGreaterThan(1.7);
   expect(workers.map(({ scenes }) => scenes)).toEqual([1, 1]);
   // The messages would take longer than these rays.
@@ -64,20 +64,20 @@ test('a modest batch starts no worker, but a run of them does', async () => {
 
 test('a large batch never waits for workers to start', async () => {
   const { trace, workers } = await setUp({ startMs: 10_000 });
-  expect(await trace(300)).toEqual({ speedup: expect.closeTo(1), byWorkers: 0 });
+  expect(await trace(800)).toEqual({ speedup: expect.closeTo(1), byWorkers: 0 });
   expect(workers).toHaveLength(2);
 });
 
 test('two workers that are running never wait for their next chunk', async () => {
   const { trace } = await setUp();
-  expect((await trace(300)).byWorkers).toBeGreaterThan(0.8);
+  expect((await trace(800)).byWorkers).toBeGreaterThan(0.8);
   expect((await trace(300)).speedup).toBeGreaterThan(1.9);
 });
 
 test('a worker that dies fails its call, and the next call gets a new one', async () => {
   const { trace, workers } = await setUp();
   const onProgress = ({ fraction }) => fraction > 0.5 && workers[0].onError('out of memory');
-  await expect(trace(300, { onProgress })).rejects.toMatchObject({ code: 'worker-failed' });
+  await expect(trace(800, { onProgress })).rejects.toMatchObject({ code: 'worker-failed' });
   expect((await trace(300)).byWorkers).toBeGreaterThan(0.8);
   expect(workers).toHaveLength(3);
 });

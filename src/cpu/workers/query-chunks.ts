@@ -18,6 +18,8 @@ const CHUNK_MS = 4;
 const MIN_SHARED_MS = 1.5;
 /** A worker has further chunks waiting, so that it does not idle while the calling thread deals with its results. */
 const CHUNKS_IN_FLIGHT = 3;
+/** A new worker first traces as many records as would take this long at full speed. */
+const REHEARSAL_MS = 16;
 
 export const answerInChunks = (call: QueryCall<Query>, crew: QueryCrew, slot: string, task: Task) =>
   new ChunkedQuery(call, crew, slot, task).answer();
@@ -107,14 +109,15 @@ class ChunkedQuery {
     const size = crew.sizeFor(aheadMs);
     if (size <= this.crewSize) return;
     this.crewSize = size;
-    const empty = {
+    const sample = chunkOf(call, 0, crew.ready.length < size ? Math.ceil(REHEARSAL_MS / this.recordMs) : 0);
+    const rehearsal = {
+      ...packParcel(sample),
       query: call.query.name,
       switches: call.switches,
-      count: 0,
-      ...packParcel(chunkOf(call, 0, 0)),
+      count: sample.count,
     };
     for (const worker of crew.ready) void this.employ(worker);
-    void crew.muster(size, this.slot, empty, (worker) => this.employ(worker));
+    void crew.muster(size, this.slot, rehearsal, (worker) => this.employ(worker));
   }
 
   /** Keeps a worker supplied with chunks until none is left. */

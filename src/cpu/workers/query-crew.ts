@@ -5,8 +5,8 @@ import type { QueryRequest } from './jobs.js';
 import type { Executor } from './executor.js';
 import { IDLE_MS, type Pool } from './pool.js';
 
-/** The time from asking for a worker until it runs at full speed, without the copy of the scene. */
-const START_MS = 50;
+/** The time that a worker takes to start and to optimise its code, without the copy of the scene. */
+const START_MS = 300;
 /** The time for which starting one worker keeps the calling thread busy. */
 const LAUNCH_MS = 3;
 /** The speed at which a scene is copied to a worker. */
@@ -56,18 +56,23 @@ export class QueryCrew {
   }
 
   /**
-   * Calls `use` with each of `size` workers as soon as it has the scene. `empty` is a request without rays, which makes
-   * a worker load all that the query needs. Nobody need wait for this: workers that come too late serve the next batch.
+   * Calls `use` with each of `size` workers as soon as it is ready. A new worker is slow at first, so it gets the scene
+   * with `rehearsal`, whose results are dropped. Nobody need wait for this: late workers serve the next batch.
    */
   async muster(
     size: number,
     slot: string,
-    empty: Omit<QueryRequest, 'world'>,
+    rehearsal: Omit<QueryRequest, 'world'>,
     use: (worker: Executor) => Promise<unknown>,
   ): Promise<void> {
     const task = new Task('trace', {}, this.checkOwner);
     const prepare = async (worker: Executor) => {
-      await worker.run('query', { ...empty, world: worker.share(slot, this.world) }, task, () => undefined);
+      await worker.run(
+        'query',
+        { ...rehearsal, world: worker.share(slot, this.world) },
+        task,
+        () => undefined,
+      );
       this.members.push(worker);
     };
     const enlist = async (worker: Executor) => {
