@@ -28,6 +28,10 @@ export class DeviceQueue {
 
   constructor(private readonly queue: GPUQueue) {}
 
+  get isIdle(): boolean {
+    return this.batches.length === 0;
+  }
+
   /**
    * Returns undefined if the device needs more work to cover the latency and `reserveMs` besides. Otherwise it returns
    * a promise of that moment. Work that others submit meanwhile does not postpone it, so no caller starves.

@@ -32,7 +32,12 @@ export async function queueDispatches(
   task: Task,
 ): Promise<{ done: Promise<void> }> {
   const { context } = sceneBuffers;
-  const schedule = new Schedule(job.kernel.pacer, job.workgroups, job.samples ?? [0, 1]);
+  const schedule = new Schedule(
+    job.kernel.pacer,
+    job.workgroups,
+    job.samples ?? [0, 1],
+    context.queue.isIdle,
+  );
   const encode = batchEncoder(sceneBuffers, job);
   let done = Promise.resolve();
   let hasFailed = false as boolean;

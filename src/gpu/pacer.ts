@@ -97,19 +97,29 @@ export class Schedule {
   private maxSamples = 1;
   /** Whether the search has seen that its time for one wave holds for this job. */
   private hasTimedWave = false;
+  /**
+   * Whether the job queues only about as much as it has finished. Otherwise it would fill the whole reserve with
+   * hundreds of cautious dispatches before its first timing came in. A short job must not wait for timings, and nor must
+   * one whose timings would be held up by other work.
+   */
+  private readonly startsSlowly: boolean;
 
   constructor(
     private readonly pacer: Pacer,
     private readonly workgroups: number,
     private readonly sampleRange: NumberRange,
+    isDeviceIdle: boolean,
   ) {
+    this.startsSlowly =
+      isDeviceIdle && (pacer.estimateMs(workgroups, sampleRange[1] - sampleRange[0]) ?? 0) > RESERVE_MS;
     this.work = workgroups * (sampleRange[1] - sampleRange[0]);
     this.next = { first: 0, firstSample: sampleRange[0], samples: 1, blockSize: 1 };
   }
 
   /** How much work should be in flight before the next batch waits. */
   get reserveMs(): number {
-    return this.trial && !this.pacer.search.isSettled ? TRIAL_RESERVE_MS : RESERVE_MS;
+    if (this.trial && !this.pacer.search.isSettled) return TRIAL_RESERVE_MS;
+    return this.startsSlowly ? clamp(this.finishedMs, TRIAL_RESERVE_MS, RESERVE_MS) : RESERVE_MS;
   }
 
   /** Returns the next dispatches, the time that they should take, and a function to call with the time that they took. */

@@ -115,6 +115,18 @@ describe('at least 90% of the device is in use', () => {
   );
 });
 
+test.each([2, 512])(
+  'a long job soon leaves its cautious dispatches, with %d workgroups at once',
+  async (width) => {
+    const { gpu, run, warmUp } = setUp(width, '1 ms');
+    await warmUp(0.2);
+    const before = gpu.dispatches.length;
+    await run(0.2, 1500 * width);
+    // Filling the reserve of 60 ms with single waves would take 300 dispatches.
+    expect(gpu.dispatches.length - before).toBeLessThan(100);
+  },
+);
+
 describe('no dispatch takes over 250 ms', () => {
   const jumps = sized(
     [...grid([2, 23, 4096], [0.01, 0.06, 0.24], ['1 ms']), [512, 0.24, '100 ms polls'], [2, 0.06, '100 ms']],
