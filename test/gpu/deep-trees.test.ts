@@ -1,10 +1,13 @@
 // A kernel's stack holds fewer entries than a tree can be deep. These rays overflow it, and must lose nothing.
 import { describe, expect, test } from 'vitest';
 import { randomStream } from '../../src/core/math/random.js';
+import { bvh4 } from '../../src/geometry/accel/bvh4/index.js';
+import { LINKS, MAX_DEPTH, NODE_WORDS } from '../../src/geometry/accel/bvh4/layout.js';
 import { SHORT_STACK_SIZE } from '../../src/geometry/accel/short-stack.js';
 import { makeRays, ray } from '../support/rays.js';
 import { tracerFor } from '../support/setting.js';
 import { shareKernels, TEMPLATES } from '../support/shared-kernels.js';
+import { intercept } from '../support/spies.js';
 
 const random = randomStream(3);
 const SHELLS = 48;
@@ -59,17 +62,49 @@ const TREES = [
 /** A binary tree must reach the second word of the trail. A four-wide one pushes up to three entries per depth. */
 const MIN_DEPTHS = { bvh: 32, kdtree: 32, octree: SHORT_STACK_SIZE, bvh4: SHORT_STACK_SIZE / 2 };
 
+async function expectBruteForceHits(tracer, scene) {
+  const expected = await (
+    await tracerFor(scene, { backend: 'cpu', device: undefined, accelerator: 'none' })
+  ).intersect(rays);
+  const { object, primitive } = await tracer.intersect(rays);
+  expect(new Set(expected.primitive).size).toBeGreaterThan(SHELLS);
+  expect({ object, primitive }).toEqual({ object: expected.object, primitive: expected.primitive });
+}
+
+// No small scene makes the builder go as deep as it may, so this tree is made by hand.
+test('bvh4 finds the same hits as brute force at its greatest depth', async () => {
+  shareKernels(TEMPLATES.showcase);
+  const build = await bvh4.builder();
+  intercept(
+    bvh4,
+    'builder',
+    async () =>
+      function* (primitives, ...rest) {
+        const built = yield* build(primitives, ...rest);
+        // Each node has three leaves of three triangles, and then a node that holds all the nearer shells.
+        const nodes = new Uint32Array(MAX_DEPTH * NODE_WORDS);
+        for (let node = 0; node < MAX_DEPTH; node++) {
+          const leaves = [0, 3, 6].map((first) => 16 * (9 * node + first) + 3);
+          nodes.set(
+            [...leaves, node + 1 < MAX_DEPTH ? 16 * (node + 1) : leaves[0]],
+            node * NODE_WORDS + LINKS,
+          );
+        }
+        const references = Uint32Array.from(new Set(built.references)).sort().reverse();
+        return yield* bvh4.refit({ ...built, nodes, references, stackSize: MAX_DEPTH }, primitives);
+      },
+  );
+  const tracer = await tracerFor(SCENES['a mesh'], { accelerator: 'bvh4', threads: 0 });
+  expect(tracer.stats.depth).toBe(MAX_DEPTH);
+  await expectBruteForceHits(tracer, SCENES['a mesh']);
+});
+
 describe.each(TREES)('$accelerator', (options) => {
   test.each(Object.keys(SCENES))('finds the same hits as brute force in %s', async (name) => {
     shareKernels(TEMPLATES.showcase);
     const tracer = await tracerFor(SCENES[name], options);
     expect(tracer.stats.depth).toBeGreaterThan(MIN_DEPTHS[options.accelerator]);
-    const expected = await (
-      await tracerFor(SCENES[name], { backend: 'cpu', device: undefined, accelerator: 'none' })
-    ).intersect(rays);
-    const { object, primitive } = await tracer.intersect(rays);
-    expect(new Set(expected.primitive).size).toBeGreaterThan(SHELLS);
-    expect({ object, primitive }).toEqual({ object: expected.object, primitive: expected.primitive });
+    await expectBruteForceHits(tracer, SCENES[name]);
   });
 
   test('counts every crossing above a point', async () => {
