@@ -14,7 +14,6 @@ export const absolute = (a: Vec3): Vec3 => [Math.abs(a[0]), Math.abs(a[1]), Math
 export const splat = (s: number): Vec3 => [s, s, s];
 export const midpoint = (a: Vec3, b: Vec3): Vec3 => scale(add(a, b), 0.5);
 
-export const blend = (a: Vec3, b: Vec3, t: number): Vec3 => addScaled(scale(a, 1 - t), b, t);
 export const clampMax = (a: Vec3, most: number): Vec3 => [
   Math.min(a[0], most),
   Math.min(a[1], most),

@@ -173,7 +173,10 @@ const sky = new Vector();
 /** Adds the light of the sky, for a ray that has left the scene. */
 function addSky(context: RenderContext): void {
   escapedRadiance(context, path.direction, path.pdf, path.bounces === 0, sky);
-  if (path.bounces === 0) return context.firstMiss(sky);
+  if (path.bounces === 0) {
+    context.firstMiss(sky);
+    return;
+  }
   if (path.anyNonSpecularBounces) sky.add(context.ambient);
   absorb(path.throughput, path.absorption, FAR);
   addLight(context, sky.multiply(path.throughput), path.bounces);
@@ -230,7 +233,8 @@ export function tracePath(context: RenderContext, { origin, direction }: CameraR
   path.anyNonSpecularBounces = false;
   for (;;) {
     const interaction = context.intersect(path.origin, path.direction);
-    if (!interaction) return addSky(context);
+    if (!interaction) break;
     if (!shade(context, interaction)) return;
   }
+  addSky(context);
 }

@@ -116,7 +116,10 @@ export function traceWhitted(context: RenderContext, { origin, direction }: Came
     const interaction = context.intersect(ray.origin, ray.direction);
     if (interaction) shade(context, interaction);
     else skyRadiance(context, ray.direction, traced === 0, radiance);
-    if (!interaction && traced === 0) return context.firstMiss(radiance);
+    if (!interaction && traced === 0) {
+      context.firstMiss(radiance);
+      return;
+    }
     color.add(radiance.multiply(ray.weight));
   } while (++traced < SHADING.MAX_WHITTED_RAYS && popRay());
   context.sample.color.copy(color);

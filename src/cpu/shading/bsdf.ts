@@ -62,9 +62,12 @@ function clampShadingNormal(normal: Vector, geometricNormal: Vector, wo: Vector)
 }
 
 /** The single-scattering albedos of a white GGX mirror, and of one that reflects by Schlick's weight. */
-const albedos = { white: 0.5, schlick: 0.5 };
+interface MirrorAlbedos {
+  white: number;
+  schlick: number;
+}
 
-type MirrorAlbedos = typeof albedos;
+const albedos: MirrorAlbedos = { white: 0.5, schlick: 0.5 };
 
 /** The next call overwrites the result. */
 function mirrorAlbedos(
