@@ -1,4 +1,5 @@
 import type { Coroutine } from '../core/task.js';
+import type { SimdTraverser } from '../geometry/accel/bvh4/simd-traverser.js';
 import type { WalkCounters } from '../geometry/counters.js';
 import { FIELD_TYPES, type InputArray, type QueryCall, type QueryDescription } from '../geometry/query.js';
 import type { Ray } from '../geometry/shapes/ray.js';
@@ -11,6 +12,12 @@ export interface Query<
 > extends QueryDescription<Output, Result> {
   /** Returns a function that answers the query for one input record. The output starts out filled with miss values. */
   cpu(traverser: SceneTraverser, input: InputArray, output: Output): (index: number) => void;
+  /** A query of rays may also let WebAssembly trace whole batches, which saves the cost of a call per ray. */
+  simd?: {
+    anyHit: boolean;
+    /** Writes the results of the `count` rays that have just been traced, from record `first` on. */
+    store(simd: SimdTraverser, traverser: SceneTraverser, output: Output, first: number, count: number): void;
+  };
 }
 
 /** A query can pause after this many records, or after this many steps and tests if that comes sooner. */
@@ -25,11 +32,20 @@ export function* answerOnCpu(
   for (const [name, type] of Object.entries(query.output(switches)))
     if (FIELD_TYPES[type].miss !== 0) output[name].fill(FIELD_TYPES[type].miss);
   const answer = query.cpu(traverser, input, output);
-  const { ray } = traverser;
+  const { ray, simd, world } = traverser;
+  /** Returns the number of records that it answered. Only the TypeScript tests unbounded shapes. */
+  const answerBatch = (first: number) => {
+    if (!simd || !query.simd || world.tlas.unbounded.length > 0) return 0;
+    const traced = simd.traceBatch(input, first, query.simd.anyHit, WORK_PER_SLICE, ray);
+    query.simd.store(simd, traverser, output, first, traced);
+    return traced;
+  };
   const counters = { steps: 0, tests: 0 };
   for (let next = 0; next < count;) {
     ray.steps = ray.tests = 0;
-    next = answerSlice(answer, ray, next, Math.min(next + RECORDS_PER_SLICE, count));
+    const traced = answerBatch(next);
+    next =
+      traced > 0 ? next + traced : answerSlice(answer, ray, next, Math.min(next + RECORDS_PER_SLICE, count));
     counters.steps += ray.steps;
     counters.tests += ray.tests;
     yield next / count;

@@ -6,13 +6,11 @@ import { readVec3 } from '../../core/math/vec3.js';
 import { Vector } from '../../core/math/vector.js';
 import { strictObject } from '../../core/validation.js';
 import type { Hits } from '../../geometry/hits.js';
-import { PART } from '../../geometry/part.js';
+import { plainObjectOf } from '../../geometry/plain-triangle.js';
 import { measuredOptionFields } from '../../geometry/query.js';
 import { loadRay } from '../../geometry/rays.js';
 import type { Ray } from '../../geometry/shapes/ray.js';
-import { kindOf, recordOf } from '../../geometry/shapes/reference.js';
-import { TRIANGLE_KIND } from '../../geometry/shapes/registry.js';
-import { RECORD_PART } from '../../geometry/shapes/shape.js';
+import { recordOf } from '../../geometry/shapes/reference.js';
 import { TRIANGLE, writeTriangleNormal } from '../../geometry/shapes/triangle.js';
 import type { AccelLevel, RenderSpace, World } from '../../geometry/world.js';
 import type { Query } from '../query.js';
@@ -37,8 +35,18 @@ const intersect: Query<Hits, Hits> = {
     const { ray, world } = traverser;
     if (!loadRay(rays, index, world.tlas.renderSpace, ray) || !traverser.trace(false)) return;
     hits.t[index] = ray.t * ray.tPerUnit;
-    if (hits.position || !storePlainTriangle(world.tlas, ray, hits, index))
-      storeSurface(world, ray, hits, index);
+    storeHit(world, ray, hits, index);
+  },
+
+  simd: {
+    anyHit: false,
+    store(simd, { ray, world }, hits, first, count) {
+      if (simd.storeHits(hits, first, count) === 0 && !hits.position) return;
+      for (let index = first; index < first + count; index++) {
+        if ((hits.position || hits.object[index] < 0) && simd.loadHit(index - first, ray))
+          storeHit(world, ray, hits, index);
+      }
+    },
   },
 
   kernel: {
@@ -64,23 +72,19 @@ const intersect: Query<Hits, Hits> = {
 
 export default intersect;
 
-/** A fast path that allocates nothing, for a hit on a triangle without attributes. Returns false for any other hit. */
-function storePlainTriangle(
-  { geometry, surfaces }: AccelLevel,
-  { reference, local }: Ray,
-  hits: Hits,
-  index: number,
-): boolean {
+/** Stores every field of a hit but `t`. */
+function storeHit(world: World, ray: Ray, hits: Hits, index: number): void {
+  if (hits.position || !storePlainTriangle(world.tlas, ray, hits, index))
+    storeSurface(world, ray, hits, index);
+}
+
+/** A fast path that allocates nothing, for a hit on a plain triangle. Returns false for any other hit. */
+function storePlainTriangle(tlas: AccelLevel, { reference, local }: Ray, hits: Hits, index: number): boolean {
+  const object = plainObjectOf(tlas, reference);
+  if (object < 0) return false;
+  const { geometry } = tlas;
   const at = recordOf(reference);
-  const part = geometry.u32[at + RECORD_PART];
-  if (
-    kindOf(reference) !== TRIANGLE_KIND ||
-    surfaces.u32[part + PART.UVS] ||
-    surfaces.u32[part + PART.SMOOTH] ||
-    surfaces.u32[part + PART.FLIPPED]
-  )
-    return false;
-  hits.object[index] = surfaces.u32[part + PART.OBJECT];
+  hits.object[index] = object;
   hits.primitive[index] = geometry.u32[at + TRIANGLE.face];
   writeTriangleNormal(geometry.f32, at, hits.normal, 3 * index);
   hits.uv[2 * index] = local[1];

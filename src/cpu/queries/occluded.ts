@@ -16,6 +16,8 @@ const occluded: Query<{ isHit: Uint8Array }, Uint8Array> = {
     if (loadRay(rays, index, world.tlas.renderSpace, ray) && traverser.trace(true)) output.isHit[index] = 1;
   },
 
+  simd: { anyHit: true, store: (simd, _, { isHit }, first, count) => simd.storeFlags(isHit, first, count) },
+
   kernel: { source },
   result: ({ isHit }) => isHit,
 };

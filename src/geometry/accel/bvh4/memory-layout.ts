@@ -13,16 +13,20 @@ export const LEAF_TAG = 2;
 export const TAG_MASK = 3;
 
 // A packet holds those primitives of a leaf that have the same format. It starts with four references, and then:
+/** The format and the number of primitives take 16 bits each. */
 export const PACKET_FORMAT = 16;
-export const PACKET_COUNT = 20;
+export const PACKET_COUNT = 18;
+/** The index of the object, if `plainObjectOf` gives the same one for all the packet's primitives, or else -1. */
+export const PACKET_OBJECT = 20;
 /** The largest absolute coordinate in the packet, which bounds the rounding errors of its test. */
 export const PACKET_MAGNITUDE = 24;
 /** The address of the leaf's next packet, or 0. */
 export const PACKET_NEXT = 28;
 export const PACKET_DATA = 32;
 
-/** The data is nine vectors with a lane per triangle: x of the three vertices, then y, then z. */
+/** The data is ten vectors with a lane per triangle: x of the three vertices, then y, then z, then the face. */
 export const TRIANGLES = 0;
+export const PACKET_FACES = PACKET_DATA + 9 * 16;
 /** The data is four vectors with a lane per sphere: x, y and z of the centre, and the radius. */
 export const SPHERES = 1;
 /** For each instance, the data is the first four rows of its record, with the address of its BLAS in word 3. */
@@ -50,8 +54,32 @@ export const RAY_LATEST_COMPOUND = 100;
 export const RAY_STEPS = 104;
 export const RAY_TESTS = 108;
 
-/** The address of the ray that TypeScript passes in. The compiler leaves the first kilobyte unused. */
-export const RAY_ADDRESS = 64;
+export const RAY_BYTES = 272;
+
+/** The maximum number of rays in a batch. Their records stay in the processor's nearest caches. */
+export const BATCH = 128;
+
+// The fixed addresses. The compiler assumes that the first kilobyte is unused.
+/** The records of a batch's rays. A single ray uses the first. */
+export const RAYS = 1024;
+/** The batch's rays as the caller gave them, in f32 or f64. */
+export const INPUT = RAYS + BATCH * RAY_BYTES;
+/** The fields of `Hits` for the batch. `t` is in f64, whatever the type of the input. */
+export const OUTPUT_T = INPUT + BATCH * 64;
+export const OUTPUT_OBJECT = OUTPUT_T + BATCH * 8;
+export const OUTPUT_PRIMITIVE = OUTPUT_OBJECT + BATCH * 4;
+export const OUTPUT_NORMAL = OUTPUT_PRIMITIVE + BATCH * 4;
+export const OUTPUT_UV = OUTPUT_NORMAL + BATCH * 12;
+/** One byte per ray, which is 1 if it hit anything. */
+export const OUTPUT_IS_HIT = OUTPUT_UV + BATCH * 8;
+/** The TLAS's render space, as four f64: the origin and the scale. */
+export const RENDER_SPACE = OUTPUT_IS_HIT + BATCH;
+/** The steps and the tests of the batch. */
+export const COUNTERS = RENDER_SPACE + 32;
+/** Four kilobytes that only the WebAssembly uses. */
+export const SCRATCH = COUNTERS + 32;
+/** Nodes and packets lie from here on. */
+export const HEAP = SCRATCH + 4096;
 
 // How a traversal ends.
 export const NEAREST_HIT = 0;

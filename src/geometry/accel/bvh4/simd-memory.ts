@@ -2,6 +2,7 @@
 //
 // WebAssembly cannot read the scene's own arrays, so it needs a copy. A node is copied when the first ray reaches it,
 // together with the primitives of its leaves. So the first answer waits for no copy, and neither does an update.
+import { plainObjectOf } from '../../plain-triangle.js';
 import { blasIndexOf } from '../../shapes/instance.js';
 import { PLACED_WORDS } from '../../shapes/placed.js';
 import { kindOf, recordOf } from '../../shapes/reference.js';
@@ -12,15 +13,18 @@ import { BVH } from '../bvh/layout.js';
 import { nearZoneOf } from '../traverse.js';
 import { LINKS, NODE_WORDS, WIDTH } from './layout.js';
 import {
+  HEAP,
   INSTANCES,
   LEAF_TAG,
   LEVEL_BYTES,
   LEVEL_INDEX,
   LEVEL_ROOT,
   OTHER_SHAPES,
-  PACKET_COUNT,
   PACKET_DATA,
+  PACKET_FACES,
   PACKET_FORMAT,
+  PACKET_OBJECT,
+  RENDER_SPACE,
   PACKET_MAGNITUDE,
   PACKET_NEXT,
   SPHERES,
@@ -30,9 +34,9 @@ import {
 import { reserve } from './wasm.js';
 
 /** The size of a packet's data in each format. */
-const DATA_BYTES = [9 * 16, 4 * 16, 4 * PLACED_WORDS, 0];
-/** Nodes start on a cache line. */
-const NODE_ALIGNMENT = 64;
+const DATA_BYTES = [10 * 16, 4 * 16, 4 * PLACED_WORDS, 0];
+/** Nodes and packets of triangles start on a cache line, and fill two and three of them. */
+const CACHE_LINE = 64;
 
 export class MemoryFull extends Error {}
 
@@ -52,17 +56,20 @@ export class SimdMemory {
   /** The address of each level's header, or 0 until it is needed. */
   private readonly headers: Uint32Array;
 
+  /** The first free address. */
+  private end = HEAP;
+
   constructor(
     world: World,
     private readonly memory: WebAssembly.Memory,
-    /** The first free address. */
-    private end: number,
   ) {
     this.levels = [world.tlas, ...world.blases];
     this.headers = new Uint32Array(this.levels.length);
     this.u32 = new Uint32Array(memory.buffer);
     this.f32 = new Float32Array(memory.buffer);
     this.f64 = new Float64Array(memory.buffer);
+    const { origin, scale } = world.tlas.renderSpace;
+    this.f64.set([...origin, scale], RENDER_SPACE / 8);
   }
 
   levelAt(header: number): AccelLevel {
@@ -91,7 +98,7 @@ export class SimdMemory {
 
   private copyNode(level: AccelLevel, node: number): number {
     const { nodes } = level.accel.structure;
-    const address = this.allocate(4 * NODE_WORDS, NODE_ALIGNMENT);
+    const address = this.allocate(4 * NODE_WORDS, CACHE_LINE);
     const from = node * NODE_WORDS;
     const to = address >>> 2;
     const { u32 } = this;
@@ -116,10 +123,14 @@ export class SimdMemory {
     let run = 1;
     while (run < count && formatOf(references[first + run]) === format) run++;
     const next = run < count ? this.copyLeaf(level, first + run, count - run) : 0;
-    const packet = this.allocate(PACKET_DATA + DATA_BYTES[format] * (format === INSTANCES ? run : 1), 16);
+    const packet = this.allocate(
+      PACKET_DATA + DATA_BYTES[format] * (format === INSTANCES ? run : 1),
+      format === TRIANGLES ? CACHE_LINE : 16,
+    );
     const data = (packet + PACKET_DATA) >>> 2;
     const geometry = level.geometry.f32;
     let magnitude = 0;
+    let object = plainObjectOf(level, references[first]);
     for (let lane = 0; lane < run; lane++) {
       const at = recordOf(references[first + lane]);
       this.u32[(packet >>> 2) + lane] = references[first + lane];
@@ -130,7 +141,9 @@ export class SimdMemory {
           f32[to + WIDTH] = geometry[at + 4 + axis];
           f32[to + 2 * WIDTH] = geometry[at + 8 + axis];
         }
+        this.u32[((packet + PACKET_FACES) >>> 2) + lane] = level.geometry.u32[at + TRIANGLE.face];
         magnitude = Math.max(magnitude, geometry[at + TRIANGLE.magnitude]);
+        if (plainObjectOf(level, references[first + lane]) !== object) object = -1;
       } else if (format === SPHERES) {
         // The radius is in word 4 of the record.
         for (let row = 0; row < 4; row++) {
@@ -143,8 +156,8 @@ export class SimdMemory {
         this.u32[data + PLACED_WORDS * lane + 3] = blas;
       }
     }
-    this.u32[(packet + PACKET_FORMAT) >>> 2] = format;
-    this.u32[(packet + PACKET_COUNT) >>> 2] = run;
+    this.u32[(packet + PACKET_FORMAT) >>> 2] = format | (run << 16);
+    this.u32[(packet + PACKET_OBJECT) >>> 2] = object;
     this.f32[(packet + PACKET_MAGNITUDE) >>> 2] = magnitude;
     this.u32[(packet + PACKET_NEXT) >>> 2] = next;
     return packet;
@@ -153,8 +166,10 @@ export class SimdMemory {
   private allocate(bytes: number, alignment: number): number {
     const address = alignment * Math.ceil(this.end / alignment);
     this.end = address + bytes;
-    if (this.end > 4 * this.u32.length) {
-      if (!reserve(this.memory, this.end)) throw new MemoryFull();
+    // The traversal's prefetch reads a little past the last node or packet.
+    const needed = this.end + 3 * CACHE_LINE;
+    if (needed > 4 * this.u32.length) {
+      if (!reserve(this.memory, needed)) throw new MemoryFull();
       this.u32 = new Uint32Array(this.memory.buffer);
       this.f32 = new Float32Array(this.memory.buffer);
       this.f64 = new Float64Array(this.memory.buffer);

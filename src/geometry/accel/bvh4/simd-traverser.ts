@@ -1,14 +1,27 @@
-// Traces rays through a scene's four-wide BVHs with assembly/traversal.ts, and answers its calls back.
-import { Ray } from '../../shapes/ray.js';
+// Traces rays through a scene's four-wide BVHs with assembly/queries.ts, and answers its calls back.
+import type { Hits } from '../../hits.js';
+import { RAY_WORDS, type Rays } from '../../rays.js';
+import { NO_HIT, Ray } from '../../shapes/ray.js';
 import { kindOf, recordOf } from '../../shapes/reference.js';
 import { PRIMITIVE_TYPES } from '../../shapes/registry.js';
 import type { World } from '../../world.js';
-import binary from './assembly/traversal.js?assembly';
+import binary from './assembly/queries.js?assembly';
 import {
   ANY_HIT,
   ANY_OPAQUE_HIT,
+  BATCH,
+  COUNTERS,
+  HEAP,
+  INPUT,
   NEAREST_HIT,
-  RAY_ADDRESS,
+  OUTPUT_IS_HIT,
+  OUTPUT_NORMAL,
+  OUTPUT_OBJECT,
+  OUTPUT_PRIMITIVE,
+  OUTPUT_T,
+  OUTPUT_UV,
+  RAY_BYTES,
+  RAYS,
   RAY_DIRECTION,
   RAY_INNER_REFERENCE,
   RAY_INSTANCE,
@@ -22,27 +35,29 @@ import {
   RAY_TESTS,
 } from './memory-layout.js';
 import { MemoryFull, SimdMemory } from './simd-memory.js';
-import { instancesOf } from './wasm.js';
+import { instancesOf, reserve } from './wasm.js';
 
-/** The exports of assembly/traversal.ts, which documents them. */
+/** The exports of assembly/queries.ts, which documents them. */
 interface WasmTraversal {
   memory: WebAssembly.Memory;
-  heapBase: () => number;
-  trace: (tlas: number, mode: number) => void;
+  traceRay(tlas: number, mode: number): void;
+  traceBatch(tlas: number, mode: number, count: number, isDouble: boolean, maxWork: number): number;
+  storeHits(count: number): number;
 }
 
 const startTraversal = instancesOf<WasmTraversal>(binary);
 
 export class SimdTraverser {
   private readonly memory: SimdMemory;
-  private readonly traceInWasm: WasmTraversal['trace'];
   /** A copy of the WebAssembly's ray, for the shapes' tests and for `isHitOpaque`. */
   private readonly copy = new Ray();
   private isFull = false;
 
-  private constructor(world: World, { memory, heapBase, trace }: WasmTraversal) {
-    this.memory = new SimdMemory(world, memory, heapBase());
-    this.traceInWasm = trace;
+  private constructor(
+    world: World,
+    private readonly wasm: WasmTraversal,
+  ) {
+    this.memory = new SimdMemory(world, wasm.memory);
   }
 
   /** Resolves to undefined where WebAssembly cannot run. The scene's structure must be `bvh4`. */
@@ -54,7 +69,8 @@ export class SimdTraverser {
         traverser?.intersectShape(level >>> 0, ray, reference),
       isHitOpaque: (ray: number) => traverser?.copy.isHitOpaque?.(traverser.copyRay(ray)),
     });
-    const traverser: SimdTraverser | undefined = wasm && new SimdTraverser(world, wasm);
+    const traverser: SimdTraverser | undefined =
+      wasm && reserve(wasm.memory, HEAP) ? new SimdTraverser(world, wasm) : undefined;
     return traverser;
   }
 
@@ -66,24 +82,76 @@ export class SimdTraverser {
       const tlas = memory.headerOf(0);
       const { f64, u32 } = memory;
       for (let axis = 0; axis < 3; axis++) {
-        f64[(RAY_ADDRESS + RAY_ORIGIN) / 8 + axis] = ray.origin[axis];
-        f64[(RAY_ADDRESS + RAY_DIRECTION) / 8 + axis] = ray.direction[axis];
+        f64[(RAYS + RAY_ORIGIN) / 8 + axis] = ray.origin[axis];
+        f64[(RAYS + RAY_DIRECTION) / 8 + axis] = ray.direction[axis];
       }
-      f64[(RAY_ADDRESS + RAY_T_MIN) / 8] = ray.tMin;
-      f64[(RAY_ADDRESS + RAY_T) / 8] = ray.t;
-      u32[(RAY_ADDRESS + RAY_REFERENCE) / 4] = ray.reference;
+      f64[(RAYS + RAY_T_MIN) / 8] = ray.tMin;
+      f64[(RAYS + RAY_T) / 8] = ray.t;
+      u32[(RAYS + RAY_REFERENCE) / 4] = ray.reference;
       this.copy.isHitOpaque = ray.isHitOpaque;
-      this.traceInWasm(tlas, ray.anyHit ? (ray.isHitOpaque ? ANY_OPAQUE_HIT : ANY_HIT) : NEAREST_HIT);
+      this.wasm.traceRay(tlas, ray.anyHit ? (ray.isHitOpaque ? ANY_OPAQUE_HIT : ANY_HIT) : NEAREST_HIT);
     } catch (error) {
-      if (!(error instanceof MemoryFull)) throw error;
-      this.isFull = true;
-      return false;
+      return this.giveUp(error);
     }
     const { u32 } = memory;
-    ray.steps += u32[(RAY_ADDRESS + RAY_STEPS) / 4];
-    ray.tests += u32[(RAY_ADDRESS + RAY_TESTS) / 4];
-    if (u32[(RAY_ADDRESS + RAY_REFERENCE) / 4] !== ray.reference) this.readHit(RAY_ADDRESS, ray);
+    ray.steps += u32[(RAYS + RAY_STEPS) / 4];
+    ray.tests += u32[(RAYS + RAY_TESTS) / 4];
+    if (u32[(RAYS + RAY_REFERENCE) / 4] !== ray.reference) this.readHit(RAYS, ray);
     return true;
+  }
+
+  /**
+   * Traces a batch of rays from number `first` on, and adds their work to the counters of `ray`. It stops early after
+   * `maxWork` steps and tests. Returns how many it traced, which is 0 if the scene does not fit in the memory.
+   */
+  traceBatch(rays: Rays, first: number, anyHit: boolean, maxWork: number, ray: Ray): number {
+    if (this.isFull) return 0;
+    const { memory } = this;
+    const size = rays.BYTES_PER_ELEMENT;
+    const batch = rays.subarray(RAY_WORDS * first, RAY_WORDS * (first + BATCH));
+    try {
+      const tlas = memory.headerOf(0);
+      (size === 8 ? memory.f64 : memory.f32).set(batch, INPUT / size);
+      const count = batch.length / RAY_WORDS;
+      const traced = this.wasm.traceBatch(tlas, anyHit ? ANY_HIT : NEAREST_HIT, count, size === 8, maxWork);
+      ray.steps += memory.u32[COUNTERS / 4];
+      ray.tests += memory.u32[COUNTERS / 4 + 1];
+      return traced;
+    } catch (error) {
+      return Number(this.giveUp(error));
+    }
+  }
+
+  /** Writes 1 for each ray of the last batch that hit anything, and 0 for the others. */
+  storeFlags(isHit: Uint8Array, first: number, count: number): void {
+    isHit.set(new Uint8Array(this.memory.u32.buffer, OUTPUT_IS_HIT, count), first);
+  }
+
+  /**
+   * Writes the hits of the last batch. A hit on anything but a plain triangle gets only its `t`, and the object -1.
+   * Returns the number of those.
+   */
+  storeHits(hits: Hits, first: number, count: number): number {
+    const unfinished = this.wasm.storeHits(count);
+    const { buffer } = this.memory.u32;
+    hits.t.set(new Float64Array(buffer, OUTPUT_T, count), first);
+    hits.object.set(new Int32Array(buffer, OUTPUT_OBJECT, count), first);
+    hits.primitive.set(new Int32Array(buffer, OUTPUT_PRIMITIVE, count), first);
+    hits.normal.set(new Float32Array(buffer, OUTPUT_NORMAL, 3 * count), 3 * first);
+    hits.uv.set(new Float32Array(buffer, OUTPUT_UV, 2 * count), 2 * first);
+    return unfinished;
+  }
+
+  /** Gives `ray` the hit of one ray of the last batch. Returns false for a miss. */
+  loadHit(index: number, ray: Ray): boolean {
+    this.readHit(RAYS + index * RAY_BYTES, ray);
+    return ray.reference !== NO_HIT;
+  }
+
+  private giveUp(error: unknown): false {
+    if (!(error instanceof MemoryFull)) throw error;
+    this.isFull = true;
+    return false;
   }
 
   private readHit(address: number, ray: Ray): void {

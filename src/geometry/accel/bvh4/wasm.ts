@@ -1,6 +1,6 @@
 // Starts the WebAssembly modules that are compiled from assembly/.
 import { F32_EPSILON } from '../../../core/math/scalar.js';
-import { FAR, MIN_SLOPE, RAY_PADDING } from '../../shapes/ray.js';
+import { FAR, MAX_COORDINATE, MIN_SLOPE, RAY_PADDING } from '../../shapes/ray.js';
 
 const PAGE_BYTES = 65_536;
 
@@ -14,7 +14,7 @@ export function instancesOf<Exports>(base64: string) {
   let compiled: Promise<WebAssembly.Module> | undefined;
   return async (functions: WebAssembly.ModuleImports = {}): Promise<Exports | undefined> => {
     try {
-      const host = { F32_EPSILON, RAY_PADDING, MIN_SLOPE, FAR, ...functions };
+      const host = { F32_EPSILON, RAY_PADDING, MIN_SLOPE, FAR, MAX_COORDINATE, ...functions };
       const module = await (compiled ??= compile());
       return (await WebAssembly.instantiate(module, { host })).exports as Exports;
     } catch {

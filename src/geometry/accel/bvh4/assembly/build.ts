@@ -4,8 +4,9 @@
 //
 // The memory holds the fragments, and then the nodes. ../build.ts is the caller.
 import { LINKS, MAX_DEPTH, NODE_WORDS, WIDTH } from '../layout';
-import { Cell, CELL_BYTES, copyCell, Fragment, FRAGMENT_BYTES, halfArea, largestOf } from './cell';
+import { Cell, CELL_BYTES, copyCell, Fragment, FRAGMENT_BYTES, halfArea } from './cell';
 import { FAR, RAY_PADDING } from './host';
+import { largestOf } from './maths';
 import { boundFragments, splitBySah, splitInHalves } from './split';
 
 const NODE_BYTES = 4 * NODE_WORDS;

@@ -29,12 +29,6 @@ export function copyCell(from: Cell, to: Cell): void {
     v128.store(changetype<usize>(to) + at, v128.load(changetype<usize>(from) + at));
 }
 
-export function largestOf(point: v128): f32 {
-  const yzx = f32x4.shuffle(point, point, 1, 2, 0, 3);
-  const zxy = f32x4.shuffle(point, point, 2, 0, 1, 3);
-  return f32x4.extract_lane(f32x4.pmax(f32x4.pmax(point, yzx), zxy), 0);
-}
-
 export function halfArea(cell: Cell): f32 {
   const size = f32x4.sub(cell.high, cell.low);
   const faces = f32x4.mul(size, f32x4.shuffle(size, size, 1, 2, 0, 3));

@@ -2,8 +2,9 @@
 
 export declare const F32_EPSILON: f32;
 export declare const RAY_PADDING: f32;
-export declare const MIN_SLOPE: f64;
+export declare const MIN_SLOPE: f32;
 export declare const FAR: f64;
+export declare const MAX_COORDINATE: f64;
 
 /** Copies a node that no ray has visited before into this memory. `slot` is the address of its link. */
 export declare function loadNode(level: usize, slot: usize): void;

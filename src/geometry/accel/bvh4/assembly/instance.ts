@@ -1,6 +1,7 @@
 // Takes a ray into an instance and its hit back out, with the same operations as src/geometry/shapes/instance.ts.
 import { FAR } from './host';
-import { fastMax, magnitudeOf, NO_HIT, Ray } from './ray';
+import { fastMax, magnitudeOf } from './maths';
+import { NO_HIT, Ray } from './ray';
 
 /** Multiplies a vector by one row of the record's matrix. */
 function transform(row: usize, x: f64, y: f64, z: f64): f64 {

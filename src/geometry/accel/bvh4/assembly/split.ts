@@ -1,6 +1,7 @@
 // Splits one cell in two with the binned SAH (Wald, "On fast Construction of SAH-based Bounding Volume Hierarchies",
 // 2007). The three axes are evaluated at once, in the first three lanes of each vector.
-import { Cell, Fragment, FRAGMENT_BYTES, largestOf } from './cell';
+import { Cell, Fragment, FRAGMENT_BYTES } from './cell';
+import { largestOf } from './maths';
 
 @unmanaged
 class Bin {

@@ -1,5 +1,5 @@
-// The entry point of the traversal, and the twin of ../traversal.ts and ../../traverse.ts. Boxes are tested in f32, four
-// at a time, with the padding that the WGSL twin uses. ../simd-traverser.ts is the caller.
+// The twin of ../traversal.ts and ../../traverse.ts. Boxes are tested in f32, four at a time, with the padding that the
+// WGSL twin uses.
 import { LINKS, MAX_DEPTH, WIDTH } from '../layout';
 import {
   ANY_HIT,
@@ -12,51 +12,47 @@ import {
   PACKET_DATA,
   PACKET_FORMAT,
   PACKET_NEXT,
-  RAY_ADDRESS,
+  RAY_BYTES,
+  SCRATCH,
   SPHERES,
   TAG_MASK,
   TRIANGLES,
   UNLOADED_TAG,
 } from '../memory-layout';
-import { intersectShape, isHitOpaque, loadNode, MIN_SLOPE, RAY_PADDING } from './host';
+import { intersectShape, isHitOpaque, loadNode } from './host';
 import { enterInstance, leaveInstance } from './instance';
-import { magnitudeOf, NO_HIT, Ray } from './ray';
+import { magnitudeOf } from './maths';
+import { Ray } from './ray';
 import { intersectSphere, spheresMayHit } from './sphere';
 import { HIT, intersectTriangle, trianglesMayHit, UNDECIDED } from './triangle';
 
-/** A stack entry is a link, followed by the distance at which the ray enters its box. */
-const ENTRY_BYTES = 8;
-const STACK_BYTES = ENTRY_BYTES * WIDTH * MAX_DEPTH;
-const TLAS_STACK = memory.data(STACK_BYTES, 16);
-const BLAS_STACK = memory.data(STACK_BYTES, 16);
-const INNER_RAY = memory.data(i32(offsetof<Ray>()), 16);
-/** The entry distances of the current node's children. They are stored so that a lane can be chosen by a variable. */
-const ENTRIES = memory.data(16, 16);
+/** A stack is an array of links, followed by an array of the distances at which the ray enters their boxes. */
+const DISTANCES = 4 * WIDTH * MAX_DEPTH;
+export const TLAS_STACK = SCRATCH;
+const BLAS_STACK = TLAS_STACK + 2 * DISTANCES;
+const INNER_RAY = BLAS_STACK + 2 * DISTANCES;
+const UNUSED = INNER_RAY + RAY_BYTES;
 
-/** Returns the address from which the memory is the caller's to lay out. */
-export function heapBase(): usize {
-  return __heap_base;
-}
+const INVERSE = offsetof<Ray>('inverse');
+const AHEAD = offsetof<Ray>('ahead');
+const BEHIND = offsetof<Ray>('behind');
 
-/** Traces the ray at RAY_ADDRESS, and leaves the hit in it. `mode` says which hit ends the traversal. */
-export function trace(tlas: usize, mode: i32): void {
-  traverse(tlas, changetype<Ray>(usize(RAY_ADDRESS)), mode, TLAS_STACK);
-}
-
-function traverse(level: usize, ray: Ray, mode: i32, stack: usize): void {
-  const earlierT = ray.t;
-  const earlierReference = ray.reference;
+/** Readies a ray for `visitNodes`. */
+export function enterLevel(level: usize, ray: Ray): void {
   const shift = approachLevel(level, ray);
+  ray.shift = shift;
+  ray.earlierT = ray.t;
+  ray.earlierReference = ray.reference;
   ray.tMin -= shift;
   ray.t -= shift;
-  ray.latestCompound = NO_HIT;
-  ray.tests = 0;
   ray.steps = 0;
-  ray.originMagnitude = f32(magnitudeOf(ray.originX, ray.originY, ray.originZ));
-  ray.prepareForTriangles();
-  visitNodes(level, ray, mode, stack);
-  // Undo the shift. Without a new hit, restore t exactly.
-  ray.t = ray.reference === earlierReference ? earlierT : ray.t + shift;
+  ray.tests = 0;
+  ray.prepare();
+}
+
+/** Undoes the shift. Without a new hit, it restores t exactly. */
+export function leaveLevel(ray: Ray): void {
+  ray.t = ray.reference === ray.earlierReference ? ray.earlierT : ray.t + ray.shift;
 }
 
 /** This is `approachBox`: it moves a distant origin along its ray, and returns the change in t. */
@@ -75,33 +71,23 @@ function approachLevel(level: usize, ray: Ray): f64 {
   return shift;
 }
 
-function visitNodes(level: usize, ray: Ray, mode: i32, stack: usize): void {
-  const origin = f32x4(f32(ray.originX), f32(ray.originY), f32(ray.originZ), 0);
-  const direction = f32x4(f32(ray.directionX), f32(ray.directionY), f32(ray.directionZ), 1);
-  const signs = v128.and(direction, i32x4.splat(1 << 31));
-  const inverse = f32x4.div(
-    f32x4.splat(1),
-    v128.or(f32x4.pmax(f32x4.abs(direction), f32x4.splat(f32(MIN_SLOPE))), signs),
-  );
-  // Shifting the origin is equivalent to growing the box. The stored box includes the rest of the ray padding.
-  const padding = v128.or(f32x4.splat(2 * RAY_PADDING * ray.originMagnitude), signs);
-  const ahead = f32x4.add(origin, padding);
-  const behind = f32x4.sub(origin, padding);
-  const inverseX = f32x4.shuffle(inverse, inverse, 0, 0, 0, 0);
-  const inverseY = f32x4.shuffle(inverse, inverse, 1, 1, 1, 1);
-  const inverseZ = f32x4.shuffle(inverse, inverse, 2, 2, 2, 2);
-  const aheadX = f32x4.shuffle(ahead, ahead, 0, 0, 0, 0);
-  const aheadY = f32x4.shuffle(ahead, ahead, 1, 1, 1, 1);
-  const aheadZ = f32x4.shuffle(ahead, ahead, 2, 2, 2, 2);
-  const behindX = f32x4.shuffle(behind, behind, 0, 0, 0, 0);
-  const behindY = f32x4.shuffle(behind, behind, 1, 1, 1, 1);
-  const behindZ = f32x4.shuffle(behind, behind, 2, 2, 2, 2);
-  // On each axis, the offset of the row through which the ray enters. Nodes are aligned, so XOR selects the other row.
-  const backward = i32x4.bitmask(direction);
-  const nearX = usize(backward & 1) << 4;
-  const nearY = usize(backward & 2) << 3;
-  const nearZ = usize(backward & 4) << 2;
-  const tMin = f32x4.splat(f32(ray.tMin));
+/** Updates the ray's hit. `mode` says which hit ends the traversal. */
+export function visitNodes(level: usize, ray: Ray, mode: i32, stack: usize): void {
+  // These are loads rather than shuffles, because V8 would move a shuffle into the loop.
+  const at = changetype<usize>(ray);
+  const inverseX = v128.load32_splat(at, INVERSE);
+  const inverseY = v128.load32_splat(at, INVERSE + 4);
+  const inverseZ = v128.load32_splat(at, INVERSE + 8);
+  const aheadX = v128.load32_splat(at, AHEAD);
+  const aheadY = v128.load32_splat(at, AHEAD + 4);
+  const aheadZ = v128.load32_splat(at, AHEAD + 8);
+  const behindX = v128.load32_splat(at, BEHIND);
+  const behindY = v128.load32_splat(at, BEHIND + 4);
+  const behindZ = v128.load32_splat(at, BEHIND + 8);
+  const tMin = v128.load32_splat(at, offsetof<Ray>('near'));
+  const nearX = usize(ray.nearX);
+  const nearY = usize(ray.nearY);
+  const nearZ = usize(ray.nearZ);
   let tMax = f32x4.splat(f32(ray.t));
 
   let link = load<usize>(level, LEVEL_ROOT);
@@ -119,39 +105,19 @@ function visitNodes(level: usize, ray: Ray, mode: i32, stack: usize): void {
       const exitX = f32x4.mul(f32x4.sub(v128.load(x ^ 16), behindX), inverseX);
       const exitY = f32x4.mul(f32x4.sub(v128.load(y ^ 16, 32), behindY), inverseY);
       const exitZ = f32x4.mul(f32x4.sub(v128.load(z ^ 16, 64), behindZ), inverseZ);
-      const entries = f32x4.pmax(f32x4.pmax(entryX, entryY), f32x4.pmax(entryZ, tMin));
+      const entries = f32x4.pmax(f32x4.pmax(entryX, entryY), entryZ);
       const exits = f32x4.pmin(f32x4.pmin(exitX, exitY), f32x4.pmin(exitZ, tMax));
-      let met = i32x4.bitmask(f32x4.le(entries, exits));
+      const isMet = f32x4.le(f32x4.pmax(entries, tMin), exits);
+      const met = i32x4.bitmask(isMet);
       if (met !== 0) {
-        // Go on with the nearest child. The others are sorted onto the stack.
-        const node = link;
-        const first = usize(ctz(met)) << 2;
-        link = load<usize>(node + first, 4 * LINKS);
-        met &= met - 1;
-        if (met === 0) continue;
-        v128.store(ENTRIES, entries);
-        let nearest = load<f32>(first, ENTRIES);
-        const bottom = top;
-        do {
-          const lane = usize(ctz(met)) << 2;
-          let other = load<usize>(node + lane, 4 * LINKS);
-          let distance = load<f32>(lane, ENTRIES);
-          if (distance < nearest) {
-            const fartherLink = link;
-            const fartherDistance = nearest;
-            link = other;
-            nearest = distance;
-            other = fartherLink;
-            distance = fartherDistance;
-          }
-          let place = top;
-          for (; place > bottom && load<f32>(place - 4) < distance; place -= ENTRY_BYTES)
-            store<u64>(place, load<u64>(place - ENTRY_BYTES));
-          store<usize>(place, other);
-          store<f32>(place, distance, 4);
-          top += ENTRY_BYTES;
-          met &= met - 1;
-        } while (met !== 0);
+        if ((met & (met - 1)) === 0) {
+          link = load<usize>(link + (usize(ctz(met)) << 2), 4 * LINKS);
+          continue;
+        }
+        pushChildren(link, entries, isMet, top);
+        top += usize(popcnt(met) - 1) << 2;
+        link = load<usize>(top);
+        prefetch(load<usize>(top - 4) & ~TAG_MASK);
         continue;
       }
     } else if ((link & TAG_MASK) === LEAF_TAG) {
@@ -163,19 +129,53 @@ function visitNodes(level: usize, ray: Ray, mode: i32, stack: usize): void {
       continue;
     }
     // Pop until a child is found that could hold a nearer hit.
-    while (top > stack && load<f32>(top - 4) > f32x4.extract_lane(tMax, 0)) top -= ENTRY_BYTES;
-    if (top === stack) break;
-    top -= ENTRY_BYTES;
+    do {
+      if (top === stack) {
+        ray.steps += steps;
+        return;
+      }
+      top -= 4;
+    } while (load<f32>(top, DISTANCES) > f32x4.extract_lane(tMax, 0));
     link = load<usize>(top);
   }
   ray.steps += steps;
 }
 
+/**
+ * Writes the children that the ray meets to the stack at `top`, the farthest first. A sorting network orders them, since
+ * branches on their distances could not be predicted. The two lowest bits of each distance carry its child's lane
+ * through the sort, which changes the distance by far less than the ray padding.
+ */
+function pushChildren(node: usize, entries: v128, isMet: v128, top: usize): void {
+  const distances = v128.bitselect(entries, f32x4.splat(-f32.MAX_VALUE), isMet);
+  let keys = v128.or(v128.and(distances, i32x4.splat(~3)), i32x4(0, 1, 2, 3));
+  let others = f32x4.shuffle(keys, keys, 1, 0, 3, 2);
+  keys = f32x4.shuffle(f32x4.pmax(keys, others), f32x4.pmin(keys, others), 0, 5, 2, 7);
+  others = f32x4.shuffle(keys, keys, 2, 3, 0, 1);
+  keys = f32x4.shuffle(f32x4.pmax(keys, others), f32x4.pmin(keys, others), 0, 1, 6, 7);
+  others = f32x4.shuffle(keys, keys, 0, 2, 1, 3);
+  keys = f32x4.shuffle(f32x4.pmax(keys, others), f32x4.pmin(keys, others), 0, 1, 6, 7);
+
+  // A swizzle picks bytes, so each lane's number is turned into the offsets of its four bytes.
+  const offsets = i32x4.shl(v128.and(keys, i32x4.splat(3)), 2);
+  const repeated = i8x16.shuffle(offsets, offsets, 0, 0, 0, 0, 4, 4, 4, 4, 8, 8, 8, 8, 12, 12, 12, 12);
+  v128.store(top, i8x16.swizzle(v128.load(node, 4 * LINKS), v128.or(repeated, i32x4.splat(0x03020100))));
+  v128.store(top, keys, DISTANCES);
+}
+
+/**
+ * Starts to fetch the three cache lines of a node or a packet. WebAssembly has no instruction for that, so this reads a
+ * word of each line, and stores the sum to keep the compiler from removing the reads.
+ */
+function prefetch(address: usize): void {
+  store<u32>(UNUSED, load<u32>(address) + load<u32>(address, 64) + load<u32>(address, 128));
+}
+
 /** Tests the primitives of a leaf. Returns true to end the traversal. */
 function testLeaf(level: usize, packet: usize, ray: Ray, mode: i32): bool {
   do {
-    const format = load<i32>(packet, PACKET_FORMAT);
-    const count = load<i32>(packet, PACKET_COUNT);
+    const format = i32(load<u16>(packet, PACKET_FORMAT));
+    const count = i32(load<u16>(packet, PACKET_COUNT));
     ray.tests += count;
     let candidates = (1 << count) - 1;
     if (format === TRIANGLES) candidates &= trianglesMayHit(packet, ray);
@@ -191,7 +191,7 @@ function testLeaf(level: usize, packet: usize, ray: Ray, mode: i32): bool {
 
 /** Returns whether the ray has a new nearest hit. */
 function testPrimitive(level: usize, packet: usize, index: usize, ray: Ray, mode: i32): bool {
-  const format = load<i32>(packet, PACKET_FORMAT);
+  const format = i32(load<u16>(packet, PACKET_FORMAT));
   const lane = packet + 4 * index;
   if (format === TRIANGLES) {
     const outcome = intersectTriangle(lane, ray);
@@ -200,9 +200,12 @@ function testPrimitive(level: usize, packet: usize, index: usize, ray: Ray, mode
     return intersectSphere(lane, ray);
   } else if (format === INSTANCES) {
     const record = packet + PACKET_DATA + 64 * index;
-    const inner = changetype<Ray>(INNER_RAY);
+    const inner = changetype<Ray>(usize(INNER_RAY));
     const tPerStep = enterInstance(record, load<u32>(lane), ray, inner);
-    traverse(load<usize>(record, 12), inner, mode, BLAS_STACK);
+    const blas = load<usize>(record, 12);
+    enterLevel(blas, inner);
+    visitNodes(blas, inner, mode, BLAS_STACK);
+    leaveLevel(inner);
     return leaveInstance(ray, inner, tPerStep);
   }
   return intersectShape(level, changetype<usize>(ray), load<u32>(lane));

@@ -17,9 +17,10 @@ export function trianglesMayHit(packet: usize, ray: Ray): i32 {
   const x = packet + AXIS_BYTES * ray.kx;
   const y = packet + AXIS_BYTES * ray.ky;
   const z = packet + AXIS_BYTES * ray.kz;
-  const originX = f32x4.splat(f32(ray.originOn(ray.kx)));
-  const originY = f32x4.splat(f32(ray.originOn(ray.ky)));
-  const originZ = f32x4.splat(f32(ray.originOn(ray.kz)));
+  const origin = changetype<usize>(ray) + offsetof<Ray>('origin');
+  const originX = v128.load32_splat(origin + 4 * ray.kx);
+  const originY = v128.load32_splat(origin + 4 * ray.ky);
+  const originZ = v128.load32_splat(origin + 4 * ray.kz);
   const shearX = f32x4.splat(f32(ray.shearX));
   const shearY = f32x4.splat(f32(ray.shearY));
   const az = f32x4.sub(v128.load(z, PACKET_DATA), originZ);
@@ -80,5 +81,24 @@ export function intersectTriangle(lane: usize, ray: Ray): i32 {
   if (!(e0 * det >= 0 && e1 * det >= 0 && e2 * det >= 0 && abs(det) > 1e-9 * coordinateSum * coordinateSum))
     return UNDECIDED;
   const t = ((e0 * az + e1 * bz + e2 * cz) / det) * ray.inverseZ;
-  return ray.recordHit(t, load<u32>(lane), e0 / det, e1 / det, e2 / det) ? HIT : MISS;
+  if (!ray.recordHit(t, load<u32>(lane), e0 / det, e1 / det, e2 / det)) return MISS;
+  ray.hitLane = lane;
+  return HIT;
+}
+
+/** This is `writeTriangleNormal`. */
+export function writeTriangleNormal(lane: usize, to: usize): void {
+  const ux = coordinateOf(lane, 0, 1) - coordinateOf(lane, 0, 0);
+  const uy = coordinateOf(lane, 1, 1) - coordinateOf(lane, 1, 0);
+  const uz = coordinateOf(lane, 2, 1) - coordinateOf(lane, 2, 0);
+  const vx = coordinateOf(lane, 0, 2) - coordinateOf(lane, 0, 0);
+  const vy = coordinateOf(lane, 1, 2) - coordinateOf(lane, 1, 0);
+  const vz = coordinateOf(lane, 2, 2) - coordinateOf(lane, 2, 0);
+  const nx = uy * vz - uz * vy;
+  const ny = uz * vx - ux * vz;
+  const nz = ux * vy - uy * vx;
+  const invLength = 1 / sqrt(nx * nx + ny * ny + nz * nz);
+  store<f32>(to, f32(nx * invLength));
+  store<f32>(to, f32(ny * invLength), 4);
+  store<f32>(to, f32(nz * invLength), 8);
 }
