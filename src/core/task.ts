@@ -132,7 +132,7 @@ export function* awaited<Value>(promise: Promise<Value>): Coroutine<Value> {
 }
 
 /** Lets the event loop run. Unlike a timer, a message is neither delayed by 4 ms nor throttled in a hidden tab. */
-function nextTurn(): Promise<void> {
+export function nextTurn(): Promise<void> {
   return new Promise((resolve) => {
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => {

@@ -1,8 +1,11 @@
+import { onDemand } from '../core/on-demand.js';
 import type { Task } from '../core/task.js';
 import { parallelFor, type Pool } from '../cpu/workers/pool.js';
 import type { AccelStructure } from '../geometry/accel/accelerator.js';
+import type { Bvh4Options } from '../geometry/accel/bvh4/options.js';
 import { ACCELERATORS, type AcceleratorName } from '../geometry/accel/registry.js';
 import type { AccelLevel, PackedLevel } from '../geometry/world.js';
+import { deferredOf } from '../scene/deferred-mesh.js';
 import type { Scene } from '../scene/schema.js';
 
 /** A build with fewer primitives finishes on the calling thread at about the time that a worker would have started. */
@@ -19,31 +22,80 @@ export interface AccelSpec {
   options: unknown;
 }
 
+/** A four-wide BVH is built so fast that a thread needs this many primitives to repay its start. */
+const MIN_PER_BVH4_THREAD = 150_000;
+
+const loadBvh4 = onDemand(() => import('./build-bvh4.js'));
+
+/** The number of workers that help the calling thread with a four-wide BVH. */
+const bvh4Workers = (primitives: number, pool: Pool) =>
+  Math.min(Math.floor(primitives / MIN_PER_BVH4_THREAD), pool.size) - 1;
+
 /** Starts the workers that the scene's large meshes will need, so that they are ready when packing ends. */
-export async function startBuildWorkers({ objects }: Scene, spec: AccelSpec, pool: Pool, task: Task) {
-  let corners = 0;
-  for (const object of objects)
-    if (object.type === 'mesh') corners += object.indices?.length ?? (object.positions?.length ?? 0) / 3;
-  if (ACCELERATORS[spec.name].joiner)
-    await pool.withExecutors(corners / 3 / MIN_PER_THREAD, task, () => Promise.resolve());
+export function startBuildWorkers({ objects }: Scene, name: AcceleratorName, pool: Pool, task: Task): void {
+  let triangles = 0;
+  for (const object of objects) {
+    if (object.type !== 'mesh') continue;
+    const { indices, positions } = deferredOf(object)?.bare ?? object;
+    triangles += (indices?.length ?? (positions?.length ?? 0) / 3) / 3;
+  }
+  const workers =
+    name === 'bvh4'
+      ? bvh4Workers(triangles, pool)
+      : ACCELERATORS[name].joiner
+        ? triangles / MIN_PER_THREAD
+        : 0;
+  // The build reports any error.
+  pool.withExecutors(workers, task, () => Promise.resolve()).catch(() => undefined);
 }
 
-/**
- * Builds an acceleration structure for each level. A large level is split across threads, and small ones are built side
- * by side.
- */
+/** Builds an acceleration structure for each level. */
 export async function buildLevels(
   levels: PackedLevel[],
   spec: AccelSpec,
   pool: Pool,
   task: Task,
 ): Promise<AccelLevel[]> {
+  const options = spec.options as Bvh4Options;
+  if (spec.name !== 'bvh4' || options.spatialSplits > 0) return buildAsJobs(levels, spec, pool, task);
+
+  // The levels that hold much of the scene are built one after another, and the many small ones side by side.
+  const total = primitivesIn(levels);
+  const built = new Map<PackedLevel, AccelLevel>();
+  let done = 0;
+  for (const level of levels.filter(({ bounded }) => bounded.length > total / 8)) {
+    const count = level.bounded.length;
+    const part = task.part(done / total, (done + count) / total);
+    const { buildBvh4Level } = await loadBvh4();
+    const structure = await buildBvh4Level(level, options.leafSize, bvh4Workers(count, pool), pool, part);
+    if (!structure) break;
+    built.set(level, { ...level, accel: { name: 'bvh4', structure } });
+    done += count;
+  }
+  const others = await buildAsJobs(
+    levels.filter((level) => !built.has(level)),
+    spec,
+    pool,
+    task.part(done / (total || 1), 1),
+  );
+  let next = 0;
+  return levels.map((level) => built.get(level) ?? others[next++]);
+}
+
+const primitivesIn = (levels: PackedLevel[]) => levels.reduce((sum, level) => sum + level.bounded.length, 0);
+
+/** A large level is split across threads, and small ones are built side by side. */
+async function buildAsJobs(
+  levels: PackedLevel[],
+  spec: AccelSpec,
+  pool: Pool,
+  task: Task,
+): Promise<AccelLevel[]> {
   const accelerator = ACCELERATORS[spec.name];
-  const total = levels.reduce((sum, level) => sum + level.bounded.length, 0);
   const threadsFor = ({ bounded }: PackedLevel) =>
     accelerator.joiner ? Math.max(Math.floor(bounded.length / MIN_PER_THREAD), 1) : 1;
   const wanted = Math.min(
-    total / MIN_FOR_WORKER,
+    primitivesIn(levels) / (spec.name === 'bvh4' ? MIN_PER_BVH4_THREAD : MIN_FOR_WORKER),
     levels.reduce((sum, level) => sum + threadsFor(level), 0),
   );
 

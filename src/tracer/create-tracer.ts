@@ -50,10 +50,8 @@ export async function createSceneTracer(
 
   try {
     const started = performance.now();
-    const [, packed] = await Promise.all([
-      named && startBuildWorkers(scene, named, pool, task),
-      packTask(task).run(packScene(scene)),
-    ]);
+    startBuildWorkers(scene, named?.name ?? 'bvh4', pool, task);
+    const packed = await packTask(task).run(packScene(scene));
     // A scene that cannot fit is refused here, before a long build.
     if (gpu) checkFits('geometry', geometryWords(packed), gpu.context.device);
     const adapter = gpu?.context.adapter ?? null;

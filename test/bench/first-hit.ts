@@ -22,7 +22,7 @@ export const FIRST_HIT = {
   },
 };
 
-/** Runs in a page of its own, where no code has been loaded on demand or optimised yet. */
+/** Runs in a page of its own, where no code has been loaded on demand or optimised yet. @public */
 export function serveOneFirstHit(channelName) {
   const channel = new BroadcastChannel(channelName);
   channel.onmessage = async ({ data: { program, mesh, rays } }) => {

@@ -12,7 +12,7 @@ import { FAST_STRUCTURES } from '../support/setting.js';
 const tuning = JSON.parse(inject('benchTuning') ?? '{}');
 
 export const unlessTiny = (full, tiny) => (tuning.tiny ? tiny : full);
-export const REPEATS = tuning.repeats ?? unlessTiny(5, 1);
+const REPEATS = tuning.repeats ?? unlessTiny(5, 1);
 /** The repeats of a measurement that takes seconds. */
 export const FEW_REPEATS = Math.min(REPEATS, 3);
 /** The structures to measure, each with its label and its options for `createTracer`. */

@@ -7,10 +7,14 @@ import { intercept } from '../support/spies.js';
 test('a part of a render that changes its structure halfway has the same sums', async () => {
   const scene = sceneOf(bumpyBall(6, 0.2));
   const sumsOn = (tracer) =>
-    tracer.withRender({ width: 32, height: 32, samples: 128, integrator: 'ao' }, { rows: [8, 24] }, async (render) => {
-      const { film } = await render.sums();
-      return film.sums;
-    });
+    tracer.withRender(
+      { width: 32, height: 32, samples: 128, integrator: 'ao' },
+      { rows: [8, 24] },
+      async (render) => {
+        const { film } = await render.sums();
+        return film.sums;
+      },
+    );
   const expected = await sumsOn(await tracerFor(scene, { accelerator: 'bvh4' }));
   expect(new Set(expected).size).toBeGreaterThan(20);
 

@@ -6,6 +6,7 @@ import { awaited, progressRange, type Coroutine } from '../../core/task.js';
 import type { Film } from '../../film/film.js';
 import type { Pass } from '../../film/pass.js';
 import type { AccelStructure, Shard } from '../../geometry/accel/accelerator.js';
+import type { SubtreeRequest } from '../../geometry/accel/bvh4/simd-builder.js';
 import { Primitives } from '../../geometry/accel/primitives.js';
 import { ACCELERATORS, type AcceleratorName } from '../../geometry/accel/registry.js';
 import type { InputArray, OutputArrays, QuerySwitches } from '../../geometry/query.js';
@@ -14,6 +15,7 @@ import type { Query } from '../query.js';
 import type { SceneTraverser } from '../scene-traverser.js';
 
 const loadTraverser = onDemand(() => import('../scene-traverser.js'));
+const loadSimdBuilder = onDemand(() => import('../../geometry/accel/bvh4/simd-builder.js'));
 const loadQueryLoop = onDemand(() => import('../query.js'));
 const loadRenderLoop = onDemand(() => import('../integrators/render-pass.js'));
 const loadDenoiser = onDemand(() => import('../../film/denoise.js'));
@@ -64,6 +66,10 @@ export class Jobs {
     const primitives = yield* progressRange(0, 0.1, Primitives.measure(geometry, references));
     const build = yield* awaited(ACCELERATORS[name].builder());
     return yield* progressRange(0.1, 1, build(primitives, options, shard));
+  }
+
+  *subtree(request: SubtreeRequest): Coroutine<AccelStructure> {
+    return yield* (yield* awaited(loadSimdBuilder())).SimdBuilder.buildSubtree(request);
   }
 
   *query({ world, query: wanted, switches, count, input, output }: QueryRequest) {

@@ -102,7 +102,7 @@ export type Bvh4BuildOptions = {
   leafSize?: number | undefined;
   /**
    * How many extra fragments per primitive, on average, the builder may make by cutting up long primitives. It is at
-   * most 3. By default it is 1, or 0 in a large scene.
+   * most 3. The default is `0`.
    */
   spatialSplits?: number | undefined;
 };

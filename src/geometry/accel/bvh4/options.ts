@@ -5,8 +5,8 @@ import { WIDTH } from './layout.js';
 /** Validates `Bvh4BuildOptions`, which documents each parameter. */
 export const bvh4Options = strictObject({
   leafSize: z._default(z.int().check(z.gte(1), z.lte(WIDTH)), WIDTH),
-  spatialSplits: z.optional(z.number().check(z.gte(0), z.lte(3))),
+  spatialSplits: z._default(z.number().check(z.gte(0), z.lte(3)), 0),
 });
 
-/** The build parameters after validation. The builder chooses the default that depends on the scene. */
+/** The build parameters after validation. */
 export type Bvh4Options = z.output<typeof bvh4Options>;

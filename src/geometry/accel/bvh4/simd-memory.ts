@@ -38,8 +38,6 @@ const DATA_BYTES = [10 * 16, 4 * 16, 4 * PLACED_WORDS, 0];
 /** Nodes and packets of triangles start on a cache line, and fill two and three of them. */
 const CACHE_LINE = 64;
 
-export class MemoryFull extends Error {}
-
 function formatOf(reference: number): number {
   const kind = kindOf(reference);
   if (kind === TRIANGLE_KIND) return TRIANGLES;
@@ -169,7 +167,7 @@ export class SimdMemory {
     // The traversal's prefetch reads a little past the last node or packet.
     const needed = this.end + 3 * CACHE_LINE;
     if (needed > 4 * this.u32.length) {
-      if (!reserve(this.memory, needed)) throw new MemoryFull();
+      reserve(this.memory, needed);
       this.u32 = new Uint32Array(this.memory.buffer);
       this.f32 = new Float32Array(this.memory.buffer);
       this.f64 = new Float64Array(this.memory.buffer);

@@ -11,7 +11,6 @@ import {
   ANY_OPAQUE_HIT,
   BATCH,
   COUNTERS,
-  HEAP,
   INPUT,
   NEAREST_HIT,
   OUTPUT_IS_HIT,
@@ -34,8 +33,8 @@ import {
   RAY_T_MIN,
   RAY_TESTS,
 } from './memory-layout.js';
-import { MemoryFull, SimdMemory } from './simd-memory.js';
-import { instancesOf, reserve } from './wasm.js';
+import { SimdMemory } from './simd-memory.js';
+import { instancesOf, MemoryFull } from './wasm.js';
 
 /** The exports of assembly/queries.ts, which documents them. */
 interface WasmTraversal {
@@ -69,8 +68,7 @@ export class SimdTraverser {
         traverser?.intersectShape(level >>> 0, ray, reference),
       isHitOpaque: (ray: number) => traverser?.copy.isHitOpaque?.(traverser.copyRay(ray)),
     });
-    const traverser: SimdTraverser | undefined =
-      wasm && reserve(wasm.memory, HEAP) ? new SimdTraverser(world, wasm) : undefined;
+    const traverser: SimdTraverser | undefined = wasm && new SimdTraverser(world, wasm);
     return traverser;
   }
 

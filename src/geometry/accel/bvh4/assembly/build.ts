@@ -2,16 +2,14 @@
 // child of the largest area until it has four. The fragments of a cell are one range of a single array, which each split
 // partitions in place, so in the end that array lists the leaves' references in order.
 //
-// The memory holds the fragments, and then the nodes. ../build.ts is the caller.
+// The memory holds the fragments, and then the nodes. ../simd-builder.ts is the caller.
 import { LINKS, MAX_DEPTH, NODE_WORDS, WIDTH } from '../layout';
 import { Cell, CELL_BYTES, copyCell, Fragment, FRAGMENT_BYTES, halfArea } from './cell';
-import { FAR, RAY_PADDING } from './host';
+import { BVH_SHIFT, FAR, KIND_BITS, RAY_PADDING, TRIANGLE_KIND, TRIANGLE_WORDS } from './host';
 import { largestOf } from './maths';
 import { boundFragments, splitBySah, splitInHalves } from './split';
 
 const NODE_BYTES = 4 * NODE_WORDS;
-const LINK_SHIFT = 4;
-const KIND_MASK = 15;
 
 /** The cells that are still to be built. An explicit stack lets the build pause. */
 const STACK = memory.data(i32(CELL_BYTES) * WIDTH * MAX_DEPTH, 16);
@@ -34,14 +32,43 @@ export function heapBase(): usize {
   return __heap_base;
 }
 
-/** Makes `count` fragments at `to`, from boxes of six numbers and from references. */
-export function makeFragments(to: usize, boxes: usize, references: usize, count: usize): void {
+/**
+ * Makes a fragment at `to` for each reference. `records` holds the words of the geometry from `firstWord` up to `endWord`.
+ * A triangle there that needs no padding (see ../../primitives.ts) gets its box. The other fragments are left to the
+ * caller, with 0 in the last lane of `high`. Returns how many those are.
+ */
+export function makeFragments(
+  to: usize,
+  references: usize,
+  count: usize,
+  records: usize,
+  firstWord: u32,
+  endWord: u32,
+): i32 {
+  let unmeasured = 0;
   for (let index: usize = 0; index < count; index++) {
+    const reference = load<u32>(references + 4 * index);
+    const word = (reference >> KIND_BITS) << 2;
+    let low = f32x4.splat(0);
+    let high = low;
+    let isMeasured = false;
+    if (kindOf(reference) === TRIANGLE_KIND && word + TRIANGLE_WORDS <= endWord) {
+      const record = records + 4 * usize(word - firstWord);
+      low = f32x4.pmin(f32x4.pmin(v128.load(record), v128.load(record, 16)), v128.load(record, 32));
+      high = f32x4.pmax(f32x4.pmax(v128.load(record), v128.load(record, 16)), v128.load(record, 32));
+      isMeasured = magnitudeOfBox(low, high) <= 2 * largestOf(f32x4.pmax(low, f32x4.neg(high)));
+    }
     const fragment = changetype<Fragment>(to + index * FRAGMENT_BYTES);
-    fragment.low = i32x4.replace_lane(v128.load(boxes + 24 * index), 3, load<i32>(references + 4 * index));
+    fragment.low = i32x4.replace_lane(low, 3, reference);
     // Read as a float, a reference may be denormal, which is slow to multiply. Its sum with 1 is not.
-    fragment.high = f32x4.replace_lane(v128.load(boxes + 24 * index, 12), 3, 1);
+    fragment.high = f32x4.replace_lane(high, 3, f32(isMeasured));
+    unmeasured += i32(!isMeasured);
   }
+  return unmeasured;
+}
+
+function magnitudeOfBox(low: v128, high: v128): f32 {
+  return largestOf(f32x4.pmax(f32x4.neg(low), high));
 }
 
 /**
@@ -73,10 +100,39 @@ export function buildNodes(maxNodes: i32, maxWork: i32): bool {
   return top > STACK;
 }
 
+/** Returns the address of the cell that `start` made. Its box is valid until `buildNodes` is called. */
+export function rootCell(): usize {
+  return STACK;
+}
+
+/**
+ * Takes the largest waiting cell of at most `maxCount` fragments off the stack, for another thread to build. Returns the
+ * address of a copy of it, or 0 if there is none with `minCount` or more.
+ */
+export function takeCell(minCount: i32, maxCount: i32): usize {
+  let chosen: usize = 0;
+  for (let at = STACK; at < top; at += CELL_BYTES) {
+    const count = changetype<Cell>(at).count;
+    if (count < minCount || count > maxCount) continue;
+    chosen = at;
+    minCount = count;
+  }
+  if (!chosen) return 0;
+  copyCell(changetype<Cell>(chosen), childAt(0));
+  top -= CELL_BYTES;
+  for (let at = chosen; at < top; at += CELL_BYTES)
+    copyCell(changetype<Cell>(at + CELL_BYTES), changetype<Cell>(at));
+  return CHILDREN;
+}
+
 /** Overwrites the start of the fragments with their references. */
 export function gatherReferences(): void {
   for (let from = fragments, to = fragments; from < nodes; from += FRAGMENT_BYTES, to += 4)
     store<u32>(to, load<u32>(from, 12));
+}
+
+function kindOf(reference: u32): i32 {
+  return reference & ((1 << KIND_BITS) - 1);
 }
 
 function childAt(index: i32): Cell {
@@ -87,8 +143,8 @@ function isLeaf(cell: Cell): bool {
   if (cell.count > leafSize) return false;
   let kinds = 0;
   for (let index = 0; index < cell.count; index++) {
-    const reference = load<i32>(cell.start + usize(index) * FRAGMENT_BYTES, 12);
-    kinds |= 1 << (reference & KIND_MASK);
+    const reference = load<u32>(cell.start + usize(index) * FRAGMENT_BYTES, 12);
+    kinds |= 1 << kindOf(reference);
   }
   return cell.count === 1 || (kinds & ~packetKinds) === 0;
 }
@@ -96,7 +152,7 @@ function isLeaf(cell: Cell): bool {
 function buildNode(cell: Cell): void {
   const node = nodesEnd;
   nodesEnd += NODE_BYTES;
-  if (cell.slot) store<u32>(cell.slot, (u32(node - nodes) / NODE_BYTES) << LINK_SHIFT);
+  if (cell.slot) store<u32>(cell.slot, (u32(node - nodes) / NODE_BYTES) << BVH_SHIFT);
   const childDepth = cell.depth + 1;
   depth = max(depth, childDepth);
 
@@ -111,8 +167,7 @@ function buildNode(cell: Cell): void {
     for (let index = 0; index < children; index++) {
       if ((leaves >> index) & 1) continue;
       const child = childAt(index);
-      let priority = mustQuarter ? f32(child.count) : halfArea(child);
-      if (!mustQuarter && child.count <= 2 * leafSize) priority *= SMALL;
+      const priority = mustQuarter ? f32(child.count) : halfArea(child);
       if (priority <= highest) continue;
       chosen = index;
       highest = priority;
@@ -134,12 +189,12 @@ function buildNode(cell: Cell): void {
       continue;
     }
     // This is `boxPadding` of ../../bvh/child-box.ts.
-    const padding = f32x4.splat(2 * RAY_PADDING * largestOf(f32x4.pmax(f32x4.neg(child.low), child.high)));
+    const padding = f32x4.splat(2 * RAY_PADDING * magnitudeOfBox(child.low, child.high));
     storeBox(lane, f32x4.sub(child.low, padding), f32x4.add(child.high, padding));
     if ((leaves >> index) & 1) {
       store<u32>(
         lane,
-        (u32((child.start - fragments) / FRAGMENT_BYTES) << LINK_SHIFT) | child.count,
+        (u32((child.start - fragments) / FRAGMENT_BYTES) << BVH_SHIFT) | child.count,
         4 * LINKS,
       );
       finished += child.count;
@@ -151,7 +206,6 @@ function buildNode(cell: Cell): void {
     }
   }
 }
-const SMALL: f32 = 1;
 
 function storeBox(lane: usize, low: v128, high: v128): void {
   store<f32>(lane, f32x4.extract_lane(low, 0), 0);

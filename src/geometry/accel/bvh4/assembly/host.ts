@@ -5,6 +5,10 @@ export declare const RAY_PADDING: f32;
 export declare const MIN_SLOPE: f32;
 export declare const FAR: f64;
 export declare const MAX_COORDINATE: f64;
+export declare const BVH_SHIFT: u32;
+export declare const KIND_BITS: u32;
+export declare const TRIANGLE_KIND: i32;
+export declare const TRIANGLE_WORDS: u32;
 
 /** Copies a node that no ray has visited before into this memory. `slot` is the address of its link. */
 export declare function loadNode(level: usize, slot: usize): void;

@@ -9,6 +9,7 @@ function powerOfTwo(exponent: i64): f64 {
 }
 
 /** Sets `ray` from the eight numbers of type `Float` at `at`. Returns false for a ray that cannot hit anything. */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- Each type gets its own compiled copy.
 export function loadRay<Float extends number>(at: usize, ray: Ray): bool {
   const size = sizeof<Float>();
   const smallest = powerOfTwo(size === 4 ? -126 : -800);
