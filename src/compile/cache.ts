@@ -9,6 +9,10 @@ import type { SceneData } from '../scene/schema.js';
 import { isComplex, type ComplexObject, type PreparedShape } from './geometry.js';
 import { MaterialList } from './material-list.js';
 
+/** A scene with only these types of object needs no other shape than triangles and instances. */
+const MESH_TYPES: readonly SceneObject['type'][] = ['mesh', 'group', 'instance'];
+
+const loadExactShapes = onDemand(() => import('./exact-shapes.js'));
 const loadShapeBuilders = onDemand(() => import('./shape-builders.js'));
 
 /**
@@ -28,6 +32,7 @@ export class CompileCache {
   /** The prepared shape of each complex object, and the definitions that it was made from. */
   private readonly prepared = new WeakMap<object, { shape: PreparedShape; uses: Map<string, SceneObject> }>();
 
+  private loadedShapes?: Awaited<ReturnType<typeof loadExactShapes>>;
   private loadedBuilders?: Awaited<ReturnType<typeof loadShapeBuilders>>;
 
   constructor(materials: SceneData['materials']) {
@@ -46,6 +51,10 @@ export class CompileCache {
         stale.push([object, path]);
       return false;
     });
+    if (!this.loadedShapes && [...types].some((type) => !MESH_TYPES.includes(type))) {
+      this.loadedShapes = yield* awaited(loadExactShapes());
+      this.loadedShapes.registerAllShapes();
+    }
     if (stale.length > 0 || types.has('polygon') || types.has('generator'))
       this.loadedBuilders ??= yield* awaited(loadShapeBuilders());
     for (const [index, [object, path]] of stale.entries()) {
@@ -74,8 +83,11 @@ export class CompileCache {
   }
 
   get builders() {
-    if (!this.loadedBuilders) throw new TypeError('A shape was built before the scene was prepared.');
-    return this.loadedBuilders;
+    return checkLoaded(this.loadedBuilders);
+  }
+
+  get exactShapes() {
+    return checkLoaded(this.loadedShapes);
   }
 
   preparedShape(object: ComplexObject): PreparedShape {
@@ -91,4 +103,9 @@ export class CompileCache {
     this.formulaIndices.set(key, index);
     return index;
   }
+}
+
+function checkLoaded<Module>(module: Module | undefined): Module {
+  if (!module) throw new TypeError('A shape was built before the scene was prepared.');
+  return module;
 }

@@ -1,4 +1,5 @@
-// Maps a scene's objects to exact shapes: a shape kind, a placement and parameters.
+// Maps a scene's objects to exact shapes: a shape kind, a placement and parameters. It loads on demand, because a scene
+// of meshes needs none of it.
 import { compose, frameAround, scaleAndMove, type Affine } from '../core/math/affine.js';
 import { boxFromCube, boxOf, emptyBox, type Bounds } from '../core/math/box.js';
 import { midpoint, normalize, scale, splat, subtract } from '../core/math/vec3.js';
@@ -13,6 +14,8 @@ import type { OperandShape, Solid, StandaloneShape } from '../geometry/shapes/sh
 import { sphere } from '../geometry/shapes/sphere.js';
 import { torus } from '../geometry/shapes/torus.js';
 import type { ObjectOfType } from '../scene/object-schema.js';
+
+export { registerAllShapes } from '../geometry/shapes/all-shapes.js';
 
 /** The objects that map directly to one shape, which can stand alone or be a CSG operand. */
 export type StandardObject = ObjectOfType<'sphere' | 'box' | 'cylinder' | 'cone' | 'plane' | 'torus'>;

@@ -13,7 +13,6 @@ import type { SceneObject } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
 import { parentFromObject } from '../scene/transform.js';
 import type { CompileCache } from './cache.js';
-import { standaloneSolid } from './exact-shapes.js';
 import {
   isComplex,
   isMesh,
@@ -183,6 +182,6 @@ function geometryOf(object: ShapeObject, placement: Affine, cache: CompileCache)
         : { ...object, positions: object.positions ?? [], placement };
     }
     default:
-      return standaloneSolid(object, placement);
+      return cache.exactShapes.standaloneSolid(object, placement);
   }
 }

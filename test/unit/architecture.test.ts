@@ -4,8 +4,9 @@ import { dirname, join } from 'node:path';
 import { ESLint } from 'eslint';
 import ts from 'typescript';
 import { expect, inject, test } from 'vitest';
+import { registerAllShapes } from '../../src/geometry/shapes/all-shapes.js';
 import { KIND_BITS } from '../../src/geometry/shapes/reference.js';
-import { KINDS } from '../../src/geometry/shapes/registry.js';
+import * as registry from '../../src/geometry/shapes/registry.js';
 
 const root = inject('root');
 const filesIn = (folder, ending) =>
@@ -46,8 +47,11 @@ test('each WGSL file has the path and name of a TypeScript file', () => {
   expect(shaders.filter((path) => !existsSync(join(root, 'src', path.replace(/wgsl$/, 'ts'))))).toEqual([]);
 });
 
-test('a reference has enough bits for every kind of shape', () => {
-  expect(KINDS.length).toBeLessThanOrEqual(2 ** KIND_BITS);
+test('a reference has enough bits for every kind of shape, and each named kind is that of its shape', () => {
+  registerAllShapes();
+  expect(registry.KINDS.length).toBeLessThanOrEqual(2 ** KIND_BITS);
+  for (const name of ['triangle', 'sphere', 'compound', 'instance', 'implicit'])
+    expect(registry.KINDS[registry[`${name.toUpperCase()}_KIND`]].name).toBe(name);
 });
 
 test('the lint rule covers every folder of src/, and refuses imports from the same level or a higher one', async () => {

@@ -2,6 +2,7 @@
 import { CellwalkError, messageOf } from '../../core/errors.js';
 import { readVec3, type Vec3 } from '../../core/math/vec3.js';
 import { Task } from '../../core/task.js';
+import { registerAllShapes } from '../../geometry/shapes/all-shapes.js';
 import type { Query } from '../query.js';
 import { Jobs, startJob } from './jobs.js';
 import type { Reply, Request } from './messages.js';
@@ -10,6 +11,8 @@ declare const self: {
   onmessage: (event: { data: Request }) => void;
   postMessage(reply: Reply, transfer?: ArrayBuffer[]): void;
 };
+
+registerAllShapes();
 
 // Every file in queries/ is found here, so a new query needs no registration.
 const jobs = new Jobs(

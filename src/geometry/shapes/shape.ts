@@ -1,4 +1,4 @@
-// The interfaces that a shape implements. registry.ts lists the shapes.
+// The interfaces that a shape implements. all-shapes.ts lists the shapes.
 //
 // A primitive is not an object but a record: a run of words in the geometry buffer, which both back ends read. So a
 // shape's functions take that buffer and `at`, the offset of the record. In TypeScript `at` counts words. In WGSL it

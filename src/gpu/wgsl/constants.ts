@@ -2,12 +2,7 @@
 import { F32_EPSILON } from '../../core/math/scalar.js';
 import { NEAR_ZONE } from '../../geometry/accel/traverse.js';
 import { COUNTER_NAMES } from '../../geometry/counters.js';
-import { FORMULA_CEILING, FORMULA_FLOOR } from '../../geometry/formula/operations.js';
 import { INHERITED_MATERIAL, PART } from '../../geometry/part.js';
-import { BLOB_MAX_OMITTED } from '../../geometry/shapes/blob.js';
-import { COMPOUND } from '../../geometry/shapes/compound/layout.js';
-import { FIELD_WORDS, MARCH } from '../../geometry/shapes/field.js';
-import { NO_CROSSING } from '../../geometry/shapes/next-crossing.js';
 import { BELOW_ONE } from '../../geometry/shapes/placed.js';
 import { FAR, MAX_COORDINATE, MIN_SLOPE, NO_HIT, RAY_PADDING } from '../../geometry/shapes/ray.js';
 import { KIND_BITS } from '../../geometry/shapes/reference.js';
@@ -39,15 +34,9 @@ export const SHARED_DECLARATIONS = [
     RAY_PADDING,
     BELOW_ONE,
     NEAR_ZONE,
-    NO_CROSSING,
     SNAP_SCALE,
     SNAP_STEP,
     TRIANGLE_ERROR_ALONG_RAY,
-    FORMULA_CEILING,
-    FORMULA_FLOOR,
-    BLOB_MAX_OMITTED,
-    ...MARCH,
-    ...COMPOUND,
   }),
   ...integerConstants({
     NO_HIT,
@@ -56,7 +45,6 @@ export const SHARED_DECLARATIONS = [
     TRIANGLE_KIND,
     INSTANCE_KIND,
     INHERITED_MATERIAL,
-    FIELD_ROWS: FIELD_WORDS / 4,
   }),
   ...integerConstants({ WORKGROUP_SIZE, TILE_SIDE }),
   ...integerConstants({ ...counterIndices, COUNT: COUNTER_NAMES.length }, 'COUNTER_'),

@@ -3,7 +3,7 @@
 import { onDemand } from '../../core/on-demand.js';
 import { ACCELERATORS } from '../../geometry/accel/registry.js';
 import { SHORT_STACK_SIZE } from '../../geometry/accel/short-stack.js';
-import { COMPOUND_KIND, KINDS } from '../../geometry/shapes/registry.js';
+import { COMPOUND_KIND, KINDS, SPHERE_KIND, TRIANGLE_KIND } from '../../geometry/shapes/registry.js';
 import type { ShapeKind } from '../../geometry/shapes/shape.js';
 import { STRUCTURE } from '../layout.js';
 import { integerConstants, SHARED_DECLARATIONS } from './constants.js';
@@ -32,6 +32,8 @@ export interface SceneSourceOptions {
 
 const shaderOf = ({ name, shader }: ShapeKind) => shader ?? `geometry/shapes/${name}`;
 const shapesOf = (traits: SceneTraits) => kindsIn(allKinds(traits)).map((kind) => KINDS[kind]);
+const hasOtherShapes = (traits: SceneTraits) =>
+  (allKinds(traits) & ~((1 << TRIANGLE_KIND) | (1 << SPHERE_KIND))) !== 0;
 
 const loadOtherShapes = onDemand(() => import('./other-shapes.js'));
 let otherShapes: Awaited<ReturnType<typeof loadOtherShapes>> | undefined;
@@ -50,8 +52,7 @@ export async function loadShapeShaders(traits: SceneTraits): Promise<void> {
   const traversal = traversalOf(traits.accelerator);
   if (!hasShaderFile(traversal))
     addShaderFiles({ [traversal]: await onDemand(TRAVERSALS[`../../../shaders/${traversal}.wgsl`])() });
-  if (traits.formulas.length > 0 || !shapesOf(traits).every((shape) => hasShaderFile(shaderOf(shape))))
-    otherShapes = await loadOtherShapes();
+  if (hasOtherShapes(traits)) otherShapes = await loadOtherShapes();
 }
 
 /** The switches that tell a WGSL file what the scene contains. */
@@ -113,7 +114,7 @@ export function sceneSource(
     ...shapes.flatMap(({ name, shaderTemplate }) =>
       shaderTemplate ? shaderFile(shaderTemplate, { shape: name }) : [],
     ),
-    ...(otherShapes?.formulaSource(traits.formulas) ?? []),
+    ...(otherShapes && hasOtherShapes(traits) ? otherShapes.generatedSource(traits.formulas) : []),
     ...(shapes.includes(KINDS[COMPOUND_KIND]) ? nextCrossingSwitch(traits.operandKinds) : []),
     ...(switches.hasBounded ? traversal() : []),
     ...(switches.hasInstances ? blasReader() : []),

@@ -1,6 +1,5 @@
 import type { AcceleratorName } from '../../geometry/accel/registry.js';
-import { implicit } from '../../geometry/shapes/implicit.js';
-import { INSTANCE_KIND, KINDS } from '../../geometry/shapes/registry.js';
+import { IMPLICIT_KIND, INSTANCE_KIND } from '../../geometry/shapes/registry.js';
 import type { PackedWorld } from '../../geometry/world.js';
 import { bindingLimit, geometryWords } from '../arenas.js';
 
@@ -29,7 +28,7 @@ export function traitsOf(world: PackedWorld, accelerator: AcceleratorName, devic
     blasKinds: levels.slice(1).reduce((kinds, level) => kinds | level.boundedKinds, 0),
     unboundedKinds: tlas.unboundedKinds,
     operandKinds,
-    formulas: (operandKinds >> KINDS.indexOf(implicit)) & 1 ? formulas : [],
+    formulas: (operandKinds >> IMPLICIT_KIND) & 1 ? formulas : [],
     hasAttributes: levels.some((level) => level.hasAttributes),
     splitsGeometry: device !== undefined && 4 * geometryWords(world) > bindingLimit(device),
   };
