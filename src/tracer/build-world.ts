@@ -59,11 +59,11 @@ export async function buildLevels(
   const options = spec.options as Bvh4Options;
   if (spec.name !== 'bvh4' || options.spatialSplits > 0) return buildAsJobs(levels, spec, pool, task);
 
-  // The levels that hold much of the scene are built one after another, and the many small ones side by side.
+  // Large levels that hold much of the scene are built one after another, and all the others side by side.
   const total = primitivesIn(levels);
   const built = new Map<PackedLevel, AccelLevel>();
   let done = 0;
-  for (const level of levels.filter(({ bounded }) => bounded.length > total / 8)) {
+  for (const level of levels.filter(({ bounded }) => bounded.length > Math.max(total / 8, MIN_FOR_WORKER))) {
     const count = level.bounded.length;
     const part = task.part(done / total, (done + count) / total);
     const { buildBvh4Level } = await loadBvh4();

@@ -59,6 +59,8 @@ export async function createSceneTracer(
     if (gpu) compileAhead(firstKernel, { scene, packed }, spec, gpu.context);
     const compiled = await compile(scene, packed, spec, pool, task);
     const built = performance.now();
+    const levels = [compiled.world.tlas, ...compiled.world.blases];
+    warnings.push(...new Set(levels.flatMap(({ accel }) => accel.structure.warning ?? [])));
     await backend.setWorld(compiled.world);
     const timing = { buildMs: built - started, uploadMs: gpu ? performance.now() - built : 0 };
     const facts = {

@@ -77,7 +77,7 @@ test('where workers are forbidden, work runs on the calling thread, with a warni
   replacePlatform('startWorker', () => {
     throw new Error('not allowed here');
   });
-  const tracer = await tracerFor(sceneOf(bumpyBall(60)), { threads: 2 });
+  const tracer = await tracerFor(sceneOf(bumpyBall(60)), { accelerator: 'bvh', threads: 2 });
   expect(tracer.stats.warnings).toEqual([expect.stringMatching(/^Workers cannot start.*not allowed here/)]);
   expect(new Set(await tracer.occluded(randomRays(cube(0.3), 100)))).toEqual(new Set([1]));
 });

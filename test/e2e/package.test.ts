@@ -84,7 +84,7 @@ async function open(address) {
   return { page, scripts };
 }
 
-const distanceIn = (page, scene, backend) =>
+const distanceIn = (page, scene, backend, accelerator) =>
   page.evaluate(
     async ([description, options]) => {
       const tracer = await window.createTracer(description, options);
@@ -93,7 +93,7 @@ const distanceIn = (page, scene, backend) =>
         ...tracer.stats.warnings,
       ];
     },
-    [scene, { backend }],
+    [scene, { backend, accelerator }],
   );
 
 const BALL = { type: 'sphere', center: [0.25, 0.25, 5], radius: 1 };
@@ -106,6 +106,7 @@ async function expectAppWorks(page) {
       page,
       { objects: [BALL, { type: 'generator', generator: 'terrain', count: 20_000 }] },
       'cpu',
+      'kdtree',
     ),
   ).toEqual([3]);
   expect(workers).toBeGreaterThan(0);

@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import tableShader from '../../shaders/compile/appearance/layout.wgsl?raw';
 import { RECORDS } from '../../src/compile/appearance/layout.js';
+import { Vector } from '../../src/core/math/vector.js';
 import { WordList } from '../../src/core/words.js';
 import { encodeDispatch } from '../../src/gpu/single-dispatch.js';
 import { STRUCTS as SCENE_STRUCTS } from '../../src/gpu/layout.js';
@@ -49,11 +50,11 @@ const written = once(() => {
         [value].flat().forEach((expected, index) => {
           const args = typeof type === 'object' ? `${wgslAt}, ${index}u` : wgslAt;
           const component = type === 'vec3f' ? `[${index}]` : '';
-          const host = record[field](list, at, index);
+          const host = record[field](list, at, type === 'vec3f' ? new Vector() : index);
           reads.push({
             record,
             wgsl: `${readerName(record, field)}(${args})${component}`,
-            host: Number(type === 'vec3f' ? host[index] : host),
+            host: Number(type === 'vec3f' ? host['xyz'[index]] : host),
             expected: Number(expected),
           });
         });

@@ -30,6 +30,8 @@ export interface AccelStructure {
   stackSize: number;
   /** Set only on one shard of a parallel build: what the kind's join.ts needs to link it to the others. */
   subtrees?: number[];
+  /** What the tracer should tell its user about this build. */
+  warning?: string;
 }
 
 /** What a traversal calls for each leaf that the ray visits. */

@@ -8,9 +8,14 @@ import type { Bvh4Options } from './options.js';
 import { SimdBuilder } from './simd-builder.js';
 import { MemoryFull } from './wasm.js';
 
+const NO_WEBASSEMBLY =
+  "WebAssembly with SIMD cannot run here, so builds and tracing on the CPU are slower. A Content Security Policy allows it with 'wasm-unsafe-eval'.";
+const NO_MEMORY = 'WebAssembly ran out of memory, so bvh4 was built in JavaScript, which is slower.';
+
 const loadFallback = onDemand(() => import('./collapse.js'));
 
 export function* buildBvh4(primitives: Primitives, options: Bvh4Options): Coroutine<AccelStructure> {
+  let warning = NO_WEBASSEMBLY;
   try {
     const { f32, u32, length } = yield* fragmentsOf(primitives, options.spatialSplits);
     const count = length / FRAGMENT_WORDS;
@@ -24,6 +29,7 @@ export function* buildBvh4(primitives: Primitives, options: Bvh4Options): Corout
     }
   } catch (error) {
     if (!(error instanceof MemoryFull)) throw error;
+    warning = NO_MEMORY;
   }
-  return yield* (yield* awaited(loadFallback())).buildByCollapsing(primitives, options);
+  return { ...(yield* (yield* awaited(loadFallback())).buildByCollapsing(primitives, options)), warning };
 }
