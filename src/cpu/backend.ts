@@ -5,10 +5,12 @@ import type { Task } from '../core/task.js';
 import type { BackendFilm, FilmRequest } from '../film/backend-film.js';
 import type { Film } from '../film/film.js';
 import { filmWords, type Pass } from '../film/pass.js';
+import type { AcceleratorName } from '../geometry/accel/registry.js';
 import { addCounters, type RenderCounters } from '../geometry/counters.js';
 import type { QueryCall } from '../geometry/query.js';
 import type { World } from '../geometry/world.js';
 import type { Query } from './query.js';
+import { loadQueryCode } from './workers/jobs.js';
 import { parallelFor, type ItemJob, type Pool } from './workers/pool.js';
 import { answerInChunks } from './workers/query-chunks.js';
 import { QueryCrew } from './workers/query-crew.js';
@@ -19,6 +21,7 @@ const SAMPLES_PER_WORKER = 10_000;
 const CHUNK_SAMPLES = 4096;
 
 const loadMipMaps = onDemand(() => import('../compile/appearance/mip-maps.js'));
+const loadSimd = onDemand(() => import('../geometry/accel/bvh4/simd-traverser.js'));
 const loadHostFilm = onDemand(() => import('../film/host-film.js'));
 
 /** Runs queries and renders in TypeScript, on workers or on the calling thread. It implements `Backend` in src/tracer/backend.ts. */
@@ -27,6 +30,12 @@ export class CpuBackend {
   private readonly crews = new WeakMap<World, QueryCrew>();
 
   constructor(private readonly pool: Pool) {}
+
+  /** Starts to fetch the code of a query. Otherwise the first one would wait for several downloads in a row. */
+  loadAhead(accelerator: AcceleratorName): void {
+    // The query reports any error.
+    void Promise.allSettled([loadQueryCode(), accelerator === 'bvh4' && loadSimd()]);
+  }
 
   setWorld(world: World): Promise<number> {
     this.world = world;

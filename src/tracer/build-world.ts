@@ -31,8 +31,8 @@ const loadBvh4 = onDemand(() => import('./build-bvh4.js'));
 const bvh4Workers = (primitives: number, pool: Pool) =>
   Math.min(Math.floor(primitives / MIN_PER_BVH4_THREAD), pool.size) - 1;
 
-/** Starts the workers that the scene's large meshes will need, so that they are ready when packing ends. */
-export function startBuildWorkers({ objects }: Scene, name: AcceleratorName, pool: Pool, task: Task): void {
+/** Starts the workers and fetches the code that the scene's large meshes will need, so that both are ready when packing ends. */
+export function prepareBuild({ objects }: Scene, name: AcceleratorName, pool: Pool, task: Task): void {
   let triangles = 0;
   for (const object of objects) {
     if (object.type !== 'mesh') continue;
@@ -46,6 +46,7 @@ export function startBuildWorkers({ objects }: Scene, name: AcceleratorName, poo
         ? triangles / MIN_PER_THREAD
         : 0;
   // The build reports any error.
+  if (name === 'bvh4' && triangles > MIN_FOR_WORKER) loadBvh4().catch(() => undefined);
   pool.withExecutors(workers, task, () => Promise.resolve()).catch(() => undefined);
 }
 

@@ -10,7 +10,7 @@ import { checkFits } from '../gpu/arenas.js';
 import { GpuBackend } from '../gpu/backend.js';
 import { asScene, type SceneSource } from '../io/load-scene.js';
 import { firstChoice } from './auto/first-choice.js';
-import { startBuildWorkers } from './build-world.js';
+import { prepareBuild } from './build-world.js';
 import { compile, packTask } from './compiled.js';
 import { compileAhead, likelyKernel } from './first-kernel.js';
 import { tracerOptionsSchema, type TracerOptions } from './options.js';
@@ -41,28 +41,41 @@ export async function createSceneTracer(
       ? undefined
       : specOf({ name: options.accelerator, build: options.build, reason: null });
   const scene = await asScene(source, given);
-  const task = new Task('build', given);
+  // The device opens while the scene is packed and built. If it refuses the scene, the build stops at its next pause.
+  let refusal: { error: unknown } | undefined;
+  const task = new Task('build', given, () => {
+    if (refusal) throw refusal.error;
+  });
+  const refuse = (error: unknown) => void (refusal = { error });
   const warnings = [...scene.warnings];
   const pool = new Pool(options.threads ?? platform.cores(), (message) => warnings.push(message));
-  const gpu = await openGpu(options, warnings);
   const openCpu = async () => new (await loadCpuBackend()).CpuBackend(pool);
-  const backend = gpu ?? (await openCpu());
+  const opening = openGpu(options, warnings).then(async (gpu) => gpu ?? (await openCpu()));
+  opening.catch(refuse);
 
   try {
     const started = performance.now();
-    startBuildWorkers(scene, named?.name ?? 'bvh4', pool, task);
+    prepareBuild(scene, named?.name ?? 'bvh4', pool, task);
     const packed = await packTask(task).run(packScene(scene));
-    // A scene that cannot fit is refused here, before a long build.
-    if (gpu) checkFits('geometry', geometryWords(packed), gpu.context.device);
-    const adapter = gpu?.context.adapter ?? null;
     const spec = named ?? specOf(firstChoice(packed));
-    if (gpu) compileAhead(firstKernel, { scene, packed }, spec, gpu.context);
+    const ready = opening.then((backend) => {
+      if (backend instanceof GpuBackend) {
+        checkFits('geometry', geometryWords(packed), backend.context.device);
+        compileAhead(firstKernel, { scene, packed }, spec, backend.context);
+      } else backend.loadAhead(spec.name);
+      return backend;
+    });
+    ready.catch(refuse);
     const compiled = await compile(scene, packed, spec, pool, task);
-    const built = performance.now();
+    const buildMs = performance.now() - started;
+    const backend = await task.wait(ready);
+    const gpu = backend instanceof GpuBackend ? backend : undefined;
+    const adapter = gpu?.context.adapter ?? null;
     const levels = [compiled.world.tlas, ...compiled.world.blases];
     warnings.push(...new Set(levels.flatMap(({ accel }) => accel.structure.warning ?? [])));
+    const uploadStart = performance.now();
     await backend.setWorld(compiled.world);
-    const timing = { buildMs: built - started, uploadMs: gpu ? performance.now() - built : 0 };
+    const timing = { buildMs, uploadMs: gpu ? performance.now() - uploadStart : 0 };
     const facts = {
       accelerator: spec.name,
       build: spec.options,
@@ -87,8 +100,8 @@ export async function createSceneTracer(
     task.report(1);
     return tracer;
   } catch (error) {
-    backend.dispose();
     pool.stop();
+    (await opening.catch(() => undefined))?.dispose();
     throw error;
   }
 }

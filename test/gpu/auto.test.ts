@@ -8,7 +8,7 @@ test('a part of a render that changes its structure halfway has the same sums', 
   const scene = sceneOf(bumpyBall(6, 0.2));
   const sumsOn = (tracer) =>
     tracer.withRender(
-      { width: 32, height: 32, samples: 128, integrator: 'ao' },
+      { width: 32, height: 32, samples: 256, integrator: 'ao' },
       { rows: [8, 24] },
       async (render) => {
         const { film } = await render.sums();
@@ -38,5 +38,5 @@ test('a part of a render that changes its structure halfway has the same sums', 
   tracer.auto.retryMs = { bvh: Infinity, grid: Infinity, octree: Infinity };
   expect(await sumsOn(tracer)).toEqual(expected);
   expect(tracer.stats.accelerator).toBe('kdtree');
-  expect(traced.kdtree).toBeGreaterThan(32 * 16 * 100);
+  expect(traced.kdtree).toBeGreaterThan(32 * 16 * 200);
 });

@@ -20,6 +20,8 @@ const loadQueryLoop = onDemand(() => import('../query.js'));
 const loadRenderLoop = onDemand(() => import('../integrators/render-pass.js'));
 const loadDenoiser = onDemand(() => import('../../film/denoise.js'));
 
+export const loadQueryCode = () => Promise.all([loadTraverser(), loadQueryLoop()]);
+
 export interface BuildRequest {
   name: AcceleratorName;
   /** The build parameters, as the accelerator's schema returns them. */
