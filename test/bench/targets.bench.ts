@@ -71,6 +71,8 @@ async function buildRows(dragon) {
   const [baseline, ...ours] = await timeBuilds(dragon, [
     ...STRUCTURES.map((accelerator) => ({ accelerator, threads: 0 })),
     ...SHARED_BUILDS.map((accelerator) => ({ accelerator, threads: 2 })),
+    // Each tracer starts its own workers, whose code is not optimised yet, as the calling thread's is by now.
+    { accelerator: 'kdtree', threads: 1 },
   ]);
   const [sah, ...cells] = buildCells([baseline, ...ours]);
   return Object.fromEntries([
@@ -80,6 +82,7 @@ async function buildRows(dragon) {
       `Speed of two threads beside one, building ${name}`,
       gain(ours[STRUCTURES.indexOf(name)], ours[STRUCTURES.length + at]),
     ]),
+    ['Speed of two new workers beside one, building kdtree', gain(ours.at(-1), ours.at(-2))],
   ]);
 }
 
