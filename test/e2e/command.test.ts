@@ -104,6 +104,7 @@ test.each([
   ['render a.json', 2, 'expected -o FILE'],
   ['render a.json -o a.gif', 2, 'expected a name that ends in .png, .pfm, .hdr, .exr'],
   ['render a.json -o old.png --size 99999x9', 2, 'width: expected a number of at most 32,768'],
+  ['info a.json --build leafSize=2', 2, 'name that with --accelerator'],
   ['render a.json -o old.png --accelerator grid --build densty=2', 2, 'did you mean "density"?'],
   ['compare a.json --accelerator kd', 2, 'unknown accelerator "kd"'],
   ['export a.json -o a.stl', 2, 'expected a name that ends in .obj or .ply'],

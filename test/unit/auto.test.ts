@@ -204,6 +204,7 @@ test.each([
   });
   const { stats } = await create({ backend: 'cpu', device: undefined, expectedRays: 1e7 });
   expect([stats.accelerator, built.length]).toEqual([expected, isForbidden ? 5 : 1]);
+  expect(stats.reason.includes('needs no trial')).toBe(!isForbidden);
 });
 
 describe('a render', () => {

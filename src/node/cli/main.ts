@@ -29,6 +29,13 @@ const program = new Command('cellwalk')
   .version(version)
   .exitOverride()
   .showHelpAfterError('(add --help to see the usage)');
+program.hook('preAction', (_, command) => {
+  const { build, accelerator = 'auto' } = command.opts<{ build?: object; accelerator?: unknown }>();
+  if (build && accelerator === 'auto')
+    command.error(
+      'error: --build sets a parameter of one structure; name that with --accelerator, such as bvh4',
+    );
+});
 for (const add of [addView, addRender, addMerge, addCompare, addInfo, addExport]) add(program);
 withExamples(program, [
   'view model.glb',

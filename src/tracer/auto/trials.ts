@@ -50,7 +50,9 @@ export async function runTrials(
   let isPointless = false;
   try {
     isPointless = await tracesWithSimd(host, present);
-    if (!isPointless) await trials.run();
+    if (isPointless)
+      trials.facts.reason = `${auto.first.reason} On the CPU it also traces fastest, so it needs no trial.`;
+    else await trials.run();
     task.check();
   } catch (error) {
     trials.winner?.held.release();
