@@ -9,7 +9,7 @@ const levels = [
   ['io', 'compile', 'film'],
   ['cpu', 'gpu'],
   ['tracer'],
-  ['viewer', 'node'],
+  ['viewer', 'node', 'three'],
 ];
 
 /** The rules for the files that lie `depth` directories below src/. Only an import that climbs that far leaves the folder. */
@@ -24,10 +24,13 @@ function rulesFor(folder, level, depth) {
   const regex = `^(\\.\\./){${depth}}(${forbidden.join('|')})`;
   const message = `${folder}/ is on level ${level + 1}, and may import only from lower levels.`;
   const nodeModules = folder === 'node' ? [] : [{ regex: '^node:', message: 'Only node/ may use Node.' }];
+  // three.js is an optional peer dependency, so the rest of the package must load without it.
+  const threeModules =
+    folder === 'three' ? [] : [{ regex: '^three$', message: 'Only three/ may use three.js.' }];
   return {
     files: [`src/${folder}/${'*/'.repeat(depth - 1)}*.ts`],
     rules: {
-      'no-restricted-imports': ['error', { patterns: [{ regex, message }, ...nodeModules] }],
+      'no-restricted-imports': ['error', { patterns: [{ regex, message }, ...nodeModules, ...threeModules] }],
       // The rule above does not look at `import()`.
       'no-restricted-syntax': [
         'error',
@@ -53,6 +56,10 @@ export default defineConfig(
   {
     files: ['scripts/**', 'test/stacks/**/*.js'],
     languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } },
+  },
+  {
+    files: ['docs/examples/*.js'],
+    languageOptions: { globals: { document: 'readonly', requestAnimationFrame: 'readonly' } },
   },
   {
     files: ['src/**/*.ts'],

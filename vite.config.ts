@@ -26,16 +26,27 @@ const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDep
   (name) => !bundled.includes(name),
 );
 
+/** `cellwalk/three` uses the program's own three.js. The decoders of HDR and EXR must work without it, so they bundle what they need. */
+const isExternal = (id: string, importer = '') =>
+  id.startsWith('node:') ||
+  external.includes(id) ||
+  (id === 'three' && /[\\/]src[\\/]three[\\/]/.test(importer));
+
 const library: ViteUserConfig['build'] = {
   lib: {
-    entry: { index: 'src/index.ts', node: 'src/node/index.ts', cli: 'src/node/cli/main.ts' },
+    entry: {
+      index: 'src/index.ts',
+      node: 'src/node/index.ts',
+      cli: 'src/node/cli/main.ts',
+      three: 'src/three/index.ts',
+    },
     formats: ['es'],
   },
   target: 'es2022',
   minify: false,
   license: { fileName: 'bundled-licences.md' },
   rolldownOptions: {
-    external: [/^node:/, ...external],
+    external: isExternal,
     output: { ...keepConstants, chunkFileNames: 'chunks/[name]-[hash].js' },
   },
 };
@@ -45,6 +56,10 @@ const site: ViteUserConfig['build'] = {
   license: { fileName: 'bundled-licences.md' },
   target: 'es2022',
   rolldownOptions: {
+    input: [
+      'index.html',
+      ...['picking', 'path-tracing', 'lidar'].map((name) => `docs/examples/${name}.html`),
+    ],
     output: {
       ...keepConstants,
       // The gallery keeps its paths, because its scenes refer to their textures by relative URLs.
@@ -130,7 +145,7 @@ function stackProjects(): TestProjectInlineConfiguration[] {
     inProcess('bench-lavapipe', ['test/bench/**/*.bench.ts'], undefined, {
       ...onStack('dawn', 'test/stacks/dawn-globals.ts', 'test/stacks/bench-globals.ts'),
       // These need a page, or no GPU.
-      exclude: ['test/bench/{paths,wavefront,loading,targets}.bench.ts'],
+      exclude: ['test/bench/{paths,wavefront,loading,targets,changes}.bench.ts'],
       ...AS_BUILT,
     }),
   ];
@@ -169,6 +184,13 @@ function testConfig(isSweep: boolean): ViteUserConfig['test'] {
 export default defineConfig(({ mode }) => ({
   // The built site works from any path.
   base: './',
+  // The examples import the package by its name, as a user would.
+  resolve: {
+    alias: [
+      { find: /^cellwalk$/, replacement: resolve(import.meta.dirname, 'src/index.ts') },
+      { find: /^cellwalk\/three$/, replacement: resolve(import.meta.dirname, 'src/three/index.ts') },
+    ],
+  },
   plugins: [scriptPlugin(), assemblyScriptPlugin, dracoWithoutNode, codecsWithoutUrls, wgslWithoutComments],
   build: mode === 'library' ? library : site,
   test: process.env.VITEST ? testConfig(mode === 'sweep') : undefined,

@@ -5,28 +5,42 @@
 export { createTracer } from './tracer/create-tracer.js';
 export { loadScene } from './io/load-scene.js';
 export { toPixels } from './film/display.js';
+export { packRays } from './tracer/rays/pack-rays.js';
+export { cameraRays, cameraRay } from './tracer/rays/camera-rays.js';
+export { cameraOf } from './tracer/rays/camera-of.js';
 export { compare, compareSizes, formatReports } from './tracer/compare/entry.js';
 
 // # Tracers
-export type { Tracer } from './tracer/tracer.js';
+export type { Tracer } from './tracer/types/tracer.js';
+export type { CpuTracer, RaycastHit, VectorLike } from './tracer/types/cpu-tracer.js';
+export type { ScenePart } from './scene/parts.js';
 export type { TracerOptions, BackendOptions } from './tracer/types/options.js';
 export type { TaskOptions, Progress } from './core/task.js';
 export type { TracerStats } from './tracer/stats.js';
 export type { AdapterInfo } from './gpu/context.js';
 export type { Change } from './tracer/types/change.js';
-export type { UpdateReport } from './tracer/update.js';
-export type { GpuScene, BufferQuery } from './gpu/interop.js';
+export type { UpdateReport } from './tracer/update/update.js';
+export type { GpuScene, GpuSceneOptions, BufferQuery } from './gpu/interop.js';
 
 // # Ray queries
 export type { Rays } from './geometry/rays.js';
-export type { QueryOptions, IntersectOptions } from './tracer/types/options.js';
-export type { Hits, Blocked, Measurements, Timing } from './geometry/hits.js';
+export type { Vectors } from './tracer/rays/pack-rays.js';
+export type { RayOptions } from './tracer/rays/options.js';
+export type { ImageSize } from './tracer/rays/camera-rays.js';
+export type {
+  MaskOptions,
+  QueryOptions,
+  IntersectOptions,
+  FieldOptions,
+  RaycastOptions,
+} from './tracer/types/options.js';
+export type { Hits, HitField, ChosenHits, Blocked, Measurements, Timing } from './geometry/hits.js';
 export type { WalkCounters } from './geometry/counters.js';
 
 // # Rendering
 export type { RenderOptions } from './tracer/types/render-options.js';
 export type { RenderDescription, Integrator, DisplayOptions } from './scene/types/render.js';
-export type { RenderedImage } from './film/settings.js';
+export type { RenderedImage, CameraImage, Layer, IdLayer } from './film/settings.js';
 export type { RenderCounters } from './geometry/counters.js';
 
 // # Drawing on a canvas
@@ -34,7 +48,9 @@ export type { CanvasView, ViewOptions, ViewFrame, ViewRay } from './tracer/types
 
 // # Scenes
 export type { SceneSource } from './io/load-scene.js';
+export type { SceneBytes, NamedBytes } from './io/bytes.js';
 export type { SceneDescription } from './scene/types/scene.js';
+export type { Input } from './scene/types/input.js';
 export type { CameraDescription } from './scene/types/camera.js';
 export type { Transform } from './scene/types/transform.js';
 export type { Vec3 } from './core/math/vec3.js';

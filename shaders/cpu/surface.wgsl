@@ -64,12 +64,14 @@ fn hitSurface() -> Surface {
   let part = structure.surfaceBase + geometryRow(at).w;
   let isInstance = (hit.reference & KIND_MASK) == INSTANCE_KIND;
   if (isInstance) { structure = instanceBlas(at); }
-  let inner = levelSurface(structure, select(hit.reference, innerReference, isInstance));
+  var inner = levelSurface(structure, select(hit.reference, innerReference, isInstance));
+  inner.material = inherited(inner.material, tlasMaterial(part));
   if (!isInstance) { return inner; }
-  let material = select(inner.material, surfaces[part + PART_MATERIAL], inner.material == INHERITED_MATERIAL);
-  return Surface(instanceSurface(at, inner.point), unit(placedRows(at) * inner.shadingNormal), surfaces[part + PART_OBJECT], inner.primitive, material);
+  return Surface(instanceSurface(at, inner.point), unit(placedRows(at) * inner.shadingNormal), surfaces[part + PART_OBJECT], inner.primitive, inner.material);
 #else
-  return levelSurface(tlasStructure(), hit.reference);
+  var surface = levelSurface(tlasStructure(), hit.reference);
+  surface.material = tlasMaterial(partOf(tlasStructure(), hit.reference));
+  return surface;
 #endif
 }
 

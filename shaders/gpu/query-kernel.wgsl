@@ -7,6 +7,10 @@
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(num_workgroups) size: vec3u, @builtin(local_invocation_index) lane: u32) {
   let index = workgroupIndex(id, size) * WORKGROUP_SIZE + lane;
   var output = Output();
+  rayMask = dispatch.mask;
+#if ${checksSides}
+  raySide = dispatch.side;
+#endif
 #if ${takesRays}
   if (index >= arrayLength(&inputs) / 2u) { return; }
   var space = scene.renderSpace;

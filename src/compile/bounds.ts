@@ -26,6 +26,7 @@ import { chooseRenderSpace } from '../geometry/render-space.js';
 import type { PackedLevel, RenderSpace } from '../geometry/world.js';
 import type { FlatInstance, FlatShape } from './flatten.js';
 import { isMesh, matrixOf, primitiveCount, solidExtent, triangleCount, type Mesh } from './geometry.js';
+import type { PackedObject } from './tally.js';
 
 /** The render space is chosen from a sample of about this many primitives. */
 const SAMPLES = 256;
@@ -35,21 +36,34 @@ const SAMPLES = 256;
  */
 const MAX_MEASURED = 500_000;
 
+/** A BLAS that has been packed. */
+export interface PackedBlas {
+  /** Its index in the world's `blases`. */
+  index: number;
+  level: PackedLevel;
+  shapes: FlatShape[];
+}
+
 /** The contents of a TLAS or BLAS that is about to be packed. */
 export interface LevelSource {
   shapes: FlatShape[];
   instances: FlatInstance[];
-  /** The BLASes that the instances refer to, already packed. */
-  blases: readonly PackedLevel[];
-  /** The shapes of each of those BLASes. */
-  blasShapes: readonly FlatShape[][];
+  /** The BLASes that the instances refer to. */
+  blases: readonly PackedBlas[];
+  /** Returns the tally to which a shape or instance adds, given its `object`. */
+  ownerOf(object: number): PackedObject;
   /** Returns the path in the scene at which to report an error, given a shape's `object`. */
   pathOf(object: number): Path;
+  /** The TLAS to append to, and the primitives in the rotated instances that stay in it. */
+  base?: { level: PackedLevel; rotated: number };
 }
 
-/** Throws if a transform is singular, or moves a shape beyond the limit on coordinates. */
-export function* computeBounds(source: LevelSource): Coroutine<{ bounds: Box; renderSpace: RenderSpace }> {
-  const { shapes, instances, blases } = source;
+/**
+ * Grows the box of each owner, and returns the render space. Throws if a transform is singular, or moves a shape beyond
+ * the limit on coordinates.
+ */
+export function* computeBounds(source: LevelSource): Coroutine<RenderSpace> {
+  const { shapes, instances, blases, base } = source;
   const bounds = emptyBox();
   const box = emptyBox();
   const samples: Vec3[] = [];
@@ -68,6 +82,7 @@ export function* computeBounds(source: LevelSource): Coroutine<{ bounds: Box; re
     if (placement !== IDENTITY && isSingular(placement))
       throw errorOf('its transforms together are singular: they flatten it');
     includeBox(bounds, box);
+    source.ownerOf(object).includeBox(box);
   };
   const sampleBox = () => {
     if (visited++ % stride === 0 && !isEmptyBox(box)) samples.push(readVec3(box, 0), readVec3(box, 3));
@@ -104,15 +119,15 @@ export function* computeBounds(source: LevelSource): Coroutine<{ bounds: Box; re
 
   // Measure the instances.
   const rotatedPrimitives = instances.reduce(
-    (sum, { blas, placement }) => sum + (keepsAxes(placement) ? 0 : blases[blas].primitives),
-    0,
+    (sum, { blas, placement }) => sum + (keepsAxes(placement) ? 0 : blases[blas].level.primitives),
+    base?.rotated ?? 0,
   );
-  const hasCompounds = blases.map(({ operandKinds }) => operandKinds !== 0);
   for (const { blas, placement, object } of instances) {
-    const blasBounds = blases[blas].bounds;
+    const { bounds: blasBounds, operandKinds, primitives } = blases[blas].level;
+    if (!keepsAxes(placement)) source.ownerOf(object).rotated += primitives;
     clearBox(box);
-    if (rotatedPrimitives <= MAX_MEASURED && !keepsAxes(placement) && !hasCompounds[blas]) {
-      for (const { geometry } of source.blasShapes[blas]) {
+    if (rotatedPrimitives <= MAX_MEASURED && !keepsAxes(placement) && operandKinds === 0) {
+      for (const { geometry } of blases[blas].shapes) {
         const placed = { ...geometry, placement: compose(placement, geometry.placement) };
         if (isMesh(placed)) includeMesh(box, placed);
         else solidExtent(placed, box);
@@ -121,7 +136,7 @@ export function* computeBounds(source: LevelSource): Coroutine<{ bounds: Box; re
     sampleBox();
     checkAndInclude(placement, object);
   }
-  return { bounds, renderSpace: chooseRenderSpace(samples.length > 0 ? samples : anchors, bounds) };
+  return base?.level.renderSpace ?? chooseRenderSpace(samples.length > 0 ? samples : anchors, bounds);
 }
 
 /** Grows `box` to contain the placed mesh, ignoring vertices that no triangle uses. */

@@ -3,11 +3,10 @@ import { onDemand } from '../core/on-demand.js';
 import { awaited, progressRange, type Coroutine } from '../core/task.js';
 import { formatPath, type Path } from '../core/validation.js';
 import { outlineOfFormula, type Formula } from '../geometry/formula/operations.js';
-import { forEachObject } from '../scene/for-each-object.js';
 import type { SceneObject } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
 import { isComplex, type ComplexObject, type PreparedShape } from './geometry.js';
-import { MaterialList } from './material-list.js';
+import { MaterialList, type MaterialKey } from './material-list.js';
 
 /** A scene with only these types of object needs no other shape than triangles and instances. */
 const MESH_TYPES: readonly SceneObject['type'][] = ['mesh', 'group', 'instance'];
@@ -23,34 +22,45 @@ function keyOf(object: ComplexObject): object {
   return object.type === 'csg' ? object.children : object.type === 'implicit' ? object.bounds : object.points;
 }
 
-/** What is computed once per scene and kept across updates. The indices that it assigns never change. */
+interface Prepared {
+  shape: PreparedShape;
+  /** The definitions that it was made from. */
+  uses: Map<string, SceneObject>;
+  /** The materials of its operands, by the indices that they have. */
+  materials: (MaterialKey | undefined)[];
+  /** Whether the object had a material, which decides that of a CSG object's cuts. */
+  hasMaterial: boolean;
+}
+
+/** What is computed once per scene and kept across updates. */
 export class CompileCache {
-  readonly materials: MaterialList;
+  readonly materials = new MaterialList();
   /** The outline of each distinct formula, by index. */
   readonly formulas: number[][] = [];
   private readonly formulaIndices = new Map<string, number>();
-  /** The prepared shape of each complex object, and the definitions that it was made from. */
-  private readonly prepared = new WeakMap<object, { shape: PreparedShape; uses: Map<string, SceneObject> }>();
+  private readonly prepared = new WeakMap<object, Prepared>();
 
   private loadedShapes?: Awaited<ReturnType<typeof loadExactShapes>>;
   private loadedBuilders?: Awaited<ReturnType<typeof loadShapeBuilders>>;
 
-  constructor(materials: SceneData['materials']) {
-    this.materials = new MaterialList(materials);
-  }
-
-  /** Prepares every complex object that is new, or that uses a definition that has changed. Call it first. */
-  *prepare(scene: SceneData): Coroutine<void> {
+  /**
+   * Prepares the complex objects in these entries of the scene's `objects`, and in the definitions that they use, if they
+   * are new or have changed. Call it first.
+   */
+  *prepare(scene: SceneData, indices: Iterable<number>): Coroutine<void> {
     const stale: [ComplexObject, Path][] = [];
     const types = new Set<SceneObject['type']>();
-    forEachObject(scene, (object, path) => {
+    const definitions = new Set<string>();
+    const visit = (object: SceneObject, path: Path): void => {
       types.add(object.type);
-      if (!isComplex(object)) return true;
-      const uses = this.prepared.get(keyOf(object))?.uses;
-      if (!uses || [...uses].some(([name, used]) => scene.definitions[name] !== used))
-        stale.push([object, path]);
-      return false;
-    });
+      if (object.type === 'instance') definitions.add(object.of);
+      else if (object.type === 'group')
+        object.children.forEach((child, index) => visit(child, [...path, 'children', index]));
+      else if (isComplex(object) && !this.isPrepared(object, scene)) stale.push([object, path]);
+    };
+    for (const index of indices) visit(scene.objects[index], ['objects', index]);
+    // Iterating over a set also visits the entries that are added meanwhile.
+    for (const name of definitions) visit(scene.definitions[name], ['definitions', name]);
     if (!this.loadedShapes && [...types].some((type) => !MESH_TYPES.includes(type))) {
       this.loadedShapes = yield* awaited(loadExactShapes());
       this.loadedShapes.registerAllShapes();
@@ -59,6 +69,7 @@ export class CompileCache {
       this.loadedBuilders ??= yield* awaited(loadShapeBuilders());
     for (const [index, [object, path]] of stale.entries()) {
       const uses = new Map<string, SceneObject>();
+      const materials = new MaterialList();
       const definition = (name: string) => {
         uses.set(name, scene.definitions[name]);
         return scene.definitions[name];
@@ -69,11 +80,16 @@ export class CompileCache {
           (index + 1) / stale.length,
           this.builders.prepareShape(object, {
             definition,
-            material: (given) => this.materials.indexOf(given),
+            material: (given) => materials.indexOf(given),
             formula: (formula) => this.formulaIndex(formula),
           }),
         );
-        this.prepared.set(keyOf(object), { shape, uses });
+        this.prepared.set(keyOf(object), {
+          shape,
+          uses,
+          materials: materials.keys,
+          hasMaterial: object.material !== undefined,
+        });
       } catch (error) {
         throw error instanceof CellwalkError
           ? problemError([{ path: formatPath(path), message: error.message }], error.code)
@@ -93,7 +109,17 @@ export class CompileCache {
   preparedShape(object: ComplexObject): PreparedShape {
     const known = this.prepared.get(keyOf(object));
     if (!known) throw new TypeError(`A ${object.type} was packed before it was prepared.`);
-    return known.shape;
+    const { shape, materials } = known;
+    return 'body' in shape
+      ? { ...shape, materials: materials.map((key) => this.materials.indexOf(key)) }
+      : shape;
+  }
+
+  private isPrepared(object: ComplexObject, { definitions }: SceneData): boolean {
+    const known = this.prepared.get(keyOf(object));
+    if (!known || (object.type === 'csg' && known.hasMaterial !== (object.material !== undefined)))
+      return false;
+    return [...known.uses].every(([name, used]) => definitions[name] === used);
   }
 
   private formulaIndex(formula: Formula): number {

@@ -3,11 +3,13 @@
 import { hash } from '../core/math/random.js';
 import { PART } from '../geometry/part.js';
 import { snapped } from '../geometry/shapes/snap.js';
+import type { Tally } from './tally.js';
 
 export interface MeshBoundary {
   /** The offset of the mesh's part in `surfaces`. */
   part: number;
-  object: number;
+  /** The tally of its object. */
+  owner: Tally;
   boundaryHash: number;
 }
 
@@ -29,26 +31,33 @@ export function extendKey(key: number, coordinate: number): number {
 export const boundaryHashOf = (a: number, b: number, c: number): number =>
   a !== b && b !== c && c !== a ? hash((a + b) | 0) ^ hash((b + c) | 0) ^ hash((c + a) | 0) : 0;
 
+/** Gives the meshes of one closed surface the same SOLID_ID. No other part has the offset of the first. */
+export function markAsSolid(meshes: MeshBoundary[], surfaces: Uint32Array): void {
+  for (const { part } of meshes) surfaces[part + PART.SOLID_ID] = meshes[0].part + 1;
+}
+
 /**
- * Sets the SOLID_ID of every mesh that encloses a volume, and returns the number of solids. It tries each mesh
- * alone, then the remaining meshes of each object together, and then all remaining meshes together.
+ * Marks and counts the meshes that enclose a volume. It tries each mesh alone, and then the remaining meshes of each
+ * object together. Returns those that are still open, which may yet close with those of other objects.
  */
-export function markClosedMeshes(meshes: MeshBoundary[], surfaces: Uint32Array): number {
+export function markClosedMeshes(meshes: MeshBoundary[], surfaces: Uint32Array): MeshBoundary[] {
   let open = meshes;
-  let solids = 0;
-  for (const keyOf of [(mesh: MeshBoundary) => mesh.part, (mesh: MeshBoundary) => mesh.object, () => 0]) {
+  for (const key of ['part', 'owner'] as const) {
     const stillOpen: MeshBoundary[] = [];
     for (let first = 0, end = 0; first < open.length; first = end) {
       let boundaryHash = 0;
-      while (end < open.length && keyOf(open[end]) === keyOf(open[first]))
+      while (end < open.length && open[end][key] === open[first][key])
         boundaryHash ^= open[end++].boundaryHash;
-      if (boundaryHash === 0) solids++;
-      for (let member = first; member < end; member++) {
-        if (boundaryHash === 0) surfaces[open[member].part + PART.SOLID_ID] = solids;
-        else stillOpen.push(open[member]);
-      }
+      if (boundaryHash === 0) {
+        markAsSolid(open.slice(first, end), surfaces);
+        open[first].owner.solids++;
+      } else for (let member = first; member < end; member++) stillOpen.push(open[member]);
     }
     open = stillOpen;
   }
-  return solids;
+  for (const { owner, boundaryHash } of open) {
+    owner.openMeshes++;
+    owner.boundaryHash ^= boundaryHash;
+  }
+  return open;
 }

@@ -30,7 +30,9 @@ export interface PackableBody extends Body {
   pack(placement: Affine, partOf: (operand: Operand) => number): Coroutine<PackedCompound | undefined>;
 }
 
-type Solid = StandaloneSolid | { body: PackableBody; placement: Affine };
+/** `materials` maps the material of each operand to its index in the scene's `MaterialList`. */
+type Compound = { body: PackableBody; materials?: readonly number[] };
+type Solid = StandaloneSolid | (Compound & { placement: Affine });
 
 /** What an object is traced as. */
 export type Geometry = Mesh | Solid;
@@ -59,7 +61,7 @@ const COMPLEX_TYPES = ['csg', 'implicit', 'blob', 'patch', 'nurbs', 'curve', 'su
 /** An object that is slow to tessellate or compile. `CompileCache` keeps the result. */
 export type ComplexObject = ObjectOfType<(typeof COMPLEX_TYPES)[number]>;
 /** What a complex object becomes: a compound or a smooth mesh. */
-export type PreparedShape = { body: PackableBody } | (Tessellation & { isSmooth: true });
+export type PreparedShape = Compound | (Tessellation & { isSmooth: true });
 
 export const isComplex = (object: SceneObject): object is ComplexObject =>
   (COMPLEX_TYPES as readonly string[]).includes(object.type);

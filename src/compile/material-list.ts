@@ -1,24 +1,42 @@
 import { INHERITED_MATERIAL } from '../geometry/part.js';
-import { materialSchema, type Material } from '../scene/material-schema.js';
-import type { SceneData } from '../scene/schema.js';
+import type { Material } from '../scene/material-schema.js';
 
-const GREY = materialSchema.parse({ type: 'diffuse' });
+/** A material as an object gives it: a key of the scene's `materials`, or an inline material. */
+export type MaterialKey = string | Material;
 
 /**
- * Assigns an index to each material in use. Indices never change, so a packed BLAS stays valid when the scene is
- * updated. Index 0 is INHERITED_MATERIAL, and holds the default material.
+ * Assigns an index to each material in use. A named material keeps its index whatever its contents, so changing it
+ * touches no geometry. Index 0 is INHERITED_MATERIAL.
  */
 export class MaterialList {
-  readonly all: Material[] = [GREY];
-  private readonly indices = new Map<Material, number>();
+  readonly keys: (MaterialKey | undefined)[] = [undefined];
+  private readonly indices = new Map<MaterialKey, number>();
+  private readonly free: number[] = [];
+  private sizeAfterSweep = 0;
 
-  constructor(private readonly named: SceneData['materials']) {}
-
-  indexOf(given: string | Material | undefined): number {
-    if (given === undefined) return INHERITED_MATERIAL;
-    const material = typeof given === 'string' ? this.named[given] : given;
-    const index = this.indices.get(material) ?? this.all.push(material) - 1;
-    this.indices.set(material, index);
+  indexOf(key: MaterialKey | undefined): number {
+    if (key === undefined) return INHERITED_MATERIAL;
+    const index = this.indices.get(key) ?? this.free.pop() ?? this.keys.length;
+    this.keys[index] = key;
+    this.indices.set(key, index);
     return index;
+  }
+
+  /** Frees the indices that are no longer in use. It waits until the list has doubled, so that its cost is spread. */
+  sweep(findUsed: () => ReadonlySet<number>): void {
+    if (this.indices.size <= 2 * this.sizeAfterSweep) return;
+    const used = findUsed();
+    for (const [key, index] of this.indices) {
+      if (used.has(index)) continue;
+      this.indices.delete(key);
+      this.keys[index] = undefined;
+      this.free.push(index);
+    }
+    this.sizeAfterSweep = this.indices.size;
+  }
+
+  /** Notes that every material in the list is in use. */
+  noteAllUsed(): void {
+    this.sizeAfterSweep = this.indices.size;
   }
 }

@@ -2,11 +2,11 @@
 // a part per shape or instance (see geometry/part.ts), and the vertex attributes of meshes.
 import { allocate } from '../core/errors.js';
 import { compose, determinant, type Affine } from '../core/math/affine.js';
-import { boundsOf, emptyBox, isEmptyBox } from '../core/math/box.js';
+import { emptyBox } from '../core/math/box.js';
 import { roundDown, roundUp } from '../core/math/scalar.js';
 import { progressRange, type Coroutine } from '../core/task.js';
 import { WordList, wordsOf, type Words } from '../core/words.js';
-import { inherited, PART } from '../geometry/part.js';
+import { inherited, INHERITED_MATERIAL, PART } from '../geometry/part.js';
 import { placeInRenderSpace, toRenderSpace, worldFromRender } from '../geometry/render-space.js';
 import { INSTANCE_WORDS, packInstance } from '../geometry/shapes/instance.js';
 import { RAY_PADDING } from '../geometry/shapes/ray.js';
@@ -16,13 +16,15 @@ import { RECORD_PART } from '../geometry/shapes/shape.js';
 import { TRIANGLE } from '../geometry/shapes/triangle.js';
 import type { PackedLevel } from '../geometry/world.js';
 import type { DeferredMesh } from '../scene/deferred-mesh.js';
+import { AppendingList, extended } from './appending-list.js';
 import { computeBounds, type LevelSource } from './bounds.js';
 import { markClosedMeshes, type MeshBoundary } from './closed-meshes.js';
 import type { PackedCompound } from './compound/pack.js';
 import type { Operand } from './compound/tree.js';
-import type { FlatShape } from './flatten.js';
+import type { FlatShape, ShapeIdentity } from './flatten.js';
 import { isMesh, primitiveCount, triangleCount, type Geometry } from './geometry.js';
 import { packMesh } from './pack-mesh.js';
+import type { Tally } from './tally.js';
 
 /** No record starts at word 0, so that no reference is NO_HIT. */
 const FIRST_RECORD = 4;
@@ -44,30 +46,61 @@ function kindsOf(references: Uint32Array): number {
   return bits;
 }
 
-/** Chooses the level's render space, rounds its shapes to f32 in that space, and writes their records. */
-export function* packLevel(source: LevelSource): Coroutine<PackedLevel> {
+/** A level without the figures that are summed over its objects, and its meshes that no object closes. */
+export interface PackedRecords {
+  records: Omit<PackedLevel, 'bounds' | 'primitives' | 'triangles' | 'solids'>;
+  open: MeshBoundary[];
+}
+
+/** Completes a level with the sum of its visible objects. */
+export const levelOf = (records: PackedRecords['records'], total: Tally): PackedLevel => ({
+  ...records,
+  bounds: total.bounds,
+  primitives: total.primitives,
+  triangles: total.triangles,
+  solids: total.solids + Number(total.closes),
+});
+
+/**
+ * Chooses the level's render space, rounds its shapes to f32 in that space, and writes their records. With a `base`, the
+ * arrays begin with those of the base, and the lists and flags describe only what is new.
+ */
+export function* packLevel(source: LevelSource): Coroutine<PackedRecords> {
   const { shapes, instances, blases } = source;
-  const { bounds, renderSpace } = yield* progressRange(0, 0.2, computeBounds(source));
-  const surfaces = new WordList(PART.WORDS * (shapes.length + instances.length));
-  const addPart = (
-    { object, material }: Pick<FlatShape, 'object' | 'material'>,
-    flipped: boolean,
-    encloses: boolean,
-  ) => {
+  const base = source.base?.level;
+  const renderSpace = yield* progressRange(0, 0.2, computeBounds(source));
+  const surfaces = base
+    ? new AppendingList(base.surfaces)
+    : new WordList(PART.WORDS * (shapes.length + instances.length));
+  const materials = new Set<number>();
+  const addPart = ({ object, material, mask, leaf }: ShapeIdentity, flipped: boolean, encloses: boolean) => {
     const part = surfaces.allocate(PART.WORDS);
     surfaces.u32[part + PART.OBJECT] = object;
+    surfaces.u32[part + PART.SLOT] = source.ownerOf(object).slot;
     surfaces.u32[part + PART.MATERIAL] = material;
+    surfaces.u32[part + PART.MASK] = mask;
+    surfaces.u32[part + PART.LEAF] = leaf;
     surfaces.u32[part + PART.FLIPPED] = Number(flipped);
     surfaces.u32[part + PART.SOLID_ID] = Number(encloses);
+    materials.add(material);
     return part;
   };
 
   // Allocate the geometry buffer. Compounds are packed first, because their size is not known until then.
   const compounds = new Map<Geometry, PackedCompound | undefined>();
-  for (const { geometry: item, object, material } of shapes) {
+  for (const { geometry: item, object, material, mask, leaf } of shapes) {
     if (!('body' in item)) continue;
     const partOf = (operand: Operand) =>
-      addPart({ object, material: inherited(operand.material, material) }, operand.negated, false);
+      addPart(
+        {
+          object,
+          material: inherited(item.materials?.[operand.material] ?? INHERITED_MATERIAL, material),
+          mask,
+          leaf,
+        },
+        operand.negated,
+        false,
+      );
     compounds.set(
       item,
       yield* progressRange(0.2, 0.3, item.body.pack(placeInRenderSpace(renderSpace, item.placement), partOf)),
@@ -79,20 +112,22 @@ export function* packLevel(source: LevelSource): Coroutine<PackedLevel> {
       ? (compounds.get(item)?.words.length ?? 0)
       : item.shape.recordWords(item.parameters);
   };
+  const firstRecord = base?.geometry.u32.length ?? FIRST_RECORD;
   const words = shapes.reduce(
     (sum, item) => sum + wordsFor(item.geometry),
-    FIRST_RECORD + INSTANCE_WORDS * instances.length,
+    firstRecord + INSTANCE_WORDS * instances.length,
   );
-  const geometry = wordsOf(allocate("the scene's geometry", () => new Uint32Array(words)));
+  const geometry = base
+    ? extended(base.geometry, words)
+    : wordsOf(allocate("the scene's geometry", () => new Uint32Array(words)));
 
-  let primitives = shapes.reduce((sum, item) => sum + primitiveCount(item.geometry), 0);
-  let [triangles, solids, operandKinds] = [0, 0, 0];
-  const bounded = new WordList(primitives + instances.length);
+  let operandKinds = 0;
+  const bounded = new WordList(storedPrimitives(source));
   const unbounded = new WordList(0);
   const meshes: MeshBoundary[] = [];
   const lacking: DeferredPart[] = [];
   const scratch = emptyBox();
-  let at = FIRST_RECORD;
+  let at = firstRecord;
 
   // Write the records of the shapes.
   for (const [index, flatShape] of shapes.entries()) {
@@ -100,6 +135,9 @@ export function* packLevel(source: LevelSource): Coroutine<PackedLevel> {
     const placement = placeInRenderSpace(renderSpace, item.placement);
     const progressAt = (word: number) => 0.3 + (0.7 * word) / words;
     const compound = compounds.get(item);
+    const owner = source.ownerOf(flatShape.object);
+    owner.primitives += primitiveCount(item);
+    owner.stored += primitiveCount(item);
     if (isMesh(item)) {
       // A mirroring transform reverses the winding, so flip the normals to keep the outside outside.
       const part = addPart(flatShape, determinant(placement) < 0, false);
@@ -108,41 +146,44 @@ export function* packLevel(source: LevelSource): Coroutine<PackedLevel> {
         progressAt(at + wordsFor(item)),
         packMesh({ geometry, surfaces, bounded }, item, placement, part, at),
       );
-      if (triangleCount(item) > 0) meshes.push({ part, object: flatShape.object, boundaryHash });
+      if (triangleCount(item) > 0) meshes.push({ part, owner, boundaryHash });
       if (item.deferred) lacking.push({ part, placement: item.placement, deferred: item.deferred });
-      triangles += triangleCount(item);
+      owner.triangles += triangleCount(item);
     } else if ('shape' in item) {
       item.shape.pack(geometry, at, placement, item.parameters);
       geometry.u32[at + RECORD_PART] = addPart(flatShape, item.insideOut ?? false, item.encloses);
       const list = item.shape.extent(placement, item.parameters, scratch) ? bounded : unbounded;
       list.push(referenceTo(at, KINDS.indexOf(item.shape)));
-      solids += Number(item.encloses);
+      owner.solids += Number(item.encloses);
     } else if (compound) {
       geometry.u32.set(compound.words, at);
       geometry.u32[at + RECORD_PART] = addPart(flatShape, false, true);
       (compound.isBounded ? bounded : unbounded).push(referenceTo(at, COMPOUND_KIND));
       operandKinds |= compound.kinds;
-      solids++;
+      owner.solids++;
     }
     at += wordsFor(item);
     if (index % 1024 === 0) yield progressAt(at);
   }
-  solids += markClosedMeshes(meshes, surfaces.u32);
+  const open = markClosedMeshes(meshes, surfaces.u32);
 
   // Write the records of the instances.
-  const blasBoxes = blases.map(blasBoxOf);
+  const blasBoxes = blases.map(({ level }) => blasBoxOf(level));
   for (const instance of instances) {
     const { blas, placement } = instance;
-    const instanced = blases[blas];
-    primitives += instanced.primitives;
-    triangles += instanced.triangles;
-    solids += instanced.solids;
+    const { level: instanced, index } = blases[blas];
+    const owner = source.ownerOf(instance.object);
+    owner.primitives += instanced.primitives;
+    owner.triangles += instanced.triangles;
+    owner.solids += instanced.solids;
+    owner.instances++;
+    owner.stored++;
     if (instanced.bounded.length > 0) {
       packInstance(
         geometry,
         at,
         placeInRenderSpace(renderSpace, compose(placement, worldFromRender(instanced.renderSpace))),
-        blas,
+        index,
         blasBoxes[blas],
       );
       geometry.u32[at + RECORD_PART] = addPart(instance, false, instanced.solids > 0);
@@ -154,7 +195,7 @@ export function* packLevel(source: LevelSource): Coroutine<PackedLevel> {
   const lists = { bounded: bounded.finish().u32, unbounded: unbounded.finish().u32 };
   const finished = surfaces.finish();
   if (lacking.length > 0) deferredParts.set(finished, lacking);
-  return {
+  const records = {
     renderSpace,
     geometry,
     surfaces: finished,
@@ -167,12 +208,19 @@ export function* packLevel(source: LevelSource): Coroutine<PackedLevel> {
       lacking.length > 0 ||
       shapes.some((item) => isMesh(item.geometry) && (item.geometry.normals ?? item.geometry.uvs)),
     hasColors: shapes.some((item) => isMesh(item.geometry) && item.geometry.colors),
-    bounds: isEmptyBox(bounds) ? null : boundsOf(bounds),
-    primitives,
-    triangles,
-    solids,
+    materials: [...materials],
   };
+  return { records, open };
 }
+
+/** The number of primitives that a level stores, where an instance is one. */
+export const storedPrimitives = ({
+  shapes,
+  instances = [],
+}: {
+  shapes: FlatShape[];
+  instances?: unknown[];
+}): number => shapes.reduce((sum, { geometry }) => sum + primitiveCount(geometry), instances.length);
 
 /** The bounds of a BLAS in its own render space, padded by more than the rounding of packing and intersection. */
 function blasBoxOf({ bounds, renderSpace }: PackedLevel): Float64Array {

@@ -20,7 +20,7 @@ import { CompileCache } from './cache.js';
 import type { Body } from './compound/body.js';
 import { marchCubes } from './compound/marching-cubes.js';
 import type { StandaloneSolid } from './exact-shapes.js';
-import { flatten } from './flatten.js';
+import { flatten, isHidden, selectionOf } from './flatten.js';
 import { isMesh, solidExtent, triangleCount, type Geometry, type Mesh } from './geometry.js';
 import { arc, lathe, line } from './tessellation/lathe.js';
 import { MeshBuilder, type Tessellation } from './tessellation/mesh-builder.js';
@@ -101,7 +101,11 @@ export function* trianglesOf(
   const { shapes, instances, blases } = yield* progressRange(
     0,
     0.5,
-    flatten(scene, new CompileCache(scene.materials)),
+    flatten(
+      scene,
+      new CompileCache(),
+      selectionOf(scene, (object) => !isHidden(object)),
+    ),
   );
   const result: SceneTriangles = { meshes: [], leftOut: [], approximated: [] };
   /** The results of marching cubes, so that an instanced solid is meshed only once. */

@@ -25,6 +25,19 @@ export type Coroutine<Result> = Generator<number | Promise<unknown>, Result, voi
 const SLICE_MS = 25;
 const BATCH_ITEMS = 16_384;
 
+/** It goes by the methods, so that a signal from another realm or from a polyfill passes too. */
+export const isSignal = (value: unknown): boolean =>
+  typeof (value as Partial<AbortSignal> | null | undefined)?.addEventListener === 'function' &&
+  'aborted' in (value as object);
+
+function faultOf(options: { signal?: unknown; onProgress?: unknown } | null): string | undefined {
+  if (!options) return 'expected an object';
+  const { signal, onProgress } = options;
+  if (signal !== undefined && !isSignal(signal)) return 'signal: expected an AbortSignal';
+  if (onProgress !== undefined && typeof onProgress !== 'function') return 'onProgress: expected a function';
+  return undefined;
+}
+
 /** One stage of a long call. It reports the progress, and throws when the call must stop. */
 export class Task {
   private sliceStart = performance.now();
@@ -36,6 +49,9 @@ export class Task {
     /** Throws if the tracer that owns the task has been disposed of. */
     private readonly checkOwner?: () => void,
   ) {
+    // A render starts its task before the code that validates its options has loaded.
+    const fault = faultOf(options);
+    if (fault) throw new CellwalkError('invalid-option', `${stage}: ${fault}`);
     this.check();
   }
 

@@ -3,6 +3,7 @@ import { distance } from 'fastest-levenshtein';
 import * as z from 'zod/mini';
 import { CellwalkError } from './errors.js';
 import { formatCount, quote } from './format.js';
+import { isSignal } from './task.js';
 
 /** The keys and indices that lead from the root of a value to one of its parts. */
 export type Path = readonly (string | number)[];
@@ -48,13 +49,47 @@ export function strictObject<Shape extends z.core.$ZodLooseShape>(shape: Shape) 
   });
 }
 
+/**
+ * Returns a copy of `schema` that converts its input with `before`, and shows its output to `after`. Unlike a pipe, the
+ * copy keeps the schema's class, so its optional fields, its JSON Schema and its speed stay as they are.
+ */
+export function withHooks<Schema extends z.ZodMiniType>(
+  schema: Schema,
+  before: (input: unknown) => unknown,
+  after?: (output: unknown, input: unknown) => void,
+): Schema {
+  const Base: z.core.$constructor<Schema> = schema._zod.constr as z.core.$constructor<Schema>;
+  const Hooked = z.core.$constructor<Schema>('Hooked', (instance, definition) => {
+    Base.init(instance, definition);
+    const parse = instance._zod.parse.bind(instance._zod);
+    instance._zod.parse = (payload, context) => {
+      const input: unknown = payload.value;
+      payload.value = before(input);
+      const result = parse(payload, context) as z.core.ParsePayload;
+      after?.(result.value, input);
+      return result;
+    };
+  });
+  return new Hooked(schema._zod.def);
+}
+
+/** JavaScript's bitwise operators give signed numbers, so `~2` and `1 << 31` are masks too. */
+export const maskField = z.optional(z.int().check(z.gte(-(2 ** 31)), z.lte(2 ** 32 - 1)));
+
+export const isTypedArray = (value: unknown): value is Float64Array =>
+  ArrayBuffer.isView(value) && 'length' in value;
+
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null;
+
 /** Describes a value briefly, to follow "found" in a message. */
 export function describeValue(value: unknown): string {
   if (value === undefined) return 'nothing';
   if (typeof value === 'string') return quote(value);
   if (typeof value === 'number' || typeof value === 'boolean' || value === null) return String(value);
   if (Array.isArray(value)) return `a list of ${value.length}`;
-  if (ArrayBuffer.isView(value)) return `a typed array (${value.constructor.name})`;
+  if (isTypedArray(value)) return `a typed array (${value.constructor.name}) of ${value.length}`;
+  if (value instanceof Promise) return 'a promise; await it first';
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
 
@@ -166,11 +201,6 @@ export function parseOptions<Schema extends z.ZodMiniType>(
 
 /** The fields of `TaskOptions`, which every long call takes. */
 export const taskOptionFields = {
-  signal: z.optional(
-    z.custom<AbortSignal>(
-      (value: unknown) => typeof value === 'object' && value !== null && 'aborted' in value,
-      'expected an AbortSignal',
-    ),
-  ),
+  signal: z.optional(z.custom<AbortSignal>(isSignal, 'expected an AbortSignal')),
   onProgress: z.optional(z.custom<() => void>((value) => typeof value === 'function', 'expected a function')),
 };

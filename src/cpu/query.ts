@@ -2,6 +2,7 @@ import type { Coroutine } from '../core/task.js';
 import type { SimdTraverser } from '../geometry/accel/bvh4/simd-traverser.js';
 import type { WalkCounters } from '../geometry/counters.js';
 import { FIELD_TYPES, type InputArray, type QueryCall, type QueryDescription } from '../geometry/query.js';
+import { SEE_ALL, type RayFilter } from '../geometry/ray-filter.js';
 import type { Ray } from '../geometry/shapes/ray.js';
 import type { SceneTraverser } from './scene-traverser.js';
 
@@ -11,7 +12,12 @@ export interface Query<
   Result extends object = object,
 > extends QueryDescription<Output, Result> {
   /** Returns a function that answers the query for one input record. The output starts out filled with miss values. */
-  cpu(traverser: SceneTraverser, input: InputArray, output: Output): (index: number) => void;
+  cpu(
+    traverser: SceneTraverser,
+    input: InputArray,
+    output: Output,
+    filter: RayFilter,
+  ): (index: number) => void;
   /** A query of rays may also let WebAssembly trace whole batches, which saves the cost of a call per ray. */
   simd?: {
     anyHit: boolean;
@@ -27,15 +33,15 @@ const WORK_PER_SLICE = 50_000;
 /** Answers every record of a call on the current thread. Other calls may use the traverser while this one is paused. */
 export function* answerOnCpu(
   traverser: SceneTraverser,
-  { query, switches, count, input, output }: Omit<QueryCall<Query>, 'instruments'>,
+  { query, switches, filter = SEE_ALL, count, input, output }: Omit<QueryCall<Query>, 'instruments'>,
 ): Coroutine<WalkCounters> {
   for (const [name, type] of Object.entries(query.output(switches)))
     if (FIELD_TYPES[type].miss !== 0) output[name].fill(FIELD_TYPES[type].miss);
-  const answer = query.cpu(traverser, input, output);
+  const answer = query.cpu(traverser, input, output, filter);
   const { ray, simd, world } = traverser;
   /** Returns the number of records that it answered. Only the TypeScript tests unbounded shapes. */
   const answerBatch = (first: number) => {
-    if (!simd || !query.simd || world.tlas.unbounded.length > 0) return 0;
+    if (!simd || !query.simd || world.tlas.unbounded.length > 0 || !traverser.setFilter(filter)) return 0;
     const traced = simd.traceBatch(input, first, query.simd.anyHit, WORK_PER_SLICE, ray);
     query.simd.store(simd, traverser, output, first, traced);
     return traced;

@@ -1,6 +1,7 @@
 // Works out the surface at a hit, after traversal has found the nearest one.
 import { branchlessMax, signOf } from '../core/math/scalar.js';
 import { Vector } from '../core/math/vector.js';
+import { partOf, tlasMaterial } from '../geometry/object-record.js';
 import { inherited, PART } from '../geometry/part.js';
 import { blasIndexOf, instanceSurface } from '../geometry/shapes/instance.js';
 import { placeNormal } from '../geometry/shapes/placed.js';
@@ -33,30 +34,31 @@ const local = new Vector();
 export function surfaceOf(world: World, ray: Ray, out: Surface, trueNormals = false): Surface {
   const { tlas, blases } = world;
   local.set(ray.local[0], ray.local[1], ray.local[2]);
-  if (kindOf(ray.reference) !== INSTANCE_KIND) return levelSurface(tlas, ray.reference, out, trueNormals);
   const at = recordOf(ray.reference);
   const { f32, u32 } = tlas.geometry;
-  levelSurface(blases[blasIndexOf(f32, at)], ray.innerReference, out, trueNormals);
-  instanceSurface(f32, at, out.point);
-  placeNormal(f32, at, out.shadingNormal);
-  out.object = tlas.surfaces.u32[u32[at + RECORD_PART] + PART.OBJECT];
-  out.material = inherited(out.material, partMaterial(tlas, ray.reference));
+  const part = u32[at + RECORD_PART];
+  if (kindOf(ray.reference) === INSTANCE_KIND) {
+    levelSurface(blases[blasIndexOf(f32, at)], ray.innerReference, out, trueNormals);
+    instanceSurface(f32, at, out.point);
+    placeNormal(f32, at, out.shadingNormal);
+    out.object = tlas.surfaces.u32[part + PART.OBJECT];
+  } else {
+    levelSurface(tlas, ray.reference, out, trueNormals);
+  }
+  out.material = inherited(out.material, tlasMaterial(world, part));
   return out;
 }
 
-const partMaterial = ({ geometry, surfaces }: AccelLevel, reference: number) =>
-  surfaces.u32[geometry.u32[recordOf(reference) + RECORD_PART] + PART.MATERIAL];
-
 /** Returns the material at a ray's hit. The ray may still be in a BLAS. */
-export function materialOf({ tlas, blases }: World, ray: Ray): number {
+export function materialOf(world: World, ray: Ray): number {
+  const { tlas, blases } = world;
   const isInBlas = ray.instance !== NO_HIT;
   const outer = isInBlas ? ray.instance : ray.reference;
-  if (kindOf(outer) !== INSTANCE_KIND) return partMaterial(tlas, outer);
+  const material = tlasMaterial(world, partOf(tlas, outer));
+  if (kindOf(outer) !== INSTANCE_KIND) return material;
   const blas = blases[blasIndexOf(tlas.geometry.f32, recordOf(outer))];
-  return inherited(
-    partMaterial(blas, isInBlas ? ray.reference : ray.innerReference),
-    partMaterial(tlas, outer),
-  );
+  const part = partOf(blas, isInBlas ? ray.reference : ray.innerReference);
+  return inherited(blas.surfaces.u32[part + PART.MATERIAL], material);
 }
 
 function levelSurface(

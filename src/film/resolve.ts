@@ -1,11 +1,11 @@
 import { denoise, type TileDenoiser } from './denoise.js';
 import { colorsOf, layerOf, noiseOf, type Film } from './film.js';
-import type { DisplayOptions, Layer, RenderedImage } from './settings.js';
+import { isSummed, type DisplayOptions, type IdLayer, type Layer, type RenderedImage } from './settings.js';
 
 /** The options that affect how a film becomes an image, but not its sums. */
 export interface ResolveOptions extends DisplayOptions {
   denoise: boolean;
-  layers?: Layer[];
+  layers?: (Layer | IdLayer)[];
   noise?: number;
 }
 
@@ -35,5 +35,5 @@ export function imageOf(
   return { width, height, data, integrator, samples, ...display };
 }
 
-export const layersOf = (film: Film, layers: Layer[]): RenderedImage['layers'] =>
-  Object.fromEntries(layers.map((layer) => [layer, layerOf(film, layer)]));
+export const layersOf = (film: Film, layers: (Layer | IdLayer)[]): RenderedImage['layers'] =>
+  Object.fromEntries(layers.filter(isSummed).map((layer) => [layer, layerOf(film, layer)]));

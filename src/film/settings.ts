@@ -1,5 +1,6 @@
 import type { RenderCounters } from '../geometry/counters.js';
 import type { Integrator, PIXEL_FILTERS, SAMPLINGS } from '../scene/render-schema.js';
+import type { Camera } from '../scene/types/validated.js';
 import type { View } from './camera.js';
 
 /** The settings of a render, with every default filled in. */
@@ -31,10 +32,19 @@ export interface RenderSettings {
   counters: boolean;
 }
 
-export const LAYERS = ['depth', 'normal', 'albedo'] as const;
+const LAYERS = ['depth', 'normal', 'albedo'] as const;
 
 /** An extra output of a render that describes the first surface seen in each pixel. */
 export type Layer = (typeof LAYERS)[number];
+
+export const ID_LAYERS = ['object', 'part'] as const;
+/** An extra output of a render that tells what lies at the centre of each pixel. */
+export type IdLayer = (typeof ID_LAYERS)[number];
+
+export const ALL_LAYERS = [...LAYERS, ...ID_LAYERS] as const;
+
+/** Whether a layer comes from the film's sums. The mean of two indices means nothing, so the others have rays of their own. */
+export const isSummed = (layer: Layer | IdLayer): layer is Layer => layer !== 'object' && layer !== 'part';
 
 /**
  * How `toPixels` maps linear colours to the display. The `normals`, `depth` and `cost` integrators ignore these
@@ -69,10 +79,17 @@ export interface RenderedImage {
   /**
    * The layers that the `layers` option asked for, with the top row first. `depth` has one number per pixel: the
    * minimum distance to a hit, or Infinity if there was none. `normal` and `albedo` have three numbers per pixel.
+   * `object` and `part` have one: what `intersect` finds through the pixel's centre, or -1.
    */
-  layers?: Partial<Record<Layer, Float32Array>>;
+  layers?: Partial<Record<Layer, Float32Array> & Record<IdLayer, Int32Array>>;
   /** The exposure and tone mapping that the scene or the call set, if any. `toPixels` uses them as its defaults. */
   display?: DisplayOptions;
+}
+
+/** An image, and the camera that it shows. `render` and a view return this. */
+export interface CameraImage extends RenderedImage {
+  /** The camera, even if framing chose it. As the option `camera`, it gives the same picture. */
+  camera: Camera;
 }
 
 /** The constants that the integrators of both back ends share. */

@@ -42,7 +42,52 @@ export interface Hits<Distances extends Rays = Rays> extends Measurements {
    * the option `positions`.
    */
   clearance?: Float32Array;
+  /** The index in `tracer.parts`, or -1 for a miss. Present if the option `fields` names it. */
+  part?: Int32Array;
+  /**
+   * Three numbers per ray: the weights of the triangle's three vertices, or zeros for any other shape. Present if the
+   * option `fields` names it.
+   */
+  barycentric?: Float32Array;
+  /**
+   * Three numbers per ray: the triangle's vertices, as its model file or its mesh numbers them, counted from 0. They are
+   * -1 unless the hit is on a `mesh` or a `triangle`. Present if the option `fields` names it.
+   */
+  vertices?: Int32Array;
 }
+
+export const HIT_FIELDS = [
+  't',
+  'object',
+  'part',
+  'primitive',
+  'normal',
+  'uv',
+  'position',
+  'clearance',
+  'barycentric',
+  'vertices',
+] as const;
+
+/** The name of a field of `Hits` that the option `fields` can ask for. */
+export type HitField =
+  | 't'
+  | 'object'
+  | 'part'
+  | 'primitive'
+  | 'normal'
+  | 'uv'
+  | 'position'
+  | 'clearance'
+  | 'barycentric'
+  | 'vertices';
+
+/** The result of `intersect` with the option `fields`: `t`, and the fields that were asked for. */
+export type ChosenHits<Field extends HitField, Distances extends Rays = Rays> = Pick<
+  Required<Hits<Distances>>,
+  't' | Field
+> &
+  Measurements;
 
 /** The result of `occluded`: 1 for each ray that hits anything, and 0 for the others. */
 export type Blocked = Uint8Array & Measurements;

@@ -25,12 +25,22 @@ export const PART = {
   SOLID_ID: 8,
   /** The offset of the vertex colours. */
   COLORS: 9,
+  /** In the TLAS, the offset of its object's record. See object-record.ts. */
+  SLOT: 10,
+  /** In the TLAS, the mask of a shape or instance inside a group or definition. */
+  MASK: 11,
+  /** Its number in `tracer.parts`, counted from the first of its object or, in a BLAS, of its instance. */
+  LEAF: 12,
   /** The size of the record. */
-  WORDS: 10,
+  WORDS: 13,
 } as const;
 
 /**
- * A part of a BLAS with this material takes the material of its instance. In the TLAS it means the default material.
+ * A part of a BLAS with this material takes the material of its instance, and a part of the TLAS that of its object. For
+ * an object it means the default material.
  */
 export const INHERITED_MATERIAL = 0;
-export const inherited = (own: number, outer: number): number => (own === INHERITED_MATERIAL ? outer : own);
+/** A part with this mask takes the mask of its object. */
+export const INHERITED_MASK = 0;
+/** Returns a material or a mask of a part, given that of what holds it. */
+export const inherited = (own: number, outer: number): number => own || outer;

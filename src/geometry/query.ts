@@ -3,8 +3,9 @@
 import * as z from 'zod/mini';
 import { allocate } from '../core/errors.js';
 import { formatCount } from '../core/format.js';
-import { taskOptionFields } from '../core/validation.js';
+import { maskField, taskOptionFields } from '../core/validation.js';
 import type { Instruments } from './counters.js';
+import { SIDES, type RayFilter } from './ray-filter.js';
 import { RAY_WORDS } from './rays.js';
 import type { PrimitiveType } from './shapes/shape.js';
 import type { World } from './world.js';
@@ -42,8 +43,10 @@ export type OutputRecord = Readonly<Record<string, FieldType>>;
 /** One typed array per field of the output record. */
 export type OutputArrays = Record<string, Uint8Array | Int32Array | Float32Array | Float64Array>;
 
-/** A query's parsed options, without those that only steer the call. Each is also a switch in its WGSL file. */
+/** A query's parsed options, without its filter and those that only steer the call. Each is also a switch in its WGSL file. */
 export type QuerySwitches = Readonly<Record<string, string | number | boolean>>;
+
+export const rayFilterFields = { mask: maskField, side: z.optional(z.enum(SIDES)) };
 
 /** The options of a query that can report its work and its time. */
 export const measuredOptionFields = {
@@ -82,8 +85,10 @@ export interface ShapeSwitch {
 
 /** Everything about a query except its CPU function, which `Query` in src/cpu/query.ts adds. */
 export interface QueryDescription<Output extends object = object, Result extends object = object> {
-  /** The name of its public method and of its two files. */
+  /** The name of its two files. */
   name: string;
+  /** The name of its public method, for error messages, if that differs. */
+  method?: string;
   input: keyof typeof INPUT_RECORDS;
   /** The schema of the public method's options. */
   options: z.ZodMiniType<Record<string, unknown>>;
@@ -97,6 +102,8 @@ export interface QueryDescription<Output extends object = object, Result extends
 export interface QueryCall<Description extends QueryDescription = QueryDescription> {
   query: Description;
   switches: QuerySwitches;
+  /** By default the query sees everything. */
+  filter?: RayFilter;
   count: number;
   input: InputArray;
   output: OutputArrays;

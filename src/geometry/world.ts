@@ -34,7 +34,9 @@ export interface PackedLevel {
   /** Whether any mesh has vertex normals or uvs. */
   hasAttributes: boolean;
   hasColors: boolean;
-  /** The bounds in world space, or null when nothing is bounded. */
+  /** The materials that its parts have. */
+  materials: readonly number[];
+  /** The bounds in world space, or null when nothing is bounded. These and the counts leave out hidden objects. */
   bounds: Bounds | null;
   /** The counts that users see. They include triangles without area, and the contents of every instance. */
   primitives: number;
@@ -48,11 +50,33 @@ export type AccelLevel = PackedLevel & { accel: BuiltAccel };
 
 export interface World<Level extends PackedLevel = AccelLevel> {
   tlas: Level;
+  /**
+   * Updates append the records of new and moved objects to the TLAS's arrays, and leave its structure as it is. These
+   * levels share those arrays, and their small structures list the appended primitives. Each is much smaller than the one
+   * before, and its references are higher.
+   */
+  additions: Level[];
   blases: Level[];
-
+  /** The records that object-record.ts describes. */
+  objects: Uint32Array<ArrayBuffer>;
+  /** If this is false, every primitive has the default mask and there are no additions, so rays need check nothing. */
+  hasMasks: boolean;
   /** The operations of each implicit solid's formula, without its constants, indexed by the formula's number. */
   formulas: number[][];
 }
 
 /** A world whose acceleration structures need not have been built yet. */
 export type PackedWorld = World<PackedLevel>;
+
+/** The TLAS and its additions. A ray traverses one after another. */
+export const topLevelsOf = <Level extends PackedLevel>({ tlas, additions }: World<Level>): Level[] => [
+  tlas,
+  ...additions,
+];
+
+/** The TLAS, followed by the BLASes and the additions. */
+export const allLevelsOf = ({ tlas, blases, additions }: World): AccelLevel[] => [
+  tlas,
+  ...blases,
+  ...additions,
+];

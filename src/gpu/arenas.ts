@@ -3,6 +3,7 @@
 import { CellwalkError } from '../core/errors.js';
 import { formatBytes } from '../core/format.js';
 import { isEmptyBox } from '../core/math/box.js';
+import type { NumberRange } from '../core/math/interval.js';
 import type { Values } from '../core/struct.js';
 import { wordsOf } from '../core/words.js';
 import { ACCELERATORS } from '../geometry/accel/registry.js';
@@ -27,36 +28,54 @@ class Arena {
 
 export type WorldLayout = Record<ArenaName, Arena> & { uniform: Uint32Array<ArrayBuffer> };
 
-/** The size of the geometry arena, which is known before any structure is built. */
-export const geometryWords = ({ tlas, blases }: PackedWorld): number =>
-  (tlas.bounded.length > 0 ? blases : []).reduce(
-    (sum, { geometry }) => sum + STRUCTURE.words + geometry.u32.length,
-    tlas.geometry.u32.length,
-  );
+/** The list of the BLASes' headers has room to spare, so that one more BLAS seldom moves the others. */
+const headerWords = (blases: number) =>
+  blases && STRUCTURE.words * 2 ** Math.ceil(Math.log2(Math.max(blases, 4)));
 
-export function layOut({ tlas, blases }: World): WorldLayout {
+/** The size of the geometry arena, which is known before any structure is built. */
+export function geometryWords({ tlas, blases }: PackedWorld): number {
+  const used = tlas.bounded.length > 0 ? blases : [];
+  return used.reduce(
+    (sum, { geometry }) => sum + geometry.u32.length,
+    headerWords(used.length) + tlas.geometry.u32.length,
+  );
+}
+
+export function layOut({ tlas, blases, additions, objects }: World): WorldLayout {
   const [geometry, nodes, references, surfaces] = ARENA_NAMES.map(() => new Arena());
   const { nodeWords } = ACCELERATORS[tlas.accel.name];
-  const append = ({ accel: { structure }, ...level }: AccelLevel): Values<typeof STRUCTURE.fields> => {
+  const appendStructure = ({ accel: { structure } }: AccelLevel) => {
     const box = isEmptyBox(structure.bounds) ? new Float64Array(6) : structure.bounds;
     return {
       low: box.subarray(0, 3),
       high: box.subarray(3),
       intParams: structure.intParams,
       floatParams: structure.floatParams,
-      geometryBase: geometry.append(level.geometry.u32) / 4,
       nodeBase: nodes.append(structure.nodes) / nodeWords,
       referenceBase: references.append(structure.references),
-      surfaceBase: surfaces.append(level.surfaces.u32),
     };
   };
+  const append = (level: AccelLevel): Values<typeof STRUCTURE.fields> => ({
+    ...appendStructure(level),
+    geometryBase: geometry.append(level.geometry.u32) / 4,
+    surfaceBase: surfaces.append(level.surfaces.u32),
+  });
 
-  // The TLAS comes last, so that rebuilding it moves nothing else.
+  // What changes more often comes later, so that it moves nothing else.
   const usedBlases = tlas.bounded.length > 0 ? blases : [];
-  const headers = wordsOf(new Uint32Array(STRUCTURE.words * usedBlases.length));
+  const headers = wordsOf(new Uint32Array(headerWords(usedBlases.length)));
   geometry.append(headers.u32);
   usedBlases.forEach((blas, index) => STRUCTURE.write(headers, index * STRUCTURE.words, append(blas)));
   const tlasHeader = append(tlas);
+  const unboundedAt = references.append(tlas.unbounded);
+  const objectsAt = references.append(objects);
+  const additionHeaders = wordsOf(new Uint32Array(STRUCTURE.words * additions.length));
+  additions.forEach((addition, index) =>
+    STRUCTURE.write(additionHeaders, index * STRUCTURE.words, {
+      ...tlasHeader,
+      ...appendStructure(addition),
+    }),
+  );
 
   const { origin, scale } = tlas.renderSpace;
   const renderSpace: Values<typeof RENDER_SPACE.fields> = {
@@ -67,11 +86,30 @@ export function layOut({ tlas, blases }: World): WorldLayout {
   const uniform = SCENE.pack({
     tlas: tlasHeader,
     renderSpace,
-
-    unboundedAt: references.append(tlas.unbounded),
+    unboundedAt,
     unboundedCount: tlas.unbounded.length,
+    objectsAt,
+    additionsAt: references.append(additionHeaders.u32),
+    additionCount: additions.length,
   });
   return { geometry, nodes, references, surfaces, uniform };
+}
+
+/**
+ * Returns the ranges of a run's words that differ from those of the run which lay at the same offset before: one among
+ * the words that both have, and one for those that are new. Either may be empty.
+ */
+export function changedRanges(run: Uint32Array, earlier: Uint32Array = new Uint32Array(0)): NumberRange[] {
+  const shared = Math.min(run.length, earlier.length);
+  // An update only appends to an array, so two views of one buffer agree as far as both reach.
+  const isSame = run.buffer === earlier.buffer && run.byteOffset === earlier.byteOffset;
+  let [first, end] = [isSame ? shared : 0, shared];
+  while (first < end && run[first] === earlier[first]) first++;
+  while (end > first && run[end - 1] === earlier[end - 1]) end--;
+  return [
+    [first, end],
+    [shared, run.length],
+  ];
 }
 
 export const layoutBytes = (layout: WorldLayout): number =>

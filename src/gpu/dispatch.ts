@@ -1,6 +1,7 @@
 // Runs a kernel as a series of short dispatches.
 import type { NumberRange } from '../core/math/interval.js';
 import type { Task } from '../core/task.js';
+import { SEE_ALL, SIGN_OF_SIDE, type RayFilter } from '../geometry/ray-filter.js';
 import { DISPATCH, BINDING_ALIGNMENT } from './layout.js';
 import { Schedule, type Dispatch } from './pacer.js';
 import type { GpuSceneBuffers, Kernel } from './scene-buffers.js';
@@ -18,6 +19,8 @@ export interface DispatchJob {
   samples?: NumberRange;
   /** Whether the input is in render space already. */
   inRenderSpace?: boolean;
+  /** For a query, what its rays see. */
+  filter?: RayFilter;
   timer?: GpuTimer;
   report?(fraction: number): void;
 }
@@ -67,7 +70,7 @@ function batchEncoder(
   job: DispatchJob,
 ): (dispatches: Dispatch[]) => GPUCommandBuffer {
   const { context, dispatchUniforms: buffer } = sceneBuffers;
-  const { kernel, appearance, timer } = job;
+  const { kernel, appearance, timer, filter = SEE_ALL } = job;
   const bindGroups: GPUBindGroup[] = [];
   return (dispatches) => {
     const encoder = context.device.createCommandEncoder({ label: 'cellwalk job' });
@@ -82,6 +85,8 @@ function batchEncoder(
         blocks: Math.floor(job.workgroups / dispatch.blockSize),
         endSample: dispatch.firstSample + dispatch.samples,
         inRenderSpace: job.inRenderSpace ? 1 : 0,
+        mask: filter.mask,
+        side: SIGN_OF_SIDE[filter.side],
       });
       context.device.queue.writeBuffer(buffer, offset, words);
       bindGroups[slot] ??= context.bindGroup('job', kernel.pipeline.getBindGroupLayout(1), [

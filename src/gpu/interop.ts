@@ -4,7 +4,8 @@ import userFunctions from '../../shaders/gpu/interop.wgsl?raw';
 import { CellwalkError } from '../core/errors.js';
 import { formatCount } from '../core/format.js';
 import { parseOptions, strictObject } from '../core/validation.js';
-import type { QueryDescription, QuerySwitches } from '../geometry/query.js';
+import { rayFilterFields, type QueryDescription, type QuerySwitches } from '../geometry/query.js';
+import { rayFilterOf, SIGN_OF_SIDE, type RayFilter } from '../geometry/ray-filter.js';
 import { RAY_WORDS } from '../geometry/rays.js';
 import { encodeDispatch } from './single-dispatch.js';
 import { DISPATCH, USAGE, WORKGROUP_SIZE } from './layout.js';
@@ -26,6 +27,16 @@ export interface BufferQuery {
   raysOffset?: number;
   /** The byte offset of the first result, with the same alignment. */
   resultsOffset?: number;
+  /** The objects that the rays see, as for `intersect`. */
+  mask?: number;
+  /** The side from which the rays can hit a surface. Any but `"both"` needs `tracer.gpu({ sides: true })`. */
+  side?: 'both' | 'front' | 'back';
+}
+
+/** The options of `tracer.gpu`. */
+export interface GpuSceneOptions {
+  /** Whether to compile the two more kernels with which a `BufferQuery` can take a `side`. The default is `false`. */
+  sides?: boolean;
 }
 
 /**
@@ -43,8 +54,8 @@ export interface GpuScene {
   /** Adds a compute pass that writes one u32 per ray: 1 if the ray hits anything, and otherwise 0. */
   encodeOccluded(encoder: GPUCommandEncoder, query: BufferQuery): void;
   /**
-   * Returns WGSL that defines `cellwalkIntersect`, `cellwalkOccluded` and `CellwalkHit`, with its bindings in `group`
-   * (0 by default).
+   * Returns WGSL that defines `cellwalkIntersect`, `cellwalkOccluded`, their `Filtered` forms and `CellwalkHit`, with its
+   * bindings in `group` (0 by default).
    */
   wgsl(group?: number): string;
   /** The layout of `bindGroup`, for the caller's pipeline layout. */
@@ -76,7 +87,7 @@ function renamed(source: Source, rename: (name: string) => string): Source {
 /** The WGSL for the caller's own kernel. Every internal name gets a prefix, so that none can clash with the caller's. */
 function librarySource(traits: SceneTraits, group: number): Source {
   const source = [
-    ...sceneSource(traits, { group, counting: false, trueNormals: true }),
+    ...sceneSource(traits, { group, counting: false, trueNormals: true, checksSides: true }),
     ...shaderFile('gpu/interop', {}),
   ];
   return renamed(source, (name) => (/^cellwalk/i.test(name) ? name : `cellwalk_${name}`));
@@ -85,14 +96,27 @@ function librarySource(traits: SceneTraits, group: number): Source {
 export async function gpuSceneOf(
   sceneBuffers: GpuSceneBuffers,
   queries: Record<'intersect' | 'occluded', QueryDescription>,
+  options: GpuSceneOptions,
 ): Promise<GpuScene> {
+  const { sides } = parseOptions(strictObject({ sides: z.optional(z.boolean()) }), options, 'gpu');
   const { context, bindGroup, traits } = sceneBuffers;
   const { device } = context;
-  // A single dispatch in plain order covers any number of rays.
-  const dispatch = sceneBuffers.constant(
-    'single dispatch',
-    DISPATCH.pack({ first: 0, blocks: 0, blockSize: 1, firstSample: 0, endSample: 1, inRenderSpace: 0 }),
-  );
+  // A single dispatch in plain order covers any number of rays. Each filter has a uniform of its own, because the caller
+  // may encode several queries before submitting any.
+  const dispatchOf = ({ mask, side }: RayFilter) =>
+    sceneBuffers.constant(
+      `single dispatch ${mask} ${side}`,
+      DISPATCH.pack({
+        first: 0,
+        blocks: 0,
+        blockSize: 1,
+        firstSample: 0,
+        endSample: 1,
+        inRenderSpace: 0,
+        mask,
+        side: SIGN_OF_SIDE[side],
+      }),
+    );
   const offset = z._default(
     whole.check(
       z.refine(
@@ -108,10 +132,13 @@ export async function gpuSceneOf(
     count: z.optional(whole),
     raysOffset: offset,
     resultsOffset: offset,
+    ...rayFilterFields,
   });
 
   const encoderOf = async (owner: string, description: QueryDescription, switches: QuerySwitches) => {
-    const { pipeline } = await sceneBuffers.kernel(queryKernel(description, switches));
+    const pipelineOf = async (checksSides: boolean) =>
+      (await sceneBuffers.kernel(queryKernel(description, switches, checksSides))).pipeline;
+    const [bothSides, oneSide] = await Promise.all([pipelineOf(false), sides ? pipelineOf(true) : undefined]);
     const resultBytes = 4 * outputLayoutOf(description.output(switches)).words;
     return (encoder: GPUCommandEncoder, query: BufferQuery) => {
       context.checkNotLost();
@@ -126,7 +153,15 @@ export async function gpuSceneOf(
         raysOffset,
         resultsOffset,
         count = Math.max(Math.floor((rays.size - raysOffset) / (4 * RAY_WORDS)), 0),
+        ...given
       } = parseOptions(schema, query, owner);
+      const filter = rayFilterOf(given);
+      const pipeline = filter.side === 'both' ? bothSides : oneSide;
+      if (!pipeline)
+        throw new CellwalkError(
+          'invalid-option',
+          `${owner}: side: call tracer.gpu({ sides: true }) to use this option`,
+        );
       const bind = (name: string, buffer: GPUBuffer, start: number, size: number) => {
         const room = Math.min(buffer.size - start, device.limits.maxStorageBufferBindingSize);
         if (size <= room) return { buffer, offset: start, size };
@@ -139,7 +174,7 @@ export async function gpuSceneOf(
         throw new CellwalkError('invalid-option', `${owner}: rays and results must be two buffers`);
       if (count === 0) return;
       const bindings = [
-        { buffer: dispatch },
+        { buffer: dispatchOf(filter) },
         bind('rays', rays, raysOffset, 4 * RAY_WORDS * count),
         bind('results', results, resultsOffset, resultBytes * count),
       ];

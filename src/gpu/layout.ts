@@ -36,6 +36,10 @@ export const SCENE = new Struct('Scene', {
 
   unboundedAt: 'u32',
   unboundedCount: 'u32',
+  /** These offsets are in the references buffer, like that of the unbounded primitives. */
+  objectsAt: 'u32',
+  additionsAt: 'u32',
+  additionCount: 'u32',
 });
 
 /**
@@ -49,6 +53,9 @@ export const DISPATCH = new Struct('Dispatch', {
   firstSample: 'u32',
   endSample: 'u32',
   inRenderSpace: 'u32',
+  /** The filter of a query's rays. */
+  mask: 'u32',
+  side: 'i32',
 });
 
 export const STRUCTS = [STRUCTURE, RENDER_SPACE, SCENE, DISPATCH];

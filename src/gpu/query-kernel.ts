@@ -54,10 +54,14 @@ function outputWriter(record: OutputRecord, { words, offsets }: OutputLayout): s
   ];
 }
 
-export function queryKernel(query: QueryDescription, switches: QuerySwitches): KernelSpec {
+export function queryKernel(
+  query: QueryDescription,
+  switches: QuerySwitches,
+  checksSides = false,
+): KernelSpec {
   const counters = switches.counters === true;
   return {
-    key: [query.name, switches],
+    key: [query.name, switches, checksSides],
     counters,
     source(traits) {
       const { source, imports = {}, shapeSwitch: described } = query.kernel;
@@ -66,13 +70,19 @@ export function queryKernel(query: QueryDescription, switches: QuerySwitches): K
       const record = query.output(switches);
       const layout = outputLayoutOf(record);
       return [
-        ...sceneSource(traits, { counting: counters, trueNormals: true, imports: Object.keys(imports) }),
+        ...sceneSource(traits, {
+          counting: counters,
+          trueNormals: true,
+          checksSides,
+          imports: Object.keys(imports),
+        }),
         ...(described ? shapeSwitch('primitive', described, boundedKinds(traits)) : []),
         ...(described ? shapeSwitch('unbounded', described, traits.unboundedKinds) : []),
         ...shaderFile(file, { ...sceneSwitches(traits), ...switches }),
         ...generated('output record', [layout.declaration, ...outputWriter(record, layout)]),
         ...shaderFiles(['gpu/dispatch', 'gpu/query-kernel'], {
           totals: counters,
+          checksSides,
           takesRays: query.input === 'ray',
           outputType: layout.words === 1 ? 'u32' : 'vec4u',
         }),

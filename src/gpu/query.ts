@@ -3,6 +3,7 @@ import { onDemand } from '../core/on-demand.js';
 import type { Task } from '../core/task.js';
 import type { Words } from '../core/words.js';
 import { chunkOf, FIELD_TYPES, type OutputArrays, type QueryCall } from '../geometry/query.js';
+import { SEE_ALL } from '../geometry/ray-filter.js';
 import { BUFFERS_KEPT } from './buffer-pool.js';
 import { WORKGROUP_SIZE } from './layout.js';
 import type { KernelInput } from './query-inputs.js';
@@ -49,11 +50,11 @@ export async function answerOnGpu(
 
 async function answerChunk(
   sceneBuffers: GpuSceneBuffers,
-  { query, switches, count, input, output, instruments }: QueryCall,
+  { query, switches, filter = SEE_ALL, count, input, output, instruments }: QueryCall,
   watch: Pick<KernelRun, 'report' | 'onSubmitted'>,
   task: Task,
 ): Promise<void> {
-  const kernel = await task.wait(sceneBuffers.kernel(queryKernel(query, switches)));
+  const kernel = await task.wait(sceneBuffers.kernel(queryKernel(query, switches, filter.side !== 'both')));
   const { context, world } = sceneBuffers;
   // Rays in f32 go to the kernel as they are.
   const encoders = query.input === 'ray' && input.BYTES_PER_ELEMENT === 4 ? undefined : await loadEncoders();
@@ -88,6 +89,7 @@ async function answerChunk(
     kernel,
     input: words,
     inRenderSpace,
+    filter,
     outputBytes: 4 * layout.words * count,
     workgroups: Math.ceil(count / WORKGROUP_SIZE),
     instruments,

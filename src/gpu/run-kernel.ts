@@ -27,6 +27,7 @@ export async function runKernel(sceneBuffers: GpuSceneBuffers, run: KernelRun, t
   const { device } = context;
   const { outputBytes, instruments } = run;
   const { counters, kernelTime } = instruments;
+  const readBytes = outputBytes + (counters ? COUNTER_BYTES : 0);
   const isTimed = kernelTime && device.features.has('timestamp-query');
   const timer = isTimed ? new (await loadTimer()).GpuTimer(context) : undefined;
   const taken: GPUBuffer[] = [];
@@ -53,7 +54,7 @@ export async function runKernel(sceneBuffers: GpuSceneBuffers, run: KernelRun, t
     uploaded.catch(() => undefined);
     const { done } = await queueDispatches(sceneBuffers, { ...run, bindings, timer }, task);
     const reading = context.guard('tracing', async () => {
-      const { buffer, size } = take('read-back', outputBytes + COUNTER_BYTES, USAGE.MAP_READ);
+      const { buffer, size } = take('read-back', readBytes, USAGE.MAP_READ);
       const encoder = device.createCommandEncoder({ label: 'cellwalk read-back' });
       bindings
         .slice(1)
@@ -70,7 +71,7 @@ export async function runKernel(sceneBuffers: GpuSceneBuffers, run: KernelRun, t
     );
 
     if (readback.mapState !== 'mapped') throw await context.failure('reading results', 'they were unmapped');
-    const result = wordsOf(new Uint32Array(readback.getMappedRange(0, outputBytes + COUNTER_BYTES)));
+    const result = wordsOf(new Uint32Array(readback.getMappedRange(0, readBytes)));
     context.queue.blocking(() => run.read(result));
     // Nothing can fail from here on, so a run that is repeated after a device loss is measured only once.
     if (isTimed) kernelTime.ms = (kernelTime.ms ?? 0) + kernelMs;

@@ -3,6 +3,7 @@ import {
   ARENA_NAMES,
   arenaLimit,
   bindingLimit,
+  changedRanges,
   checkFits,
   layOut,
   type ArenaName,
@@ -76,7 +77,7 @@ export class GpuSceneBuffers {
   latestPacer?: Pacer;
   private buffers = new Map<string, GPUBuffer>();
 
-  /** Takes over the buffers of `earlier`, and uploads only the levels that changed. `pacers` outlive any one upload. */
+  /** Takes over the buffers of `earlier`, and uploads only what changed. `pacers` outlive any one upload. */
   static async upload(
     context: GpuContext,
     world: World,
@@ -127,11 +128,11 @@ export class GpuSceneBuffers {
       const size = Math.min(MIN_BYTES * elements, arenaLimit(name, device));
       const buffer = kept ?? context.buffer(name, size, USAGE.STORAGE | USAGE.COPY_DST);
       this.buffers.set(name, buffer);
-      for (const [start, run] of runs) {
-        if (kept && earlier?.layout[name].runs.get(start) === run) continue;
-        device.queue.writeBuffer(buffer, 4 * start, run);
-        this.sentBytes += run.byteLength;
-      }
+      for (const [start, run] of runs)
+        for (const [first, end] of changedRanges(run, kept && earlier?.layout[name].runs.get(start))) {
+          if (first < end) device.queue.writeBuffer(buffer, 4 * (start + first), run, first, end - first);
+          this.sentBytes += 4 * (end - first);
+        }
       return buffer;
     });
     const reach = bindingLimit(device);

@@ -1,23 +1,46 @@
-import type { Finding } from '../core/validation.js';
+import { formatProblem, problemError } from '../core/errors.js';
+import { formatPath, type Finding } from '../core/validation.js';
 import { fitsF32 } from '../geometry/formula/implicit.js';
 import { ExpressionError } from '../geometry/formula/parse.js';
 import { warp } from '../geometry/polygon.js';
 import { forEachObject } from '../scene/for-each-object.js';
+import { staleIdsOf } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
 import { creasesOf } from '../scene/subdivision-schema.js';
+import type { ParsedScene } from './parsed-scene.js';
 
 /** A polygon gets a warning if it departs from its plane by more than this fraction of its size. */
 const WARP_TOLERANCE = 1e-3;
 
 /**
- * Runs the checks on shapes that the schema cannot express. The scene's external files must already be
- * loaded.
+ * Runs the checks on shapes that the schema cannot express, and adds to the scene's warnings. Its external files must
+ * already be loaded.
  */
-export function checkShapes(scene: SceneData): { errors: Finding[]; warnings: Finding[] } {
+export function checkShapes(scene: SceneData, { locate, warnings: known }: ParsedScene): void {
+  const { errors, warnings } = findingsOf(scene);
+  if (errors.length > 0) throw problemError(errors.map(locate));
+  // A scene that was loaded before has its warnings already, with their file and line in front.
+  const earlier = new Set(known.map((warning) => warning.replace(/^.*?:\d+:\d+: /, '')));
+  for (const { path, message } of warnings)
+    if (!earlier.has(formatProblem({ path: formatPath(path), message })))
+      known.push(formatProblem(locate({ path, message })));
+}
+
+function findingsOf(scene: SceneData): { errors: Finding[]; warnings: Finding[] } {
   const errors: Finding[] = [];
   const warnings: Finding[] = [];
   forEachObject(scene, (object, path) => {
-    if (object.type === 'polygon' && warp(object.vertices, object.holes) > WARP_TOLERANCE) {
+    if (object.type === 'mesh') {
+      for (const key of staleIdsOf(object)) {
+        const item = key === 'vertexIds' ? 'vertex' : 'triangle';
+        warnings.push({
+          path: [...path, key],
+          message: `expected one number per ${item}; the list is left out`,
+        });
+        object[key] = undefined;
+        if (key === 'partIds') object.partNames = undefined;
+      }
+    } else if (object.type === 'polygon' && warp(object.vertices, object.holes) > WARP_TOLERANCE) {
       warnings.push({
         path,
         message: 'the polygon is not planar; it is traced as triangles through its vertices',

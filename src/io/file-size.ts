@@ -6,17 +6,22 @@ import { fileError } from './file-errors.js';
 export async function collectBytes(
   stream: ReadableStream<Uint8Array<ArrayBuffer>>,
   file: string,
+  signal?: AbortSignal,
 ): Promise<Uint8Array> {
   const reader = stream.getReader();
+  const cancel = () => void reader.cancel().catch(() => undefined);
+  signal?.addEventListener('abort', cancel);
   try {
     const chunks: Uint8Array<ArrayBuffer>[] = [];
     for (let chunk = await reader.read(), size = 0; chunk.value; chunk = await reader.read()) {
       checkFileSize(file, (size += chunk.value.length));
       chunks.push(chunk.value);
     }
+    signal?.throwIfAborted();
     return new Uint8Array(await new Blob(chunks).arrayBuffer());
   } finally {
-    reader.cancel().catch(() => undefined);
+    signal?.removeEventListener('abort', cancel);
+    cancel();
   }
 }
 

@@ -1,5 +1,12 @@
 // Parses JSON with comments and trailing commas. Errors and warnings carry a line and a column.
-import { findNodeAtLocation, parseTree, printParseErrorCode, visit, type Node } from 'jsonc-parser';
+import {
+  createScanner,
+  findNodeAtLocation,
+  parseTree,
+  printParseErrorCode,
+  visit,
+  type Node,
+} from 'jsonc-parser';
 import { formatProblem, problemError, type ErrorCode } from '../core/errors.js';
 import { quote } from '../core/format.js';
 import { LIMITS } from '../core/limits.js';
@@ -87,6 +94,19 @@ export function* parseJson(text: string, file: string): Coroutine<ParsedScene> {
     SYNTAX,
   );
   return { description: top[0], locate: locator(text, file), warnings };
+}
+
+/** Returns the first key of the outermost object that is one of `keys`. It reads no further, and ignores errors. */
+export function firstKeyAmong(text: string, keys: string[]): string | undefined {
+  const scanner = createScanner(text, true);
+  for (let depth = 0, last = ''; scanner.getPosition() < text.length; last = scanner.getTokenValue()) {
+    scanner.scan();
+    const first = text[scanner.getTokenOffset()];
+    if (first === '{' || first === '[') depth++;
+    else if (first === '}' || first === ']') depth--;
+    else if (first === ':' && depth === 1 && keys.includes(last)) return last;
+  }
+  return undefined;
 }
 
 /**

@@ -1,13 +1,15 @@
 // The entry point for loading scenes. All code that reads files is imported on demand, so a program that
 // builds its scenes in code never downloads it.
-import { formatProblem, problemError } from '../core/errors.js';
 import { onDemand } from '../core/on-demand.js';
 import { Task, type TaskOptions } from '../core/task.js';
-import { formatPath, parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
+import { formatPath, isRecord, parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
+import { copyLists } from '../scene/copy-lists.js';
 import { forEachObject } from '../scene/for-each-object.js';
-import type { SceneObject } from '../scene/object-schema.js';
-import type { Scene, SceneDescription } from '../scene/schema.js';
+import { staleIdsOf } from '../scene/object-schema.js';
+import type { Scene, SceneData, SceneDescription } from '../scene/schema.js';
+import type { Input } from '../scene/types/input.js';
 import { validateScene, type Locator } from '../scene/validate-scene.js';
+import type { NamedBytes, SceneBytes } from './bytes.js';
 import { baseName } from './file-names.js';
 import type { ParsedScene } from './parsed-scene.js';
 import { findReferences } from './references.js';
@@ -20,26 +22,35 @@ import type { Resource } from './resource.js';
  *   URL or a path.
  * - A `File` is a file from a file picker or a drop.
  * - An array of `File`s holds one scene or model, together with the files that it refers to.
- * - A {@link SceneDescription} is a scene written in code.
- * - A {@link Scene}, the result of an earlier load, is also a valid description.
+ * - {@link SceneBytes} and {@link NamedBytes} hold a file's content.
+ * - A {@link SceneDescription} is a scene written in code. It may use typed arrays, as {@link Input} says.
+ * - A {@link Scene}, the result of an earlier load, is also a valid description, and may have been changed since.
  *
  * A file may be a scene (`.json`, `.jsonc`, `.nff`) or a model (`.obj`, `.ply`, `.stl`, `.gltf`, `.glb`), and
- * may be gzipped.
+ * may be gzipped. Without one of these extensions, its format is told from its content.
  */
-export type SceneSource = string | URL | File | readonly File[] | SceneDescription;
+export type SceneSource =
+  | string
+  | URL
+  | File
+  | readonly File[]
+  | SceneBytes
+  | NamedBytes
+  | SceneDescription
+  | Input<SceneDescription>;
 
 const loadSources = onDemand(() => import('./sources.js'));
 const loadSceneFiles = onDemand(() => import('./scene-files.js'));
 const loadReferencedFiles = onDemand(() => import('./referenced-files.js'));
 const loadShapeChecks = onDemand(() => import('./check-shapes.js'));
 
-/** The scenes that this module has returned, which need no second validation. */
-const loaded = new WeakSet<object>();
+/** The scenes that no program has seen. They cannot have changed, so they need no second validation and no copy. */
+const unseen = new WeakSet<object>();
 
+/** Files and bytes have tags of their own, apart from lists of files and `NamedBytes`. */
 const isInlineScene = (source: unknown): source is object =>
-  typeof source === 'object' &&
-  source !== null &&
-  !(source instanceof URL || source instanceof Blob || Symbol.iterator in source);
+  isRecord(source) &&
+  ('objects' in source || !('data' in source || Symbol.iterator in source || Symbol.toStringTag in source));
 
 /**
  * Loads and validates a scene, together with the models and images that it refers to.
@@ -61,15 +72,33 @@ const isInlineScene = (source: unknown): source is object =>
  */
 export async function loadScene(source: SceneSource, options: TaskOptions = {}): Promise<Scene> {
   parseOptions(strictObject(taskOptionFields), options, 'loadScene');
-  const task = new Task('load', options);
-  return isInlineScene(source)
-    ? finishLoading(parseInlineScene(source), undefined, task)
-    : loadFile((await loadSources()).resourceOf(source), task);
+  const scene = await load(source, new Task('load', options));
+  unseen.delete(scene);
+  return scene;
 }
 
+/** Returns a valid scene that shares nothing with `source`, for a tracer to keep. The result must never be changed. */
+export async function asScene(source: SceneSource, options: TaskOptions): Promise<Scene> {
+  return unseen.has(source as object)
+    ? (source as Scene)
+    : load(source, new Task('load', options), copyLists);
+}
+
+/** Loads a scene for the command or the viewer, which never change it. */
 export async function loadFile(resource: Resource, task: Task): Promise<Scene> {
   const { readSceneFile } = await loadSceneFiles();
   return finishLoading(await readSceneFile(resource, task), resource, task);
+}
+
+/** A scene in code is read before the first `await`, so the caller may change it as soon as the call returns. */
+async function load(
+  source: SceneSource,
+  task: Task,
+  afterValidation?: ParsedScene['afterValidation'],
+): Promise<Scene> {
+  return isInlineScene(source)
+    ? finishLoading({ ...parseInlineScene(source), afterValidation }, undefined, task)
+    : loadFile((await loadSources()).resourceOf(source), task);
 }
 
 /** Validates a parsed scene, loads its external files and checks its shapes. */
@@ -82,36 +111,37 @@ async function finishLoading(
   const scene: Scene = { ...validateScene(description, locate), warnings };
   parsed.afterValidation?.(scene);
   if (resource) scene.name ??= baseName(resource.name);
-  if (Object.values<unknown[]>({ ...findReferences(scene) }).some((references) => references.length > 0))
-    await (await loadReferencedFiles()).readReferencedFiles(scene, parsed, resource, task);
-  const { errors, warnings: shapeWarnings } = needsShapeChecks(scene)
-    ? (await loadShapeChecks()).checkShapes(scene)
-    : { errors: [], warnings: [] };
-  if (errors.length > 0) throw problemError(errors.map(locate));
-  scene.warnings = [
-    ...new Set([...warnings, ...shapeWarnings.map((warning) => formatProblem(locate(warning)))]),
-  ];
+  await completeScene(scene, parsed, resource, task);
+  scene.warnings = [...new Set(warnings)];
   task.report(1);
-  loaded.add(scene);
+  unseen.add(scene);
   return scene;
 }
 
-/** Returns `source` unchanged if it came from `loadScene`, and loads it otherwise. */
-export async function asScene(source: SceneSource, { signal, onProgress }: TaskOptions): Promise<Scene> {
-  return typeof source === 'object' && loaded.has(source)
-    ? (source as Scene)
-    : loadScene(source, { signal, onProgress });
+/** Loads the external files of a valid scene, and checks its shapes. */
+export async function completeScene(
+  scene: SceneData,
+  parsed: ParsedScene,
+  resource: Resource | undefined,
+  task: Task,
+): Promise<void> {
+  if (Object.values<unknown[]>({ ...findReferences(scene) }).some((references) => references.length > 0))
+    await (await loadReferencedFiles()).readReferencedFiles(scene, parsed, resource, task);
+  if (needsShapeChecks(scene)) (await loadShapeChecks()).checkShapes(scene, parsed);
 }
 
-function needsShapeChecks(scene: Scene): boolean {
-  const types = new Set<SceneObject['type']>();
-  forEachObject(scene, ({ type }) => void types.add(type));
-  return types.has('polygon') || types.has('implicit') || types.has('subdivision');
+function needsShapeChecks(scene: SceneData): boolean {
+  let isNeeded = false;
+  forEachObject(scene, (object) => {
+    isNeeded ||=
+      ['polygon', 'implicit', 'subdivision'].includes(object.type) || staleIdsOf(object).length > 0;
+  });
+  return isNeeded;
 }
 
 function parseInlineScene(source: object): ParsedScene {
   // A copy of a loaded scene still carries its warnings.
   const { warnings, ...description } = source as Partial<Scene>;
   const locate: Locator = ({ path, message }) => ({ path: formatPath(path), message });
-  return { description, locate, warnings: Array.isArray(warnings) ? [...warnings] : [] };
+  return { description, locate, warnings: Array.isArray(warnings) ? warnings.map(String) : [] };
 }

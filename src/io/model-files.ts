@@ -3,8 +3,8 @@ import { onDemand } from '../core/on-demand.js';
 import { Task } from '../core/task.js';
 import { MIN_WORKER_BYTES, runOnWorker } from './background/run-on-worker.js';
 import { readContent } from './content.js';
-import { baseName, extensionOf, listExtensions, MODEL_EXTENSIONS } from './file-names.js';
-import { fileError } from './file-errors.js';
+import { baseName, MODEL_EXTENSIONS } from './file-names.js';
+import { formatOf } from './formats.js';
 import { deferNormals, registerUnfinished } from './meshes/deferring.js';
 import { readMaterials } from './meshes/mtl.js';
 import { parseMeshes, parsePolygons, type MeshRequest, type ParsedMeshes } from './meshes/parse.js';
@@ -17,19 +17,22 @@ const loadScript = onDemand(() => import('./meshes/worker.js?script'));
 
 const MESH_EXTENSIONS = ['obj', 'ply', 'stl'];
 
-function requireExtension({ name }: Resource, extensions: string[]): void {
-  if (!extensions.includes(extensionOf(name)))
-    throw fileError(
-      name,
-      `unknown mesh format; expected ${listExtensions(extensions)}`,
-      'unsupported-format',
-    );
+/** A file that has been read, and whose format is known. */
+interface ModelFile {
+  resource: Resource;
+  bytes: Uint8Array;
+  format: string;
+}
+
+async function readFile(resource: Resource, formats: string[], task: Task): Promise<ModelFile> {
+  const bytes = await readContent(resource, task);
+  return { resource, bytes, format: await formatOf(bytes, resource.name, formats) };
 }
 
 /** Reads a file's vertices and polygons without triangulating them, for a subdivision surface. */
 export async function readControlMesh(resource: Resource, task: Task): Promise<ControlMesh> {
-  requireExtension(resource, MESH_EXTENSIONS);
-  return controlMeshOf(await task.run(parsePolygons(await readContent(resource, task), resource.name)));
+  const { bytes, format } = await readFile(resource, MESH_EXTENSIONS, task);
+  return controlMeshOf(await task.run(parsePolygons(bytes, resource.name, format)));
 }
 
 /** Parses a large file on a worker. A small file, or any file if no worker can run, is parsed in time slices. */
@@ -40,13 +43,19 @@ async function parseInBackground(request: MeshRequest, task: Task): Promise<Pars
 }
 
 export async function readModel(resource: Resource, options: ModelOptions, task: Task): Promise<ParsedModel> {
-  requireExtension(resource, MODEL_EXTENSIONS);
-  const [file, bytes] = [resource.name, await readContent(resource, task)];
-  if (!MESH_EXTENSIONS.includes(extensionOf(file)))
-    return (await loadGltf()).readGltf(bytes, resource, options, task);
+  return parseModel(await readFile(resource, MODEL_EXTENSIONS, task), options, task);
+}
 
-  const { parts, unfinished, libraries, texture, warnings } = await parseInBackground(
-    { bytes, file, ...options },
+export async function parseModel(
+  { resource, bytes, format }: ModelFile,
+  options: ModelOptions,
+  task: Task,
+): Promise<ParsedModel> {
+  const file = resource.name;
+  if (!MESH_EXTENSIONS.includes(format)) return (await loadGltf()).readGltf(bytes, resource, options, task);
+
+  const { meshes, unfinished, libraries, texture, warnings } = await parseInBackground(
+    { bytes, file, format, ...options },
     task,
   );
   unfinished.forEach(registerUnfinished);
@@ -57,7 +66,7 @@ export async function readModel(resource: Resource, options: ModelOptions, task:
     images.set(`${from.name} ${path}`, image);
     return `${from.name} ${path}`;
   };
-  const materialNames = options.withMaterials ? parts.flatMap(({ material }) => material ?? []) : [];
+  const materialNames = options.withMaterials ? meshes.flatMap(({ material }) => material ?? []) : [];
   const found = await readMaterials(
     resource,
     materialNames.length > 0 ? libraries : [],
@@ -74,12 +83,16 @@ export async function readModel(resource: Resource, options: ModelOptions, task:
   return {
     description: {
       materials: Object.fromEntries([...found].map(([name, material]) => [keyOf(name), material])),
-      objects: parts.map(({ mesh, material = '' }) => ({
-        type: 'mesh',
-        ...mesh,
-        ...(material && { name: material }),
-        ...(found.has(material) && { material: keyOf(material) }),
-      })),
+      objects: meshes.map(({ mesh, material = '', ...parts }) => {
+        const name = material || (!parts.partIds && parts.partNames?.[0]);
+        return {
+          type: 'mesh',
+          ...mesh,
+          ...parts,
+          ...(name && { name }),
+          ...(found.has(material) && { material: keyOf(material) }),
+        };
+      }),
     },
     warnings,
     locate: ({ message }) => ({ file, message }),

@@ -47,7 +47,7 @@ function urlResource(url: URL, name: string): Resource {
       try {
         return url.protocol === 'file:' && platform.readFile
           ? await platform.readFile(url)
-          : await download(url, name, signal);
+          : await readResponse(await fetch(url, { signal }), name, signal);
       } catch (error) {
         throw error instanceof CellwalkError ? error : readError(name, messageOf(error), error);
       }
@@ -67,8 +67,11 @@ function urlResource(url: URL, name: string): Resource {
   };
 }
 
-async function download(url: URL, name: string, signal?: AbortSignal): Promise<Uint8Array> {
-  const response = await fetch(url, { signal });
+export async function readResponse(
+  response: Response,
+  name: string,
+  signal?: AbortSignal,
+): Promise<Uint8Array> {
   try {
     if (!response.ok)
       throw readError(name, `the server answered ${response.status} ${response.statusText}`.trim());
@@ -77,7 +80,7 @@ async function download(url: URL, name: string, signal?: AbortSignal): Promise<U
     await response.body?.cancel();
     throw error;
   }
-  return response.body ? collectBytes(response.body, name) : new Uint8Array();
+  return response.body ? collectBytes(response.body, name, signal) : new Uint8Array();
 }
 
 /**

@@ -67,6 +67,11 @@ export class Scanner {
       .replace(/^"(.*)"$/, '$1');
   }
 
+  /** Moves to the next line, from the end of one. */
+  skipLineEnd(): void {
+    this.at = Math.min(this.at + 1, this.text.length);
+  }
+
   private skipToLineEnd(): void {
     const end = this.text.indexOf('\n', this.at);
     this.at = end < 0 ? this.text.length : end;

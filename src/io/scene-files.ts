@@ -3,17 +3,11 @@ import { onDemand } from '../core/on-demand.js';
 import { Task } from '../core/task.js';
 import { NEUTRAL_LIGHTS } from '../scene/light-schema.js';
 import { readContent } from './content.js';
-import {
-  extensionOf,
-  isModelName,
-  listExtensions,
-  MODEL_EXTENSIONS,
-  SCENE_EXTENSIONS,
-} from './file-names.js';
-import { fileError } from './file-errors.js';
+import { MODEL_EXTENSIONS, SCENE_EXTENSIONS } from './file-names.js';
+import { formatOf } from './formats.js';
 import type { ParsedScene } from './parsed-scene.js';
 import type { Resource } from './resource.js';
-import { decodeText, latin1 } from './text.js';
+import { decodeText } from './text.js';
 
 const loadModels = onDemand(() => import('./model-files.js'));
 const loadNff = onDemand(() => import('./nff.js'));
@@ -28,29 +22,23 @@ const MODEL_BACKGROUND = '#2b303a';
  * own.
  */
 export async function readSceneFile(resource: Resource, task: Task): Promise<ParsedScene> {
-  const file = resource.name;
-  if (isModelName(file)) {
-    const model = await (await loadModels()).readModel(resource, { withMaterials: true }, task);
+  const [file, bytes] = [resource.name, await readContent(resource, task)];
+  const format = await formatOf(bytes, file, [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS]);
+  if (MODEL_EXTENSIONS.includes(format)) {
+    const model = await (
+      await loadModels()
+    ).parseModel({ resource, bytes, format }, { withMaterials: true }, task);
     return {
       ...model,
       description: { background: MODEL_BACKGROUND, lights: NEUTRAL_LIGHTS, ...model.description },
     };
   }
-  const [bytes, extension] = [await readContent(resource, task), extensionOf(file)];
-  // Blob URLs and API URLs have no extension, so JSON is also recognised by its first character. A "<" passes
-  // too, so that `decodeText` can report an HTML page.
-  if (!SCENE_EXTENSIONS.includes(extension) && !/^[\s\0\x80-\xff]*[{/<]/.test(latin1(bytes, 256)))
-    throw fileError(
-      file,
-      `unknown format; expected ${listExtensions([...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS])}`,
-      'unsupported-format',
-    );
   const encodingWarnings: string[] = [];
   const text = decodeText(bytes, file, () =>
     encodingWarnings.push(formatProblem({ file, message: GUESSED_ENCODING_WARNING })),
   );
   // NFF contains no names, so a guessed encoding needs no warning.
-  if (extension === 'nff') return task.run((await loadNff()).parseNff(text, file));
+  if (format === 'nff') return task.run((await loadNff()).parseNff(text, file));
   const parsed = await task.run((await loadJson()).parseJson(text, file));
   return { ...parsed, warnings: [...encodingWarnings, ...parsed.warnings] };
 }

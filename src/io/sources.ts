@@ -1,21 +1,24 @@
 import { CellwalkError } from '../core/errors.js';
 import { quote } from '../core/format.js';
-import { describeValue } from '../core/validation.js';
+import { describeValue, isRecord } from '../core/validation.js';
+import { isBytes, namedBytesResource, tagOf } from './bytes.js';
 import { extensionOf, isModelName, SCENE_EXTENSIONS } from './file-names.js';
 import { fileResource, resourceAt, type Resource } from './resource.js';
 
-const isFile = (value: unknown): value is File => value instanceof Blob && 'name' in value;
+const isFile = (value: unknown): value is File => isBytes(value) && 'size' in value && 'name' in value;
 
 /** Returns the main file of any `SceneSource` other than a scene object. */
 export function resourceOf(source: unknown): Resource {
-  if (typeof source === 'string' || source instanceof URL) return resourceAt(source);
+  if (typeof source === 'string' || tagOf(source) === 'URL') return resourceAt(source as string | URL);
   if (isFile(source)) return fileResource(source, [source]);
-  if (typeof source !== 'object' || source === null)
+  if (isBytes(source)) return namedBytesResource({ data: source });
+  if (isRecord(source) && 'data' in source) return namedBytesResource(source);
+  if (!isRecord(source) || !(Symbol.iterator in source))
     throw new CellwalkError(
       'invalid-option',
-      `loadScene: expected a URL, a path, files or a scene object, found ${describeValue(source)}`,
+      `loadScene: expected a URL, a path, files, bytes or a scene object, found ${describeValue(source)}`,
     );
-  const files = Symbol.iterator in source ? [...(source as Iterable<unknown>)] : [];
+  const files = [...(source as Iterable<unknown>)];
   if (files.length === 0 || !files.every(isFile))
     throw new CellwalkError(
       'invalid-option',

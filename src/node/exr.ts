@@ -1,12 +1,14 @@
 // Writes OpenEXR files: scan lines of 32-bit floats, with ZIP compression.
 import { deflateSync } from 'node:zlib';
-import { LAYERS, type Layer, type RenderedImage } from '../film/settings.js';
+import { ALL_LAYERS, type IdLayer, type Layer, type RenderedImage } from '../film/settings.js';
 
 const [MAGIC, VERSION, FLOAT, ZIP, ROWS_PER_BLOCK] = [20_000_630, 2, 2, 3, 16];
-const LAYER_CHANNELS: Record<Layer, string[]> = {
+const LAYER_CHANNELS: Record<Layer | IdLayer, string[]> = {
   depth: ['Z'],
   normal: ['normal.X', 'normal.Y', 'normal.Z'],
   albedo: ['albedo.R', 'albedo.G', 'albedo.B'],
+  object: ['object.id'],
+  part: ['part.id'],
 };
 
 const integers = (...values: number[]) => Buffer.from(Int32Array.from(values).buffer);
@@ -28,8 +30,8 @@ function compressBlock(raw: Uint8Array): Uint8Array {
 export function encodeExr({ width, height, data, layers }: RenderedImage): Uint8Array {
   // The format requires the channels in alphabetical order.
   const sources = [
-    { names: ['R', 'G', 'B', 'A'], values: data as Float32Array | undefined },
-    ...LAYERS.map((layer) => ({ names: LAYER_CHANNELS[layer], values: layers?.[layer] })),
+    { names: ['R', 'G', 'B', 'A'], values: data as Float32Array | Int32Array | undefined },
+    ...ALL_LAYERS.map((layer) => ({ names: LAYER_CHANNELS[layer], values: layers?.[layer] })),
   ];
   const channels = sources
     .flatMap(({ names, values }) =>

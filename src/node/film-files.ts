@@ -1,4 +1,5 @@
 // The file format of parts and checkpoints: one line of JSON, followed by a film's sums as little-endian f32.
+// Version 2 may add the layers `object` and `part` after those, as little-endian i32.
 // A part is one horizontal band of an image, and a checkpoint is an unfinished render.
 import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
@@ -7,15 +8,16 @@ import { quote } from '../core/format.js';
 import type { NumberRange } from '../core/math/interval.js';
 import type { Film } from '../film/film.js';
 import { filmWords } from '../film/pass.js';
-import { LAYERS } from '../film/settings.js';
+import { ALL_LAYERS, ID_LAYERS, isSummed } from '../film/settings.js';
 import { fileError } from '../io/file-errors.js';
 import { readError } from '../io/resource.js';
 import { latin1 } from '../io/text.js';
 import { displayFields, INTEGRATORS } from '../scene/render-schema.js';
+import type { IdLayers } from '../tracer/id-layers.js';
 import { describeSystemError } from './files.js';
 
 const FORMAT = 'cellwalk-film';
-const FILM_VERSION = 1;
+const FILM_VERSION = 2;
 const MAX_HEADER_BYTES = 65_536;
 
 const count = z.int().check(z.gte(1));
@@ -38,7 +40,7 @@ const headerSchema = z.object({
   /** The settings that turn the sums into an image. */
   development: z.object({
     denoise: z.boolean(),
-    layers: z.optional(z.array(z.enum(LAYERS))),
+    layers: z.optional(z.array(z.enum(ALL_LAYERS))),
     ...displayFields,
   }),
   /** The part's number, counted from 1, and the number of parts. */
@@ -49,11 +51,13 @@ const headerSchema = z.object({
   samplesDone: count,
   /** A hash of the sums. */
   filmHash: z.string(),
+  /** The layers that follow the sums, in their order. A checkpoint has none. */
+  ids: z._default(z.array(z.object({ layer: z.enum(ID_LAYERS), hash: z.string() })), []),
 });
 
 type FilmHeader = z.output<typeof headerSchema>;
 /** The fields of the header that are known before the render starts. */
-export type FilmSpec = Omit<FilmHeader, 'unit' | 'samplesDone' | 'filmHash'>;
+export type FilmSpec = Omit<FilmHeader, 'unit' | 'samplesDone' | 'filmHash' | 'ids'>;
 
 /** The file format stores `aovs` under the key `guides`. */
 export const filmSettingsOf = ({
@@ -81,18 +85,28 @@ export function rowsOfPart(height: number, [index, parts]: [number, number]): Nu
   return [Math.floor(((index - 1) * height) / parts), Math.floor((index * height) / parts)];
 }
 
-export function encodeFilm(spec: FilmSpec, { renderScale, sums, samples }: Film): Uint8Array {
+export function encodeFilm(
+  spec: FilmSpec,
+  { renderScale, sums, samples }: Film,
+  idLayers: IdLayers = {},
+): Uint8Array {
+  const ids = ID_LAYERS.flatMap((layer) => (idLayers[layer] ? { layer, values: idLayers[layer] } : []));
+  // A file that needs nothing of version 2 stays readable for the machines of a farm that have not been upgraded.
+  const isPlain = !('mask' in spec.options) && (spec.development.layers ?? []).every(isSummed);
   const header = {
     format: FORMAT,
-    version: FILM_VERSION,
+    version: isPlain ? 1 : FILM_VERSION,
     ...spec,
     unit: renderScale,
     samplesDone: samples,
     filmHash: sha256(sums),
+    ...(ids.length > 0 && { ids: ids.map(({ layer, values }) => ({ layer, hash: sha256(values) })) }),
   };
   return Buffer.concat([
     Buffer.from(`${JSON.stringify(header)}\n`),
-    new Uint8Array(sums.buffer, sums.byteOffset, sums.byteLength),
+    ...[sums, ...ids.map(({ values }) => values)].map(
+      (array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength),
+    ),
   ]);
 }
 
@@ -101,6 +115,8 @@ export interface FilmFile {
   header: FilmHeader;
   /** Reads the sums, and checks them against their hash. */
   read(): Promise<Float32Array>;
+  /** Does the same for the layers `object` and `part`, if the file has them. */
+  readIds(): Promise<IdLayers>;
 }
 
 /** Reads from `position` until `bytes` is full or the file ends. Returns the size of the file. */
@@ -146,10 +162,16 @@ export async function openFilm(path: string): Promise<FilmFile> {
   } catch {
     throw damaged();
   }
-  const { options, part, filmHash } = header;
+  const { options, part, filmHash, ids } = header;
   const [top, bottom] = rowsOfPart(options.height, part);
-  const words = filmWords(filmSettingsOf(options)) * options.width * (bottom - top);
-  if (size !== headerBytes + 4 * words || part[0] > part[1] || part[1] > options.height) throw damaged();
+  const pixels = options.width * (bottom - top);
+  const words = filmWords(filmSettingsOf(options)) * pixels;
+  if (
+    size !== headerBytes + 4 * (words + ids.length * pixels) ||
+    part[0] > part[1] ||
+    part[1] > options.height
+  )
+    throw damaged();
   return {
     path,
     header,
@@ -158,6 +180,15 @@ export async function openFilm(path: string): Promise<FilmFile> {
       await readInto(path, new Uint8Array(sums.buffer), headerBytes);
       if (sha256(sums) !== filmHash) throw damaged();
       return sums;
+    },
+    async readIds() {
+      const layers: IdLayers = {};
+      for (const [index, { layer, hash }] of ids.entries()) {
+        const values = (layers[layer] = new Int32Array(pixels));
+        await readInto(path, new Uint8Array(values.buffer), headerBytes + 4 * (words + index * pixels));
+        if (sha256(values) !== hash) throw damaged();
+      }
+      return layers;
     },
   };
 }
@@ -168,7 +199,10 @@ export function describeMismatch(stored: FilmSpec, wanted: FilmSpec): string | u
     return `it comes from another scene (${quote(stored.scene)}), or the scene's files have changed`;
   if (stored.part[1] !== wanted.part[1])
     return `it is one of ${stored.part[1]} parts, not of ${wanted.part[1]}`;
-  const key = Object.keys(stored.options).find((name) => stored.options[name] !== wanted.options[name]);
+  const key = Object.keys({ ...stored.options, ...wanted.options }).find(
+    (name) => stored.options[name] !== wanted.options[name],
+  );
   if (key === 'guides') return 'it differs in --denoise, --layers or --noise';
+  if (key === 'mask') return 'it differs in --mask';
   return key && `it has ${key} ${String(stored.options[key])}, not ${String(wanted.options[key])}`;
 }

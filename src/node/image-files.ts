@@ -2,8 +2,9 @@
 import { extname } from 'node:path';
 import { encode } from 'fast-png';
 import { clampMax, magnitude, readVec3 } from '../core/math/vec3.js';
+import { hash } from '../core/math/random.js';
 import { toPixels } from '../film/display.js';
-import type { Layer, RenderedImage } from '../film/settings.js';
+import { isSummed, type IdLayer, type Layer, type RenderedImage } from '../film/settings.js';
 import { encodeExr } from './exr.js';
 
 type Encoder = (image: RenderedImage) => Uint8Array;
@@ -90,6 +91,18 @@ function layerImage(image: RenderedImage, layer: Layer, isRaw: boolean): Rendere
   };
 }
 
+/** A PFM (`isRaw`) holds the indices themselves. Other formats show each index in a colour of its own, and -1 in black. */
+function idImage(image: RenderedImage, layer: IdLayer, isRaw: boolean): RenderedImage {
+  const ids = image.layers?.[layer] ?? [];
+  const data = new Float32Array(image.data.length).map((_, at) => {
+    if (at % 4 === 3) return 1;
+    const id = ids[at >> 2];
+    if (isRaw) return id;
+    return id < 0 ? 0 : 0.2 + (0.8 * ((hash(id + 1) >>> (8 * (at % 4))) & 255)) / 255;
+  });
+  return { ...image, data, display: undefined, integrator: 'normals' };
+}
+
 export interface ImageFile {
   path: string;
   encode(image: RenderedImage): Uint8Array;
@@ -99,13 +112,15 @@ export interface ImageFile {
  * Lists the files for an image and its AOVs. An EXR holds them all. Other formats need one file per AOV, such
  * as out.depth.png. The list is empty if the extension is unknown.
  */
-export function imageFiles(path: string, layers: readonly Layer[] = []): ImageFile[] {
+export function imageFiles(path: string, layers: readonly (Layer | IdLayer)[] = []): ImageFile[] {
   const extension = extname(path);
   const encode = ENCODERS.get(extension.toLowerCase());
   if (!encode) return [];
+  const isRaw = encode === encodePfm;
   const layerFiles = (encode === encodeExr ? [] : layers).map((layer) => ({
     path: `${path.slice(0, -extension.length)}.${layer}${extension}`,
-    encode: (image: RenderedImage) => encode(layerImage(image, layer, encode === encodePfm)),
+    encode: (image: RenderedImage) =>
+      encode(isSummed(layer) ? layerImage(image, layer, isRaw) : idImage(image, layer, isRaw)),
   }));
   return [{ path, encode }, ...layerFiles];
 }

@@ -2,7 +2,7 @@ import { formatCount } from '../core/format.js';
 import { LIMITS } from '../core/limits.js';
 import { formatPath, type Path } from '../core/validation.js';
 import { usesMarchingCubes } from './field-schema.js';
-import { forEachObject, type Refuse } from './for-each-object.js';
+import { forEachObject, type Refuse, type Roots } from './for-each-object.js';
 import type { SceneData, SceneObject } from './types/validated.js';
 
 /** Returns undefined for a shape that CSG can use as a solid. For any other, it returns a phrase for the error message. */
@@ -28,7 +28,7 @@ function describeNonSolid(object: SceneObject): string | undefined {
 const SOLIDS = 'a sphere, box, capped cylinder or cone, plane, quadric, torus, implicit, blob or csg';
 
 /** Checks that every CSG object holds only solids, and no more than the limit. The scene must have no cycles. */
-export function checkSolids(scene: SceneData, refuse: Refuse): void {
+export function checkSolids(scene: SceneData, roots: Roots, refuse: Refuse): void {
   /** The number of shapes in each definition that has been visited. */
   const counts = new Map<string, number>();
   const countShapes = (object: SceneObject, path: Path, csgPath: Path): number => {
@@ -49,7 +49,7 @@ export function checkSolids(scene: SceneData, refuse: Refuse): void {
       refuse(path, `the csg at ${formatPath(csgPath)} needs a solid here (${SOLIDS}), found ${nonSolid}`);
     return 1;
   };
-  forEachObject(scene, (object, path) => {
+  forEachObject(roots, (object, path) => {
     if (object.type !== 'csg') return true;
     if (countShapes(object, path, path) > LIMITS.operands)
       refuse(

@@ -13,6 +13,12 @@ export interface MeshArrays {
   colors?: ArrayLike<number>;
   /** For each triangle, the face that a hit reports. The default is the triangle's own index. */
   faceIds?: ArrayLike<number>;
+  /** For each vertex, its index in the model file. The default is the vertex's own index. */
+  vertexIds?: ArrayLike<number>;
+  /** The names of the mesh's parts, such as the groups of an OBJ file. Without them, the mesh is one part. */
+  partNames?: string[];
+  /** For each triangle, an index into `partNames`. The default is 0. */
+  partIds?: ArrayLike<number>;
 }
 
 export interface DeferredMesh {
@@ -20,6 +26,10 @@ export interface DeferredMesh {
   bare: MeshArrays;
   /** Returns the same triangles in the same order, with normals. Only the first call does any work. */
   finish(): Coroutine<MeshArrays>;
+  /** Returns a plain copy of `owner` for the schema to read, with the bare arrays in place of the getters. */
+  standIn(owner: object): object;
+  /** Replaces the arrays of a validated stand-in with getters, which share nothing that a program can change. */
+  restore(copy: object): void;
 }
 
 /** For the getter of each deferred `normals`, the function that answers `deferredOf`. */

@@ -1,6 +1,7 @@
 // The fields and checks that the schemas of several objects share.
 import * as z from 'zod/mini';
 import type { Vec3 } from '../core/math/vec3.js';
+import { maskField } from '../core/validation.js';
 import { materialSchema } from './material-schema.js';
 import { transformSchema } from './transform.js';
 import { bounds, distance, point, refuse } from './values.js';
@@ -11,6 +12,8 @@ export const objectFields = {
     z.union([z.string(), materialSchema], { error: "a material's name or an inline material" }),
   ),
   transform: z.optional(transformSchema),
+  visible: z.optional(z.boolean()),
+  mask: maskField,
 };
 
 export const center = z._default(point, [0, 0, 0]);

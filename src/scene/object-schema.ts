@@ -2,7 +2,8 @@
 import * as z from 'zod/mini';
 import { LIMITS } from '../core/limits.js';
 import { magnitude, subtract, type Vec3 } from '../core/math/vec3.js';
-import { strictObject } from '../core/validation.js';
+import { isRecord, strictObject, withHooks } from '../core/validation.js';
+import { deferredOf } from './deferred-mesh.js';
 import { fieldSchemas } from './field-schema.js';
 import { capped, center, checkBounds, objectFields, nonEmptyBounds } from './object-fields.js';
 import { splineSchemas } from './spline-schema.js';
@@ -16,6 +17,7 @@ import {
   distance,
   firstOutside,
   indexList,
+  numbers,
   point,
   refuse,
   seed,
@@ -38,14 +40,17 @@ const meshFields = strictObject({
   uvs: z.optional(coordinateList(2)),
   colors: z.optional(coordinateList(1)),
   faceIds: z.optional(indexList(1)),
+  vertexIds: z.optional(indexList(1)),
+  partNames: z.optional(z.array(z.string()).check(z.minLength(1))),
+  partIds: z.optional(indexList(1)),
   ...objectFields,
 });
 
 /** Checks that a mesh has either a URL or inline lists, and that the lists fit each other. */
 function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$RefinementCtx): void {
-  const { url, positions, indices, normals, uvs, colors, faceIds } = mesh;
+  const { url, positions, indices, normals, uvs, colors, faceIds, vertexIds, partNames, partIds } = mesh;
   if (url !== undefined) {
-    if (positions ?? indices ?? normals ?? uvs ?? colors ?? faceIds)
+    if (positions ?? indices ?? normals ?? uvs ?? colors ?? faceIds ?? vertexIds ?? partNames ?? partIds)
       refuse(context, ['url'], 'expected either a url or inline data, found both');
     return;
   }
@@ -71,15 +76,25 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$Refinemen
       ['positions'],
       `expected three vertices per triangle, or "indices"; found ${vertexCount} vertices`,
     );
-  const badIndex = indices
-    ? firstOutside(indices, { min: -Infinity, max: vertexCount - 1, isInteger: false })
-    : -1;
-  if (indices && badIndex >= 0)
-    refuse(
-      context,
-      ['indices', badIndex],
-      `index ${indices[badIndex]} is out of range: the mesh has ${vertexCount} vertices`,
-    );
+  const expectBelow = (key: string, list: ArrayLike<number> = [], count: number, what: string) => {
+    const at = firstOutside(list, { min: -Infinity, max: count - 1, isInteger: false });
+    if (at >= 0)
+      refuse(context, [key, at], `index ${list[at]} is out of range: the mesh has ${count} ${what}`);
+  };
+  expectBelow('indices', indices, vertexCount, 'vertices');
+  expectBelow('partIds', partIds, partNames?.length ?? 0, 'partNames');
+}
+
+/**
+ * Lists the fields of a mesh that number other vertices or triangles than it has. The schema lets them pass, because a
+ * program that replaces a loaded mesh's geometry need not know of them.
+ */
+export function staleIdsOf(object: SceneObject): ('vertexIds' | 'partIds')[] {
+  if (object.type !== 'mesh') return [];
+  const { positions = [], indices, vertexIds } = deferredOf(object)?.bare ?? object;
+  const lists = { vertexIds, partIds: object.partIds };
+  const counts = { vertexIds: positions.length / 3, partIds: (indices?.length ?? positions.length / 3) / 3 };
+  return (['vertexIds', 'partIds'] as const).filter((key) => lists[key] && lists[key].length !== counts[key]);
 }
 
 export const GENERATOR_NAMES = [
@@ -124,7 +139,7 @@ const leafSchemas = [
   strictObject({ type: z.literal('plane'), point: center, normal: direction, ...objectFields }),
   strictObject({
     type: z.literal('quadric'),
-    coefficients: z.array(z.number()).check(
+    coefficients: numbers(z.array(z.number()), 10).check(
       z.length(10),
       z.refine(
         (terms) => terms.slice(0, 9).some((term) => term !== 0),
@@ -189,7 +204,12 @@ export const objectUnion = z.discriminatedUnion('type', [
   }),
 ]);
 
-export const objectSchema: ObjectSchema = objectUnion.check(z.meta({ id: 'object' }));
+/** It goes round the getters of a loaded mesh, because reading them would make the mesh's normals. */
+export const objectSchema: ObjectSchema = withHooks(
+  objectUnion,
+  (object) => (isRecord(object) && deferredOf(object)?.standIn(object)) || object,
+  (copy, object) => isRecord(object) && deferredOf(object)?.restore(copy as object),
+).check(z.meta({ id: 'object' }));
 
 export type { GeneratorName, ObjectDescription } from './types/objects.js';
 export type { ObjectOfType, SceneObject } from './types/validated.js';

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { LIMITS } from '../core/limits.js';
+import { maskField } from '../core/validation.js';
 import { distance, seed } from './values.js';
 
 export const INTEGRATORS = ['whitted', 'path', 'ao', 'normals', 'depth', 'cost'] as const;
@@ -31,5 +32,6 @@ export const renderFields = {
   clamp: z.optional(z.number().check(z.positive(), z.lte(1e30))),
   sampling: z.optional(z.enum(SAMPLINGS)),
   aoDistance: z.optional(distance),
+  mask: maskField,
   ...displayFields,
 };

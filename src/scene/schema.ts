@@ -9,7 +9,15 @@ import { objectSchema } from './object-schema.js';
 import { renderFields } from './render-schema.js';
 import { color } from './values.js';
 
-export const SCENE_VERSION = 1;
+export const SCENE_VERSION = 2;
+
+export const lightsSchema = z.array(lightSchema).check(
+  z.maxLength(LIMITS.lights),
+  z.refine(
+    (lights) => lights.filter(({ type }) => type === 'environment').length <= 1,
+    'expected at most one light of type "environment"',
+  ),
+);
 
 export const sceneSchema = strictObject({
   $schema: z.optional(z.string()),
@@ -19,16 +27,7 @@ export const sceneSchema = strictObject({
   background: z._default(color, [0, 0, 0]),
   render: z._default(strictObject(renderFields), {}),
   materials: z._default(z.record(z.string(), materialSchema), {}),
-  lights: z._default(
-    z.array(lightSchema).check(
-      z.maxLength(LIMITS.lights),
-      z.refine(
-        (lights) => lights.filter(({ type }) => type === 'environment').length <= 1,
-        'expected at most one light of type "environment"',
-      ),
-    ),
-    [],
-  ),
+  lights: z._default(lightsSchema, []),
   definitions: z._default(z.record(z.string(), objectSchema), {}),
   objects: z.array(objectSchema),
 }).check(z.meta({ title: 'cellwalk scene' }));

@@ -6,15 +6,16 @@ import { strictObject } from '../core/validation.js';
 import { capped, objectFields, tolerance } from './object-fields.js';
 import type { CubicBasis } from './types/tessellated-shapes.js';
 import type { ObjectOfType } from './types/validated.js';
-import { coordinate, distance, point, refuse } from './values.js';
+import { coordinate, distance, numbers, point, refuse } from './values.js';
 
 const CUBIC_BASES = ['bezier', 'bspline', 'catmull-rom', 'hermite', 'interpolating'] as const;
 export type { CubicBasis } from './types/tessellated-shapes.js';
 
 const rows = z.array(z.array(point).check(z.minLength(2))).check(z.minLength(2));
 const degree = z.optional(z.int().check(z.gte(1), z.lte(LIMITS.degree)));
-const knots = z.optional(z.array(coordinate));
+const knots = z.optional(numbers(z.array(coordinate)));
 const weight = z.number().check(z.gte(1e-12), z.lte(1e12));
+const weights = numbers(z.array(weight));
 
 /** Returns undefined if the basis accepts `count` control points in one direction, and otherwise the counts it does accept. */
 function expectedCounts(basis: CubicBasis, count: number): string | undefined {
@@ -76,7 +77,9 @@ function knotError(count: number, given: KnotVector): [keyof KnotVector, string]
 const nurbsFields = strictObject({
   type: z.literal('nurbs'),
   points: rows,
-  weights: z.optional(z.array(z.union([weight, z.array(weight)], { error: 'a number or a row of numbers' }))),
+  weights: z.optional(
+    numbers(z.array(z.union([weight, weights], { error: 'a number or a row of numbers' }))),
+  ),
   uKnots: knots,
   vKnots: knots,
   uDegree: degree,
@@ -154,7 +157,7 @@ const curveSchema = strictObject({
   radius: distance,
   closed: z._default(z.boolean(), false),
   capped,
-  weights: z.optional(z.array(weight)),
+  weights: z.optional(weights),
   knots,
   degree,
   tolerance,

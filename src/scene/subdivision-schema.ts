@@ -2,10 +2,11 @@ import * as z from 'zod/mini';
 import { strictObject } from '../core/validation.js';
 import { objectFields, tolerance } from './object-fields.js';
 import type { ObjectOfType } from './types/validated.js';
-import { coordinateList, refuse } from './values.js';
+import { coordinateList, numbers, refuse } from './values.js';
 
 const index = z.int().check(z.gte(0));
-const faces = z.array(z.array(index).check(z.minLength(3))).check(z.minLength(1));
+const indices = numbers(z.array(index));
+const faces = z.array(indices.check(z.minLength(3))).check(z.minLength(1));
 const sharpness = z.number().check(z.gte(0));
 
 const fields = strictObject({
@@ -22,8 +23,8 @@ const fields = strictObject({
     z.array(
       z.union(
         [
-          z.tuple([index, index, z.optional(sharpness)]),
-          strictObject({ vertices: z.array(index).check(z.minLength(2)), sharpness: z.optional(sharpness) }),
+          numbers(z.tuple([index, index, z.optional(sharpness)]), 3),
+          strictObject({ vertices: indices.check(z.minLength(2)), sharpness: z.optional(sharpness) }),
         ],
         { error: '[from, to], [from, to, sharpness] or { vertices, sharpness }' },
       ),

@@ -3,13 +3,13 @@ import { LIMITS } from '../core/limits.js';
 import { strictObject } from '../core/validation.js';
 import type { TextureDescription } from './types/textures.js';
 import type { Texture } from './types/validated.js';
-import type { NumberList } from './types/values.js';
-import { byteList, color, coordinate, point, refuse, seed } from './values.js';
+import type { Color, NumberList } from './types/values.js';
+import { byteList, color, coordinate, numbers, point, refuse, seed } from './values.js';
 
 export const WRAP_MODES = ['repeat', 'clamp', 'mirror'] as const;
 
 const wrap = z.enum(WRAP_MODES);
-const pair = z.tuple([coordinate, coordinate], { error: 'two numbers [u, v]' });
+const pair = numbers(z.tuple([coordinate, coordinate], { error: 'two numbers [u, v]' }), 2);
 const side = z.optional(z.int().check(z.gte(1), z.lte(LIMITS.textureSide)));
 
 /** The fields that image textures and environment maps share. Each adds its own kind of `data`. */
@@ -38,7 +38,8 @@ const uvTransformFields = {
   offset: z._default(pair, [0, 0]),
 };
 
-const colors = z._default(z.tuple([color, color], { error: 'two colours' }), [
+/** zod copies only the outer list of a default, so a function gives each texture colours of its own. */
+const colors = z._default(z.tuple([color, color], { error: 'two colours' }), (): [Color, Color] => [
   [1, 1, 1],
   [0, 0, 0],
 ]);

@@ -3,13 +3,16 @@ import { compose, IDENTITY, isSingular, rotation, scaleAndMove, type Affine } fr
 import { readVec3, splat } from '../core/math/vec3.js';
 import { strictObject } from '../core/validation.js';
 import type { Transform } from './types/transform.js';
-import { coordinate, point, refuse } from './values.js';
+import { coordinate, numbers, point, refuse } from './values.js';
+
+/** Inverting an affine matrix keeps the zeros of its last row, but can round the 1, above all in f32. */
+const CORNER_TOLERANCE = 1e-6;
 
 const fields = strictObject({
   scale: z.optional(z.union([coordinate, point], { error: 'a number or three numbers' })),
   rotate: z.optional(point),
   translate: z.optional(point),
-  matrix: z.optional(z.array(coordinate).check(z.length(16))),
+  matrix: z.optional(numbers(z.array(coordinate), 16).check(z.length(16))),
 });
 
 export const transformSchema = fields.check(
@@ -19,7 +22,10 @@ export const transformSchema = fields.check(
     if (matrix && matrix.length !== 16) return;
     if (matrix && (scale ?? rotate ?? translate) !== undefined) {
       refuse(context, ['matrix'], 'expected either a matrix or scale, rotate and translate, found both');
-    } else if (matrix && (matrix[3] !== 0 || matrix[7] !== 0 || matrix[11] !== 0 || matrix[15] !== 1)) {
+    } else if (
+      matrix &&
+      (matrix[3] !== 0 || matrix[7] !== 0 || matrix[11] !== 0 || Math.abs(matrix[15] - 1) > CORNER_TOLERANCE)
+    ) {
       refuse(
         context,
         ['matrix'],

@@ -2,37 +2,47 @@
 import { problemError, type Problem } from '../core/errors.js';
 import { formatCount, quote } from '../core/format.js';
 import { LIMITS } from '../core/limits.js';
-import { unknownWord, validate, type Finding, type Path } from '../core/validation.js';
+import { isRecord, unknownWord, validate, type Finding, type Path } from '../core/validation.js';
 import { checkSolids } from './check-solids.js';
-import { forEachObject, type Refuse } from './for-each-object.js';
+import { forEachObject, type Refuse, type Roots } from './for-each-object.js';
 import { SCENE_VERSION, sceneSchema } from './schema.js';
 import type { SceneData, SceneObject } from './types/validated.js';
 
 /** Turns a finding into a problem by adding its file, line and column, where these are known. */
 export type Locator = (finding: Finding) => Problem;
 
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null;
 const TOO_DEEP = `groups and instances nest deeper than the limit of ${LIMITS.nesting}`;
 const TOO_MANY = `the scene has more than the limit of ${formatCount(LIMITS.objects)} objects`;
 
 /** Returns the scene with its defaults filled in, or throws a `CellwalkError` that lists its problems. */
 export function validateScene(input: unknown, locate: Locator): SceneData {
-  const refuse: Refuse = (path, message, code) => {
-    throw problemError([locate({ path, message })], code);
-  };
-  if (isRecord(input)) checkRawInput(input, refuse);
+  if (isRecord(input)) checkRawInput(input, locate);
   const result = validate(sceneSchema, input);
   if (result.findings) throw problemError(result.findings.map(locate));
-  const findings = unknownNames(result.value);
-  if (findings.length > 0) throw problemError(findings.map(locate));
-  checkExpansion(result.value, refuse);
-  checkSolids(result.value, refuse);
+  checkObjects(result.value, result.value, locate);
   return result.value;
 }
 
+/** Checks objects that have passed the schema against the materials and definitions of `scene`. */
+export function checkObjects(scene: SceneData, roots: Roots, locate: Locator): void {
+  const findings = unknownNames(scene, roots);
+  if (findings.length > 0) throw problemError(findings.map(locate));
+  checkExpansion(scene, roots, refuserOf(locate));
+  checkSolids(scene, roots, refuserOf(locate));
+}
+
+const refuserOf =
+  (locate: Locator): Refuse =>
+  (path, message, code) => {
+    throw problemError([locate({ path, message })], code);
+  };
+
 /** Checks the version, and that the raw input is small, shallow and acyclic enough for the schema to recurse into. */
-function checkRawInput({ version, objects, definitions }: Record<string, unknown>, refuse: Refuse): void {
+export function checkRawInput(
+  { version, objects, definitions }: Record<string, unknown>,
+  locate: Locator,
+): void {
+  const refuse = refuserOf(locate);
   if (typeof version === 'number' && version > SCENE_VERSION) {
     refuse(
       ['version'],
@@ -56,9 +66,9 @@ function checkRawInput({ version, objects, definitions }: Record<string, unknown
 }
 
 /** Finds the references to materials and definitions that do not exist. */
-function unknownNames(scene: SceneData): Finding[] {
+function unknownNames(scene: SceneData, roots: Roots): Finding[] {
   const findings: Finding[] = [];
-  forEachObject(scene, (object, path) => {
+  forEachObject(roots, (object, path) => {
     const expectKey = (key: string, kind: string, name: unknown, table: object) => {
       if (typeof name !== 'string' || Object.hasOwn(table, name)) return;
       findings.push({ path: [...path, key], message: unknownWord(kind, name, Object.keys(table)) });
@@ -73,7 +83,7 @@ function unknownNames(scene: SceneData): Finding[] {
  * Refuses cyclic definitions, and scenes that would be too large or too deep with their instances expanded. Each
  * definition is measured once, so the scene is never actually expanded.
  */
-function checkExpansion(scene: SceneData, refuse: Refuse): void {
+function checkExpansion(scene: SceneData, roots: Roots, refuse: Refuse): void {
   interface Size {
     objects: number;
     depth: number;
@@ -109,8 +119,8 @@ function checkExpansion(scene: SceneData, refuse: Refuse): void {
     return { objects: inner.reduce((sum, size) => sum + size.objects, 1), depth };
   };
 
-  for (const name of Object.keys(scene.definitions)) sizeOfDefinition(name, ['definitions', name]);
-  const total = scene.objects.reduce(
+  for (const name of Object.keys(roots.definitions)) sizeOfDefinition(name, ['definitions', name]);
+  const total = roots.objects.reduce(
     (sum, object, index) => sum + sizeOf(object, ['objects', index]).objects,
     0,
   );

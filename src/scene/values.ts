@@ -2,7 +2,7 @@
 import * as z from 'zod/mini';
 import { LIMITS } from '../core/limits.js';
 import { magnitude } from '../core/math/vec3.js';
-import { describeValue, strictObject } from '../core/validation.js';
+import { describeValue, isTypedArray, strictObject, withHooks } from '../core/validation.js';
 import type { NumberList } from './types/values.js';
 
 export const coordinate = z.number().check(z.gte(-LIMITS.coordinate), z.lte(LIMITS.coordinate));
@@ -11,7 +11,17 @@ export const fraction = z.number().check(z.gte(0), z.lte(1));
 /** A colour component or a weight. The limit keeps a colour times an intensity finite in f32. */
 export const amount = z.number().check(z.gte(0), z.lte(1e18));
 
-export const point = z.tuple([coordinate, coordinate, coordinate], { error: 'three numbers [x, y, z]' });
+/**
+ * Lets the schema of a short list of numbers take a typed array, which it turns into a plain one. One number more than
+ * `maxLength` is enough for the schema to refuse an array that is too long.
+ */
+export const numbers = <Schema extends z.ZodMiniType>(schema: Schema, maxLength = Infinity): Schema =>
+  withHooks(schema, (list) => (isTypedArray(list) ? [...list.subarray(0, maxLength + 1)] : list));
+
+export const point = numbers(
+  z.tuple([coordinate, coordinate, coordinate], { error: 'three numbers [x, y, z]' }),
+  3,
+);
 export const direction = point.check(
   z.refine((vector) => magnitude(vector) > 0, 'expected a direction, found [0, 0, 0]'),
 );
@@ -19,7 +29,7 @@ export const direction = point.check(
 const COLOR_FORMS = 'a colour: linear [r, g, b] or sRGB "#rrggbb"';
 export const color = z.union(
   [
-    z.tuple([amount, amount, amount], { error: COLOR_FORMS }),
+    numbers(z.tuple([amount, amount, amount], { error: COLOR_FORMS }), 3),
     z.string().check(z.regex(/^#[0-9a-fA-F]{6}$/, { error: COLOR_FORMS })),
   ],
   { error: COLOR_FORMS },
@@ -78,7 +88,7 @@ function numberList(width: number, expected: string, range: Range, items: object
       const report = (message: string, path: number[] = []) => {
         context.issues.push({ code: 'custom', message, path, input: list });
       };
-      if (!Array.isArray(list) && !(ArrayBuffer.isView(list) && 'length' in list)) {
+      if (!Array.isArray(list) && !isTypedArray(list)) {
         report(`expected a flat list of numbers, found ${describeValue(list)}`);
         return;
       }

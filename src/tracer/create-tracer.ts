@@ -1,4 +1,4 @@
-import { levelsOf, packScene, type PackedScene } from '../compile/pack-scene.js';
+import { levelsOf, packScene, worldOf } from '../compile/pack-scene.js';
 import { hasCode } from '../core/errors.js';
 import { onDemand } from '../core/on-demand.js';
 import { platform } from '../core/platform.js';
@@ -6,7 +6,7 @@ import { Task } from '../core/task.js';
 import { parseOptions } from '../core/validation.js';
 import { Pool } from '../cpu/workers/pool.js';
 import { ACCELERATORS, type AcceleratorName } from '../geometry/accel/registry.js';
-import { checkFits } from '../gpu/arenas.js';
+import { checkFits, geometryWords } from '../gpu/arenas.js';
 import { GpuBackend } from '../gpu/backend.js';
 import { asScene, type SceneSource } from '../io/load-scene.js';
 import { firstChoice } from './auto/first-choice.js';
@@ -14,7 +14,8 @@ import { prepareBuild } from './build-world.js';
 import { compile, packTask } from './compiled.js';
 import { compileAhead, likelyKernel } from './first-kernel.js';
 import { tracerOptionsSchema, type TracerOptions } from './options.js';
-import { SceneTracer, type Tracer } from './tracer.js';
+import { SceneTracer } from './tracer.js';
+import type { Tracer } from './types/tracer.js';
 
 const loadCpuBackend = onDemand(() => import('../cpu/backend.js'));
 const loadRayTrials = onDemand(() => import('./auto/expected-rays.js'));
@@ -60,7 +61,7 @@ export async function createSceneTracer(
     const spec = named ?? specOf(firstChoice(packed));
     const ready = opening.then((backend) => {
       if (backend instanceof GpuBackend) {
-        checkFits('geometry', geometryWords(packed), backend.context.device);
+        checkFits('geometry', geometryWords(worldOf(packed, levelsOf(packed))), backend.context.device);
         compileAhead(firstKernel, { scene, packed }, spec, backend.context);
       } else backend.loadAhead(spec.name);
       return backend;
@@ -110,9 +111,6 @@ function specOf({ name, build, reason }: { name: AcceleratorName; build?: unknow
   const options = parseOptions(ACCELERATORS[name].options, build ?? {}, `createTracer: build of ${name}`);
   return { name, options: options as Record<string, unknown>, reason };
 }
-
-const geometryWords = (packed: PackedScene) =>
-  levelsOf(packed).reduce((sum, level) => sum + level.geometry.u32.length, 0);
 
 async function openGpu(
   { backend, device }: Pick<TracerOptions, 'backend' | 'device'>,

@@ -10,10 +10,11 @@ export const firstRender =
   (options: RenderOptions): FirstKernel =>
   async (unbuilt) => {
     const { scene, packed } = unbuilt;
-    const settings = renderSettings(scene, packed.tlas, filmSettings(scene, options));
+    const filled = filmSettings(scene, options);
+    const settings = renderSettings(scene, packed.tlas, filled);
     const [{ renderJob, renderKernel }, { features }] = await Promise.all([
       loadKernel(),
-      appearanceOf(unbuilt),
+      appearanceOf(unbuilt, filled.mask),
     ]);
     return renderKernel(renderJob(settings, features));
   };

@@ -5,7 +5,7 @@ import { ACCELERATOR_NAMES } from '../geometry/accel/registry.js';
 
 export const BACKENDS = ['auto', 'gpu', 'cpu'] as const;
 
-export type { IntersectOptions, QueryOptions, TracerOptions } from './types/options.js';
+export type { QueryOptions, TracerOptions } from './types/options.js';
 
 /** The fields of `BackendOptions`. */
 export const backendFields = {

@@ -8,7 +8,7 @@ import { clamp } from '../core/math/scalar.js';
 import { length, magnitude } from '../core/math/vec3.js';
 import { parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
 import { framingCamera, viewInRenderSpace, viewOf } from '../film/camera.js';
-import { LAYERS, type RenderSettings } from '../film/settings.js';
+import { ALL_LAYERS, isSummed, type RenderSettings } from '../film/settings.js';
 import { FAR, MAX_COORDINATE } from '../geometry/shapes/ray.js';
 import type { PackedLevel } from '../geometry/world.js';
 import { cameraSchema } from '../scene/camera-schema.js';
@@ -21,7 +21,7 @@ import type { RenderOptions } from './types/render-options.js';
 export const renderOptionsSchema = strictObject({
   ...renderFields,
   camera: z.optional(cameraSchema),
-  layers: z.optional(z.array(z.enum(LAYERS))),
+  layers: z.optional(z.array(z.enum(ALL_LAYERS))),
   counters: z.optional(z.boolean()),
   spd: z.optional(z.boolean()),
   onImage: taskOptionFields.onProgress,
@@ -110,7 +110,11 @@ export type FilmSettings = ReturnType<typeof filmSettings>;
 
 /** Whether the film must also accumulate AOVs, which the denoiser, the noise estimate and `layers` use. */
 export const needsAovs = ({ denoise, noise, layers }: FilmSettings): boolean =>
-  denoise || noise !== undefined || layers !== undefined;
+  denoise || noise !== undefined || (layers?.some(isSummed) ?? false);
+
+/** The SPD's field of view runs between the centres of the outermost pixels, so its image is wider by one pixel. */
+export const widthOfView = ({ spd, height }: Pick<FilmSettings, 'spd' | 'height'>): number =>
+  spd ? height / (height - 1) : 1;
 
 /** Completes the settings with those that depend on the compiled scene, such as the camera in render space. */
 export function renderSettings(
@@ -120,10 +124,7 @@ export function renderSettings(
 ): RenderSettings {
   const { width, height, integrator, samples, spd = false } = options;
   const camera = options.camera ?? scene.camera ?? framingCamera(bounds, width / height);
-  const view = viewInRenderSpace(
-    viewOf(camera, width / height, spd ? height / (height - 1) : 1),
-    renderSpace,
-  );
+  const view = viewInRenderSpace(viewOf(camera, width / height, widthOfView(options)), renderSpace);
   if (Math.max(magnitude(view.origin), magnitude(view.right), view.aperture) >= MAX_COORDINATE)
     throw new CellwalkError(
       'limit-exceeded',

@@ -1,53 +1,22 @@
 // Renders in passes, until the sample count, the time limit or the noise level is reached.
-import { addNormals } from '../compile/add-normals.js';
 import type { Appearance } from '../compile/appearance/layout.js';
-import { packAppearance } from '../compile/appearance/pack.js';
-import { TexelStore } from '../compile/appearance/texel-store.js';
-import { CompileCache } from '../compile/cache.js';
-import { levelsOf, worldOf } from '../compile/pack-scene.js';
-import { Task } from '../core/task.js';
-import type { Words } from '../core/words.js';
+import type { Task } from '../core/task.js';
 import { requestedRows, type BackendFilm, type CountedFilm, type FilmRequest } from '../film/backend-film.js';
-import type { RenderedImage } from '../film/settings.js';
+import type { CameraImage } from '../film/settings.js';
+import type { Camera } from '../scene/camera-schema.js';
+import { appearanceOf } from './appearance.js';
 import type { Contender, TrialHost } from './auto/host.js';
 import { LongRenderWatch } from './auto/long-render.js';
 import type { Compiled } from './compiled.js';
+import { idLayersOf, withIdLayers, type IdLayers } from './id-layers.js';
+import { renderCamera } from './render-camera.js';
 import { filmSettings, renderSettings, type FilmSettings, type RenderOptions } from './render-settings.js';
 import { StoppingRule } from './stopping-rule.js';
 
+export { appearanceOf, withNormals } from './appearance.js';
+
 /** The target duration of one pass. It is raised when `afterPass` is slow. */
 const PASS_MS = 400;
-
-const stores = new WeakMap<CompileCache, TexelStore>();
-/** The key is the TLAS's geometry, which every update replaces and adding normals does not. */
-const appearances = new WeakMap<Words, Promise<Appearance>>();
-
-/**
- * Packs the materials and lights at the first render, so that a tracer that only answers queries pays nothing for them.
- */
-export function appearanceOf({ scene, packed }: Omit<Compiled, 'world'>): Promise<Appearance> {
-  const { cache } = packed;
-  const store = stores.get(cache) ?? new TexelStore();
-  stores.set(cache, store);
-  // All renders share this task, so none of them may abort it.
-  const appearance =
-    appearances.get(packed.tlas.geometry) ??
-    new Task('render').run(
-      packAppearance(scene, worldOf(packed, levelsOf(packed)), cache.materials.all, store),
-    );
-  appearances.set(packed.tlas.geometry, appearance);
-  return appearance;
-}
-
-/** Returns the scene with the shading normals that its model files have not needed until now. */
-export async function withNormals(compiled: Compiled, task: Task): Promise<Compiled> {
-  const packed = await task.run(addNormals(compiled.packed));
-  const built = [compiled.world.tlas, ...compiled.world.blases];
-  const levels = levelsOf(packed).map(({ surfaces }, index) =>
-    surfaces === built[index].surfaces ? built[index] : { ...built[index], surfaces },
-  );
-  return { ...compiled, packed, world: worldOf(packed, levels) };
-}
 
 /** Returns the request for a film with these options. */
 export const filmRequestOf = (
@@ -77,8 +46,9 @@ export class Render {
   ): Promise<Render> {
     const { compiled, held } = scene;
     const started = performance.now();
-    const options = filmSettings(compiled.scene, given);
-    const appearance = await task.wait(appearanceOf(compiled));
+    const settings = filmSettings(compiled.scene, given);
+    const options = { ...settings, camera: renderCamera(compiled, settings) };
+    const appearance = await task.wait(appearanceOf(compiled, options.mask));
     const { rows, earlier } = control;
     const request = { ...filmRequestOf(compiled, appearance, options), rows, earlier };
     const film = await held.openFilm(request, task);
@@ -99,6 +69,7 @@ export class Render {
 
   /** The scene in a faster structure, if `auto` has found one during this render. */
   private faster?: Contender;
+  private ids?: Promise<IdLayers>;
 
   private constructor(
     private readonly scene: Contender,
@@ -106,15 +77,16 @@ export class Render {
     private film: BackendFilm<Appearance>,
     private readonly rule: StoppingRule,
     private readonly watch: LongRenderWatch,
-    private readonly options: Omit<FilmSettings, 'onImage'> & Pick<RenderOptions, 'onImage'>,
+    private readonly options: Omit<FilmSettings, 'onImage'> &
+      Pick<RenderOptions, 'onImage'> & { camera: Camera },
     private readonly control: RenderControl,
     private readonly task: Task,
   ) {}
 
   /** Takes all the samples, and returns the image. */
-  async image(): Promise<RenderedImage> {
+  async image(): Promise<CameraImage> {
     await this.accumulate();
-    return this.film.image(this.options, true, this.task.part(0, 0));
+    return this.imageSoFar(true);
   }
 
   /** Takes all the samples, and returns their sums. */
@@ -123,9 +95,24 @@ export class Render {
     return this.film.read(this.task.part(0, 0));
   }
 
+  /** Returns the layers `object` and `part` of the rows that are rendered, if the options ask for them. */
+  idLayers(): Promise<IdLayers> {
+    const { scene, options, request, task } = this;
+    return (this.ids ??= idLayersOf(scene, options, task.part(0, 0), requestedRows(request)));
+  }
+
   close(): void {
     this.film.close();
     this.faster?.held.release();
+  }
+
+  private async imageSoFar(isLast: boolean): Promise<CameraImage> {
+    const image = await this.film.image(this.options, isLast, this.task.part(0, 0));
+    const ids = await this.idLayers();
+    return {
+      ...withIdLayers(image, isLast ? ids : structuredClone(ids)),
+      camera: structuredClone(this.options.camera),
+    };
   }
 
   private async accumulate(): Promise<void> {
@@ -138,7 +125,7 @@ export class Render {
       const { film } = this;
       const passEnd = performance.now();
       await afterPass?.(film.samples, () => film.read(quiet));
-      await onImage?.(await film.image(options, false, quiet));
+      await onImage?.(await this.imageSoFar(false));
       passMs = Math.max(PASS_MS, 2 * (performance.now() - passEnd));
       const faster = await watch.afterPass(this.scene, film, rule, quiet);
       if (faster) await this.continueWith(faster, quiet);

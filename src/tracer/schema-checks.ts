@@ -5,7 +5,7 @@ import type { BuildOptions } from '../geometry/accel/build-options.js';
 import type { BuildSchemas } from '../geometry/accel/registry.js';
 import type { displayFields } from '../scene/render-schema.js';
 import type { DisplayOptions } from '../scene/types/render.js';
-import type { changeSchema } from './changes.js';
+import type { changeSchema } from './update/schema.js';
 import type { compareOptionsSchema } from './compare/options.js';
 import type { tracerOptionsSchema } from './options.js';
 import type { renderOptionsSchema } from './render-settings.js';

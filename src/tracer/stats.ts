@@ -1,6 +1,7 @@
 import type { Bounds } from '../core/math/box.js';
 import type { AcceleratorName } from '../geometry/accel/build-options.js';
 import { structureStatistics, type StructureStatistics } from '../geometry/accel/statistics.js';
+import { allLevelsOf } from '../geometry/world.js';
 import { layOut, layoutBytes } from '../gpu/arenas.js';
 import type { AdapterInfo } from '../gpu/context.js';
 import type { Compiled } from './compiled.js';
@@ -46,7 +47,7 @@ export interface TracerStats extends TracerFacts, StructureStatistics {
 
 /** Gathers a tracer's statistics. It visits every cell of every structure. */
 export function statsOf({ world, packed }: Compiled, facts: TracerFacts): TracerStats {
-  const levels = [world.tlas, ...world.blases];
+  const levels = allLevelsOf(world);
   const perLevel = levels.map(({ accel, bounded }) => structureStatistics(accel, bounded.length));
   const sum = (key: keyof StructureStatistics) =>
     perLevel.reduce((total, statistics) => total + statistics[key], 0);

@@ -4,82 +4,43 @@ import { CellwalkError, hasCode } from '../core/errors.js';
 import { onDemand } from '../core/on-demand.js';
 import { ReadWriteLock } from '../core/read-write-lock.js';
 import { Task, type Progress, type TaskOptions } from '../core/task.js';
-import { parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
+import { isRecord, parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
 import { cellsAt, type CellList } from '../cpu/inspect/cells.js';
 import type { WalkStep } from '../cpu/inspect/walk.js';
 import intersectQuery from '../cpu/queries/intersect.js';
 import occludedQuery from '../cpu/queries/occluded.js';
 import type { Query } from '../cpu/query.js';
 import type { Pool } from '../cpu/workers/pool.js';
-import type { RenderedImage } from '../film/settings.js';
-import type { Blocked, Hits } from '../geometry/hits.js';
-import type { InputArray } from '../geometry/query.js';
+import type { CameraImage } from '../film/settings.js';
+import type { Blocked, ChosenHits, HitField, Hits } from '../geometry/hits.js';
+import { rayFilterFields, type InputArray } from '../geometry/query.js';
+import { rayFilterOf } from '../geometry/ray-filter.js';
 import type { Points, Rays } from '../geometry/rays.js';
 import { GpuBackend } from '../gpu/backend.js';
-import type { GpuScene } from '../gpu/interop.js';
+import type { GpuScene, GpuSceneOptions } from '../gpu/interop.js';
+import { listParts, type ScenePart } from '../scene/parts.js';
 import type { AutoState, Contender, TrialHost } from './auto/host.js';
 import type { Backend, HeldScene } from './backend.js';
-import type { Change } from './changes.js';
 import type { Compiled } from './compiled.js';
-import type { IntersectOptions, QueryOptions } from './options.js';
-import { countRecords, prepareQuery } from './queries.js';
+import type { SingleQueries } from './cpu-tracer.js';
+import { countRecords, isSoonerOnCpu, prepareQuery } from './queries.js';
 import type { RenderOptions } from './render-settings.js';
 import type { Render, RenderControl } from './render.js';
 import { statsOf, type TracerFacts, type TracerStats } from './stats.js';
+import type { Change } from './types/change.js';
+import type { CpuTracer } from './types/cpu-tracer.js';
+import type { FieldOptions, IntersectOptions, MaskOptions, QueryOptions } from './types/options.js';
+import type { Tracer } from './types/tracer.js';
 import type { CanvasView, ViewOptions } from './types/view.js';
-import type { UpdateReport } from './update.js';
+import type { UpdateReport } from './update/update.js';
 import type { ViewHost } from './view/view.js';
 
-/**
- * A scene that is ready for tracing. Calls may overlap, and take effect in the order in which they were made. Do not
- * change an array that was passed to a call until that call has finished.
- */
-export interface Tracer {
-  /** What the tracer was built with, and the size of its scene and acceleration structures. */
-  readonly stats: TracerStats;
-  /** Finds the nearest hit of each ray. A ray is eight numbers: `ox oy oz tMin dx dy dz tMax`. */
-  intersect(rays: Float32Array, options?: IntersectOptions): Promise<Hits<Float32Array>>;
-  /** With a Float64Array, which suits map coordinates, `t` is a Float64Array too. */
-  intersect(rays: Float64Array, options?: IntersectOptions): Promise<Hits<Float64Array>>;
-  /** The same call, for rays of either type. */
-  intersect(rays: Rays, options?: IntersectOptions): Promise<Hits>;
-  /** Returns 1 for each ray that hits anything, and 0 for the others. It is faster than `intersect`. */
-  occluded(rays: Rays, options?: QueryOptions): Promise<Blocked>;
-  /**
-   * Returns 1 for each point that is inside a solid or a closed mesh, and 0 for the others. A point is three numbers.
-   */
-  contains(points: Float32Array | Float64Array, options?: TaskOptions): Promise<Uint8Array>;
-  /**
-   * Renders an image in linear colours, which `toPixels` converts for display. It shows the scene as it is at the time
-   * of the call. Later queries and updates do not wait for it.
-   */
-  render(options?: RenderOptions): Promise<RenderedImage>;
-  /** Draws the scene on a canvas, and keeps refining the picture as the camera, the canvas or the scene changes. */
-  attach(canvas: HTMLCanvasElement | OffscreenCanvas, options?: ViewOptions): Promise<CanvasView>;
-  /** Moves objects or deforms meshes. If the update fails, the tracer stays as it was. */
-  update(changes: readonly Change[], options?: TaskOptions): Promise<UpdateReport>;
-  /** Returns the scene on its GPU device, for use in the caller's own WebGPU code. */
-  gpu(): Promise<GpuScene>;
-  /**
-   * Returns the boxes of the acceleration structure's cells at one depth, for drawing. It lists at most `limit` boxes
-   * (100,000 by default).
-   */
-  cells(depth: number, limit?: number): CellList;
-  /** Returns the cells that one ray goes through, in order, with the primitives that were tested in each. */
-  walk(ray: Rays): Promise<WalkStep[]>;
-  /**
-   * Rejects with `invalid-structure` unless every acceleration structure is well formed and lists each primitive in
-   * every cell that it touches.
-   */
-  validate(options?: TaskOptions): Promise<void>;
-  /** Frees the GPU memory and the workers. Calls that are still running reject. */
-  dispose(): void;
-}
-
 const loadContains = onDemand(async () => (await import('../cpu/queries/contains.js')).default);
+const loadFields = onDemand(() => import('./hit-fields.js'));
+const loadSingleQueries = onDemand(() => import('./cpu-tracer.js'));
 const loadRender = onDemand(() => import('./render.js'));
 const loadView = onDemand(() => import('./view/view.js'));
-const loadUpdate = onDemand(() => import('./update.js'));
+const loadUpdate = onDemand(() => import('./update/update.js'));
 const loadInterop = onDemand(() => import('../gpu/interop.js'));
 const loadValidation = onDemand(() => import('../cpu/inspect/validate.js'));
 const loadWalk = onDemand(() => import('../cpu/inspect/walk.js'));
@@ -91,6 +52,8 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
   auto?: AutoState;
   private readonly lock = new ReadWriteLock();
   private cachedStats?: TracerStats;
+  private cachedParts?: readonly ScenePart[];
+  private singleQueries?: SingleQueries;
   private pendingUpdates = 0;
   private disposed = false;
   /** Holds the buffers that `gpu` has handed out, which stay valid until the next update. */
@@ -101,10 +64,10 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     private readonly facts: TracerFacts,
     public backend: Backend,
     readonly pool: Pool,
-    /** Opens the back end to move to if a lost device cannot be replaced. */
-    private readonly openFallback?: () => Promise<Backend>,
+    /** Under `backend: 'auto'`, opens the CPU back end, for small batches or if a lost device cannot be replaced. */
+    private readonly openCpu?: () => Promise<Backend>,
   ) {
-    if (facts.reason && facts.accelerator !== 'none') this.auto = { first: { ...facts }, retryMs: {} };
+    this.startAuto();
   }
 
   get stats(): TracerStats {
@@ -115,22 +78,42 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     return this.cachedStats;
   }
 
+  get parts(): readonly ScenePart[] {
+    return (this.cachedParts ??= listParts(this.compiled.scene));
+  }
+
+  intersect<Field extends HitField>(
+    rays: Float32Array,
+    options: FieldOptions<Field>,
+  ): Promise<ChosenHits<Field, Float32Array>>;
+  intersect<Field extends HitField>(
+    rays: Float64Array,
+    options: FieldOptions<Field>,
+  ): Promise<ChosenHits<Field, Float64Array>>;
+  intersect<Field extends HitField>(rays: Rays, options: FieldOptions<Field>): Promise<ChosenHits<Field>>;
   intersect(rays: Float32Array, options?: IntersectOptions): Promise<Hits<Float32Array>>;
   intersect(rays: Float64Array, options?: IntersectOptions): Promise<Hits<Float64Array>>;
   intersect(rays: Rays, options?: IntersectOptions): Promise<Hits>;
-  intersect(rays: Rays, options: IntersectOptions = {}): Promise<Hits> {
-    return this.query(intersectQuery, rays, options);
+  intersect(rays: Rays, options: IntersectOptions | FieldOptions = {}): Promise<Partial<Hits>> {
+    if (!isRecord(options) || options.fields === undefined) return this.query(intersectQuery, rays, options);
+    const { fields, positions } = options;
+    const wanted: unknown = Array.isArray(fields) ? fields.slice() : fields;
+    return this.query(
+      loadFields().then(({ queryFor }) => queryFor(wanted, positions, () => this.compiled)),
+      rays,
+      options,
+    );
   }
 
   occluded(rays: Rays, options: QueryOptions = {}): Promise<Blocked> {
     return this.query(occludedQuery, rays, options);
   }
 
-  contains(points: Points, options: TaskOptions = {}): Promise<Uint8Array> {
+  contains(points: Points, options: MaskOptions = {}): Promise<Uint8Array> {
     return this.query(loadContains(), points, options);
   }
 
-  render(options: RenderOptions = {}): Promise<RenderedImage> {
+  render(options: RenderOptions = {}): Promise<CameraImage> {
     return this.withRender(options, {}, (render) => render.image());
   }
 
@@ -182,10 +165,16 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     const updated = this.lock.write(async () => {
       const { recompile } = await loadUpdate();
       const started = performance.now();
-      // A scene that changes would pay for a slower build again and again, so `auto` goes back to its first structure.
-      const first = this.auto?.first ?? this.facts;
-      const spec = { name: first.accelerator, options: first.build };
-      const { compiled, work } = await recompile(this.compiled, changes, spec, this.pool, task);
+      const { accelerator, build, reason } = this.facts;
+      const choices = { present: { accelerator, build, reason }, first: this.auto?.first };
+      const { compiled, choice, changesParts, work } = await recompile(
+        this.compiled,
+        changes,
+        choices,
+        this.pool,
+        task,
+      );
+      const follow = await this.singleQueries?.prepare(compiled);
       task.report(1);
       this.handedOut?.release();
       this.handedOut = undefined;
@@ -193,7 +182,12 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
         this.views.forEach((view) => view.restart()),
       );
       this.compiled = compiled;
-      if (first.accelerator !== this.facts.accelerator) Object.assign(this.facts, first);
+      follow?.();
+      if (changesParts) this.cachedParts = undefined;
+      if (choice.accelerator !== accelerator) Object.assign(this.facts, choice);
+      if (accelerator === 'none') this.startAuto();
+      const { warnings } = this.facts;
+      warnings.push(...work.warnings.filter((warning) => !warnings.includes(warning)));
       this.cachedStats = undefined;
       return { ...work, uploadedBytes, ms: performance.now() - started };
     });
@@ -208,7 +202,16 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     this.cachedStats = undefined;
   }
 
-  async gpu(): Promise<GpuScene> {
+  async cpu(): Promise<CpuTracer> {
+    return this.withReadLock('trace', {}, async (task) => {
+      const opened =
+        this.singleQueries ?? (await (await loadSingleQueries()).SingleQueries.open(this.compiled));
+      task.check();
+      return (this.singleQueries ??= opened).methods;
+    });
+  }
+
+  async gpu(options: GpuSceneOptions = {}): Promise<GpuScene> {
     // The caller's own kernels will be made for the present structure.
     if (this.backend instanceof GpuBackend) this.auto = undefined;
     return this.withReadLock('trace', {}, async (task) => {
@@ -220,7 +223,10 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
       if (lacksNormals(this.compiled.packed)) this.handedOut ??= this.backend.hold();
       const { gpuSceneOf } = await loadInterop();
       const queries = { intersect: intersectQuery, occluded: occludedQuery };
-      return this.backend.withSceneBuffers((sceneBuffers) => gpuSceneOf(sceneBuffers, queries), task);
+      return this.backend.withSceneBuffers(
+        (sceneBuffers) => gpuSceneOf(sceneBuffers, queries, options),
+        task,
+      );
     });
   }
 
@@ -233,10 +239,13 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     return cellsAt(this.compiled.world, depth, limit);
   }
 
-  async walk(ray: Rays): Promise<WalkStep[]> {
+  async walk(ray: Rays, options: Pick<QueryOptions, 'mask' | 'side'> = {}): Promise<WalkStep[]> {
+    const filter = rayFilterOf(parseOptions(strictObject(rayFilterFields), options, 'walk'));
     if (countRecords(ray, 'ray', 'walk') !== 1)
       throw new CellwalkError('invalid-option', 'walk: expected one ray of 8 numbers');
-    return this.withReadLock('trace', {}, async () => (await loadWalk()).walkOf(this.compiled.world, ray));
+    return this.withReadLock('trace', {}, async () =>
+      (await loadWalk()).walkOf(this.compiled.world, ray, filter),
+    );
   }
 
   async validate(options: TaskOptions = {}): Promise<void> {
@@ -250,8 +259,15 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     if (this.disposed) return;
     this.disposed = true;
     this.views.forEach((view) => view.dispose());
+    this.singleQueries?.dispose();
     this.backend.dispose();
     this.pool.stop();
+  }
+
+  /** `auto` has nothing to try while a scene is so small that it uses brute force. */
+  private startAuto(): void {
+    const { facts } = this;
+    if (facts.reason && facts.accelerator !== 'none') this.auto = { first: { ...facts }, retryMs: {} };
   }
 
   /** Makes the normals that the first picture needs. The caller holds the write lock. */
@@ -270,18 +286,24 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     options: TaskOptions,
   ): Promise<Result> {
     const prepare = (query: Query<object, Result>) => ({
+      query,
       run: prepareQuery(query, input, options),
       task: this.taskOf('trace', options),
     });
     const prepared = pending instanceof Promise ? pending.then(prepare) : prepare(pending);
     // The call takes its place in the queue now, so that a later update cannot overtake it while it loads.
     const result = this.lock.read(async () => {
-      const { run, task } = await prepared;
+      const { query, run, task } = await prepared;
       const answer = (backend: Backend) => {
         const held = backend.hold();
         return run(held, task).finally(() => held.release());
       };
-      return runTask(task, () => this.onBackend(answer));
+      const { world } = this.compiled;
+      const isSmall = this.backend instanceof GpuBackend && isSoonerOnCpu(query, input, options, world);
+      // If the CPU's code cannot be loaded, the GPU answers after all.
+      const cpu = isSmall ? await this.openCpu?.().catch(() => undefined) : undefined;
+      await cpu?.setWorld(world);
+      return runTask(task, () => (cpu ? answer(cpu) : this.onBackend(answer)));
     });
     // An abort or a bad argument need not wait for an update that is ahead in the queue.
     return (await prepared).task.wait(result);
@@ -294,7 +316,7 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
       return await work(backend);
     } catch (error) {
       const isGone = hasCode(error, 'gpu-unavailable');
-      const fallback = isGone && (await this.openFallback?.());
+      const fallback = isGone && (await this.openCpu?.());
       if (fallback && this.backend === backend && !this.disposed) {
         this.facts.warnings.push(`${error.message} Tracing on the CPU instead.`);
         this.backend = fallback;
@@ -314,7 +336,7 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     });
   }
 
-  private withReadLock<Result>(
+  withReadLock<Result>(
     stage: Progress['stage'],
     options: TaskOptions,
     work: (task: Task) => Promise<Result>,

@@ -3,7 +3,7 @@ import { framingCamera } from '../film/camera.js';
 import type { Camera } from '../scene/camera-schema.js';
 import { createSceneTracer } from '../tracer/create-tracer.js';
 import { firstRender } from '../tracer/first-render.js';
-import type { Tracer } from '../tracer/tracer.js';
+import type { Tracer } from '../tracer/types/tracer.js';
 import { loadDocument, type LoadedDocument, type SceneDocument } from './document.js';
 import { element } from './dom.js';
 import { pictureSettings } from './picture-settings.js';

@@ -6,13 +6,16 @@ import { apiReference } from '../support/api-reference.js';
 import { outputOf, workplaceWith } from '../support/command.js';
 import { temporaryFolder } from '../support/machine.js';
 
-test('the public types match their report, and none depends on zod', async () => {
+test.for([
+  ['library', 'index'],
+  ['three', 'three/index'],
+])('the public types of %s match their report, and none depends on zod', async ([name, entry]) => {
   const [root, folder] = [inject('root'), temporaryFolder()];
   const config = ExtractorConfig.prepare({
     packageJsonFullPath: `${root}/package.json`,
     configObject: {
       projectFolder: root,
-      mainEntryPointFilePath: `${root}/dist/types/index.d.ts`,
+      mainEntryPointFilePath: `${root}/dist/types/${entry}.d.ts`,
       newlineKind: 'lf',
       compiler: {
         overrideTsconfig: {
@@ -28,19 +31,19 @@ test('the public types match their report, and none depends on zod', async () =>
       apiReport: {
         enabled: true,
         includeForgottenExports: true,
-        reportFileName: 'library',
+        reportFileName: name,
         reportFolder: folder,
         reportTempFolder: folder,
       },
     },
   });
   Extractor.invoke(config, { localBuild: true, messageCallback: (message) => (message.handled = true) });
-  const report = readFileSync(`${folder}/library.api.md`, 'utf8').replace(
+  const report = readFileSync(`${folder}/${name}.api.md`, 'utf8').replace(
     /^ *\/\/ (@public.*|\(.*\))\n/gm,
     '',
   );
   expect(report).not.toContain('zod');
-  await expect(report).toMatchFileSnapshot('../../docs/api/library.md');
+  await expect(report).toMatchFileSnapshot(`../../docs/api/${name}.md`);
 });
 
 test('the API reference is up to date, and has a comment for every export, field and method', async () => {

@@ -27,11 +27,13 @@ describe('parts', () => {
     expect(read('merged.exr')).toEqual(read('whole.exr'));
   }
 
-  test('from the CPU merge into the image of a single run, with a filter, denoising and an AOV', async () => {
+  test('from the CPU merge into the image of a single run, with a filter, denoising, AOVs and a mask', async () => {
     const folder = workplace();
     for (const line of RENDERS)
       await outputOf(
-        folder.cellwalkInHost(`${line} --backend cpu --filter gaussian --denoise --layers depth`),
+        folder.cellwalkInHost(
+          `${line} --backend cpu --filter gaussian --denoise --layers depth,object,part --mask 1`,
+        ),
       );
     await expectPartsToMatchWhole(folder);
   });
@@ -60,7 +62,7 @@ describe('parts', () => {
       `${cwd}/flipped`,
       second.map((byte, at) => (at === second.length - 9 ? ~byte : byte)),
     );
-    writeFileSync(`${cwd}/newer`, second.toString('latin1').replace('"version":1', '"version":2'), 'latin1');
+    writeFileSync(`${cwd}/newer`, second.toString('latin1').replace('"version":1', '"version":3'), 'latin1');
     for (const [names, message] of Object.entries({
       2: 'of 2 parts, these are missing: 1',
       '1 2 1': 'part 1 is given twice',
@@ -69,7 +71,7 @@ describe('parts', () => {
       '1 third': 'it is one of 3 parts, not of 2',
       '1 short': 'short: it is damaged or cut short',
       '1 flipped': 'flipped: it is damaged',
-      '1 newer': 'newer: it has format version 2',
+      '1 newer': 'newer: it has format version 3',
     }))
       expect(await cellwalkInHost(`merge ${names} -o old.pfm`)).toMatchObject({
         status: 1,

@@ -140,6 +140,13 @@ describe.each(sized([FROM_TARBALL], [FROM_TARBALL, FROM_GIT]))(
     }, 600_000);
 
     test('the command renders, and uses the GPU if the optional package is there', async () => {
+      // three.js is not installed here, and the decoder of HDR images must not need it.
+      writeFileSync(`${cwd}/sky.hdr`, `#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 1\nxxxx`);
+      writeFileSync(
+        `${cwd}/sky.json`,
+        JSON.stringify({ objects: [BALL], lights: [{ type: 'environment', url: 'sky.hdr' }] }),
+      );
+      expect(await cellwalk('info sky.json')).toMatchObject({ status: 0, stderr: '' });
       await outputOf(
         cellwalk('render node_modules/cellwalk/scenes/billiards.json -o a.png --size 8x6 --samples 1'),
       );

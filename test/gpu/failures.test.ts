@@ -12,7 +12,8 @@ const PROBE = raysOf([ray([0, 0, 3], [0, 0, -1])]);
 const BALL = sceneOf(bumpyBall(20));
 /** `tracer.gpu()` returns the same device, but it also compiles two kernels. */
 const deviceOf = (tracer) => tracer.backend.context.device;
-const distanceIn = async (tracer) => (await tracer.intersect(PROBE)).t[0];
+/** Under `auto`, so small a batch would go to the CPU, unless it is timed. */
+const distanceIn = async (tracer) => (await tracer.intersect(PROBE, { timing: true })).t[0];
 
 test('an error in WGSL rejects with its file and line, and the next call may succeed', async () => {
   const tracer = await tracerFor(SPHERE, { device: await newDevice() });

@@ -105,3 +105,58 @@ test("the buffers outlive the coming of a model's normals, and are freed by the 
   await tracer.update([]);
   expect(handedOut.filter((buffer) => live.has(buffer))).toEqual([]);
 });
+
+test("masks and sides work on buffers of rays, and in the caller's own kernel", async () => {
+  const tracer = await tracerFor({
+    objects: SCENE.objects.map((object, index) => ({ ...object, mask: 1 << index })),
+  });
+  const gpu = await tracer.gpu({ sides: true });
+  const { device } = gpu;
+  const filters = [
+    [{}, '~0u, CELLWALK_BOTH', 7],
+    [{ mask: 1 }, '1u, CELLWALK_BOTH', 10],
+    [{ side: 'back' }, '~0u, CELLWALK_BACK', 9],
+    [{ mask: 1, side: 'back' }, '1u, CELLWALK_BACK', 11],
+  ];
+  const rays = storageBuffer(device, raysOf([down(0)]));
+  const [results, own] = [256, 4].map((words) => storageBuffer(device, new Float32Array(words)));
+  const encoder = device.createCommandEncoder();
+  filters.forEach(([filter], index) =>
+    gpu.encodeIntersect(encoder, { rays, results, resultsOffset: 256 * index, ...filter }),
+  );
+
+  const code = `${gpu.wgsl(1)}
+    struct Filter { mask: u32, side: i32 }
+    @group(0) @binding(0) var<storage, read_write> distances: array<f32>;
+    @compute @workgroup_size(4) fn main(@builtin(local_invocation_index) lane: u32) {
+      let wanted = array(${filters.map(([, text]) => `Filter(${text})`).join()})[lane];
+      distances[lane] = cellwalkIntersectFiltered(vec3f(0, 10, 0), 0.0, vec3f(0, -1, 0), 1e30, wanted.mask, wanted.side).t;
+    }`;
+  const layout = device.createBindGroupLayout({
+    entries: [{ binding: 0, visibility: GPUShaderStage.COMPUTE, buffer: { type: 'storage' } }],
+  });
+  const pass = encoder.beginComputePass();
+  pass.setPipeline(
+    await device.createComputePipelineAsync({
+      layout: device.createPipelineLayout({ bindGroupLayouts: [layout, gpu.bindGroupLayout] }),
+      compute: { module: device.createShaderModule({ code }) },
+    }),
+  );
+  pass.setBindGroup(
+    0,
+    device.createBindGroup({ layout, entries: [{ binding: 0, resource: { buffer: own } }] }),
+  );
+  pass.setBindGroup(1, gpu.bindGroup);
+  pass.dispatchWorkgroups(1);
+  pass.end();
+  device.queue.submit([encoder.finish()]);
+
+  const expected = near(filters.map(([, , t]) => t));
+  const floats = new Float32Array(await readBuffer(device, results));
+  expect(filters.map((_, index) => floats[64 * index + 3])).toEqual(expected);
+  expect([...new Float32Array(await readBuffer(device, own))]).toEqual(expected);
+  const plain = await tracer.gpu();
+  expect(() => plain.encodeOccluded(device.createCommandEncoder(), { rays, results, side: 'front' })).toThrow(
+    'call tracer.gpu({ sides: true })',
+  );
+});

@@ -50,6 +50,7 @@ const widenedTraits = (own, template) => ({
   // The scene's buffers refer to formulas by index, so two lists cannot be merged.
   formulas: own.formulas.length > 0 ? own.formulas : template.formulas,
   hasAttributes: own.hasAttributes || template.hasAttributes,
+  hasMasks: own.hasMasks || template.hasMasks,
   splitsGeometry: own.splitsGeometry,
 });
 

@@ -101,7 +101,7 @@ test.each([
     { background: 'red', objects: [] },
     'background: expected a colour: linear [r, g, b] or sRGB "#rrggbb", found "red"',
   ],
-  [{ version: 2, objects: [] }, 'version: this scene is of version 2, and this cellwalk reads up to 1'],
+  [{ version: 3, objects: [] }, 'version: this scene is of version 3, and this cellwalk reads up to 2'],
   [{}, 'objects: expected a list, found nothing'],
 ])('an invalid scene in code is refused, with the path and the cause (%#)', async (scene, message) => {
   expect(await failureOf(loadScene(scene))).toMatchObject({

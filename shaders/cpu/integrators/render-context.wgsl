@@ -27,17 +27,14 @@ fn firstMiss(sky: vec3f) {
 }
 
 #if ${cutouts}
-fn partMaterial(structure: AccelStructure, reference: u32) -> u32 {
-  return surfaces[structure.surfaceBase + geometryRow(structure.geometryBase + (reference >> KIND_BITS)).w + PART_MATERIAL];
-}
-
 // The traversal calls this for each new hit of a shadow ray.
 fn isHitOpaque(structure: AccelStructure) -> bool {
-  var material = partMaterial(structure, hit.reference);
+  let part = partOf(structure, hit.reference);
+  var outer = part;
 #if ${hasInstances}
-  if ((currentInstance != NO_HIT) & (material == INHERITED_MATERIAL)) { material = partMaterial(suspended.level.structure, currentInstance); }
+  if (currentInstance != NO_HIT) { outer = partOf(suspended.level.structure, currentInstance); }
 #endif
-  return isOpaque(material);
+  return isOpaque(inherited(surfaces[part + PART_MATERIAL], tlasMaterial(outer)));
 }
 #endif
 
@@ -46,6 +43,7 @@ fn isHitOpaque(structure: AccelStructure) -> bool {
 fn castRay(start: vec3f, direction: vec3f, limit: f32, isShadow: bool) -> SurfaceInteraction {
   var interaction = SurfaceInteraction();
   var origin = start;
+  rayMask = settings.contents.mask;
 #if ${cutouts}
   shadowRayCount += u32(isShadow);
   for (var layer = 0u; layer <= u32(MAX_CUTOUT_LAYERS); layer++) {

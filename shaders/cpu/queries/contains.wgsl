@@ -10,9 +10,9 @@ fn aimUpFrom(point: vec3f) {
   hit = Hit(FAR, NO_HIT, vec3f(0));
 }
 
-// Returns 0 for a primitive that encloses nothing.
+// Returns 0 for a primitive that encloses nothing, or that the mask leaves out.
 fn solidIdOf(structure: AccelStructure, reference: u32) -> u32 {
-  return surfaces[structure.surfaceBase + geometryRow(structure.geometryBase + (reference >> KIND_BITS)).w + PART_SOLID_ID];
+  return select(0u, surfaces[partOf(structure, reference) + PART_SOLID_ID], isSeen(structure, reference));
 }
 
 #if ${hasBounded}
@@ -88,6 +88,7 @@ fn visitPrimitive(reference: u32) -> bool {
 // One loop serves both levels, as in `traverse`.
 fn levelsContain(tlas: AccelStructure, point: vec3f) -> bool {
   if (!isWithinBounds(tlas, point)) { return false; }
+  crossings = Crossings();
   startUpwardTraversal(tlas, point);
   loop {
     if ((level.range.x >= level.range.y) & !isTraversalOver()) { level.range = nextLeaf(level.structure); }
@@ -112,6 +113,7 @@ fn levelsContain(tlas: AccelStructure, point: vec3f) -> bool {
 #endif
 
 fn sceneContains(point: vec3f) -> bool {
+  if (seesNothing()) { return false; }
   aimUpFrom(point);
   // lavapipe crashes if this uniform is loaded inside the loop.
   let unboundedAt = scene.unboundedAt;
@@ -121,7 +123,18 @@ fn sceneContains(point: vec3f) -> bool {
     if (solidIdOf(tlasStructure(), reference) != 0u && unboundedContains(at, reference)) { return true; }
   }
 #if ${hasBounded}
+#if ${hasMasks}
+  // All of a solid lies in the TLAS or in one addition, so each can be tested alone.
+  var structure = tlasStructure();
+  let additions = scene.additionCount;
+  for (var next = 0u; !levelsContain(structure, point); next++) {
+    if (next == additions) { return false; }
+    structure = readAddition(next);
+  }
+  return true;
+#else
   return levelsContain(tlasStructure(), point);
+#endif
 #else
   return false;
 #endif

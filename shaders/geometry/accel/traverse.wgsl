@@ -110,13 +110,13 @@ fn enterLevel(structure: AccelStructure, origin: vec3f, direction: vec3f, tMin: 
 // Undoes the shift. Without a new hit, it restores t exactly.
 fn leaveLevel() { hit.t = select(hit.t + level.shift, level.earlierT, hit.reference == level.earlierReference); }
 
-// Updates `hit` if the TLAS or one of its instances holds a nearer one. One loop serves both levels, so a kernel has
-// one copy of the traversal, and threads that are in different levels still run together.
-fn traverse(tlas: AccelStructure, origin: vec3f, direction: vec3f, tMin: f32, anyHit: bool) {
+// Updates `hit` if the TLAS, or an addition to it, holds a nearer one. Returns whether that ends an any-hit ray. One loop
+// serves the BLASes too, so a kernel has one copy of the traversal, and threads in different levels still run together.
+fn traverse(tlas: AccelStructure, origin: vec3f, direction: vec3f, tMin: f32, anyHit: bool, isAddition: bool) -> bool {
 #if ${sharesUnboundedTests}
   // The unbounded primitives come first. They go through this loop too, so that no shape's test is inlined twice.
   var unbounded = scene.unboundedAt;
-  let unboundedEnd = unbounded + scene.unboundedCount;
+  let unboundedEnd = unbounded + select(scene.unboundedCount, 0u, isAddition);
   setRay(origin, direction, tMin);
   level.structure = tlas;
 #else
@@ -137,25 +137,25 @@ fn traverse(tlas: AccelStructure, origin: vec3f, direction: vec3f, tMin: f32, an
 #else
     let candidate = nextCandidate();
 #endif
-    let at = level.structure.geometryBase + (candidate >> KIND_BITS);
     if (candidate == NO_HIT) {
 #if ${hasInstances}
       if (currentInstance == NO_HIT) { break; }
       isBlocked &= leaveInstance();
     } else if ((candidate & KIND_MASK) == INSTANCE_KIND) {
-      enterInstance(at, candidate);
+      if (isSeen(level.structure, candidate)) { enterInstance(level.structure.geometryBase + (candidate >> KIND_BITS), candidate); }
 #else
       break;
 #endif
     } else {
       let before = hit.reference;
-      intersectPrimitive(at, candidate);
+      intersectPrimitiveIfSeen(level.structure, candidate);
       isBlocked = anyHit && hit.reference != before && isHitOpaque(level.structure);
     }
 #if ${sharesUnboundedTests}
-    if (isBlocked & (unbounded <= unboundedEnd)) { return; }
+    if (isBlocked & (unbounded <= unboundedEnd)) { return true; }
 #endif
     if (isBlocked) { level.isOpen = false; }
   }
   leaveLevel();
+  return isBlocked;
 }

@@ -4,6 +4,7 @@ import { boxFromCube, emptyBox } from '../../core/math/box.js';
 import { cross, dot, length, readVec3, subtract } from '../../core/math/vec3.js';
 import type { Coroutine } from '../../core/task.js';
 import { WordList } from '../../core/words.js';
+import { isSeen, partOf, tlasMaterial } from '../../geometry/object-record.js';
 import { inherited, INHERITED_MATERIAL, PART } from '../../geometry/part.js';
 import { operandRecords } from '../../geometry/shapes/compound/index.js';
 import { ellipsoid } from '../../geometry/shapes/ellipsoid.js';
@@ -18,7 +19,8 @@ import {
 } from '../../geometry/shapes/registry.js';
 import { RECORD_PART } from '../../geometry/shapes/shape.js';
 import { sphere } from '../../geometry/shapes/sphere.js';
-import type { PackedLevel, PackedWorld } from '../../geometry/world.js';
+import { topLevelsOf, type PackedLevel, type PackedWorld } from '../../geometry/world.js';
+import { joined } from '../appending-list.js';
 import { EMITTER, EMITTER_KIND, type Features } from './layout.js';
 import type { MaterialSummary } from './materials.js';
 
@@ -39,34 +41,35 @@ interface EmissivePrimitive {
   hasColors: boolean;
 }
 
-function operandMaterials({ geometry, surfaces }: PackedLevel, at: number): number[] {
-  return operandRecords(geometry.f32, at).map(
-    (record) => surfaces.u32[geometry.u32[record + RECORD_PART] + PART.MATERIAL],
-  );
+/** A compound counts as having the material of its brightest operand. `outer` is the material that parts inherit. */
+function materialOf(
+  level: PackedLevel,
+  reference: number,
+  outer: number,
+  summaries: MaterialSummary[],
+): number {
+  const { geometry, surfaces } = level;
+  const materialAt = (record: number) =>
+    inherited(surfaces.u32[geometry.u32[record + RECORD_PART] + PART.MATERIAL], outer);
+  if (kindOf(reference) !== COMPOUND_KIND) return materialAt(recordOf(reference));
+  return operandRecords(geometry.f32, recordOf(reference))
+    .map(materialAt)
+    .reduce((a, b) => (summaries[b].radiance > summaries[a].radiance ? b : a), INHERITED_MATERIAL);
 }
 
-/**
- * `instanceMaterial` is the material of the instance that shows the level. A compound counts as having the material of
- * its brightest operand.
- */
+/** `bounded` must be in ascending order. `materialSeen` returns the default material for what the rays do not see. */
 function* emissivePrimitivesIn(
-  level: PackedLevel,
-  instanceMaterial: number,
+  { geometry, surfaces, bounded, unbounded }: PackedLevel,
+  materialSeen: (reference: number) => number,
   summaries: MaterialSummary[],
 ): Coroutine<EmissivePrimitive[]> {
-  const { geometry, surfaces, bounded, unbounded } = level;
   const primitives: EmissivePrimitive[] = [];
   for (let index = 0; index < bounded.length && primitives.length < MAX_EMITTERS; index++) {
     if (index % 16_384 === 0) yield 0;
     const first = bounded[index];
     const [kind, at] = [kindOf(first), recordOf(first)];
     const part = geometry.u32[at + RECORD_PART];
-    const material =
-      kind === COMPOUND_KIND
-        ? operandMaterials(level, at)
-            .map((own) => inherited(own, instanceMaterial))
-            .reduce((a, b) => (summaries[b].radiance > summaries[a].radiance ? b : a), INHERITED_MATERIAL)
-        : inherited(surfaces.u32[part + PART.MATERIAL], instanceMaterial);
+    const material = materialSeen(first);
     if (kind === INSTANCE_KIND || summaries[material].radiance === 0) continue;
     // A hit on a compound refers to an operand, whose record lies before that of the next primitive.
     const end =
@@ -114,17 +117,19 @@ function isUniformlyScaled({ x, y, z }: Affine): boolean {
 }
 
 /**
- * Adds a record for every bounded primitive that emits, once per instance that shows it. Returns an estimate of each
- * emitter's power.
+ * Adds a record for every bounded primitive that emits and that rays with this mask see, once per instance that shows it.
+ * Returns an estimate of each emitter's power, and whether anything emits, bounded or not.
  */
 export function* addEmitters(
   table: WordList,
-  { tlas, blases }: PackedWorld,
+  world: PackedWorld,
   summaries: MaterialSummary[],
-): Coroutine<{ powers: number[]; uses: Partial<Features> }> {
+  mask: number,
+): Coroutine<{ powers: number[]; uses: Partial<Features>; emits: boolean }> {
+  const { tlas, blases } = world;
   const powers: number[] = [];
   const uses = { triangleEmitters: false, emissionFromHits: false };
-  if (summaries.every(({ radiance }) => radiance === 0)) return { powers, uses };
+  if (summaries.every(({ radiance }) => radiance === 0)) return { powers, uses, emits: false };
 
   function* addAll(
     primitives: EmissivePrimitive[],
@@ -162,18 +167,27 @@ export function* addEmitters(
     }
   }
 
-  yield* addAll(yield* emissivePrimitivesIn(tlas, INHERITED_MATERIAL, summaries), 0, IDENTITY);
+  const materialSeen = (reference: number) =>
+    isSeen(world, reference, mask)
+      ? materialOf(tlas, reference, tlasMaterial(world, partOf(tlas, reference)), summaries)
+      : INHERITED_MATERIAL;
+  const bounded = joined(topLevelsOf(world).map((level) => level.bounded));
+  yield* addAll(yield* emissivePrimitivesIn({ ...tlas, bounded }, materialSeen, summaries), 0, IDENTITY);
   // Instances of one BLAS share its list of emissive primitives, unless their own materials emit differently.
   const cache = new Map<string, EmissivePrimitive[]>();
-  for (const reference of tlas.bounded) {
-    if (kindOf(reference) !== INSTANCE_KIND) continue;
-    const { f32, u32 } = tlas.geometry;
+  for (const reference of bounded) {
+    if (kindOf(reference) !== INSTANCE_KIND || !isSeen(world, reference, mask)) continue;
+    const { f32 } = tlas.geometry;
     const at = recordOf(reference);
-    const [blas, material] = [blasIndexOf(f32, at), tlas.surfaces.u32[u32[at + RECORD_PART] + PART.MATERIAL]];
+    const [blas, material] = [blasIndexOf(f32, at), materialSeen(reference)];
     const key = `${blas} ${summaries[material].radiance > 0 ? material : INHERITED_MATERIAL}`;
-    const primitives = cache.get(key) ?? (yield* emissivePrimitivesIn(blases[blas], material, summaries));
+    const materialInBlas = (inner: number) => materialOf(blases[blas], inner, material, summaries);
+    const primitives =
+      cache.get(key) ?? (yield* emissivePrimitivesIn(blases[blas], materialInBlas, summaries));
     cache.set(key, primitives);
     if (primitives.length > 0) yield* addAll(primitives, reference, placementOf(f32, at));
   }
-  return { powers, uses };
+  const emits =
+    powers.length > 0 || tlas.unbounded.some((reference) => summaries[materialSeen(reference)].radiance > 0);
+  return { powers, uses, emits };
 }

@@ -166,6 +166,8 @@ export const CONTENTS = {
   lightCdfAt: 'u32',
   /** The offset of two albedo tables: for a white GGX mirror, and for one that reflects by Schlick's weight alone. */
   mirrorAlbedosAt: 'u32',
+  /** The mask of the render's rays. The emitters are those that such rays see. */
+  mask: 'u32',
 } as const;
 
 /**
@@ -208,7 +210,7 @@ export const featuresWhere = (isUsed: (feature: keyof Features) => boolean): Fea
 /** Everything that shading needs besides the geometry. It is plain data, so that it can be posted to a worker. */
 export interface Appearance extends RecordValues<typeof CONTENTS> {
   table: Words;
-  /** The images of the textures. An update of the scene keeps this same list, unless it adds an image. */
+  /** The images of the textures. An update of the scene keeps this same list, unless it adds or drops an image. */
   images: readonly MipMap[];
   /** The environment's pixels, and then its cdfs. A pixel is padded to four floats, which a GPU reads in one load. */
   environmentMap: Float32Array<ArrayBuffer>;

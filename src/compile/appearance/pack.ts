@@ -11,7 +11,7 @@ import { addEmitters } from './emitters.js';
 import { ENVIRONMENT, featuresWhere, type Appearance, type Features } from './layout.js';
 import { addAnalyticLight, colorOfLight, isDistantDisk, lightWeights } from './lights.js';
 import { addMaterials } from './materials.js';
-import { TexelStore } from './texel-store.js';
+import type { TexelStore } from './texel-store.js';
 
 /** Packs a scene's materials, textures and lights into the table that both back ends' integrators read. */
 export function* packAppearance(
@@ -19,10 +19,13 @@ export function* packAppearance(
   world: PackedWorld,
   materials: readonly Material[],
   store: TexelStore,
+  mask: number,
 ): Coroutine<Appearance> {
   const { renderSpace } = world.tlas;
   const table = new WordList();
   const { summaries, mirrorAlbedosAt } = yield* addMaterials(table, materials, store, renderSpace);
+  const emittersAt = table.length;
+  const { powers, uses, emits } = yield* addEmitters(table, world, summaries, mask);
   const background = linearColor(scene.background);
 
   const lights = scene.lights.length > 0 ? scene.lights : NEUTRAL_LIGHTS;
@@ -31,9 +34,7 @@ export function* packAppearance(
     .sort((a, b) => +isDistantDisk(b) - +isDistantDisk(a));
   // A scene without lights gets the neutral lights. `whitted` always uses them, since neither emitters nor the
   // background light anything there. `path` uses them only if nothing emits and the background is black.
-  const useAnalyticLights =
-    scene.lights.length > 0 ||
-    (magnitude(background) === 0 && summaries.every(({ radiance }) => radiance === 0));
+  const useAnalyticLights = scene.lights.length > 0 || (magnitude(background) === 0 && !emits);
   const ambient = analyticLights.reduce(
     (sum, light) => (useAnalyticLights && light.type === 'ambient' ? add(sum, colorOfLight(light)) : sum),
     splat(0),
@@ -55,13 +56,11 @@ export function* packAppearance(
     analyticLights.push({ type: 'ambient', color: multiply(mean, tint), intensity: 1 });
   }
 
-  // Pack the lights and the emitters, and the cdf by which light sampling chooses among them.
+  // Pack the lights, and the cdf by which light sampling chooses among them and the emitters.
   const lightsAt = table.length;
   const strengths = analyticLights
     .map((light) => addAnalyticLight(table, light, renderSpace))
     .map(({ isIrradiance, amount }) => ({ isIrradiance, amount: useAnalyticLights ? amount : 0 }));
-  const emittersAt = table.length;
-  const { powers, uses } = yield* addEmitters(table, world, summaries);
   const weights = lightWeights([...strengths, { isIrradiance: true, amount: skyIrradiance }], powers);
   const lightCdfAt = table.allocate(weights.length + 1);
   writeCdf(weights, table.f32, lightCdfAt);
@@ -86,6 +85,7 @@ export function* packAppearance(
     emitterCount: powers.length,
     lightCdfAt,
     mirrorAlbedosAt,
+    mask,
     background,
     ambient,
   };

@@ -18,42 +18,62 @@ export interface StoredEnvironment {
   fields: Record<'width' | 'height' | 'columns' | 'rows' | 'cdfAt', number>;
   /** The mean radiance over the sphere. */
   mean: Vec3;
+  /** The pixels and the cdfs. */
+  map: Float32Array<ArrayBuffer>;
 }
 
-/** Holds a scene's images and its environment map. It outlives updates of the scene, which cannot change an image. */
+const NO_ENVIRONMENT = new Float32Array(0);
+
+/** What the appearances of one tracer share. An entry goes when the scene no longer holds the data it was made from. */
+export class TexelCache {
+  readonly mipMaps = new WeakMap<object, MipMap[]>();
+  readonly means = new WeakMap<MipMap, Vec3>();
+  readonly environments = new WeakMap<object, StoredEnvironment>();
+  /** The images of the latest appearance. */
+  listed: readonly MipMap[] = [];
+}
+
+/** Collects the images and the environment map of one appearance. */
 export class TexelStore {
-  environmentMap = new Float32Array(0);
+  environmentMap = NO_ENVIRONMENT;
   private readonly mipMaps: MipMap[] = [];
-  private listed: readonly MipMap[] = [];
-  /** The indices of the images that were made from each array of source data. */
-  private readonly indices = new Map<unknown, number[]>();
-  private readonly means = new Map<number, Vec3>();
-  private storedEnvironment?: StoredEnvironment;
+  private readonly indices = new Map<MipMap, number>();
   private texels = 0;
 
-  /** The same list is returned until an image is added, so a back end can tell that it has these images already. */
+  constructor(private readonly cache = new TexelCache()) {}
+
+  /** Equal lists are the same object, so a back end can tell that it has these images already. */
   get images(): readonly MipMap[] {
-    if (this.listed.length < this.mipMaps.length) this.listed = [...this.mipMaps];
-    return this.listed;
+    const { cache, mipMaps } = this;
+    if (
+      cache.listed.length !== mipMaps.length ||
+      mipMaps.some((image, index) => image !== cache.listed[index])
+    )
+      cache.listed = [...mipMaps];
+    return cache.listed;
   }
 
   /** Returns the image's index. One that is used both as sRGB and as linear has two, because its mip levels differ. */
   addImage({ width = 1, height = 1, data = [] }: ImageTexture, isSrgb: boolean): number {
-    const { mipMaps } = this;
-    const indices = this.indices.get(data) ?? [];
-    const known = indices.find((index) => mipMaps[index].width === width && mipMaps[index].isSrgb === isSrgb);
+    const made = this.cache.mipMaps.get(data) ?? [];
+    let image = made.find((other) => other.width === width && other.isSrgb === isSrgb);
+    const known = image && this.indices.get(image);
     if (known !== undefined) return known;
-    const texels = mipSizes({ width, height }).reduce((sum, [columns, rows]) => sum + columns * rows, 0);
-    const bytes = this.reserve(texels, () => new Uint8Array(data));
-    this.indices.set(data, [...indices, mipMaps.length]);
-    return mipMaps.push({ width, height, isSrgb, levels: [bytes] }) - 1;
+    this.count(mipSizes({ width, height }).reduce((sum, [columns, rows]) => sum + columns * rows, 0));
+    if (!image) {
+      image = { width, height, isSrgb, levels: [allocate("the scene's images", () => new Uint8Array(data))] };
+      this.cache.mipMaps.set(data, [...made, image]);
+    }
+    this.indices.set(image, this.mipMaps.length);
+    return this.mipMaps.push(image) - 1;
   }
 
   /** Returns the mean linear colour of the image with this index. */
   *meanOf(index: number): Coroutine<Vec3> {
-    const known = this.means.get(index);
+    const image = this.mipMaps[index];
+    const known = this.cache.means.get(image);
     if (known) return known;
-    const { width, height, isSrgb, levels } = this.mipMaps[index];
+    const { width, height, isSrgb, levels } = image;
     const [bytes] = levels;
     const sum: Vec3 = [0, 0, 0];
     for (let y = 0; y < height; y++) {
@@ -64,68 +84,75 @@ export class TexelStore {
       yield 0;
     }
     const mean = scale(sum, 1 / (width * height));
-    this.means.set(index, mean);
+    this.cache.means.set(image, mean);
     return mean;
   }
 
   *environment({ width = 1, height = 1, data = [] }: EnvironmentLight): Coroutine<StoredEnvironment> {
-    if (this.storedEnvironment) return this.storedEnvironment;
-    // Even a map of a few pixels gets cells so small that sin θ hardly changes within one.
-    const [columns, rows] = [clamp(width, 32, MAX_COLUMNS), clamp(height, 16, MAX_COLUMNS / 2)];
-    const cdfAt = 4 * width * height;
-    const words = cdfAt + (rows + 1) + rows * (columns + 1);
-    const f32 = this.reserve(3 * width * height, () => new Float32Array(4 * Math.ceil(words / 4)));
-    // Copy the pixels, and average them by solid angle.
-    let mean: Vec3 = [0, 0, 0];
-    for (let y = 0; y < height; y++) {
-      const solidAngleFraction =
-        (Math.cos((Math.PI * y) / height) - Math.cos((Math.PI * (y + 1)) / height)) / (2 * width);
-      for (let pixel = y * width; pixel < (y + 1) * width; pixel++) {
-        for (let channel = 0; channel < 3; channel++)
-          f32[4 * pixel + channel] = clamp(data[4 * pixel + channel], 0, 1e18);
-        mean = addScaled(mean, readVec3(f32, 4 * pixel), solidAngleFraction);
-      }
-      yield 0;
-    }
-
-    // Integrate the bilinearly filtered map over each cell. Write each row's conditional cdf, and then the marginal
-    // cdf.
-    const [columnCoverage, rowCoverage] = [coverageOf(width, columns), coverageOf(height, rows)];
-    const rowWeights = [];
-    for (let row = 0; row < rows; row++) {
-      const weights = columnCoverage.map((pixelsInColumn) => {
-        let sum = 0;
-        for (const [y, yWeight] of rowCoverage[row]) {
-          for (const [x, xWeight] of pixelsInColumn) {
-            const at = 4 * (clamp(y, 0, height - 1) * width + ((x + width) % width));
-            sum += xWeight * yWeight * (f32[at] + f32[at + 1] + f32[at + 2]);
-          }
-        }
-        return sum;
-      });
-      rowWeights.push(
-        writeCdf(weights, f32, cdfAt + rows + 1 + row * (columns + 1)) *
-          Math.sin((Math.PI * (row + 0.5)) / rows),
-      );
-      yield 0;
-    }
-    writeCdf(rowWeights, f32, cdfAt);
-    this.environmentMap = f32;
-    const fields = { width, height, columns, rows, cdfAt };
-    return (this.storedEnvironment = { fields, mean });
+    this.count(3 * width * height);
+    const stored = this.cache.environments.get(data) ?? (yield* storeEnvironment(width, height, data));
+    this.cache.environments.set(data, stored);
+    this.environmentMap = stored.map;
+    return stored;
   }
 
-  /** Counts texels towards the limit, and returns the array that `make` allocates for them. */
-  private reserve<Texels>(texels: number, make: () => Texels): Texels {
+  /** Counts texels towards the limit. */
+  private count(texels: number): void {
     if (this.texels + texels > LIMITS.texels)
       throw new CellwalkError(
         'limit-exceeded',
         `The scene's images have more than the limit of ${formatCount(LIMITS.texels)} texels; make some smaller.`,
       );
-    const array = allocate("the scene's images", make);
     this.texels += texels;
-    return array;
   }
+}
+
+function* storeEnvironment(
+  width: number,
+  height: number,
+  data: ArrayLike<number>,
+): Coroutine<StoredEnvironment> {
+  // Even a map of a few pixels gets cells so small that sin θ hardly changes within one.
+  const [columns, rows] = [clamp(width, 32, MAX_COLUMNS), clamp(height, 16, MAX_COLUMNS / 2)];
+  const cdfAt = 4 * width * height;
+  const words = cdfAt + (rows + 1) + rows * (columns + 1);
+  const f32 = allocate("the scene's images", () => new Float32Array(4 * Math.ceil(words / 4)));
+  // Copy the pixels, and average them by solid angle.
+  let mean: Vec3 = [0, 0, 0];
+  for (let y = 0; y < height; y++) {
+    const solidAngleFraction =
+      (Math.cos((Math.PI * y) / height) - Math.cos((Math.PI * (y + 1)) / height)) / (2 * width);
+    for (let pixel = y * width; pixel < (y + 1) * width; pixel++) {
+      for (let channel = 0; channel < 3; channel++)
+        f32[4 * pixel + channel] = clamp(data[4 * pixel + channel], 0, 1e18);
+      mean = addScaled(mean, readVec3(f32, 4 * pixel), solidAngleFraction);
+    }
+    yield 0;
+  }
+
+  // Integrate the bilinearly filtered map over each cell. Write each row's conditional cdf, and then the marginal
+  // cdf.
+  const [columnCoverage, rowCoverage] = [coverageOf(width, columns), coverageOf(height, rows)];
+  const rowWeights = [];
+  for (let row = 0; row < rows; row++) {
+    const weights = columnCoverage.map((pixelsInColumn) => {
+      let sum = 0;
+      for (const [y, yWeight] of rowCoverage[row]) {
+        for (const [x, xWeight] of pixelsInColumn) {
+          const at = 4 * (clamp(y, 0, height - 1) * width + ((x + width) % width));
+          sum += xWeight * yWeight * (f32[at] + f32[at + 1] + f32[at + 2]);
+        }
+      }
+      return sum;
+    });
+    rowWeights.push(
+      writeCdf(weights, f32, cdfAt + rows + 1 + row * (columns + 1)) *
+        Math.sin((Math.PI * (row + 0.5)) / rows),
+    );
+    yield 0;
+  }
+  writeCdf(rowWeights, f32, cdfAt);
+  return { fields: { width, height, columns, rows, cdfAt }, mean, map: f32 };
 }
 
 /**

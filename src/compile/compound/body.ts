@@ -52,12 +52,16 @@ export interface SceneLookups {
 }
 
 /** What an object inherits from its ancestors in the tree. */
-type Inherited = Pick<Operand, 'placement' | 'negated' | 'material'>;
+type Inherited = Pick<Operand, 'placement' | 'negated' | 'material'> & {
+  /** Whether the compound has a material. Operands with none of their own get it later, so that it can change. */
+  rootHasMaterial: boolean;
+};
 
-const operandOf = (solid: Solid<OperandShape>, inherited: Inherited): Operand => ({
+const operandOf = (solid: Solid<OperandShape>, { placement, negated, material }: Inherited): Operand => ({
   ...solid,
-  ...inherited,
-  placement: compose(inherited.placement, solid.placement),
+  negated,
+  material,
+  placement: compose(placement, solid.placement),
 });
 
 /** Intersects an operand with its bounds, if it has any. The complement of that is a union, by De Morgan's law. */
@@ -79,16 +83,16 @@ function implicitSolid(object: ObjectOfType<'implicit'>, lookups: SceneLookups):
 }
 
 function treeOf(object: SceneObject, inherited: Inherited, lookups: SceneLookups): CsgTree<Operand> {
-  const below = (child: SceneObject, outer = inherited) =>
-    treeOf(
-      child,
-      {
-        negated: outer.negated,
-        placement: compose(outer.placement, parentFromObject(child.transform)),
-        material: lookups.material(child.material) || outer.material,
-      },
-      lookups,
-    );
+  const below = (child: SceneObject, outer = inherited) => {
+    if (child.visible === false || child.mask !== undefined)
+      throw new CellwalkError(
+        'invalid-scene',
+        `a csg is traced as one solid, so the ${child.type} in it cannot be hidden or have a mask; put "visible" or "mask" on the csg`,
+      );
+    const placement = compose(outer.placement, parentFromObject(child.transform));
+    const material = lookups.material(child.material) || outer.material;
+    return treeOf(child, { ...outer, placement, material }, lookups);
+  };
   switch (object.type) {
     case 'instance':
       return below(lookups.definition(object.of));
@@ -101,7 +105,8 @@ function treeOf(object: SceneObject, inherited: Inherited, lookups: SceneLookups
       const [first, ...subtracted] = object.children;
       const kept = below(first);
       // Unless another material applies, the surface of a cut takes the material of the solid that was cut.
-      const material = inherited.material || (leavesOf(kept).at(0)?.material ?? 0);
+      const material =
+        inherited.material || (inherited.rootHasMaterial ? 0 : (leavesOf(kept).at(0)?.material ?? 0));
       const ofSubtracted = { ...inherited, negated: !inherited.negated, material };
       return {
         all,
@@ -130,10 +135,10 @@ function treeOf(object: SceneObject, inherited: Inherited, lookups: SceneLookups
   }
 }
 
-/** Builds the tree and its bounds. The caller applies the object's own transform and any inherited material. */
+/** Builds the tree and its bounds. The caller applies the object's own transform and material. */
 export function bodyOf(object: SceneObject, lookups: SceneLookups): Body {
-  const material = lookups.material(object.material);
-  const tree = treeOf(object, { placement: IDENTITY, negated: false, material }, lookups);
+  const rootHasMaterial = object.material !== undefined;
+  const tree = treeOf(object, { placement: IDENTITY, negated: false, material: 0, rootHasMaterial }, lookups);
   const body = { tree, extent: extentOfTree(tree) };
   if (object.type !== 'implicit' || object.capped) return body;
   return { ...body, open: { operand: leavesOf(tree)[1], bounds: boxOf(object.bounds) } };

@@ -1,11 +1,11 @@
-// Lists the cells of the TLAS, for drawing. An instance counts as one primitive, and its BLAS is not entered.
+// Lists the cells of the TLAS and its additions, for drawing. An instance counts as one primitive, and its BLAS is not entered.
 
 import type { Bounds, Box } from '../../core/math/box.js';
 import { readVec3 } from '../../core/math/vec3.js';
 import type { Cell } from '../../geometry/accel/accelerator.js';
 import { ACCELERATORS } from '../../geometry/accel/registry.js';
 import { toWorldSpace } from '../../geometry/render-space.js';
-import type { AccelLevel, World } from '../../geometry/world.js';
+import { topLevelsOf, type AccelLevel, type World } from '../../geometry/world.js';
 
 /** The cells of an acceleration structure at one depth. */
 export interface CellList {
@@ -25,11 +25,12 @@ export function visitCells({ accel }: AccelLevel, visit: (cell: Cell) => void): 
 }
 
 /** Lists the cells at `depth`, together with the leaves that are shallower. */
-export function cellsAt({ tlas }: World, depth: number, limit: number): CellList {
+export function cellsAt(world: World, depth: number, limit: number): CellList {
   const list: CellList = { cells: [], total: 0 };
-  visitCells(tlas, (cell) => {
-    const wanted = cell.first < 0 ? cell.depth === depth : cell.count > 0 && cell.depth <= depth;
-    if (wanted && list.total++ < limit) list.cells.push(boundsFor(tlas, cell.box));
-  });
+  for (const level of topLevelsOf(world))
+    visitCells(level, (cell) => {
+      const wanted = cell.first < 0 ? cell.depth === depth : cell.count > 0 && cell.depth <= depth;
+      if (wanted && list.total++ < limit) list.cells.push(boundsFor(level, cell.box));
+    });
   return list;
 }

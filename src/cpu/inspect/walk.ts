@@ -1,11 +1,13 @@
-// Records one ray's traversal of the TLAS, step by step. An instance counts as one primitive, and its BLAS is not
-// entered.
+// Records one ray's traversal of the TLAS and then of each addition, step by step. An instance counts as one primitive,
+// and its BLAS is not entered.
 import { emptyBox, type Bounds, type Box } from '../../core/math/box.js';
 import { readVec3, type Vec3 } from '../../core/math/vec3.js';
 import type { LeafTester } from '../../geometry/accel/accelerator.js';
+import { intersectSide } from '../../geometry/accel/filter.js';
 import { traverserOf } from '../../geometry/accel/traversals.js';
-import { PrimitiveTester } from '../../geometry/accel/traverse.js';
+import { isSeen } from '../../geometry/object-record.js';
 import { PART } from '../../geometry/part.js';
+import type { RayFilter } from '../../geometry/ray-filter.js';
 import { loadRay, type Rays } from '../../geometry/rays.js';
 import { toWorldSpace } from '../../geometry/render-space.js';
 import { NO_HIT, type Ray } from '../../geometry/shapes/ray.js';
@@ -13,7 +15,7 @@ import { kindOf, recordOf } from '../../geometry/shapes/reference.js';
 import { PRIMITIVE_TYPES, TRIANGLE_KIND } from '../../geometry/shapes/registry.js';
 import { RECORD_PART } from '../../geometry/shapes/shape.js';
 import { TRIANGLE } from '../../geometry/shapes/triangle.js';
-import type { AccelLevel, World } from '../../geometry/world.js';
+import { topLevelsOf, type AccelLevel, type World } from '../../geometry/world.js';
 import { SceneTraverser } from '../scene-traverser.js';
 import { boundsFor, visitCells } from './cells.js';
 
@@ -43,46 +45,62 @@ export interface WalkStep {
   tests: PrimitiveTest[];
 }
 
-export function walkOf(world: World, rays: Rays): WalkStep[] {
+export function walkOf(world: World, rays: Rays, filter: RayFilter): WalkStep[] {
   const { tlas } = world;
-  const { structure } = tlas.accel;
-  const { ray } = new SceneTraverser(world);
+  const traverser = new SceneTraverser(world);
+  const { ray } = traverser;
+  traverser.setFilter(filter);
   if (!loadRay(rays, 0, tlas.renderSpace, ray)) return [];
   const [start, tMin] = [readVec3(ray.origin, 0), ray.tMin];
-  const recorded = (references: Uint32Array, entry: number): PrimitiveTest => {
+  const recorded = (reference: number): PrimitiveTest[] => {
+    if (!isSeen(world, reference, ray.mask)) return [];
     const before = ray.reference;
-    new PrimitiveTester(tlas.geometry.f32, references).test(ray, entry, 1);
+    intersectSide(tlas, reference, ray);
     // Traversal may have moved the origin along the ray, and reduced t by the same amount.
     const shift = (ray.origin[ray.along] - start[ray.along]) / ray.direction[ray.along];
-    return {
-      ...describe(tlas, references[entry]),
-      ...(ray.reference !== before && { t: (ray.t + shift) * ray.tPerUnit }),
-    };
+    return [
+      {
+        ...describe(tlas, reference),
+        ...(ray.reference !== before && { t: (ray.t + shift) * ray.tPerUnit }),
+      },
+    ];
   };
 
   ray.reference = NO_HIT;
   ray.prepare();
-  const first: WalkStep = {
-    cell: null,
-    depth: 0,
-    tests: Array.from(tlas.unbounded, (_, entry) => recorded(tlas.unbounded, entry)),
-  };
+  const tests = [...tlas.unbounded].flatMap(recorded);
+  const steps = topLevelsOf(world).flatMap((level) => {
+    ray.origin.set(start);
+    ray.tMin = tMin;
+    return walkLevel(level, ray, recorded);
+  });
+  return [...(tests.length > 0 ? [{ cell: null, depth: 0, tests }] : []), ...steps];
+}
+
+/** `recorded` tests one primitive, and returns that test unless the ray does not see the primitive. */
+function walkLevel(
+  level: AccelLevel,
+  ray: Ray,
+  recorded: (reference: number) => PrimitiveTest[],
+): WalkStep[] {
+  const { structure } = level.accel;
+  const [start, tMin] = [readVec3(ray.origin, 0), ray.tMin];
   const tests = new Map<number, PrimitiveTest>();
   const recorder: LeafTester = {
     test(_ray, from, count) {
       for (let entry = from; entry < from + count; entry++)
-        tests.set(entry, recorded(structure.references, entry));
+        for (const test of recorded(structure.references[entry])) tests.set(entry, test);
       return false;
     },
   };
-  traverserOf(tlas.accel, recorder)(ray);
+  traverserOf(level.accel, recorder)(ray);
 
   // Traversal does not report which cell it is in, but each run of references belongs to exactly one cell.
   const order = new Map([...tests.keys()].map((entry, index) => [entry, index]));
   const [near, far] = rayBoxRange(structure.bounds, start, ray);
   const tested: (WalkStep & { entry: number; order: number })[] = [];
   const untested: (WalkStep & { entry: number })[] = [];
-  visitCells(tlas, ({ box, depth, first: from, count }) => {
+  visitCells(level, ({ box, depth, first: from, count }) => {
     if (from < 0) return;
     const [entry, exit] = rayBoxRange(box, start, ray);
     const own: PrimitiveTest[] = [];
@@ -93,9 +111,9 @@ export function walkOf(world: World, rays: Rays): WalkStep[] {
       firstTest = Math.min(firstTest, order.get(at) ?? Infinity);
     }
     if (own.length > 0)
-      tested.push({ cell: boundsFor(tlas, box), depth, tests: own, entry, order: firstTest });
+      tested.push({ cell: boundsFor(level, box), depth, tests: own, entry, order: firstTest });
     else if (Math.max(entry, near, tMin) < Math.min(exit, far, ray.t))
-      untested.push({ cell: boundsFor(tlas, box), depth, tests: [], entry });
+      untested.push({ cell: boundsFor(level, box), depth, tests: [], entry });
   });
 
   // Cells with tests keep the order of their tests. The other cells are merged in by where the ray enters them.
@@ -106,9 +124,7 @@ export function walkOf(world: World, rays: Rays): WalkStep[] {
       ...untested.splice(0, untested.filter(({ entry }) => entry < step.entry).length),
       step,
     ]);
-  return [...(first.tests.length > 0 ? [first] : []), ...steps, ...untested].map(
-    ({ cell, depth, tests: own }) => ({ cell, depth, tests: own }),
-  );
+  return [...steps, ...untested].map(({ cell, depth, tests: own }) => ({ cell, depth, tests: own }));
 }
 
 function rayBoxRange(box: Box, origin: Vec3, { inverse }: Ray): [number, number] {

@@ -4,6 +4,7 @@ import { Vector } from '../../core/math/vector.js';
 import { Sampler } from '../../film/sampler.js';
 import { SHADING, type RenderSettings } from '../../film/settings.js';
 import { zeroCounters } from '../../geometry/counters.js';
+import { rayFilterOf, type RayFilter } from '../../geometry/ray-filter.js';
 import { FAR, MAX_COORDINATE, type Ray } from '../../geometry/shapes/ray.js';
 import { kindOf } from '../../geometry/shapes/reference.js';
 import { INSTANCE_KIND } from '../../geometry/shapes/registry.js';
@@ -43,6 +44,7 @@ export class RenderContext {
   private readonly beyondCutOut = new Vector();
   /** The number of shadow rays that the sample has cast. */
   private shadowRayCount = 0;
+  private readonly filter: RayFilter;
   private readonly isHitOpaque: Ray['isHitOpaque'];
 
   constructor(
@@ -51,6 +53,7 @@ export class RenderContext {
     readonly settings: RenderSettings,
   ) {
     this.world = traverser.world;
+    this.filter = rayFilterOf({ mask: appearance.mask });
     this.environment = environmentOf(appearance);
     this.background.fromVec3(appearance.background);
     this.ambient.fromVec3(appearance.ambient);
@@ -151,7 +154,8 @@ export class RenderContext {
     ray.tMin = 0;
     ray.t = distance;
     ray.steps = ray.tests = 0;
-    const found = origin.magnitude() < MAX_COORDINATE && this.traverser.trace(anyHit, this.isHitOpaque);
+    const found =
+      origin.magnitude() < MAX_COORDINATE && this.traverser.trace(anyHit, this.filter, this.isHitOpaque);
     this.counters.steps += ray.steps;
     this.counters.tests += ray.tests;
     return found;

@@ -7,10 +7,12 @@ import random from '../../../shaders/core/math/random.wgsl?raw';
 import source from '../../../shaders/cpu/queries/contains.wgsl?raw';
 import triangleAbove from '../../../shaders/geometry/shapes/triangle-above.wgsl?raw';
 import { hash } from '../../core/math/random.js';
-import { strictObject, taskOptionFields } from '../../core/validation.js';
+import { maskField, strictObject, taskOptionFields } from '../../core/validation.js';
 import type { LeafTester } from '../../geometry/accel/accelerator.js';
 import { traverserOf } from '../../geometry/accel/traversals.js';
+import { isSeen } from '../../geometry/object-record.js';
 import { PART } from '../../geometry/part.js';
+import { ALL_BITS } from '../../geometry/ray-filter.js';
 import { loadPoint } from '../../geometry/rays.js';
 import { blasIndexOf } from '../../geometry/shapes/instance.js';
 import { rayInLocalSpace } from '../../geometry/shapes/placed.js';
@@ -20,21 +22,23 @@ import { PRIMITIVE_TYPES, TRIANGLE_KIND } from '../../geometry/shapes/registry.j
 import { RECORD_PART } from '../../geometry/shapes/shape.js';
 import { SNAP_STEP } from '../../geometry/shapes/snap.js';
 import { triangleIsAbove } from '../../geometry/shapes/triangle-above.js';
-import type { AccelLevel, World } from '../../geometry/world.js';
+import { topLevelsOf, type AccelLevel, type World } from '../../geometry/world.js';
 import type { Query } from '../query.js';
 
 const contains: Query<{ inside: Uint8Array }, Uint8Array> = {
   name: 'contains',
   input: 'point',
-  options: strictObject(taskOptionFields),
+  options: strictObject({ mask: maskField, ...taskOptionFields }),
   output: () => ({ inside: 'flag' }),
 
-  cpu({ world }, points, { inside }) {
-    const tester = testerOf(world);
+  cpu({ world }, points, { inside }, { mask }) {
+    const { top } = testersOf(world);
     return (index) => {
-      inside[index] = Number(
-        loadPoint(points, index, world.tlas.renderSpace, tester.ray.origin) && tester.contains(),
-      );
+      for (const tester of top)
+        if (loadPoint(points, index, world.tlas.renderSpace, tester.ray.origin) && tester.contains(mask)) {
+          inside[index] = 1;
+          return;
+        }
     };
   },
 
@@ -56,17 +60,26 @@ const contains: Query<{ inside: Uint8Array }, Uint8Array> = {
 
 export default contains;
 
-const testers = new WeakMap<World, ContainmentTester>();
+/** All of a solid lies in the TLAS, in one addition or in one BLAS, so each level can be tested alone. */
+class SceneTesters {
+  readonly top: ContainmentTester[];
+  private readonly blases: (ContainmentTester | undefined)[] = [];
 
-function testerOf(world: World): ContainmentTester {
-  const tester =
-    testers.get(world) ??
-    new ContainmentTester(
-      world.tlas,
-      world.blases.map((blas) => new ContainmentTester(blas)),
-    );
-  testers.set(world, tester);
-  return tester;
+  constructor(readonly world: World) {
+    this.top = topLevelsOf(world).map((level) => new ContainmentTester(level, this));
+  }
+
+  blas(index: number): ContainmentTester {
+    return (this.blases[index] ??= new ContainmentTester(this.world.blases[index]));
+  }
+}
+
+const testers = new WeakMap<World, SceneTesters>();
+
+function testersOf(world: World): SceneTesters {
+  const known = testers.get(world) ?? new SceneTesters(world);
+  testers.set(world, known);
+  return known;
 }
 
 /** Tests points against the TLAS or one BLAS, in that level's own render space. */
@@ -80,7 +93,8 @@ class ContainmentTester implements LeafTester {
 
   constructor(
     private readonly level: AccelLevel,
-    private readonly blases: readonly ContainmentTester[] = [],
+    /** Is given for the TLAS and its additions. */
+    private readonly scene?: SceneTesters,
   ) {
     this.traverse = traverserOf(level.accel, this);
     this.ray.direction.set([0, 0, 1]);
@@ -89,8 +103,9 @@ class ContainmentTester implements LeafTester {
     this.ray.extraPadding = SNAP_STEP;
   }
 
-  contains(): boolean {
+  contains(mask: number): boolean {
     const { ray, crossed, level } = this;
+    ray.mask = mask | 0;
     const { bounds } = level.accel.structure;
     ray.t = FAR;
     ray.prepare();
@@ -123,8 +138,9 @@ class ContainmentTester implements LeafTester {
     return this.isInSolid;
   }
 
-  /** Returns 0 for a primitive that encloses nothing. */
+  /** Returns 0 for a primitive that encloses nothing, or that the mask leaves out. */
   private solidIdOf(reference: number): number {
+    if (this.scene && !isSeen(this.scene.world, reference, this.ray.mask)) return 0;
     const { geometry, surfaces } = this.level;
     return surfaces.u32[geometry.u32[recordOf(reference) + RECORD_PART] + PART.SOLID_ID];
   }
@@ -138,8 +154,8 @@ class ContainmentTester implements LeafTester {
     if (shape.contains) return shape.contains(geometry, at, this.ray);
     const local = rayInLocalSpace(geometry, at, this.ray);
     if (shape.interior) return shape.interior.nextCrossing(geometry, at, local, 0, 0).inside;
-    const blas = this.blases[blasIndexOf(geometry, at)];
-    blas.ray.origin.set([local.x, local.y, local.z]);
-    return blas.contains();
+    const blas = this.scene?.blas(blasIndexOf(geometry, at));
+    blas?.ray.origin.set([local.x, local.y, local.z]);
+    return blas?.contains(ALL_BITS) ?? false;
   }
 }

@@ -10,6 +10,7 @@ import type { SubtreeRequest } from '../../geometry/accel/bvh4/simd-builder.js';
 import { Primitives } from '../../geometry/accel/primitives.js';
 import { ACCELERATORS, type AcceleratorName } from '../../geometry/accel/registry.js';
 import type { InputArray, OutputArrays, QuerySwitches } from '../../geometry/query.js';
+import type { RayFilter } from '../../geometry/ray-filter.js';
 import type { World } from '../../geometry/world.js';
 import type { Query } from '../query.js';
 import type { SceneTraverser } from '../scene-traverser.js';
@@ -51,6 +52,7 @@ export interface QueryRequest {
   /** A worker gets only the name, because functions cannot be posted. */
   query: Query | string;
   switches: QuerySwitches;
+  filter?: RayFilter;
   count: number;
   input: InputArray;
   /** These are filled with zeros. The calling thread gets the caller's own arrays, and a worker sends its arrays back. */
@@ -74,13 +76,13 @@ export class Jobs {
     return yield* (yield* awaited(loadSimdBuilder())).SimdBuilder.buildSubtree(request);
   }
 
-  *query({ world, query: wanted, switches, count, input, output }: QueryRequest) {
+  *query({ world, query: wanted, switches, filter, count, input, output }: QueryRequest) {
     const traverser = yield* this.traverserOf(this.receive(world));
     const { answerOnCpu } = yield* awaited(loadQueryLoop());
     const query = typeof wanted === 'string' ? this.queries.find(({ name }) => name === wanted) : wanted;
     if (!query)
       throw new CellwalkError('worker-failed', 'A worker was asked for a query that it does not have.');
-    const counters = yield* answerOnCpu(traverser, { query, switches, count, input, output });
+    const counters = yield* answerOnCpu(traverser, { query, switches, filter, count, input, output });
     // The input goes back too, so that its buffer can carry another chunk.
     return { input, output, counters };
   }

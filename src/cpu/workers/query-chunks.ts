@@ -63,7 +63,7 @@ class ChunkedQuery {
     const size = Math.floor(clamp(chunkMs / this.recordMs, MIN_CHUNK, MAX_CHUNK));
     const isFirst = this.next === 0;
     const chunk = chunkOf(call, this.next, size);
-    const { query, switches, count, input, output } = chunk;
+    const { query, switches, filter, count, input, output } = chunk;
     this.next += count;
 
     const onProgress = (fraction: number) => {
@@ -72,7 +72,7 @@ class ChunkedQuery {
     };
     const started = performance.now();
     try {
-      const request = { switches, count, world: executor.share(this.slot, crew.world) };
+      const request = { switches, filter, count, world: executor.share(this.slot, crew.world) };
       const parcel = executor === crew.pool.local ? undefined : packParcel(chunk, this.parcels.pop());
       const reply = await (parcel
         ? executor.run(
@@ -114,6 +114,7 @@ class ChunkedQuery {
       ...packParcel(sample),
       query: call.query.name,
       switches: call.switches,
+      filter: call.filter,
       count: sample.count,
     };
     for (const worker of crew.ready) void this.employ(worker);

@@ -16,7 +16,7 @@ export class QueryCrew {
   /** The workers that have the scene. */
   private members: Executor[] = [];
   private readonly arrivals = new WeakMap<Executor, Promise<unknown>>();
-  private readonly copyMs: number;
+  private knownCopyMs?: number;
   /** The time that the latest run of queries has taken, and when it ended. */
   private busyMs = 0;
   private busyUntil = 0;
@@ -26,12 +26,18 @@ export class QueryCrew {
     readonly world: World,
     /** Throws if the tracer has been disposed of. */
     private readonly checkOwner: () => void,
-  ) {
+  ) {}
+
+  /** Only a long query needs this, and a scene that changes gets a new crew at each update. */
+  private get copyMs(): number {
+    if (this.knownCopyMs !== undefined) return this.knownCopyMs;
+    const { world } = this;
     const arrays = [world.tlas, ...world.blases].flatMap(({ geometry, surfaces, bounded, accel }) => [
       ...[geometry.u32, surfaces.u32, bounded],
       ...[accel.structure.nodes, accel.structure.references],
     ]);
-    this.copyMs = arrays.reduce((sum, array) => sum + array.byteLength, 0) / COPIED_BYTES_PER_MS;
+    return (this.knownCopyMs =
+      arrays.reduce((sum, array) => sum + array.byteLength, 0) / COPIED_BYTES_PER_MS);
   }
 
   /** The workers that could take a chunk at once. */

@@ -20,9 +20,10 @@ export function* validateStructure(
   primitives: Primitives,
   geometry: Float32Array,
   ray: Ray,
+  isTraced: (reference: number) => boolean = () => true,
 ): Coroutine<void> {
   checkNodes(accel, primitives);
-  yield* probePrimitives(accel, primitives, geometry, ray);
+  yield* probePrimitives(accel, primitives, geometry, ray, isTraced);
 }
 
 /** Checks the stack size, the links between nodes, and that every leaf lists valid references. */
@@ -54,6 +55,7 @@ function* probePrimitives(
   primitives: Primitives,
   geometry: Float32Array,
   ray: Ray,
+  isTraced: (reference: number) => boolean,
 ): Coroutine<void> {
   const { structure } = accel;
   const { boxes, references } = primitives;
@@ -84,7 +86,7 @@ function* probePrimitives(
   const random = randomStream(1);
 
   for (let index = 0; index < primitives.count; index++) {
-    for (let probe = 0; probe < PROBES_PER_PRIMITIVE; probe++) {
+    for (let probe = 0; probe < PROBES_PER_PRIMITIVE && isTraced(references[index]); probe++) {
       for (let axis = 0; axis < 3; axis++) {
         const low = boxes[6 * index + axis];
         ray.origin[axis] = low + random() * (boxes[6 * index + axis + 3] - low);

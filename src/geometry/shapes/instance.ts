@@ -65,10 +65,11 @@ export const instance: PrimitiveType = {
     inner.t = Math.min((ray.t + 1e-15 * Math.abs(ray.t)) / tPerStep, FAR);
     inner.reference = NO_HIT;
     inner.anyHit = ray.anyHit;
+    inner.side = ray.side;
     inner.isHitOpaque = ray.isHitOpaque;
     inner.instance = reference;
     inner.steps = inner.tests = 0;
-    ray.blases.traversers[blasIndexOf(geometry, at)](inner);
+    ray.blases.traverserOf(blasIndexOf(geometry, at))(inner);
     ray.steps += inner.steps;
     ray.tests += inner.tests;
     if (

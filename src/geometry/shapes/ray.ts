@@ -37,6 +37,9 @@ export class Ray {
   anyHit = false;
   /** Tells whether the ray's current hit is opaque. Without it, every hit is. */
   isHitOpaque: ((ray: Ray) => boolean) | undefined = undefined;
+  /** The ray's `RayFilter`, with its side as in `SIGN_OF_SIDE`. Only a `FilteringTester` reads these. */
+  mask = -1;
+  side = 0;
   /**
    * Where the ray enters and leaves the structure's bounds. These are fields because V8 would box them as arguments.
    */
@@ -68,8 +71,8 @@ export class Ray {
   innerReference = NO_HIT;
   /** For a ray in a BLAS, the instance through which it entered. */
   instance = NO_HIT;
-  /** What an instance needs to trace this ray through a BLAS: a scratch ray, and each BLAS's traversal. */
-  blases?: { readonly ray: Ray; readonly traversers: readonly ((ray: Ray) => void)[] };
+  /** What an instance needs to trace this ray through a BLAS: a scratch ray, and the traversal of each BLAS. */
+  blases?: { readonly ray: Ray; traverserOf(blas: number): (ray: Ray) => void };
 
   /** The last compound that was tested. It is not tested again, since a test is slow and many cells may list it. */
   latestCompound = NO_HIT;

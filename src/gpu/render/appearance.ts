@@ -33,23 +33,28 @@ interface UploadedImages extends Pick<Appearance, 'images' | 'environmentMap'> {
 }
 
 /**
- * Keeps a tracer's latest appearance on its device. An update replaces the table, but the images are uploaded only
- * once.
+ * Keeps the appearances of a scene on its device, one for each mask that it is rendered with. An update replaces their
+ * tables, but keeps the images unless it changes them.
  */
 export class AppearanceHolder {
-  private latest?: { context: GpuContext; appearance: Appearance; ready: Promise<GpuAppearance> };
-  private table?: GPUBuffer;
+  private readonly ready = new Map<Appearance, Promise<GpuAppearance>>();
+  private readonly tables: GPUBuffer[] = [];
+  private latest?: { context: GpuContext; version: object };
   private uploaded?: UploadedImages;
   private closed = false;
 
-  of(context: GpuContext, appearance: Appearance): Promise<GpuAppearance> {
+  /** The appearances of one version of the scene are kept side by side. `version` is any object that stands for it. */
+  of(context: GpuContext, appearance: Appearance, version: object = appearance): Promise<GpuAppearance> {
     this.checkOpen();
-    if (this.latest?.context === context && this.latest.appearance === appearance) return this.latest.ready;
+    if (this.latest?.context !== context || this.latest.version !== version) this.releaseTables();
+    this.latest = { context, version };
+    const known = this.ready.get(appearance);
+    if (known) return known;
     const ready = this.upload(context, appearance);
     ready.catch(() => {
-      if (this.latest?.ready === ready) this.release();
+      if (this.ready.get(appearance) === ready) this.release();
     });
-    this.latest = { context, appearance, ready };
+    this.ready.set(appearance, ready);
     return ready;
   }
 
@@ -73,7 +78,7 @@ export class AppearanceHolder {
         uploaded.images === images &&
         uploaded.environmentMap === environmentMap;
       const [table, textures] = isKept
-        ? [this.replaceTable(context, appearance, uploaded.directory), uploaded.textures]
+        ? [this.addTable(context, appearance, uploaded.directory), uploaded.textures]
         : this.replaceAll(context, appearance, kernel);
       const bindGroup = context.bindGroup('appearance', appearanceLayout(context), [
         { buffer: table },
@@ -85,7 +90,7 @@ export class AppearanceHolder {
   }
 
   /** The directory of the atlases shares the table's buffer, because a render kernel has few bindings to spare. */
-  private replaceTable(
+  private addTable(
     context: GpuContext,
     { table }: Appearance,
     directory: Uint32Array<ArrayBuffer>,
@@ -93,11 +98,11 @@ export class AppearanceHolder {
     const { device } = context;
     const words = table.u32.length + directory.length;
     checkFits('materials', words, device);
-    this.table?.destroy();
-    this.table = context.buffer('materials', 4 * words, USAGE.STORAGE | USAGE.COPY_DST);
-    device.queue.writeBuffer(this.table, 0, table.u32);
-    if (directory.length > 0) device.queue.writeBuffer(this.table, table.u32.byteLength, directory);
-    return this.table;
+    const buffer = context.buffer('materials', 4 * words, USAGE.STORAGE | USAGE.COPY_DST);
+    this.tables.push(buffer);
+    device.queue.writeBuffer(buffer, 0, table.u32);
+    if (directory.length > 0) device.queue.writeBuffer(buffer, table.u32.byteLength, directory);
+    return buffer;
   }
 
   private replaceAll(
@@ -107,7 +112,7 @@ export class AppearanceHolder {
   ): [GPUBuffer, GPUTexture[]] {
     const { images, environmentMap } = appearance;
     const { atlases, directory } = layOutImages(images);
-    const table = this.replaceTable(context, appearance, directory);
+    const table = this.addTable(context, appearance, directory);
     this.releaseImages();
     const textures = [uploadEnvironmentMap(context, environmentMap)];
     this.uploaded = { context, images, environmentMap, directory, textures };
@@ -124,9 +129,13 @@ export class AppearanceHolder {
     this.uploaded = undefined;
   }
 
+  private releaseTables(): void {
+    for (const table of this.tables.splice(0)) table.destroy();
+    this.ready.clear();
+  }
+
   private release(): void {
-    this.table?.destroy();
+    this.releaseTables();
     this.releaseImages();
-    this.latest = this.table = undefined;
   }
 }

@@ -13,7 +13,7 @@ import { colorsOf, type Film } from '../../film/film.js';
 import { allocateFilm } from '../../film/host-film.js';
 import { filmWords } from '../../film/pass.js';
 import { imageOf, layersOf, type ResolveOptions } from '../../film/resolve.js';
-import type { RenderedImage } from '../../film/settings.js';
+import { isSummed, type RenderedImage } from '../../film/settings.js';
 import { zeroCounters, type RenderCounters } from '../../geometry/counters.js';
 import { addTotals, COUNTER_BYTES } from '../counter-totals.js';
 import { queueDispatches } from '../dispatch.js';
@@ -103,7 +103,9 @@ export class GpuFilm implements BackendFilm<Appearance> {
     return {
       ...imageOf(described, data, options),
       ...(options.noise && { noise: await this.noise(task) }),
-      ...(options.layers && { layers: layersOf((await this.read(task)).film, options.layers) }),
+      ...(options.layers?.some(isSummed) && {
+        layers: layersOf((await this.read(task)).film, options.layers),
+      }),
       ...(counters && { counters }),
     };
   }
@@ -194,7 +196,8 @@ export class GpuFilm implements BackendFilm<Appearance> {
     const [kernel, { bindGroup }] = await task.wait(
       Promise.all([
         sceneBuffers.kernel(renderKernel(renderJob(settings, appearance.features))),
-        holder.of(sceneBuffers.context, appearance),
+        // Every update makes new object records.
+        holder.of(sceneBuffers.context, appearance, sceneBuffers.world.objects),
       ]),
     );
     this.kernel = kernel;

@@ -2,7 +2,9 @@
 import { F32_EPSILON } from '../../core/math/scalar.js';
 import { NEAR_ZONE } from '../../geometry/accel/traverse.js';
 import { COUNTER_NAMES } from '../../geometry/counters.js';
+import { OBJECT } from '../../geometry/object-record.js';
 import { INHERITED_MATERIAL, PART } from '../../geometry/part.js';
+import { DEFAULT_MASK, MAX_SKIPPED_SIDES } from '../../geometry/ray-filter.js';
 import { BELOW_ONE } from '../../geometry/shapes/placed.js';
 import { FAR, MAX_COORDINATE, MIN_SLOPE, NO_HIT, RAY_PADDING } from '../../geometry/shapes/ray.js';
 import { KIND_BITS } from '../../geometry/shapes/reference.js';
@@ -45,9 +47,12 @@ export const SHARED_DECLARATIONS = [
     TRIANGLE_KIND,
     INSTANCE_KIND,
     INHERITED_MATERIAL,
+    DEFAULT_MASK,
+    MAX_SKIPPED_SIDES,
   }),
   ...integerConstants({ WORKGROUP_SIZE, TILE_SIDE }),
   ...integerConstants({ ...counterIndices, COUNT: COUNTER_NAMES.length }, 'COUNTER_'),
   ...integerConstants(PART, 'PART_'),
+  ...integerConstants(OBJECT, 'OBJECT_'),
   ...STRUCTS.map((struct) => struct.declaration),
 ];

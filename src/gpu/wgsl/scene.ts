@@ -26,6 +26,8 @@ export interface SceneSourceOptions {
   trueNormals: boolean;
   /** Whether rays can pass through some materials. The kernel must then define `isHitOpaque`. */
   cutouts?: boolean;
+  /** Whether rays can see only one side of a surface. The kernel must then set `raySide`. */
+  checksSides?: boolean;
   /** More files to include. One that a shape also needs is included once. */
   imports?: readonly string[];
 }
@@ -56,16 +58,30 @@ export async function loadShapeShaders(traits: SceneTraits): Promise<void> {
 }
 
 /** The switches that tell a WGSL file what the scene contains. */
-export const sceneSwitches = ({ tlasKinds, blasKinds, unboundedKinds, hasAttributes }: SceneTraits) => ({
+export const sceneSwitches = ({
+  tlasKinds,
+  blasKinds,
+  unboundedKinds,
+  hasAttributes,
+  hasMasks,
+}: SceneTraits) => ({
   hasInstances: blasKinds !== 0,
   hasBounded: tlasKinds !== 0,
   hasUnbounded: unboundedKinds !== 0,
   hasAttributes,
+  hasMasks,
 });
 
 export function sceneSource(
   traits: SceneTraits,
-  { group = 0, counting, trueNormals, cutouts = false, imports = [] }: SceneSourceOptions,
+  {
+    group = 0,
+    counting,
+    trueNormals,
+    cutouts = false,
+    checksSides = false,
+    imports = [],
+  }: SceneSourceOptions,
 ): Source {
   const accelerator = ACCELERATORS[traits.accelerator];
   const shapes = shapesOf(traits);
@@ -79,6 +95,7 @@ export function sceneSource(
     counting,
     trueNormals,
     cutouts,
+    checksSides,
     sharesUnboundedTests,
     hasUnboundedLoop: traits.unboundedKinds !== 0 && !sharesUnboundedTests,
     nodeType: accelerator.nodeWords === 1 ? 'u32' : `vec${accelerator.nodeWords}u`,
@@ -88,22 +105,27 @@ export function sceneSource(
     'gpu/scene-buffers',
     'geometry/counters',
     'geometry/shapes/ray',
+    'geometry/object-record',
     ...shapes.flatMap((shape) => [...(shape.shaderImports ?? []), shaderOf(shape)]),
     ...imports,
     'cpu/scene-traverser',
     'cpu/surface',
     'geometry/rays',
   ]);
+  const filteredTest = (test: string, kinds: number) => [
+    ...intersectSwitch(test, kinds),
+    ...shaderFile('geometry/accel/filter', { test, checksSides }),
+  ];
   const traversal = () => [
     ...mayHitSwitch(boundedKinds(traits)),
-    ...intersectSwitch('intersectPrimitive', testedKinds),
+    ...filteredTest('intersectPrimitive', testedKinds),
     ...shaderFile('geometry/accel/traverse', switches),
     ...(accelerator.shortStack ? shaderFile('geometry/accel/short-stack', switches) : []),
     ...shaderFile(traversalOf(accelerator.name), switches),
   ];
-  const blasReader = () =>
-    generated('BLAS reader', [
-      `fn readStructure(blas: u32) -> AccelStructure { return ${STRUCTURE.reader('geometryRow', `${STRUCTURE.words / 4}u * blas`)}; }`,
+  const headerReader = (name: string, readRow: string) =>
+    generated(name, [
+      `fn ${name}(index: u32) -> AccelStructure { return ${STRUCTURE.reader(readRow, `${STRUCTURE.words / 4}u * index`)}; }`,
     ]);
   return [
     ...generated('constants', [
@@ -117,8 +139,9 @@ export function sceneSource(
     ...(otherShapes && hasOtherShapes(traits) ? otherShapes.generatedSource(traits.formulas) : []),
     ...(shapes.includes(KINDS[COMPOUND_KIND]) ? nextCrossingSwitch(traits.operandKinds) : []),
     ...(switches.hasBounded ? traversal() : []),
-    ...(switches.hasInstances ? blasReader() : []),
-    ...intersectSwitch('intersectUnbounded', traits.unboundedKinds),
+    ...(switches.hasInstances ? headerReader('readStructure', 'geometryRow') : []),
+    ...(switches.hasMasks ? headerReader('readAddition', 'additionRow') : []),
+    ...filteredTest('intersectUnbounded', traits.unboundedKinds),
     ...surfaceSwitch('Surface', 'SurfacePoint', allKinds(traits)),
   ];
 }

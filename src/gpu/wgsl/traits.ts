@@ -13,6 +13,8 @@ export interface SceneTraits {
   operandKinds: number;
   formulas: number[][];
   hasAttributes: boolean;
+  /** Whether rays must check each object's mask, and traverse the additions. */
+  hasMasks: boolean;
   /** Whether the geometry is too large for one binding, and so takes two. */
   splitsGeometry: boolean;
 }
@@ -30,6 +32,7 @@ export function traitsOf(world: PackedWorld, accelerator: AcceleratorName, devic
     operandKinds,
     formulas: (operandKinds >> IMPLICIT_KIND) & 1 ? formulas : [],
     hasAttributes: levels.some((level) => level.hasAttributes),
+    hasMasks: world.hasMasks,
     splitsGeometry: device !== undefined && 4 * geometryWords(world) > bindingLimit(device),
   };
 }

@@ -104,6 +104,7 @@ export function* describeDocument(
   };
 
   // Convert each mesh that is in use.
+  const nodeNames = new Map(placed.map(({ node, mesh }) => [mesh, node.getName()]));
   const shapes = new Map<GltfMesh, ObjectDescription>();
   for (const [index, mesh] of root.listMeshes().entries()) {
     const children: ObjectDescription[] = [];
@@ -121,6 +122,7 @@ export function* describeDocument(
             progress,
             startMeshes({ mesh: triangles, creaseAngle }, unfinished),
           ))[0],
+          name: mesh.getName() || (placementCounts.get(mesh) === 1 ? nodeNames.get(mesh) : undefined),
           material: materialRef?.key,
         });
       yield progress;

@@ -12,12 +12,33 @@ import { fileError, recoverableMessage } from '../file-errors.js';
 import { parseJson } from '../json.js';
 import type { Unfinished } from '../meshes/finish.js';
 import type { MeshRequest } from '../meshes/parse.js';
+import { requireWebAssembly } from '../wasm.js';
 import { splitContainer } from './container.js';
 import { describeDocument } from './describe.js';
 import { checkRanges, validateGltf, type ValidatedGltf } from './validate.js';
 
 const loadDraco = onDemand(() => import('./draco.js'));
 const loadMeshopt = onDemand(() => import('meshoptimizer/decoder'));
+
+/** The extensions that need a decoder, and the key under which glTF-Transform looks for each. */
+const DECODERS = [
+  {
+    extension: extensions.KHRDracoMeshCompression.EXTENSION_NAME,
+    name: 'Draco compression',
+    key: 'draco3d.decoder',
+    load: async () => (await loadDraco()).dracoDecoder(),
+  },
+  {
+    extension: extensions.EXTMeshoptCompression.EXTENSION_NAME,
+    name: 'meshopt compression',
+    key: 'meshopt.decoder',
+    load: async () => {
+      const { MeshoptDecoder } = await loadMeshopt();
+      await MeshoptDecoder.ready;
+      return MeshoptDecoder;
+    },
+  },
+];
 
 const SUPPORTED = [
   extensions.EXTMeshGPUInstancing,
@@ -49,7 +70,7 @@ export interface ParsedGltf {
 }
 
 export async function parseGltf(
-  { bytes, file, ...options }: MeshRequest,
+  { bytes, file, ...options }: Omit<MeshRequest, 'format'>,
   task: Task,
   read: ReadReference,
 ): Promise<ParsedGltf> {
@@ -119,13 +140,20 @@ async function documentOf(
   file: string,
 ): Promise<Document> {
   const io = new WebIO().setLogger(new Logger(Logger.Verbosity.SILENT)).registerExtensions(SUPPORTED);
-  if (extensionsUsed.includes(extensions.KHRDracoMeshCompression.EXTENSION_NAME))
-    io.registerDependencies({ 'draco3d.decoder': await (await loadDraco()).dracoDecoder() });
-  if (extensionsUsed.includes(extensions.EXTMeshoptCompression.EXTENSION_NAME)) {
-    const { MeshoptDecoder } = await loadMeshopt();
-    await MeshoptDecoder.ready;
-    io.registerDependencies({ 'meshopt.decoder': MeshoptDecoder });
+  const dependencies: Record<string, unknown> = {};
+  for (const { extension, name, key, load } of DECODERS) {
+    if (!extensionsUsed.includes(extension)) continue;
+    await requireWebAssembly(name, file);
+    dependencies[key] = await load().catch((error: unknown) => {
+      if (error instanceof CellwalkError) throw error;
+      throw fileError(
+        file,
+        `the decoder for ${name} cannot start (${messageOf(error)})`,
+        'unsupported-format',
+      );
+    });
   }
+  io.registerDependencies(dependencies);
   const keyOf = (index: number) => (json.buffers?.[index].uri === undefined ? GLB_BUFFER : `buffer ${index}`);
   try {
     return await io.readJSON({

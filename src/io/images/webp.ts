@@ -2,7 +2,7 @@
 // premultiply the colours by alpha.
 import start, { type WebPModule } from '@jsquash/webp/codec/dec/webp_dec.js';
 import wasmUrl from '@jsquash/webp/codec/dec/webp_dec.wasm?url&inline';
-import { inlineWasmOptions } from '../wasm.js';
+import { inlineWasmOptions, requireWebAssembly } from '../wasm.js';
 import { pixelsOf, type Decoder } from './pixels.js';
 
 let decoder: Promise<WebPModule> | undefined;
@@ -11,6 +11,7 @@ let decoder: Promise<WebPModule> | undefined;
 const startDecoder = start as (options: object) => Promise<WebPModule>;
 
 export const decodeWebp: Decoder = async (bytes) => {
+  await requireWebAssembly('WebP');
   decoder ??= startDecoder(inlineWasmOptions(wasmUrl));
   const image = (await decoder).decode(bytes);
   if (!image) throw new RangeError('libwebp cannot decode it');

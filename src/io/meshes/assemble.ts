@@ -13,11 +13,8 @@ export interface TriangleMesh {
   colors?: Float32Array;
   /** For each triangle, the index of the face in the file that it came from. */
   faceIds?: Uint32Array;
-}
-
-export interface MeshPart {
-  mesh: TriangleMesh;
-  material?: string;
+  /** For each vertex, its index in the file. Without it, the vertices are still in the file's order. */
+  vertexIds?: Uint32Array;
 }
 
 /**
@@ -106,8 +103,10 @@ export function* assemble(polygons: Polygons): Coroutine<TriangleMesh & { faceId
   function* gather(attribute: Attribute | undefined, width: number) {
     return attribute && (yield* pick(Float32Array, attribute.values, entriesOf(attribute), width));
   }
+  const vertexIds = new Uint32Array(entriesOf({ values: positions }).buffer);
   return {
-    positions: yield* pick(Float64Array, positions, entriesOf({ values: positions }), 3),
+    positions: yield* pick(Float64Array, positions, vertexIds, 3),
+    vertexIds,
     indices: indices.finish().u32,
     faceIds: faceIds.finish().u32,
     normals: yield* gather(normals, 3),
@@ -140,7 +139,7 @@ function* pick<List extends Float32Array | Float64Array | Uint32Array>(
 
 /** Gathers the attributes of the listed vertices. */
 export function* pickVertices(
-  { positions, normals, uvs, colors }: TriangleMesh,
+  { positions, normals, uvs, colors, vertexIds }: TriangleMesh,
   vertices: ArrayLike<number>,
 ): Coroutine<Omit<TriangleMesh, 'indices'>> {
   function* picked(values?: Float32Array) {
@@ -152,6 +151,7 @@ export function* pickVertices(
     normals: yield* picked(normals),
     uvs: yield* picked(uvs),
     colors: yield* picked(colors),
+    vertexIds: vertexIds ? yield* pick(Uint32Array, vertexIds, vertices, 1) : new Uint32Array(vertices),
   };
 }
 

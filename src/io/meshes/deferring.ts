@@ -6,7 +6,7 @@ import type { SceneData } from '../../scene/schema.js';
 import type { TriangleMesh } from './assemble.js';
 import { exposedArrays, finishMeshes, hasFaces, type Unfinished } from './finish.js';
 
-const ARRAY_NAMES = ['positions', 'indices', 'normals', 'uvs', 'colors', 'faceIds'] as const;
+const ARRAY_NAMES = ['positions', 'indices', 'normals', 'uvs', 'colors', 'faceIds', 'vertexIds'] as const;
 
 /** A deferred mesh that all the objects which refer to one file share. */
 class SharedMesh implements DeferredMesh {
@@ -26,6 +26,18 @@ class SharedMesh implements DeferredMesh {
     }
     return this.exposed;
   }
+
+  standIn(owner: object): object {
+    const descriptors = Object.getOwnPropertyDescriptors(owner);
+    for (const key of ARRAY_NAMES)
+      if (key in descriptors)
+        descriptors[key] = { value: this.bare[key], enumerable: true, configurable: true };
+    return Object.defineProperties({}, descriptors);
+  }
+
+  restore(copy: object): void {
+    defineGetters(copy, new SharedMesh(this.bare, this.finish, this.hasFaceIds));
+  }
 }
 
 /** The key is a bare mesh's positions, which validation and merging pass on without a copy. */
@@ -44,7 +56,7 @@ export function registerUnfinished({ source, bareMeshes }: Unfinished): void {
   });
 }
 
-/** Gives getters to every bare mesh in a scene. Validation would call them, so this comes after it. */
+/** Gives getters to every bare mesh in a scene that has just been read. */
 export function deferNormals(scene: SceneData): void {
   forEachObject(scene, (object) => {
     const mesh =
@@ -55,7 +67,8 @@ export function deferNormals(scene: SceneData): void {
 
 function defineGetters(object: object, mesh: SharedMesh): void {
   const keys = ARRAY_NAMES.filter(
-    (key) => key === 'normals' || (key === 'faceIds' ? mesh.hasFaceIds : mesh.bare[key]),
+    (key) =>
+      key === 'normals' || key === 'vertexIds' || (key === 'faceIds' ? mesh.hasFaceIds : mesh.bare[key]),
   );
   let own: Partial<Record<keyof TriangleMesh, unknown>> | undefined;
   const arrays = () => (own ??= { ...mesh.expose() });

@@ -55,14 +55,15 @@ export function* finishMeshes(source: MeshSource): Coroutine<TriangleMesh[]> {
 
 /** Returns copies of a finished mesh's arrays, with the types that programs get. */
 export function exposedArrays(mesh: TriangleMesh, hasFaceIds: boolean): TriangleMesh {
-  const { positions, indices, normals, uvs, colors, faceIds } = mesh;
-  const ownIndices = () => new Uint32Array(indices.length / 3).map((_, triangle) => triangle);
+  const { positions, indices, normals, uvs, colors, faceIds, vertexIds } = mesh;
+  const countUpTo = (count: number) => new Uint32Array(count).map((_, index) => index);
   return {
     positions: new Float64Array(positions),
     indices: indices.slice(),
     normals: normals?.slice(),
     uvs: uvs?.slice(),
     colors: colors?.slice(),
-    ...(hasFaceIds && { faceIds: faceIds?.slice() ?? ownIndices() }),
+    ...(hasFaceIds && { faceIds: faceIds?.slice() ?? countUpTo(indices.length / 3) }),
+    vertexIds: vertexIds?.slice() ?? countUpTo(positions.length / 3),
   };
 }

@@ -4,10 +4,17 @@ import { quote } from '../../core/format.js';
 import type { Coroutine } from '../../core/task.js';
 import { fileError } from '../file-errors.js';
 import { Scanner } from '../scanner.js';
-import { ABSENT, linearColors, SMOOTHING, type Attribute, type Polygons } from './polygons.js';
+import {
+  ABSENT,
+  linearColors,
+  SMOOTHING,
+  type Attribute,
+  type NamedParts,
+  type Polygons,
+} from './polygons.js';
 
 /** Statements that do not affect the surfaces, and so are skipped without a warning. */
-const IGNORED_KEYWORDS = new Set(['o', 'g', 'mg', 'usemap', 'maplib', 'vp', 'lod', 'bevel']);
+const IGNORED_KEYWORDS = new Set(['mg', 'usemap', 'maplib', 'vp', 'lod', 'bevel']);
 const CORNER = /^([+-]?\d+)(?:\/([+-]?\d+)?(?:\/([+-]?\d+)?)?)?$/;
 /** The grey that a vertex without a colour gets when other vertices have one. */
 const DEFAULT_COLOR = 0.8;
@@ -47,6 +54,31 @@ class IndexedList {
   }
 }
 
+/** Assigns each face to the object ("o") or group ("g") that was named last. A group may be reopened. */
+class PartList implements NamedParts {
+  readonly names: string[] = [];
+  readonly partOfFace: number[] = [];
+  private readonly indices = new Map<string, number>();
+  private object = '';
+  private group = '';
+  private current?: number;
+
+  open(keyword: 'o' | 'g', name: string): void {
+    [this.object, this.group] = keyword === 'o' ? [name, ''] : [this.object, name];
+    this.current = undefined;
+  }
+
+  addFace(): void {
+    if (this.current === undefined) {
+      // Two objects may each have a group of the same name.
+      const key = `${this.object}\n${this.group}`;
+      this.current = this.indices.get(key) ?? this.names.push(this.group || this.object) - 1;
+      this.indices.set(key, this.current);
+    }
+    this.partOfFace.push(this.current);
+  }
+}
+
 export function* parseObj(text: string, file: string): Coroutine<Polygons> {
   const scanner: Scanner = new Scanner(text, file, true);
   const [vertices, uvs, normals] = [
@@ -61,6 +93,7 @@ export function* parseObj(text: string, file: string): Coroutine<Polygons> {
     new Array<string>(),
   ];
   const facesByMaterial = new Map<string | undefined, number[]>();
+  const parts = new PartList();
   const warnings = new Map<string, string>();
   let group: number = SMOOTHING.BY_ANGLE;
   let material: string | undefined;
@@ -95,10 +128,20 @@ export function* parseObj(text: string, file: string): Coroutine<Polygons> {
     facesByMaterial.get(material)?.push(faceSizes.length);
     faceSizes.push(size);
     smoothing.push(group);
+    parts.addFace();
   };
   const readGroup = () => {
     const word = scanner.word().toLowerCase();
     return word === 'on' ? 1 : /^\d+$/.test(word) ? Number(word) % 2 ** 31 : SMOOTHING.FLAT;
+  };
+  const readName = () => {
+    let name = scanner.restOfLine();
+    // A backslash continues the statement on the next line.
+    while (name.endsWith('\\')) {
+      scanner.skipLineEnd();
+      name = `${name.slice(0, -1).trim()} ${scanner.restOfLine()}`.trim();
+    }
+    return name.replace(/^#(\s.*)?$/, '');
   };
 
   for (let keyword = scanner.keyword(), statements = 1; keyword; keyword = scanner.keyword(), statements++) {
@@ -107,6 +150,7 @@ export function* parseObj(text: string, file: string): Coroutine<Polygons> {
     else if (keyword === 'vt') uvs.values.push(scanner.number('u'), scanner.peek() ? scanner.number('v') : 0);
     else if (keyword === 'f') readFace();
     else if (keyword === 's') group = readGroup();
+    else if (keyword === 'o' || keyword === 'g') parts.open(keyword, readName());
     else if (keyword === 'usemtl') material = scanner.restOfLine() || undefined;
     else if (keyword === 'mtllib')
       libraries.push(
@@ -138,6 +182,7 @@ export function* parseObj(text: string, file: string): Coroutine<Polygons> {
     colors: colors.length > 0 ? { values: linearColors(colors) } : undefined,
     smoothing: smoothing.some((own) => own !== SMOOTHING.BY_ANGLE) ? smoothing : undefined,
     facesByMaterial,
+    parts,
     libraries,
     warnings: [...warnings.values()],
   };

@@ -1,33 +1,41 @@
 import { progressRange, type Coroutine } from '../../core/task.js';
-import { extensionOf } from '../file-names.js';
 import { fileError } from '../file-errors.js';
 import type { ModelOptions } from '../parsed-scene.js';
 import { decodeText } from '../text.js';
-import { assemble, trianglesByMaterial, type MeshPart, type TriangleMesh } from './assemble.js';
+import { assemble, trianglesByMaterial, type TriangleMesh } from './assemble.js';
 import { startMeshes, type Unfinished } from './finish.js';
 import { parseObj } from './obj.js';
 import { parsePly } from './ply.js';
-import type { Polygons } from './polygons.js';
+import type { NamedParts, Polygons } from './polygons.js';
 import { parseStl } from './stl.js';
 
 export interface MeshRequest extends ModelOptions {
   bytes: Uint8Array;
   file: string;
+  /** The format's usual extension. */
+  format: string;
+}
+
+/** The faces of one material. */
+interface ParsedMesh {
+  mesh: TriangleMesh;
+  material?: string;
+  partNames?: string[];
+  partIds?: Uint32Array;
 }
 
 export interface ParsedMeshes {
-  parts: MeshPart[];
+  meshes: ParsedMesh[];
   unfinished: Unfinished[];
   libraries: string[];
   texture?: string;
   warnings: string[];
 }
 
-export function* parsePolygons(bytes: Uint8Array, file: string): Coroutine<Polygons> {
-  const extension = extensionOf(file);
-  return yield* extension === 'obj'
+export function* parsePolygons(bytes: Uint8Array, file: string, format: string): Coroutine<Polygons> {
+  return yield* format === 'obj'
     ? parseObj(decodeText(bytes, file), file)
-    : (extension === 'ply' ? parsePly : parseStl)(bytes, file);
+    : (format === 'ply' ? parsePly : parseStl)(bytes, file);
 }
 
 /** Returns the file's own arrays as a mesh, if they are an indexed list of triangles already. */
@@ -50,14 +58,27 @@ function asTriangleMesh({
   };
 }
 
+/** Lists the parts that a mesh has triangles of, in the order of their first triangles. */
+function partsOf({ faceIds }: TriangleMesh, parts?: NamedParts): Pick<ParsedMesh, 'partNames' | 'partIds'> {
+  if (!faceIds || !parts || (parts.names.length <= 1 && !parts.names[0])) return {};
+  if (parts.names.length === 1) return { partNames: parts.names };
+  const used = new Map<number, number>();
+  const partIds = faceIds.map((face) => {
+    const part = parts.partOfFace[face];
+    return used.get(part) ?? used.set(part, used.size).size - 1;
+  });
+  return { partNames: [...used.keys()].map((part) => parts.names[part]), ...(used.size > 1 && { partIds }) };
+}
+
 /** Parses an OBJ, PLY or STL file into triangle meshes, whose normals are left for later. */
 export function* parseMeshes({
   bytes,
   file,
+  format,
   withMaterials,
   creaseAngle,
 }: MeshRequest): Coroutine<ParsedMeshes> {
-  const polygons = yield* progressRange(0, 0.8, parsePolygons(bytes, file));
+  const polygons = yield* progressRange(0, 0.8, parsePolygons(bytes, file, format));
   const { smoothing, facesByMaterial, libraries = [], texture, warnings } = polygons;
   const mesh = asTriangleMesh(polygons) ?? (yield* progressRange(0.8, 0.95, assemble(polygons)));
   const { faceIds } = mesh;
@@ -74,8 +95,9 @@ export function* parseMeshes({
   const source = { mesh, needsRenumbering: !faceIds, creaseAngle, groups, parts };
   const meshes = yield* progressRange(0.95, 1, startMeshes(source, unfinished));
   return {
-    parts: meshes.map((own, part) => ({
+    meshes: meshes.map((own, part) => ({
       mesh: own,
+      ...partsOf(own, polygons.parts),
       material: split ? split[part].material : materials.at(0),
     })),
     unfinished,

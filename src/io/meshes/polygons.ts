@@ -19,6 +19,13 @@ export interface Attribute {
   indices?: ArrayLike<number>;
 }
 
+/** The objects and groups of an OBJ file, or the solids of an STL file. */
+export interface NamedParts {
+  names: string[];
+  /** For each face, an index into `names`. */
+  partOfFace: number[];
+}
+
 /** The contents of an OBJ, PLY or STL file, before triangulation. */
 export interface Polygons {
   positions: ArrayLike<number>;
@@ -36,6 +43,7 @@ export interface Polygons {
   smoothing?: ArrayLike<number>;
   /** The faces of each material. */
   facesByMaterial?: Map<string | undefined, number[]>;
+  parts?: NamedParts;
   /** The paths of an OBJ file's material libraries. */
   libraries?: string[];
   /** The path of a PLY file's texture. */

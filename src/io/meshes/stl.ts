@@ -6,7 +6,7 @@ import { fileError } from '../file-errors.js';
 import { Scanner } from '../scanner.js';
 import { decodeText, utf16Encoding } from '../text.js';
 import { weld } from './normals.js';
-import type { Polygons } from './polygons.js';
+import type { NamedParts, Polygons } from './polygons.js';
 
 const [HEADER_BYTES, FACET_BYTES] = [84, 50];
 
@@ -15,14 +15,16 @@ const [HEADER_BYTES, FACET_BYTES] = [84, 50];
  */
 export function* parseStl(bytes: Uint8Array, file: string): Coroutine<Polygons> {
   const warnings: string[] = [];
+  const parts: NamedParts = { names: [], partOfFace: [] };
   const positions = yield* isText(bytes)
-    ? readText(decodeText(bytes, file), file)
+    ? readText(decodeText(bytes, file), file, parts)
     : readBinary(bytes, file, warnings);
   if (positions.length === 0) throw fileError(file, 'the file has no surfaces: expected facets');
   return {
     positions,
     corners: yield* progressRange(1, 1, weld(positions)),
     faceSizes: new Uint8Array(positions.length / 9).fill(3),
+    parts,
     warnings,
   };
 }
@@ -70,7 +72,7 @@ function* readBinary(bytes: Uint8Array, file: string, warnings: string[]): Corou
   return positions;
 }
 
-function* readText(text: string, file: string): Coroutine<number[]> {
+function* readText(text: string, file: string, parts: NamedParts): Coroutine<number[]> {
   const scanner: Scanner = new Scanner(text, file, false);
   const positions: number[] = [];
   const expect = (...keywords: string[]) => {
@@ -80,8 +82,9 @@ function* readText(text: string, file: string): Coroutine<number[]> {
   };
   while (scanner.peek()) {
     expect('solid');
-    scanner.restOfLine();
+    const part = parts.names.push(scanner.restOfLine()) - 1;
     while (expect('facet', 'endsolid') === 'facet') {
+      parts.partOfFace.push(part);
       if (expect('normal', 'outer') === 'normal') {
         for (let axis = 0; axis < 3; axis++) scanner.word();
         expect('outer');

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Layer, RenderedImage } from '../../film/settings.js';
+import type { IdLayer, Layer, RenderedImage } from '../../film/settings.js';
 import { prepareOutput } from '../files.js';
 import { IMAGE_EXTENSIONS, imageFiles } from '../image-files.js';
 
@@ -9,7 +9,7 @@ import { IMAGE_EXTENSIONS, imageFiles } from '../image-files.js';
  */
 export async function prepareImage(
   output: string,
-  layers: Layer[] | undefined,
+  layers: (Layer | IdLayer)[] | undefined,
   command: Command,
 ): Promise<(image: RenderedImage) => string> {
   const files = imageFiles(output, layers);

@@ -5,9 +5,10 @@ import { denoiseTile } from '../../film/denoise.js';
 import { allocateFilm } from '../../film/host-film.js';
 import { filmWords } from '../../film/pass.js';
 import { resolveImage } from '../../film/resolve.js';
-import type { DisplayOptions } from '../../film/settings.js';
+import { ID_LAYERS, type DisplayOptions } from '../../film/settings.js';
 import { fileError } from '../../io/file-errors.js';
 import { TONE_MAPPINGS } from '../../scene/render-schema.js';
+import { withIdLayers, type IdLayers } from '../../tracer/id-layers.js';
 import { checkRenderOptions } from '../../tracer/render-settings.js';
 import { describeMismatch, filmSettingsOf, openFilm, rowsOfPart, type FilmFile } from '../film-files.js';
 import { IMAGE_EXTENSIONS } from '../image-files.js';
@@ -62,6 +63,20 @@ function checkParts(files: FilmFile[]): void {
     throw problemError([{ message: `of ${first.part[1]} parts, these are missing: ${missing.join(', ')}` }]);
 }
 
+async function joinIdLayers(files: FilmFile[]): Promise<IdLayers> {
+  const joined: IdLayers = {};
+  for (const file of files) {
+    const { options, part, development } = file.header;
+    const band = await file.readIds();
+    for (const layer of ID_LAYERS.filter((name) => development.layers?.includes(name))) {
+      if (!band[layer]) throw fileError(file.path, `it is a checkpoint, and lacks the layer "${layer}"`);
+      joined[layer] ??= new Int32Array(options.width * options.height);
+      joined[layer].set(band[layer], options.width * rowsOfPart(options.height, part)[0]);
+    }
+  }
+  return joined;
+}
+
 async function merge(paths: string[], { output, json, ...display }: Flags, command: Command): Promise<void> {
   checkRenderOptions(display);
   const files: FilmFile[] = [];
@@ -80,14 +95,13 @@ async function merge(paths: string[], { output, json, ...display }: Flags, comma
   for (const file of files) sums.set(await file.read(), rowWords * rowsOfPart(height, file.header.part)[0]);
 
   const work = new Task('render');
-  const written = write(
-    await resolveImage(
-      { settings, renderScale: unit, sums, samples },
-      { ...development, ...display },
-      true,
-      (tile) => work.run(denoiseTile(tile)),
-    ),
+  const image = await resolveImage(
+    { settings, renderScale: unit, sums, samples },
+    { ...development, ...display },
+    true,
+    (tile) => work.run(denoiseTile(tile)),
   );
+  const written = write(withIdLayers(image, await joinIdLayers(files)));
   logStatus(`Joined ${files.length} ${files.length === 1 ? 'part' : 'parts'}: ${written}`);
   if (json) printJson({ width, height, samples, integrator, parts: files.length, output });
 }

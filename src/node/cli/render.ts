@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { formatCount } from '../../core/format.js';
 import { Task } from '../../core/task.js';
-import { LAYERS, type RenderedImage } from '../../film/settings.js';
+import { ALL_LAYERS, type CameraImage } from '../../film/settings.js';
 import { ACCELERATOR_NAMES } from '../../geometry/accel/registry.js';
 import { loadFile } from '../../io/load-scene.js';
 import { observeReads, resourceAt } from '../../io/resource.js';
@@ -68,9 +68,12 @@ export function addRender(program: Command): void {
     )
     .addOption(new Option('--filter <name>', 'the pixel reconstruction filter').choices(PIXEL_FILTERS))
     .option('--transparent', 'make the background transparent')
-    .option('--layers <names>', `also write these AOVs, separated by commas: ${LAYERS.join(', ')}`, (text) =>
-      text.split(','),
+    .option(
+      '--layers <names>',
+      `also write these AOVs, separated by commas: ${ALL_LAYERS.join(', ')}`,
+      (text) => text.split(','),
     )
+    .option('--mask <bits>', 'show only the objects whose masks share a bit with this number', numberFlag)
     .option('--exposure <stops>', 'brighten or darken a PNG', numberFlag)
     .addOption(new Option('--tone-mapping <name>', 'the tone mapping of a PNG').choices(TONE_MAPPINGS))
     .option('--part <I/N>', 'render band I of N horizontal bands, to a file for `merge`', partFlag)
@@ -129,6 +132,7 @@ function storedSettingsOf(settings: FilmSettings): Pick<FilmSpec, 'options' | 'd
       sampling,
       aoDistance,
       spd,
+      ...(settings.mask !== undefined && { mask: settings.mask >>> 0 }),
     },
     development: { denoise, layers, exposure, toneMapping },
   };
@@ -196,7 +200,7 @@ async function render(location: string, flags: Flags, command: Command): Promise
         if (writePart) {
           const { film, counters } = await running.sums();
           const renderMs = performance.now() - started;
-          writePart(encodeFilm(spec, film));
+          writePart(encodeFilm(spec, film, await running.idLayers()));
           return { samples: film.samples, counters, renderMs, written: output };
         }
         const image = await running.image();
@@ -211,13 +215,14 @@ async function render(location: string, flags: Flags, command: Command): Promise
   }
 }
 
-type RenderResult = Pick<RenderedImage, 'samples' | 'noise' | 'counters'> & {
+type RenderResult = Pick<CameraImage, 'samples' | 'noise' | 'counters'> & {
+  camera?: CameraImage['camera'];
   renderMs: number;
   written?: string;
 };
 
 function report(
-  { samples, noise, counters, renderMs, written }: RenderResult,
+  { samples, noise, counters, camera, renderMs, written }: RenderResult,
   { width, height, integrator }: FilmSettings,
   stats: TracerStats,
   { output, part, json }: Partial<Flags>,
@@ -236,6 +241,7 @@ function report(
       samples,
       noise,
       integrator,
+      camera,
       output,
       part,
       accelerator,

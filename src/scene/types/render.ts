@@ -49,6 +49,8 @@ export type RenderDescription = DisplayOptions & {
   sampling?: 'both' | 'lights' | 'materials' | undefined;
   /** For `ao`: the maximum distance in world space at which a surface occludes. By default there is no limit. */
   aoDistance?: number | undefined;
+  /** The picture shows the objects whose masks share a bit with this one. The others cast no shadow and emit no light. By default it has all bits. */
+  mask?: number | undefined;
 };
 
 /** How `toPixels` maps linear colours to the display. It ignores these for normals, depth and cost. */

@@ -15,7 +15,7 @@ import type { Color } from './values.js';
 export type SceneDescription = {
   /** The path or URL of the JSON Schema, for completion and checks in an editor. cellwalk ignores it. */
   $schema?: string | undefined;
-  /** The version of the scene format. A newer version than cellwalk knows is refused. The default is `1`. */
+  /** The version of the scene format. A newer version than cellwalk knows is refused. The default is `2`. */
   version?: number | undefined;
   /** The name shown in the viewer and in reports. By default it is the file's name. */
   name?: string | undefined;

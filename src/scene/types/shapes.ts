@@ -126,4 +126,10 @@ export type MeshDescription = ObjectFields & {
   colors?: NumberList | undefined;
   /** One number per triangle: the `primitive` that its hits report. By default it is the triangle's index. */
   faceIds?: NumberList | undefined;
+  /** One number per vertex: its index in the model file, counted from 0. By default it is the vertex's own index. */
+  vertexIds?: NumberList | undefined;
+  /** The names of the mesh's parts, such as the groups of an OBJ file. By default the mesh is one part. */
+  partNames?: string[] | undefined;
+  /** One number per triangle: the index of its part in `partNames`. By default it is 0. */
+  partIds?: NumberList | undefined;
 };

@@ -5,7 +5,7 @@ import { RAY_WORDS, type Rays } from '../../geometry/rays.js';
 import { makeWorkload, sampleTiles } from '../compare/workload.js';
 import type { Compiled } from '../compiled.js';
 import { prepareQuery } from '../queries.js';
-import type { Tracer } from '../tracer.js';
+import type { Tracer } from '../types/tracer.js';
 import { readyForTrials } from './budget.js';
 import type { TrialHost } from './host.js';
 import type { Probe } from './timing.js';

@@ -2,7 +2,7 @@ import { median } from '../../core/math/scalar.js';
 import type { WalkCounters } from '../../geometry/counters.js';
 import { RAY_WORDS, type Rays } from '../../geometry/rays.js';
 import type { QueryOptions } from '../options.js';
-import type { Tracer } from '../tracer.js';
+import type { Tracer } from '../types/tracer.js';
 import { RAY_KINDS, type RayFigures, type RayKind, type ReportEntry } from './report.js';
 import { sampleTiles, TILE_RAYS, type Workload } from './workload.js';
 

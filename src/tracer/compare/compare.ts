@@ -7,7 +7,7 @@ import { asScene, type SceneSource } from '../../io/load-scene.js';
 import type { Scene } from '../../scene/schema.js';
 import { createSceneTracer } from '../create-tracer.js';
 import type { TracerOptions } from '../options.js';
-import type { Tracer } from '../tracer.js';
+import type { Tracer } from '../types/tracer.js';
 import { BenchmarkCase, byKind, traceRays, type ResultsByKind } from './benchmark-case.js';
 import { candidatesOf, compareOptionsSchema, type CompareOptions } from './options.js';
 import { RAY_KINDS, REPORT_VERSION, type Report } from './report.js';

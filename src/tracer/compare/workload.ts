@@ -10,7 +10,7 @@ import { RAY_WORDS, type Rays } from '../../geometry/rays.js';
 import type { Camera } from '../../scene/camera-schema.js';
 import { NEUTRAL_LIGHTS } from '../../scene/light-schema.js';
 import type { Scene } from '../../scene/schema.js';
-import type { Tracer } from '../tracer.js';
+import type { Tracer } from '../types/tracer.js';
 import type { RayKind } from './report.js';
 
 /** Rays are ordered in square tiles with this many per side, as a renderer would trace them. */

@@ -1,10 +1,16 @@
+import type { LightDescription } from '../../scene/types/lights.js';
+import type { MaterialDescription } from '../../scene/types/materials.js';
+import type { ObjectDescription } from '../../scene/types/objects.js';
 import type { Transform } from '../../scene/types/transform.js';
-import type { NumberList } from '../../scene/types/values.js';
+import type { Color, NumberList } from '../../scene/types/values.js';
 
-/** One change for `update` to make. It names either an `object` or a `definition`. */
+/**
+ * One change for `update` to make. It names an `object` or a `definition` and says what to do with it, or has `add`, or
+ * sets any of `materials`, `lights` and `background`.
+ */
 export type Change = {
-  /** The index in the scene's `objects` of the object to change. */
-  object?: number | undefined;
+  /** The object to change: its index in the scene's `objects`, or its `name`. */
+  object?: number | string | undefined;
   /** The key in the scene's `definitions` of the definition to change. */
   definition?: string | undefined;
   /** Replaces the transform. */
@@ -13,4 +19,20 @@ export type Change = {
   positions?: NumberList | undefined;
   /** For a mesh: new shading normals, three numbers per vertex. */
   normals?: NumberList | undefined;
+  /** Hides or shows the object. */
+  visible?: boolean | undefined;
+  /** Replaces the object's mask. */
+  mask?: number | undefined;
+  /** Replaces the object's material, or with `null` takes it away. Children with materials of their own keep those. */
+  material?: string | MaterialDescription | null | undefined;
+  /** With `true`, removes the object. The other objects keep their indices. */
+  remove?: boolean | undefined;
+  /** A new object. It gets the next index that no object has had. */
+  add?: ObjectDescription | undefined;
+  /** Adds or replaces these named materials, and keeps the others. */
+  materials?: Record<string, MaterialDescription> | undefined;
+  /** Replaces all the lights. */
+  lights?: LightDescription[] | undefined;
+  /** Replaces the background. */
+  background?: Color | undefined;
 };

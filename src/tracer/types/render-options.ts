@@ -1,5 +1,5 @@
 import type { TaskOptions } from '../../core/task.js';
-import type { Layer, RenderedImage } from '../../film/settings.js';
+import type { CameraImage, IdLayer, Layer } from '../../film/settings.js';
 import type { CameraDescription } from '../../scene/types/camera.js';
 import type { RenderDescription } from '../../scene/types/render.js';
 
@@ -8,7 +8,7 @@ export interface RenderOptions extends RenderDescription, TaskOptions {
   /** The camera. By default it is the scene's. */
   camera?: CameraDescription | undefined;
   /** The AOVs of the first surface to return in the image's `layers`. By default there are none. */
-  layers?: Layer[] | undefined;
+  layers?: (Layer | IdLayer)[] | undefined;
   /** Whether to count rays, traversal steps and intersection tests, which costs some speed. The default is `false`. */
   counters?: boolean | undefined;
   /**
@@ -17,5 +17,5 @@ export interface RenderOptions extends RenderDescription, TaskOptions {
    */
   spd?: boolean | undefined;
   /** Receives the image so far, a few times per second, but not the final image. If it returns a promise, the render waits for that. */
-  onImage?: (image: RenderedImage) => unknown;
+  onImage?: (image: CameraImage) => unknown;
 }

@@ -1,5 +1,6 @@
 import type { Vec3 } from '../../core/math/vec3.js';
-import type { RenderedImage } from '../../film/settings.js';
+import type { CameraImage } from '../../film/settings.js';
+import type { Input } from '../../scene/types/input.js';
 import type { Camera } from '../../scene/types/validated.js';
 import type { RenderOptions } from './render-options.js';
 
@@ -50,11 +51,11 @@ export interface CanvasView {
    * Changes some options, and returns at once. An option set to `undefined` goes back to its default. The picture
    * restarts only if it must, so a new exposure keeps the samples. If an option is wrong, this throws and changes nothing.
    */
-  set(options: ViewOptions): void;
+  set(options: Input<ViewOptions>): void;
   /** Resolves when all the samples of the present settings are on the canvas. It rejects if drawing fails. */
   finished(): Promise<void>;
   /** Returns the picture so far, as `render` would. If the picture is coarse or out of date, the view first takes one sample at the full size, even while it is paused. */
-  image(): Promise<RenderedImage>;
+  image(): Promise<CameraImage>;
   /**
    * Returns the camera's ray through a point of the canvas. `x` and `y` are CSS pixels from the top left corner inside its border, like a
    * pointer event's `offsetX` and `offsetY`.

@@ -60,7 +60,7 @@ export function pictureOf(
   return {
     options,
     followsCanvas: (given.width ?? given.height) === undefined && !given.spd,
-    key: JSON.stringify({ ...settings, samples: 0, aovs: false }),
+    key: JSON.stringify({ ...settings, samples: 0, aovs: false, mask: options.mask }),
     costKey: [integrator, maxDepth, aovs, counters, options.denoise].join(),
     aovs,
   };

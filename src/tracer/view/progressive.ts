@@ -3,9 +3,11 @@ import type { Appearance } from '../../compile/appearance/layout.js';
 import { clamp } from '../../core/math/scalar.js';
 import type { Task } from '../../core/task.js';
 import type { BackendFilm } from '../../film/backend-film.js';
-import type { RenderedImage } from '../../film/settings.js';
+import type { CameraImage } from '../../film/settings.js';
+import type { Contender } from '../auto/host.js';
 import type { Backend } from '../backend.js';
 import type { Compiled } from '../compiled.js';
+import { idLayersOf, withIdLayers } from '../id-layers.js';
 import { appearanceOf, filmRequestOf } from '../render.js';
 import { StoppingRule } from '../stopping-rule.js';
 import type { ViewFrame } from '../types/view.js';
@@ -36,7 +38,7 @@ export class ProgressivePicture {
     onLoss: () => void,
     task: Task,
   ): Promise<ProgressivePicture> {
-    const appearance = await task.wait(appearanceOf(compiled));
+    const appearance = await task.wait(appearanceOf(compiled, picture.options.mask));
     const film = await backend.openFilm(filmRequestOf(compiled, appearance, picture.options), task);
     try {
       return new ProgressivePicture(
@@ -120,12 +122,15 @@ export class ProgressivePicture {
   async show(latest: Picture, task: Task): Promise<ViewFrame> {
     const { options, followsCanvas } = this.suits(latest) ? latest : this.started;
     await this.display.show(options, () => resize(this.canvas, options, followsCanvas), task.part(0, 0));
-    const { camera } = options;
+    const camera = structuredClone(options.camera);
     return { ...sizeAtLevel(options, this.level), coarse: this.isCoarse, samples: this.film.samples, camera };
   }
 
-  image(latest: Picture, task: Task): Promise<RenderedImage> {
-    return this.film.image((this.suits(latest) ? latest : this.started).options, false, task.part(0, 0));
+  async image(latest: Picture, scene: Contender, task: Task): Promise<CameraImage> {
+    const { options } = this.suits(latest) ? latest : this.started;
+    const image = await this.film.image(options, false, task.part(0, 0));
+    const ids = await idLayersOf(scene, options, task.part(0, 0));
+    return { ...withIdLayers(image, ids), camera: structuredClone(options.camera) };
   }
 
   close(): void {

@@ -3,9 +3,10 @@ import { CellwalkError } from '../../core/errors.js';
 import type { Task, TaskOptions } from '../../core/task.js';
 import { describeValue } from '../../core/validation.js';
 import { framingCamera, rayThrough, viewOf } from '../../film/camera.js';
-import type { RenderedImage } from '../../film/settings.js';
+import type { CameraImage } from '../../film/settings.js';
 import type { Camera } from '../../scene/camera-schema.js';
-import type { Backend } from '../backend.js';
+import type { Contender } from '../auto/host.js';
+import type { Backend, HeldScene } from '../backend.js';
 import type { Compiled } from '../compiled.js';
 import { appearanceOf } from '../render.js';
 import type { CanvasView, ViewOptions, ViewRay } from '../types/view.js';
@@ -23,7 +24,7 @@ export interface ViewHost {
   /** Runs `prepare` while no update is running, and then `work`, which later updates neither disturb nor wait for. */
   withHeldScene<Prepared, Result>(
     task: Task,
-    prepare: (compiled: Compiled, backend: Backend) => Promise<Prepared>,
+    prepare: (compiled: Compiled, backend: Backend, held: HeldScene) => Promise<Prepared>,
     work: (prepared: Prepared) => Promise<Result>,
   ): Promise<Result>;
 }
@@ -71,7 +72,7 @@ class View implements CanvasView {
   private readonly lifetime = new AbortController();
   private controls?: AbortController;
   private readonly finishWaiters: Waiter<undefined>[] = [];
-  private readonly imageWaiters: Waiter<RenderedImage>[] = [];
+  private readonly imageWaiters: Waiter<CameraImage>[] = [];
 
   constructor(
     private readonly host: ViewHost,
@@ -140,12 +141,10 @@ class View implements CanvasView {
       await new Promise((resolve, reject) => this.finishWaiters.push({ resolve, reject }));
   }
 
-  async image(): Promise<RenderedImage> {
+  async image(): Promise<CameraImage> {
     this.checkNotDisposed();
     if (typeof this.state === 'object') throw this.state.error;
-    const image = new Promise<RenderedImage>((resolve, reject) =>
-      this.imageWaiters.push({ resolve, reject }),
-    );
+    const image = new Promise<CameraImage>((resolve, reject) => this.imageWaiters.push({ resolve, reject }));
     this.wake();
     return image;
   }
@@ -232,9 +231,15 @@ class View implements CanvasView {
 
   private async drawFrame(signal: AbortSignal): Promise<void> {
     const task = this.host.taskOf('render', { signal, onProgress: this.options.onProgress });
-    const prepare = async (compiled: Compiled, backend: Backend) => {
+    const prepare = async (compiled: Compiled, backend: Backend, held: HeldScene) => {
       const progressive = await this.progressiveFor(compiled, backend, task);
-      const appearance = await task.wait(appearanceOf(compiled));
+      let mask, appearance;
+      // The view may get another mask while the appearance is being packed.
+      do
+        appearance = await task.wait(
+          appearanceOf(compiled, (mask = this.options.mask) ?? compiled.scene.render.mask),
+        );
+      while (mask !== this.options.mask);
       // An update can move render space, on which a picture's key depends.
       if (this.isStale) this.picture = this.pictureOf(this.options);
       const { picture, changes, isStale } = this;
@@ -251,27 +256,32 @@ class View implements CanvasView {
           picture,
           isForImage ? 'full' : isStale ? 'preview' : 'finer',
         );
-      return { progressive, picture, changes, mayTrace, images };
+      return { progressive, picture, changes, mayTrace, images, scene: { compiled, held } };
     };
     await this.host.withHeldScene(task, prepare, async (prepared) => {
       if (!prepared) return;
-      const { progressive, picture, changes, mayTrace, images } = prepared;
+      const { progressive, picture, changes, mayTrace, images, scene } = prepared;
       if (mayTrace) await progressive.addSamples(picture, task);
       // The number of samples may have been lowered while these were being added.
       if (!this.isStale && !progressive.suits(this.picture)) this.restart();
       const frame = await progressive.show(this.picture, task);
       if (!this.isStale && !frame.coarse) this.samples = frame.samples;
       this.options.onFrame?.(frame);
-      await this.deliverImage(progressive, images, task);
+      await this.deliverImage(progressive, scene, images, task);
       if (progressive.isComplete && changes === this.changes) this.awaitGpu(progressive);
     });
   }
 
   /** Reads the picture back for `onImage`, and for the first `count` calls of `image`. */
-  private async deliverImage(progressive: ProgressivePicture, count: number, task: Task): Promise<void> {
+  private async deliverImage(
+    progressive: ProgressivePicture,
+    scene: Contender,
+    count: number,
+    task: Task,
+  ): Promise<void> {
     const onImage = progressive.isComplete ? undefined : this.options.onImage;
     if (progressive.isCoarse || (count === 0 && !onImage)) return;
-    const image = await progressive.image(this.picture, task);
+    const image = await progressive.image(this.picture, scene, task);
     for (const waiter of this.imageWaiters.splice(0, count)) waiter.resolve(image);
     await onImage?.(image);
   }

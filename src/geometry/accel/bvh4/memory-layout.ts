@@ -76,8 +76,14 @@ export const OUTPUT_IS_HIT = OUTPUT_UV + BATCH * 8;
 export const RENDER_SPACE = OUTPUT_IS_HIT + BATCH;
 /** The steps and the tests of the batch. */
 export const COUNTERS = RENDER_SPACE + 32;
+/** What the rays must ask TypeScript about, as bits. */
+export const FILTER = COUNTERS + 32;
+export const CHECKS_MASKS = 1;
+export const CHECKS_SIDES = 2;
+/** The addresses of the headers of the TLAS's additions, ended by a 0. A scene has fewer than ten. */
+export const ADDITIONS = FILTER + 4;
 /** Four kilobytes that only the WebAssembly uses. */
-export const SCRATCH = COUNTERS + 32;
+export const SCRATCH = FILTER + 64;
 /** Nodes and packets lie from here on. */
 export const HEAP = SCRATCH + 4096;
 

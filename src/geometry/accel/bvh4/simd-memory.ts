@@ -1,7 +1,8 @@
 // Fills the memory of the WebAssembly traversal, in the format that memory-layout.ts describes.
 //
 // WebAssembly cannot read the scene's own arrays, so it needs a copy. A node is copied when the first ray reaches it,
-// together with the primitives of its leaves. So the first answer waits for no copy, and neither does an update.
+// together with the primitives of its leaves. So the first answer waits for no copy. The worlds that updates make of
+// one another share most of their structures, and so they share one memory and what has been copied into it.
 import { plainObjectOf } from '../../plain-triangle.js';
 import { blasIndexOf } from '../../shapes/instance.js';
 import { PLACED_WORDS } from '../../shapes/placed.js';
@@ -9,10 +10,12 @@ import { kindOf, recordOf } from '../../shapes/reference.js';
 import { INSTANCE_KIND, SPHERE_KIND, TRIANGLE_KIND } from '../../shapes/registry.js';
 import { TRIANGLE } from '../../shapes/triangle.js';
 import type { AccelLevel, World } from '../../world.js';
+import type { AccelStructure } from '../accelerator.js';
 import { BVH } from '../bvh/layout.js';
 import { nearZoneOf } from '../traverse.js';
 import { LINKS, NODE_WORDS, WIDTH } from './layout.js';
 import {
+  ADDITIONS,
   HEAP,
   INSTANCES,
   LEAF_TAG,
@@ -37,6 +40,8 @@ import { reserve } from './wasm.js';
 const DATA_BYTES = [10 * 16, 4 * 16, 4 * PLACED_WORDS, 0];
 /** Nodes and packets of triangles start on a cache line, and fill two and three of them. */
 const CACHE_LINE = 64;
+/** The copies are discarded when updates have brought this many primitives, or as many as the TLAS has if that is more. */
+const MIN_TURNOVER = 4096;
 
 function formatOf(reference: number): number {
   const kind = kindOf(reference);
@@ -49,10 +54,15 @@ export class SimdMemory {
   u32: Uint32Array;
   f32: Float32Array;
   f64: Float64Array;
-  /** The TLAS, and then the BLASes. */
-  private readonly levels: AccelLevel[];
-  /** The address of each level's header, or 0 until it is needed. */
-  private readonly headers: Uint32Array;
+  /** The levels that have a header, and the address of each. */
+  private levels: AccelLevel[] = [];
+  private readonly headers = new Map<AccelStructure, number>();
+  /** The primitives in all the additions that have had a header. */
+  private turnover = 0;
+  /** The world whose additions are listed in the memory, and the address of its TLAS's header. */
+  private entered?: { world: World; tlas: number };
+  /** The longest list of BLASes that any of the worlds has. */
+  private blases: World['blases'];
 
   /** The first free address. */
   private end = HEAP;
@@ -61,8 +71,7 @@ export class SimdMemory {
     world: World,
     private readonly memory: WebAssembly.Memory,
   ) {
-    this.levels = [world.tlas, ...world.blases];
-    this.headers = new Uint32Array(this.levels.length);
+    this.blases = world.blases;
     this.u32 = new Uint32Array(memory.buffer);
     this.f32 = new Float32Array(memory.buffer);
     this.f64 = new Float64Array(memory.buffer);
@@ -70,22 +79,51 @@ export class SimdMemory {
     this.f64.set([...origin, scale], RENDER_SPACE / 8);
   }
 
+  /** Lets another world with the same TLAS use this memory. Returns false if it has replaced a BLAS, and so cannot. */
+  admit({ blases }: World): boolean {
+    if (blases === this.blases) return true;
+    const [shorter, longer] =
+      blases.length < this.blases.length ? [blases, this.blases] : [this.blases, blases];
+    if (shorter.some(({ accel }, index) => accel !== longer[index].accel)) return false;
+    this.blases = longer;
+    return true;
+  }
+
+  /** Readies the memory for the rays of one world. Returns the address of its TLAS's header. */
+  enter(world: World): number {
+    if (this.entered?.world === world) return this.entered.tlas;
+    const { tlas, additions } = world;
+    this.entered = undefined;
+    for (const { accel, bounded } of additions)
+      if (!this.headers.has(accel.structure)) this.turnover += bounded.length;
+    if (this.turnover > Math.max(MIN_TURNOVER, tlas.bounded.length)) {
+      [this.levels, this.turnover, this.end] = [[], 0, HEAP];
+      this.headers.clear();
+    }
+    const [first, ...others] = [tlas, ...additions].map((level) => this.headerOf(level));
+    this.u32.set([...others, 0], ADDITIONS / 4);
+    this.entered = { world, tlas: first };
+    return first;
+  }
+
   levelAt(header: number): AccelLevel {
     return this.levels[this.u32[(header + LEVEL_INDEX) >>> 2]];
   }
 
-  /** Returns the address of a level's header. Level 0 is the TLAS. */
-  headerOf(index: number): number {
-    if (this.headers[index] !== 0) return this.headers[index];
-    const level = this.levels[index];
-    const { bounds } = level.accel.structure;
+  /** Returns the address of a level's header. */
+  private headerOf(level: AccelLevel): number {
+    const { structure } = level.accel;
+    const known = this.headers.get(structure);
+    if (known) return known;
+    const { bounds } = structure;
     const header = this.allocate(LEVEL_BYTES, 16);
     const root = this.copyNode(level, 0);
     for (let axis = 0; axis < 3; axis++) this.f64[header / 8 + axis] = (bounds[axis] + bounds[axis + 3]) / 2;
     this.f64[header / 8 + 3] = nearZoneOf(bounds);
     this.u32[(header + LEVEL_ROOT) >>> 2] = root;
-    this.u32[(header + LEVEL_INDEX) >>> 2] = index;
-    return (this.headers[index] = header);
+    this.u32[(header + LEVEL_INDEX) >>> 2] = this.levels.push(level) - 1;
+    this.headers.set(structure, header);
+    return header;
   }
 
   /** Copies the node whose link is at the address `slot`, and points that link to the copy. */
@@ -149,7 +187,7 @@ export class SimdMemory {
           magnitude = Math.max(magnitude, Math.abs(value));
         }
       } else if (format === INSTANCES) {
-        const blas = this.headerOf(1 + blasIndexOf(geometry, at));
+        const blas = this.headerOf(this.blases[blasIndexOf(geometry, at)]);
         this.f32.set(geometry.subarray(at, at + PLACED_WORDS), data + PLACED_WORDS * lane);
         this.u32[data + PLACED_WORDS * lane + 3] = blas;
       }

@@ -1,16 +1,22 @@
 // Traces rays through a scene's four-wide BVHs with assembly/queries.ts, and answers its calls back.
 import type { Hits } from '../../hits.js';
+import { isSeen } from '../../object-record.js';
 import { RAY_WORDS, type Rays } from '../../rays.js';
 import { NO_HIT, Ray } from '../../shapes/ray.js';
 import { kindOf, recordOf } from '../../shapes/reference.js';
 import { PRIMITIVE_TYPES } from '../../shapes/registry.js';
 import type { World } from '../../world.js';
+import type { AccelStructure } from '../accelerator.js';
+import { intersectSide } from '../filter.js';
 import binary from './assembly/queries.js?assembly';
 import {
   ANY_HIT,
   ANY_OPAQUE_HIT,
   BATCH,
+  CHECKS_MASKS,
+  CHECKS_SIDES,
   COUNTERS,
+  FILTER,
   INPUT,
   NEAREST_HIT,
   OUTPUT_IS_HIT,
@@ -41,35 +47,56 @@ interface WasmTraversal {
   memory: WebAssembly.Memory;
   traceRay(tlas: number, mode: number): void;
   traceBatch(tlas: number, mode: number, count: number, isDouble: boolean, maxWork: number): number;
-  storeHits(count: number): number;
+  storeHits(count: number, onlyDistances: boolean): number;
 }
 
 const startTraversal = instancesOf<WasmTraversal>(binary);
 
+/** A running WebAssembly module, and the traverser whose rays it is tracing. */
+interface Engine {
+  wasm: WasmTraversal;
+  memory: SimdMemory;
+  user?: SimdTraverser;
+}
+
+/** By the structure of the TLAS, which most updates keep. */
+const engines = new WeakMap<AccelStructure, Engine>();
+
 export class SimdTraverser {
+  private readonly wasm: WasmTraversal;
   private readonly memory: SimdMemory;
   /** A copy of the WebAssembly's ray, for the shapes' tests and for `isHitOpaque`. */
   private readonly copy = new Ray();
   private isFull = false;
 
   private constructor(
-    world: World,
-    private readonly wasm: WasmTraversal,
+    private readonly world: World,
+    private readonly engine: Engine,
   ) {
-    this.memory = new SimdMemory(world, wasm.memory);
+    this.wasm = engine.wasm;
+    this.memory = engine.memory;
   }
 
   /** Resolves to undefined where WebAssembly cannot run. The scene's structure must be `bvh4`. */
   static async open(world: World): Promise<SimdTraverser | undefined> {
+    const { structure } = world.tlas.accel;
+    const known = engines.get(structure);
+    const engine = known?.memory.admit(world) ? known : await SimdTraverser.startEngine(world);
+    if (engine) engines.set(structure, engine);
+    return engine && new SimdTraverser(world, engine);
+  }
+
+  private static async startEngine(world: World): Promise<Engine | undefined> {
     // WebAssembly hands an address over as a signed number.
     const wasm = await startTraversal({
-      loadNode: (level: number, slot: number) => traverser?.memory.loadNode(level >>> 0, slot >>> 0),
+      loadNode: (level: number, slot: number) => engine?.memory.loadNode(level >>> 0, slot >>> 0),
+      isSeen: (reference: number) => engine?.user?.isSeen(reference),
       intersectShape: (level: number, ray: number, reference: number) =>
-        traverser?.intersectShape(level >>> 0, ray, reference),
-      isHitOpaque: (ray: number) => traverser?.copy.isHitOpaque?.(traverser.copyRay(ray)),
+        engine?.user?.intersectShape(level >>> 0, ray, reference),
+      isHitOpaque: (ray: number) => engine?.user?.copy.isHitOpaque?.(engine.user.copyRay(ray)),
     });
-    const traverser: SimdTraverser | undefined = wasm && new SimdTraverser(world, wasm);
-    return traverser;
+    const engine: Engine | undefined = wasm && { wasm, memory: new SimdMemory(world, wasm.memory) };
+    return engine;
   }
 
   /** Updates the ray's hit. Returns false, with the ray unchanged, if the scene does not fit in the memory. */
@@ -77,7 +104,7 @@ export class SimdTraverser {
     if (this.isFull) return false;
     const { memory } = this;
     try {
-      const tlas = memory.headerOf(0);
+      const tlas = this.enter(ray);
       const { f64, u32 } = memory;
       for (let axis = 0; axis < 3; axis++) {
         f64[(RAYS + RAY_ORIGIN) / 8 + axis] = ray.origin[axis];
@@ -99,7 +126,7 @@ export class SimdTraverser {
   }
 
   /**
-   * Traces a batch of rays from number `first` on, and adds their work to the counters of `ray`. It stops early after
+   * Traces a batch of rays from number `first` on, with the filter of `ray`, and adds their work to its counters. It stops early after
    * `maxWork` steps and tests. Returns how many it traced, which is 0 if the scene does not fit in the memory.
    */
   traceBatch(rays: Rays, first: number, anyHit: boolean, maxWork: number, ray: Ray): number {
@@ -108,7 +135,7 @@ export class SimdTraverser {
     const size = rays.BYTES_PER_ELEMENT;
     const batch = rays.subarray(RAY_WORDS * first, RAY_WORDS * (first + BATCH));
     try {
-      const tlas = memory.headerOf(0);
+      const tlas = this.enter(ray);
       (size === 8 ? memory.f64 : memory.f32).set(batch, INPUT / size);
       const count = batch.length / RAY_WORDS;
       const traced = this.wasm.traceBatch(tlas, anyHit ? ANY_HIT : NEAREST_HIT, count, size === 8, maxWork);
@@ -126,24 +153,45 @@ export class SimdTraverser {
   }
 
   /**
-   * Writes the hits of the last batch. A hit on anything but a plain triangle gets only its `t`, and the object -1.
-   * Returns the number of those.
+   * Writes the hits of the last batch to those arrays that are present. A hit on anything but a plain triangle gets only
+   * its `t`. Returns the number of those, if they lack anything.
    */
-  storeHits(hits: Hits, first: number, count: number): number {
-    const unfinished = this.wasm.storeHits(count);
+  storeHits(hits: Pick<Hits, 't'> & Partial<Hits>, first: number, count: number): number {
+    const { t, object, primitive, normal, uv } = hits;
+    const unfinished = this.wasm.storeHits(count, (object ?? primitive ?? normal ?? uv) === undefined);
     const { buffer } = this.memory.u32;
-    hits.t.set(new Float64Array(buffer, OUTPUT_T, count), first);
-    hits.object.set(new Int32Array(buffer, OUTPUT_OBJECT, count), first);
-    hits.primitive.set(new Int32Array(buffer, OUTPUT_PRIMITIVE, count), first);
-    hits.normal.set(new Float32Array(buffer, OUTPUT_NORMAL, 3 * count), 3 * first);
-    hits.uv.set(new Float32Array(buffer, OUTPUT_UV, 2 * count), 2 * first);
+    t.set(new Float64Array(buffer, OUTPUT_T, count), first);
+    object?.set(new Int32Array(buffer, OUTPUT_OBJECT, count), first);
+    primitive?.set(new Int32Array(buffer, OUTPUT_PRIMITIVE, count), first);
+    normal?.set(new Float32Array(buffer, OUTPUT_NORMAL, 3 * count), 3 * first);
+    uv?.set(new Float32Array(buffer, OUTPUT_UV, 2 * count), 2 * first);
     return unfinished;
+  }
+
+  /** Whether `storeHits` wrote more than `t` for one ray of the last batch. */
+  isStored(index: number): boolean {
+    return (this.memory.u32[OUTPUT_OBJECT / 4 + index] | 0) >= 0;
   }
 
   /** Gives `ray` the hit of one ray of the last batch. Returns false for a miss. */
   loadHit(index: number, ray: Ray): boolean {
     this.readHit(RAYS + index * RAY_BYTES, ray);
     return ray.reference !== NO_HIT;
+  }
+
+  /** Takes the module for rays with the filter of this one. Returns the address of the TLAS's header. */
+  private enter({ mask, side }: Ray): number {
+    const { world, memory, copy } = this;
+    const tlas = memory.enter(world);
+    this.engine.user = this;
+    copy.mask = mask;
+    copy.side = side;
+    memory.u32[FILTER / 4] = (world.hasMasks ? CHECKS_MASKS : 0) | (side === 0 ? 0 : CHECKS_SIDES);
+    return tlas;
+  }
+
+  private isSeen(reference: number): boolean {
+    return isSeen(this.world, reference, this.copy.mask);
   }
 
   private giveUp(error: unknown): false {
@@ -180,8 +228,10 @@ export class SimdTraverser {
     ray.prepare();
     ray.latestCompound = u32[(address + RAY_LATEST_COMPOUND) >> 2];
     ray.steps = ray.tests = 0;
-    const geometry = this.memory.levelAt(level).geometry.f32;
-    PRIMITIVE_TYPES[kindOf(reference)].intersect(geometry, recordOf(reference), ray, reference);
+    const owner = this.memory.levelAt(level);
+    if (ray.side !== 0) intersectSide(owner, reference, ray);
+    else
+      PRIMITIVE_TYPES[kindOf(reference)].intersect(owner.geometry.f32, recordOf(reference), ray, reference);
     u32[(address + RAY_LATEST_COMPOUND) >> 2] = ray.latestCompound;
     u32[(address + RAY_STEPS) >> 2] += ray.steps;
     u32[(address + RAY_TESTS) >> 2] += ray.tests;

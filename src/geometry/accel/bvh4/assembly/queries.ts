@@ -18,7 +18,7 @@ import {
 } from '../memory-layout';
 import { NO_HIT, Ray } from './ray';
 import { loadRay } from './rays';
-import { enterLevel, leaveLevel, TLAS_STACK, visitNodes } from './traversal';
+import { enterLevel, leaveLevel, visitScene } from './traversal';
 import { writeTriangleNormal } from './triangle';
 
 function rayAt(index: usize): Ray {
@@ -28,7 +28,7 @@ function rayAt(index: usize): Ray {
 /** Traces the first ray record, and leaves the hit in it. */
 export function traceRay(tlas: usize, mode: i32): void {
   enterLevel(tlas, rayAt(0));
-  visitNodes(tlas, rayAt(0), mode, TLAS_STACK);
+  visitScene(tlas, rayAt(0), mode);
   leaveLevel(rayAt(0));
 }
 
@@ -47,7 +47,7 @@ export function traceBatch(tlas: usize, mode: i32, count: usize, isDouble: bool,
   for (; traced < count && steps + tests < maxWork; traced++) {
     const ray = rayAt(traced);
     if (ray.isValid) {
-      visitNodes(tlas, ray, mode, TLAS_STACK);
+      visitScene(tlas, ray, mode);
       steps += ray.steps;
       tests += ray.tests;
     }
@@ -62,7 +62,7 @@ export function traceBatch(tlas: usize, mode: i32, count: usize, isDouble: bool,
  * Writes the fields of `Hits` for the batch. For a hit on anything but a plain triangle it writes only t, and leaves the
  * object at -1. Returns the number of such hits.
  */
-export function storeHits(count: usize): i32 {
+export function storeHits(count: usize, onlyDistances: bool): i32 {
   memory.fill(OUTPUT_OBJECT, 0xff, OUTPUT_NORMAL - OUTPUT_OBJECT);
   memory.fill(OUTPUT_NORMAL, 0, OUTPUT_IS_HIT - OUTPUT_NORMAL);
   let unfinished = 0;
@@ -74,6 +74,7 @@ export function storeHits(count: usize): i32 {
     }
     leaveLevel(ray);
     store<f64>(8 * index, ray.t * ray.tPerUnit, OUTPUT_T);
+    if (onlyDistances) continue;
     // The references are the first 16 bytes of a packet.
     const lane = ray.hitLane;
     const object = lane && load<u32>(lane) === ray.reference ? load<i32>(lane & ~15, PACKET_OBJECT) : -1;

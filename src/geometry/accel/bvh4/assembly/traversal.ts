@@ -2,7 +2,11 @@
 // WGSL twin uses.
 import { LINKS, MAX_DEPTH, WIDTH } from '../layout';
 import {
+  ADDITIONS,
   ANY_HIT,
+  CHECKS_MASKS,
+  CHECKS_SIDES,
+  FILTER,
   INSTANCES,
   LEAF_TAG,
   LEVEL_ROOT,
@@ -19,16 +23,16 @@ import {
   TRIANGLES,
   UNLOADED_TAG,
 } from '../memory-layout';
-import { intersectShape, isHitOpaque, loadNode } from './host';
+import { intersectShape, isHitOpaque, isSeen, loadNode } from './host';
 import { enterInstance, leaveInstance } from './instance';
 import { magnitudeOf } from './maths';
-import { Ray } from './ray';
+import { NO_HIT, Ray } from './ray';
 import { intersectSphere, spheresMayHit } from './sphere';
 import { HIT, intersectTriangle, trianglesMayHit, UNDECIDED } from './triangle';
 
 /** A stack is an array of links, followed by an array of the distances at which the ray enters their boxes. */
 const DISTANCES = 4 * WIDTH * MAX_DEPTH;
-export const TLAS_STACK = SCRATCH;
+const TLAS_STACK = SCRATCH;
 const BLAS_STACK = TLAS_STACK + 2 * DISTANCES;
 const INNER_RAY = BLAS_STACK + 2 * DISTANCES;
 const UNUSED = INNER_RAY + RAY_BYTES;
@@ -71,8 +75,19 @@ function approachLevel(level: usize, ray: Ray): f64 {
   return shift;
 }
 
+/** Traverses the TLAS and then its additions, all from the origin that `enterLevel` chose for the TLAS. */
+export function visitScene(tlas: usize, ray: Ray, mode: i32): void {
+  let level = tlas;
+  let next = usize(ADDITIONS);
+  do {
+    visitNodes(level, ray, mode, TLAS_STACK);
+    level = load<usize>(next);
+    next += 4;
+  } while (level !== 0 && (mode !== ANY_HIT || ray.reference === NO_HIT));
+}
+
 /** Updates the ray's hit. `mode` says which hit ends the traversal. */
-export function visitNodes(level: usize, ray: Ray, mode: i32, stack: usize): void {
+function visitNodes(level: usize, ray: Ray, mode: i32, stack: usize): void {
   // These are loads rather than shuffles, because V8 would move a shuffle into the loop.
   const at = changetype<usize>(ray);
   const inverseX = v128.load32_splat(at, INVERSE);
@@ -193,6 +208,13 @@ function testLeaf(level: usize, packet: usize, ray: Ray, mode: i32): bool {
 function testPrimitive(level: usize, packet: usize, index: usize, ray: Ray, mode: i32): bool {
   const format = i32(load<u16>(packet, PACKET_FORMAT));
   const lane = packet + 4 * index;
+  const filter = load<i32>(FILTER);
+  if (filter !== 0) {
+    const isInTlas = changetype<usize>(ray) !== usize(INNER_RAY);
+    if ((filter & CHECKS_MASKS) !== 0 && isInTlas && !isSeen(load<u32>(lane))) return false;
+    if ((filter & CHECKS_SIDES) !== 0 && format !== INSTANCES)
+      return intersectShape(level, changetype<usize>(ray), load<u32>(lane));
+  }
   if (format === TRIANGLES) {
     const outcome = intersectTriangle(lane, ray);
     if (outcome !== UNDECIDED) return outcome === HIT;

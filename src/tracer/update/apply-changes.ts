@@ -1,0 +1,213 @@
+// Applies loaded changes to a copy of a scene, and notes which of its objects must be packed again.
+import type { ChangedScene } from '../../compile/pack-changes.js';
+import { CellwalkError } from '../../core/errors.js';
+import { formatPath, unknownWord } from '../../core/validation.js';
+import { IMPORTED, isRemoved, partCounter, removedObject } from '../../scene/parts.js';
+import type { Scene, SceneObject } from '../../scene/types/validated.js';
+import { checkObjects } from '../../scene/validate-scene.js';
+import { definitionsUsedBy, usersOf } from './definition-uses.js';
+import { locatorOf, type LoadedChanges } from './load-changes.js';
+import type { ValidChange } from './schema.js';
+
+export interface AppliedChanges extends ChangedScene {
+  scene: Scene;
+  /** The indices of the new objects. */
+  added: number[];
+  /** Whether nothing but vertices moved, so that a structure may be refitted. */
+  onlyDeforms: boolean;
+  /** Whether any object came or went. */
+  changesParts: boolean;
+}
+
+/** Leaves `original` as it is. */
+export function applyChanges(original: Scene, { changes, definitions }: LoadedChanges): AppliedChanges {
+  const editor = new SceneEditor(original, changes);
+  if (Object.keys(definitions).length > 0) Object.assign(editor.ownDefinitions(), definitions);
+  changes.forEach((change, index) => editor.apply(change, index));
+  return editor.finish();
+}
+
+/** Copies the getters of a mesh without calling them, since that would make its normals. */
+const withFields = (object: SceneObject, fields: object) =>
+  Object.defineProperties(
+    {},
+    { ...Object.getOwnPropertyDescriptors(object), ...Object.getOwnPropertyDescriptors(fields) },
+  ) as SceneObject;
+
+class SceneEditor {
+  private readonly result: AppliedChanges;
+  private readonly scene: Scene;
+  /** The indices of the objects that have each of the names in the changes. */
+  private readonly named = new Map<string | undefined, number[]>();
+  private readonly changedDefinitions = new Set<string>();
+  private readonly countParts = partCounter((name) => this.scene.definitions[name]);
+  private hasRemoved = false;
+  /** The index of the change that is being applied. */
+  private at = 0;
+
+  constructor(
+    private readonly original: Scene,
+    changes: ValidChange[],
+  ) {
+    this.scene = { ...original, objects: original.objects.slice() };
+    this.result = {
+      scene: this.scene,
+      touched: new Set(),
+      repacked: new Set(),
+      moved: new Set(),
+      reshaped: new Set(),
+      added: [],
+      onlyDeforms: true,
+      changesParts: changes.some(({ add, remove }) => add ?? remove),
+    };
+    for (const { object } of changes) if (typeof object === 'string') this.named.set(object, []);
+    if (this.named.size > 0) original.objects.forEach(({ name }, index) => this.named.get(name)?.push(index));
+  }
+
+  /** Returns the scene's definitions, in a table that may be changed. */
+  ownDefinitions(): Scene['definitions'] {
+    const { scene } = this;
+    if (scene.definitions === this.original.definitions) scene.definitions = { ...scene.definitions };
+    return scene.definitions;
+  }
+
+  apply(change: ValidChange, at: number): void {
+    const { scene } = this;
+    const { add, object, definition, materials, lights, background } = change;
+    this.at = at;
+    this.result.onlyDeforms &&= !(change.transform ?? add ?? change.remove);
+    if (materials) scene.materials = { ...scene.materials, ...materials };
+    if (lights) scene.lights = lights;
+    if (background !== undefined) scene.background = background;
+    if (add) this.add(add);
+    if (object !== undefined) this.changeObject(this.indexOf(object), change);
+    if (definition === undefined) return;
+    const names = Object.keys(scene.definitions);
+    if (!names.includes(definition))
+      this.refuse(
+        'definition',
+        unknownWord(
+          'definition',
+          definition,
+          names.filter((name) => !name.startsWith(IMPORTED)),
+        ),
+      );
+    this.ownDefinitions()[definition] = this.edited(scene.definitions[definition], change);
+    this.changedDefinitions.add(definition);
+  }
+
+  finish(): AppliedChanges {
+    const { scene, result, changedDefinitions } = this;
+    if (changedDefinitions.size > 0) {
+      const { objects, reshaped } = usersOf(scene, changedDefinitions);
+      for (const index of objects) this.repack(index);
+      for (const path of reshaped) result.reshaped.add(formatPath(path));
+    }
+    const imported = this.hasRemoved
+      ? Object.keys(scene.definitions).filter((name) => name.startsWith(IMPORTED))
+      : [];
+    if (imported.length > 0) {
+      const used = definitionsUsedBy(scene);
+      const isKept = (name: string) => used.has(name) || !name.startsWith(IMPORTED);
+      for (const name of imported) if (!isKept(name)) result.reshaped.add(formatPath(['definitions', name]));
+      scene.definitions = Object.fromEntries(
+        Object.entries(scene.definitions).filter(([name]) => isKept(name)),
+      );
+    }
+    return result;
+  }
+
+  private add(object: SceneObject): void {
+    checkObjects(
+      this.scene,
+      { definitions: {}, objects: [object] },
+      locatorOf(() => [this.at, 'add']),
+    );
+    const index = this.scene.objects.push(object) - 1;
+    this.named.get(object.name)?.push(index);
+    this.result.added.push(index);
+    this.repack(index);
+  }
+
+  private changeObject(index: number, change: ValidChange): void {
+    const { scene, result } = this;
+    const old = scene.objects[index];
+    const object = (scene.objects[index] = change.remove
+      ? removedObject(this.countParts(old))
+      : this.edited(old, change));
+    // Whether a CSG object has a material decides which material its cuts get.
+    const changesCuts =
+      old.type === 'csg' && (old.material === undefined) !== (object.material === undefined);
+    const isReshaped = isRemoved(object) || changesCuts || (change.positions ?? change.normals) !== undefined;
+    this.hasRemoved ||= isRemoved(object) && (old.type === 'instance' || old.type === 'group');
+    result.touched.add(index);
+    if (isReshaped) result.reshaped.add(formatPath(['objects', index]));
+    if (change.transform) result.moved.add(index);
+    if (isReshaped || change.transform) this.repack(index);
+  }
+
+  private repack(index: number): void {
+    this.result.touched.add(index);
+    this.result.repacked.add(index);
+  }
+
+  private edited(
+    old: SceneObject,
+    { transform, visible, mask, material, positions, normals }: ValidChange,
+  ): SceneObject {
+    const { materials } = this.scene;
+    if (typeof material === 'string' && !Object.hasOwn(materials, material))
+      this.refuse('material', unknownWord('material', material, Object.keys(materials)));
+    const given = Object.entries({ transform, visible, mask, material }).filter(
+      ([, value]) => value !== undefined,
+    );
+    const object = withFields(
+      old,
+      Object.fromEntries(given.map(([key, value]) => [key, value ?? undefined])),
+    );
+    if (!positions && !normals) return object;
+    if (object.type !== 'mesh')
+      this.refuse(
+        positions ? 'positions' : 'normals',
+        `only a mesh has vertices, and this object is of type "${object.type}"`,
+      );
+    for (const [key, list] of Object.entries({ positions, normals })) {
+      if (list && list.length !== object.positions?.length)
+        this.refuse(
+          key,
+          `expected ${object.positions?.length ?? 0} numbers, three per vertex, found ${list.length}${object.vertexIds ? "; the loaded mesh's vertexIds map its vertices to the file's" : ''}`,
+        );
+    }
+    return { ...object, positions: positions ?? object.positions, normals: normals ?? object.normals };
+  }
+
+  private indexOf(given: number | string): number {
+    const { objects } = this.scene;
+    if (typeof given === 'number') {
+      if (given >= objects.length)
+        this.refuse('object', `index ${given} is out of range: the scene has ${objects.length} objects`);
+      if (isRemoved(objects[given])) this.refuse('object', `object ${given} has been removed`);
+      return given;
+    }
+    const indices = this.named.get(given)?.filter((index) => !isRemoved(objects[index])) ?? [];
+    if (indices.length === 0)
+      this.refuse(
+        'object',
+        unknownWord(
+          'object name',
+          given,
+          objects.flatMap(({ name }) => name ?? []),
+        ),
+      );
+    if (indices.length > 1)
+      this.refuse(
+        'object',
+        `objects ${indices[0]} and ${indices[1]} both have this name; give an index instead`,
+      );
+    return indices[0];
+  }
+
+  private refuse(key: string, message: string): never {
+    throw new CellwalkError('invalid-option', `update: ${formatPath([this.at, key])}: ${message}`);
+  }
+}

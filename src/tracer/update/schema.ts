@@ -1,0 +1,73 @@
+// The schema of the changes given to `update`. ../types/change.ts documents each field.
+import * as z from 'zod/mini';
+import { strictObject } from '../../core/validation.js';
+import { materialSchema } from '../../scene/material-schema.js';
+import { objectFields } from '../../scene/object-fields.js';
+import { objectSchema } from '../../scene/object-schema.js';
+import { lightsSchema } from '../../scene/schema.js';
+import { color, coordinateList, refuse } from '../../scene/values.js';
+
+const { transform, visible, mask, material } = objectFields;
+
+/** The fields that change an object or a definition. */
+const editFields = {
+  transform,
+  positions: z.optional(coordinateList(3)),
+  normals: z.optional(coordinateList(3)),
+  visible,
+  mask,
+  material: z.nullable(material),
+  remove: z.optional(z.boolean()),
+};
+const sceneFields = {
+  materials: z.optional(z.record(z.string(), materialSchema)),
+  lights: z.optional(lightsSchema),
+  background: z.optional(color),
+};
+const fields = strictObject({
+  object: z.optional(z.union([z.int().check(z.gte(0)), z.string()], { error: "an object's index or name" })),
+  definition: z.optional(z.string()),
+  ...editFields,
+  add: z.optional(objectSchema),
+  ...sceneFields,
+});
+
+export type ValidChange = z.output<typeof fields>;
+type Key = keyof ValidChange;
+
+/** The fields that may stand together. The first of these lists whose leading fields a change has decides. */
+const FORMS: { leading: Key[]; others: Key[] }[] = [
+  { leading: ['object'], others: Object.keys(editFields) as Key[] },
+  { leading: ['definition'], others: Object.keys(editFields).filter((key) => key !== 'remove') as Key[] },
+  { leading: ['add'], others: [] },
+  { leading: Object.keys(sceneFields) as Key[], others: [] },
+];
+
+function checkForm(change: ValidChange, context: z.core.$RefinementCtx): void {
+  const keys = (Object.keys(change) as Key[]).filter((key) => change[key] !== undefined);
+  const form = FORMS.find(({ leading }) => leading.some((key) => keys.includes(key)));
+  if (!form || (keys.includes('object') && keys.includes('definition'))) {
+    refuse(
+      context,
+      ['object'],
+      'expected either "object" or "definition", or else "add", "materials", "lights" or "background"',
+    );
+    return;
+  }
+  const allowed: Key[] =
+    change.remove && form === FORMS[0] ? ['object', 'remove'] : [...form.leading, ...form.others];
+  const stray = keys.find((key) => !allowed.includes(key));
+  if (!stray) return;
+  const leader = allowed.findLast(
+    (key) => keys.includes(key) && (key === 'remove' ? change.remove : form.leading.includes(key)),
+  );
+  const advice =
+    change.add && stray in editFields ? 'put it inside the new object' : 'give it a change of its own';
+  refuse(
+    context,
+    [stray],
+    `this key cannot stand beside "${leader ?? ''}"${stray === 'remove' && !change.add ? '' : `; ${advice}`}`,
+  );
+}
+
+export const changeSchema = fields.check(z.superRefine(checkForm));
