@@ -1,6 +1,6 @@
 // Generates docs/api/reference.md with TypeDoc, from the built declaration files.
 import { readFileSync } from 'node:fs';
-import { Application, ReflectionGroup, ReflectionKind } from 'typedoc';
+import { Application, Converter, makeRecursiveVisitor, ReflectionGroup, ReflectionKind } from 'typedoc';
 import { load as markdownPlugin } from 'typedoc-plugin-markdown';
 import { temporaryFolder } from './machine.js';
 
@@ -29,6 +29,18 @@ function undocumentedIn(project) {
     .getReflectionsByKind(SomeExport | Property | Method | Constructor)
     .filter((item) => !isDocumented(item) && !isTag(item))
     .map((item) => item.getFriendlyFullName());
+}
+
+/** Gives each parameter that uses `Input` its type as written. TypeDoc would spell out every field that it maps. */
+function keepInputsNamed(context, signature, declaration) {
+  declaration?.parameters?.forEach(({ type }, index) => {
+    if (!type || !/\bInput</.test(type.getText())) return;
+    const parameter = signature.parameters[index];
+    parameter.type.visit(
+      makeRecursiveVisitor({ reflection: (fields) => context.project.removeReflection(fields.declaration) }),
+    );
+    parameter.type = context.converter.convertType(context, type);
+  });
 }
 
 /** Removes the parts of TypeDoc's page that repeat a signature or that nothing links to, and mends its jargon. */
@@ -91,6 +103,7 @@ export async function apiReference(root) {
     [],
   );
   app.options.setCompilerOptions([`${root}/dist/types/index.d.ts`], { strict: true, types: [] }, undefined);
+  app.converter.on(Converter.EVENT_CREATE_SIGNATURE, keepInputsNamed);
   const project = await app.convert();
   const sections = sectionsOf(root);
   project.groups = sections.map(({ title, names }) =>

@@ -43,7 +43,10 @@ function flatten(vectors: unknown, name: string): ArrayLike<number> {
 export function packRays<Out extends Rays>(
   origins: Vectors,
   directions: Vectors,
-  options: RayOptions<Out> & { out: Out },
+  options: RayOptions<Out> & {
+    /** The array to fill and return, with eight numbers per ray. */
+    out: Out;
+  },
 ): Out;
 /** Two Float32Arrays give a Float32Array. */
 export function packRays(

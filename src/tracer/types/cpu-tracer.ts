@@ -2,7 +2,16 @@ import type { Vec3 } from '../../core/math/vec3.js';
 import type { MaskOptions, RaycastOptions } from './options.js';
 
 /** Three numbers, in an array, a typed array, or an object such as three.js's `Vector3`. */
-export type VectorLike = ArrayLike<number> | { readonly x: number; readonly y: number; readonly z: number };
+export type VectorLike =
+  | ArrayLike<number>
+  | {
+      /** The first coordinate. */
+      readonly x: number;
+      /** The second coordinate. */
+      readonly y: number;
+      /** The third coordinate. */
+      readonly z: number;
+    };
 
 /** The nearest hit of a single ray. */
 export interface RaycastHit {
