@@ -56,7 +56,14 @@ test("completion offers the keys of an object's own type, the types, and the sce
     );
   };
   await expectCompletions('"type": "cyl', ['cylinder']);
-  await expectCompletions('"type": "sphere", "radius": 1, ', ['center', 'material', 'name', 'transform']);
+  await expectCompletions('"type": "sphere", "radius": 1, ', [
+    'center',
+    'mask',
+    'material',
+    'name',
+    'transform',
+    'visible',
+  ]);
   await expectCompletions('"type": "sphere", "material": ', ['clay']);
   await page.click('.cm-completionLabel');
   expect(await viewer.text('.cm-content')).toMatch(/"material": "clay"$/);
