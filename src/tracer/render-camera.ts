@@ -16,7 +16,11 @@ export function renderCamera({ scene, world }: Compiled, { camera, width, height
 /** What `cameraOf` needs of a tracer, whose own module imports this one. */
 interface TracerWithScene {
   readonly compiled: Compiled;
-  withReadLock<T>(name: 'render', options: { signal?: AbortSignal | undefined }, read: () => Promise<T>): Promise<T>;
+  withReadLock<T>(
+    name: 'render',
+    options: { signal?: AbortSignal | undefined },
+    read: () => Promise<T>,
+  ): Promise<T>;
 }
 
 /** Implements `cameraOf`. */

@@ -47,6 +47,8 @@ function keepInputsNamed(context, signature, declaration) {
 const condense = (markdown) =>
   markdown
     .replace(/^#+ Parameters\n\n\| Parameter \| Type \|\n(\|.*\n)+\n/gm, '')
+    .replace(/^#+ Union Members\n\n[^#]*#+ Type Literal\n\n.*\n\n/gm, '')
+    .replace(/^\| Type Parameter \|\n(\|.*\n)+\n/gm, '')
     .replace(/^#+ Returns\n\n.*\n\n/gm, (heading, at, page) =>
       /[#*]/.test(page[at + heading.length]) ? '' : 'Returns: ',
     )
