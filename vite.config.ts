@@ -47,7 +47,8 @@ const library: ViteUserConfig['build'] = {
   license: { fileName: 'bundled-licences.md' },
   rolldownOptions: {
     external: isExternal,
-    output: { ...keepConstants, chunkFileNames: 'chunks/[name]-[hash].js' },
+    // An app's bundler adds hashes of its own, and each page downloads the list of all the names.
+    output: { ...keepConstants, chunkFileNames: 'chunks/[name].js' },
   },
 };
 

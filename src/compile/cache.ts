@@ -2,7 +2,7 @@ import { CellwalkError, problemError } from '../core/errors.js';
 import { onDemand } from '../core/on-demand.js';
 import { awaited, progressRange, type Coroutine } from '../core/task.js';
 import { formatPath, type Path } from '../core/validation.js';
-import { outlineOfFormula, type Formula } from '../geometry/formula/operations.js';
+import type { Formula } from '../geometry/formula/operations.js';
 import type { SceneObject } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
 import { isComplex, type ComplexObject, type PreparedShape } from './geometry.js';
@@ -123,7 +123,7 @@ export class CompileCache {
   }
 
   private formulaIndex(formula: Formula): number {
-    const outline = outlineOfFormula(formula);
+    const outline = this.builders.outlineOfFormula(formula);
     const key = outline.join();
     const index = this.formulaIndices.get(key) ?? this.formulas.push(outline) - 1;
     this.formulaIndices.set(key, index);

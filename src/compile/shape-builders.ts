@@ -13,6 +13,7 @@ import { tessellatePatch } from './tessellation/patch.js';
 import { tessellateCurve } from './tessellation/tube.js';
 
 export { generate } from './generators.js';
+export { outlineOfFormula } from '../geometry/formula/operations.js';
 export { triangulate } from '../geometry/polygon.js';
 
 /** Tessellates the object, or compiles it to a compound, in its own space. */

@@ -3,17 +3,19 @@ import { formatPath, type Finding } from '../core/validation.js';
 import { fitsF32 } from '../geometry/formula/implicit.js';
 import { ExpressionError } from '../geometry/formula/parse.js';
 import { warp } from '../geometry/polygon.js';
-import { forEachObject } from '../scene/for-each-object.js';
+import { checkBlob, checkParameterNames } from '../scene/field-rules.js';
+import { forEachObject, type Report } from '../scene/for-each-object.js';
 import { staleIdsOf } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
-import { creasesOf } from '../scene/subdivision-schema.js';
+import { checkSpline } from '../scene/spline-rules.js';
+import { checkSubdivision } from '../scene/subdivision-rules.js';
 import type { ParsedScene } from './parsed-scene.js';
 
 /** A polygon gets a warning if it departs from its plane by more than this fraction of its size. */
 const WARP_TOLERANCE = 1e-3;
 
 /**
- * Runs the checks on shapes that the schema cannot express, and adds to the scene's warnings. Its external files must
+ * Runs the checks on shapes that the schema leaves out, and adds to the scene's warnings. Its external files must
  * already be loaded.
  */
 export function checkShapes(scene: SceneData, { locate, warnings: known }: ParsedScene): void {
@@ -30,6 +32,7 @@ function findingsOf(scene: SceneData): { errors: Finding[]; warnings: Finding[] 
   const errors: Finding[] = [];
   const warnings: Finding[] = [];
   forEachObject(scene, (object, path) => {
+    const report: Report = (within, message) => errors.push({ path: [...path, ...within], message });
     if (object.type === 'mesh') {
       for (const key of staleIdsOf(object)) {
         const item = key === 'vertexIds' ? 'vertex' : 'triangle';
@@ -45,7 +48,7 @@ function findingsOf(scene: SceneData): { errors: Finding[]; warnings: Finding[] 
         path,
         message: 'the polygon is not planar; it is traced as triangles through its vertices',
       });
-    } else if (object.type === 'implicit') {
+    } else if (object.type === 'implicit' && checkParameterNames(object, report)) {
       const at = [...path, 'expression'];
       try {
         if (!fitsF32(object))
@@ -58,18 +61,10 @@ function findingsOf(scene: SceneData): { errors: Finding[]; warnings: Finding[] 
         if (!(error instanceof ExpressionError)) throw error;
         errors.push({ path: at, message: error.message });
       }
-    } else if (object.type === 'subdivision' && object.creases) {
-      const edges = new Set(
-        object.faces?.flatMap((face) => face.map((to, corner) => `${face.at(corner - 1) ?? to} ${to}`)),
-      );
-      for (const { from, to, entry } of creasesOf(object)) {
-        if (!edges.has(`${from} ${to}`) && !edges.has(`${to} ${from}`))
-          errors.push({
-            path: [...path, 'creases', entry],
-            message: `no face has an edge from vertex ${from} to vertex ${to}, counting from 0`,
-          });
-      }
-    }
+    } else if (object.type === 'patch' || object.type === 'nurbs' || object.type === 'curve') {
+      checkSpline(object, report);
+    } else if (object.type === 'subdivision') checkSubdivision(object, report);
+    else if (object.type === 'blob') checkBlob(object, report);
   });
   return { errors, warnings };
 }

@@ -130,11 +130,12 @@ export async function completeScene(
   if (needsShapeChecks(scene)) (await loadShapeChecks()).checkShapes(scene, parsed);
 }
 
+const CHECKED_TYPES = ['polygon', 'implicit', 'blob', 'subdivision', 'patch', 'nurbs', 'curve'];
+
 function needsShapeChecks(scene: SceneData): boolean {
   let isNeeded = false;
   forEachObject(scene, (object) => {
-    isNeeded ||=
-      ['polygon', 'implicit', 'subdivision'].includes(object.type) || staleIdsOf(object).length > 0;
+    isNeeded ||= CHECKED_TYPES.includes(object.type) || staleIdsOf(object).length > 0;
   });
   return isNeeded;
 }

@@ -5,6 +5,9 @@ import type { SceneData, SceneObject } from './types/validated.js';
 /** Throws an error about the value at `path` in the scene. */
 export type Refuse = (path: Path, message: string, code?: ErrorCode) => never;
 
+/** Receives an error in an object, with its path within that object. */
+export type Report = (path: Path, message: string) => void;
+
 /** Some of a scene's definitions and objects. */
 export type Roots = Pick<SceneData, 'definitions' | 'objects'>;
 

@@ -14,7 +14,7 @@ import {
 import type { Coroutine } from '../../core/task.js';
 import { polygonNormal, triangulate } from '../../geometry/polygon.js';
 import type { ObjectOfType } from '../../scene/object-schema.js';
-import { creasesOf } from '../../scene/subdivision-schema.js';
+import { creasesOf } from '../../scene/subdivision-rules.js';
 import {
   checkTriangleCount,
   MeshBuilder,

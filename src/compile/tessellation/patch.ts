@@ -7,7 +7,7 @@
 import { cross, length, magnitude, normalize, subtract, type Vec3 } from '../../core/math/vec3.js';
 import type { Coroutine } from '../../core/task.js';
 import type { ObjectOfType } from '../../scene/object-schema.js';
-import { directionsOf, runsAlongRows } from '../../scene/spline-schema.js';
+import { directionsOf, runsAlongRows } from '../../scene/spline-rules.js';
 import {
   evaluateCurve,
   flatnessBounds,

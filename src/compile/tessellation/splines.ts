@@ -1,7 +1,8 @@
 // Converts a spline in any supported basis to Bézier segments.
 import { clamp } from '../../core/math/scalar.js';
 import { addScaled, splat } from '../../core/math/vec3.js';
-import { degreeOf, type CubicBasis, type KnotVector } from '../../scene/spline-schema.js';
+import { degreeOf, type KnotVector } from '../../scene/spline-rules.js';
+import type { CubicBasis } from '../../scene/types/tessellated-shapes.js';
 import { lerpPoints, toCartesian, toHomogeneous, type Bezier, type HomogeneousPoint } from './bezier.js';
 
 export interface Spline {

@@ -1,10 +1,12 @@
 import { emptyBox } from '../../../core/math/box.js';
 import { onDemand } from '../../../core/on-demand.js';
+import { awaited } from '../../../core/task.js';
 import { wordsOf } from '../../../core/words.js';
 import { createLinkChecker, invalidStructure, type Accelerator } from '../accelerator.js';
 import { BVH, CHILD, NODE_WORDS } from './layout.js';
 import { bvhOptions } from './options.js';
-import { refitBvh } from './refit.js';
+
+const loadRefit = onDemand(() => import('./refit.js'));
 
 /** A binary bounding volume hierarchy. */
 export const bvh: Accelerator<typeof bvhOptions> = {
@@ -16,7 +18,10 @@ export const bvh: Accelerator<typeof bvhOptions> = {
   shortStack: true,
   builder: onDemand(async () => (await import('./build.js')).buildBvh),
   joiner: onDemand(async () => (await import('./join.js')).joinBvh),
-  refit: refitBvh,
+
+  *refit(structure, primitives) {
+    return yield* (yield* awaited(loadRefit())).refitBvh(structure, primitives);
+  },
 
   visitCells({ nodes, stackSize }, visit) {
     const planes = wordsOf(nodes).f32;
