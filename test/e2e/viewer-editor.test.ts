@@ -8,7 +8,7 @@ const sceneWith = (color, radius = '"radius"') =>
 
 /** Replaces the editor's whole text. */
 async function write({ page }, text) {
-  await page.click('.cm-content');
+  await page.focus('.cm-content');
   await page.keyboard.press('ControlOrMeta+a');
   await page.keyboard.insertText(text);
 }
