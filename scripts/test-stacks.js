@@ -23,6 +23,7 @@ const ON_EVERY_STACK = [
   'both/reference-hits',
   'both/watertight',
   'both/contains',
+  'both/masks',
   'gpu/gallery',
   'gpu/images',
   'gpu/split-geometry',
