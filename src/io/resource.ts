@@ -39,7 +39,16 @@ export function resourceAt(location: string | URL): Resource {
   return urlResource(location instanceof URL ? location : parseUrl(name, () => platform.locate(name)), name);
 }
 
+/** Returns the end of a message that says where a file was looked for, unless its name says so already. */
+function placeTried(url: URL, name: string): string {
+  if (url.protocol === 'data:' || hasScheme(name)) return '';
+  // A URL's password and query may be secret, so they are left out.
+  const place = url.protocol === 'file:' ? percentDecoded(url.pathname) : url.origin + url.pathname;
+  return place === name ? '' : ` (tried ${place})`;
+}
+
 function urlResource(url: URL, name: string): Resource {
+  const tried = placeTried(url, name);
   return {
     name: url.protocol === 'data:' ? 'data URL' : name,
     identity: url.href,
@@ -47,9 +56,9 @@ function urlResource(url: URL, name: string): Resource {
       try {
         return url.protocol === 'file:' && platform.readFile
           ? await platform.readFile(url)
-          : await readResponse(await fetch(url, { signal }), name, signal);
+          : await readResponse(await fetch(url, { signal }), name, signal, tried);
       } catch (error) {
-        throw error instanceof CellwalkError ? error : readError(name, messageOf(error), error);
+        throw error instanceof CellwalkError ? error : readError(name, messageOf(error) + tried, error);
       }
     },
     sibling(reference) {
@@ -67,14 +76,16 @@ function urlResource(url: URL, name: string): Resource {
   };
 }
 
+/** `tried` ends the message if the server refuses. */
 export async function readResponse(
   response: Response,
   name: string,
   signal?: AbortSignal,
+  tried = '',
 ): Promise<Uint8Array> {
   try {
     if (!response.ok)
-      throw readError(name, `the server answered ${response.status} ${response.statusText}`.trim());
+      throw readError(name, `the server answered ${response.status} ${response.statusText}`.trim() + tried);
     checkFileSize(name, Number(response.headers.get('content-length')));
   } catch (error) {
     await response.body?.cancel();

@@ -57,6 +57,19 @@ describe('bytes', () => {
     expect((await failureOf(loadScene(await fetch(`${url}/absent.obj`)))).message).toContain('404');
   });
 
+  test('name the place where a missing file was looked for', async () => {
+    const folder = temporaryFolder({});
+    const { url, close } = await serve({ '/': folder });
+    onTestFinished(close);
+    const data = Buffer.from(JSON.stringify({ objects: [{ type: 'mesh', url: 'a b.stl' }] }));
+    for (const [base, tried] of [
+      [`${folder}/models`, `${folder}/a b.stl`],
+      [`${folder}/models/`, `${folder}/models/a b.stl`],
+      [`${url}/models/`, `${url}/models/a%20b.stl`],
+    ])
+      expect((await failureOf(loadScene({ data, base }))).message).toContain(`(tried ${tried})`);
+  });
+
   test('that are no model are refused with the cause', async () => {
     const used = new Response('{}');
     await used.text();
