@@ -39,14 +39,32 @@ export function unknownWord(kind: string, word: string, known: readonly string[]
   return `${head}; expected one of ${known.slice(0, 20).map(quote).join(', ')}`;
 }
 
+/** Describes a value of three.js that may be mistaken for one of cellwalk's, and says what to pass instead. */
+function describeThree(value: unknown): string | undefined {
+  if (!isRecord(value)) return undefined;
+  if (value.isMatrix4) return 'a three.js matrix; use { matrix: matrix.elements }';
+  return (value.isObject3D ?? value.isMaterial ?? value.isBufferGeometry)
+    ? 'a three.js object; use fromThree from "cellwalk/three"'
+    : undefined;
+}
+
+/** Whether a value is an object of the wrong kind altogether, so that its keys are not worth a look. */
+const isForeign = (value: unknown) => isTypedArray(value) || value instanceof Promise || describeThree(value);
+
+const StrictObject = hooked(z.ZodMiniObject, (input) => (isForeign(input) ? null : input));
+
 /**
- * An object schema that refuses unknown keys. A zod issue does not list the valid keys, so the issue's message carries
- * them to `findingsOf`, which suggests one.
+ * An object schema that refuses unknown keys, and foreign objects as a whole. A zod issue does not list the valid keys,
+ * so the issue's message carries them to `findingsOf`, which suggests one.
  */
 export function strictObject<Shape extends z.core.$ZodLooseShape>(shape: Shape) {
-  return z.strictObject(shape, {
-    error: (issue) => (issue.code === 'unrecognized_keys' ? Object.keys(shape).join(' ') : undefined),
-  });
+  return new StrictObject({
+    type: 'object',
+    shape,
+    catchall: z.never(),
+    error: (issue: z.core.$ZodRawIssue) =>
+      issue.code === 'unrecognized_keys' ? Object.keys(shape).join(' ') : undefined,
+  }) as z.ZodMiniObject<Shape, z.core.$strict>;
 }
 
 /**
@@ -58,8 +76,16 @@ export function withHooks<Schema extends z.ZodMiniType>(
   before: (input: unknown) => unknown,
   after?: (output: unknown, input: unknown) => void,
 ): Schema {
-  const Base: z.core.$constructor<Schema> = schema._zod.constr as z.core.$constructor<Schema>;
-  const Hooked = z.core.$constructor<Schema>('Hooked', (instance, definition) => {
+  return new (hooked(schema._zod.constr as z.core.$constructor<Schema>, before, after))(schema._zod.def);
+}
+
+/** Returns a class of schemas that has the hooks of `withHooks`. */
+function hooked<Schema extends z.ZodMiniType>(
+  Base: z.core.$constructor<Schema>,
+  before: (input: unknown) => unknown,
+  after?: (output: unknown, input: unknown) => void,
+): z.core.$constructor<Schema> {
+  return z.core.$constructor<Schema>('Hooked', (instance, definition) => {
     Base.init(instance, definition);
     const parse = instance._zod.parse.bind(instance._zod);
     instance._zod.parse = (payload, context) => {
@@ -70,7 +96,6 @@ export function withHooks<Schema extends z.ZodMiniType>(
       return result;
     };
   });
-  return new Hooked(schema._zod.def);
 }
 
 /** JavaScript's bitwise operators give signed numbers, so `~2` and `1 << 31` are masks too. */
@@ -144,6 +169,10 @@ function choiceMessage(path: Path, value: unknown, choices: readonly unknown[]):
 function findingsOf(issue: z.core.$ZodIssue, root: unknown, parent: Path): Finding[] {
   const path = [...parent, ...issue.path.map((step) => (typeof step === 'symbol' ? String(step) : step))];
   const value = valueAt(root, path);
+  const mismatch = (path: Path, expected: string) => {
+    const value = valueAt(root, path);
+    return [{ path, message: `expected ${expected}, found ${describeThree(value) ?? describeValue(value)}` }];
+  };
   switch (issue.code) {
     case 'custom':
       return [{ path, message: issue.message }];
@@ -159,7 +188,11 @@ function findingsOf(issue: z.core.$ZodIssue, root: unknown, parent: Path): Findi
       return [{ path, message: choiceMessage(path, value, issue.values) }];
     case 'invalid_union': {
       if ('options' in issue && Array.isArray(issue.options)) {
-        return [{ path, message: choiceMessage(path, value, issue.options) }];
+        // The path leads to the key that selects a branch, such as `type`.
+        const owner = path.slice(0, -1);
+        return isForeign(valueAt(root, owner))
+          ? mismatch(owner, 'an object')
+          : [{ path, message: choiceMessage(path, value, issue.options) }];
       }
       // Report the errors of the branch whose outer type fits, since the user probably meant that branch.
       const meant = issue.errors.find(
@@ -168,7 +201,7 @@ function findingsOf(issue: z.core.$ZodIssue, root: unknown, parent: Path): Findi
       if (meant) return meant.flatMap((inner) => findingsOf(inner, root, path));
     }
   }
-  return [{ path, message: `expected ${issue.message}, found ${describeValue(value)}` }];
+  return mismatch(path, issue.message);
 }
 
 type ValidationResult<Value> = { value: Value; findings?: undefined } | { findings: Finding[] };
@@ -185,16 +218,20 @@ export function validate<Schema extends z.ZodMiniType>(
   return { findings: findings.sort((a, b) => Number(b.atKey ?? false) - Number(a.atKey ?? false)) };
 }
 
-/** Returns the parsed options of a library call, or throws `invalid-option`. Each line of the message starts with `caller`. */
+/**
+ * Returns the parsed options of a library call, or throws `invalid-option`. Each line of the message starts with `caller`.
+ * `advise` may return a better message for the error at a path.
+ */
 export function parseOptions<Schema extends z.ZodMiniType>(
   schema: Schema,
   input: unknown,
   caller: string,
+  advise?: (path: Path) => string | undefined,
 ): z.output<Schema> {
   const result = validate(schema, input);
   if (!result.findings) return result.value;
   const lines = result.findings.map(({ path, message }) =>
-    [caller, formatPath(path), message].filter(Boolean).join(': '),
+    [caller, formatPath(path), advise?.(path) ?? message].filter(Boolean).join(': '),
   );
   throw new CellwalkError('invalid-option', lines.join('\n'));
 }

@@ -4,7 +4,7 @@ import { describeValue, isRecord, parseOptions } from '../core/validation.js';
 import { framingCamera } from '../film/camera.js';
 import type { Camera } from '../scene/camera-schema.js';
 import type { Compiled } from './compiled.js';
-import { filmSettings, renderOptionsSchema, type FilmSettings } from './render-settings.js';
+import { adviseOnPicture, filmSettings, renderOptionsSchema, type FilmSettings } from './render-settings.js';
 
 /** Returns a copy, without undefined fields, which the caller may keep or change. */
 export function renderCamera({ scene, world }: Compiled, { camera, width, height }: FilmSettings): Camera {
@@ -28,7 +28,7 @@ export async function cameraOfTracer(given: unknown, options: unknown): Promise<
   if (!isRecord(given) || !('compiled' in given))
     throw new CellwalkError('invalid-option', `cameraOf: expected a tracer, found ${describeValue(given)}`);
   const tracer = given as unknown as TracerWithScene;
-  const parsed = parseOptions(renderOptionsSchema, options, 'cameraOf');
+  const parsed = parseOptions(renderOptionsSchema, options, 'cameraOf', adviseOnPicture);
   return tracer.withReadLock('render', parsed, () =>
     Promise.resolve(renderCamera(tracer.compiled, filmSettings(tracer.compiled.scene, parsed))),
   );

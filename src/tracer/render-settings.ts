@@ -6,7 +6,7 @@ import { LIMITS } from '../core/limits.js';
 import type { Vec2 } from '../core/math/directions.js';
 import { clamp } from '../core/math/scalar.js';
 import { length, magnitude } from '../core/math/vec3.js';
-import { parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
+import { parseOptions, strictObject, taskOptionFields, type Path } from '../core/validation.js';
 import { framingCamera, viewInRenderSpace, viewOf } from '../film/camera.js';
 import { ALL_LAYERS, isSummed, type RenderSettings } from '../film/settings.js';
 import { FAR, MAX_COORDINATE } from '../geometry/shapes/ray.js';
@@ -39,9 +39,15 @@ export const renderOptionsSchema = strictObject({
 
 export type { RenderOptions } from './types/render-options.js';
 
+/** Explains the option that queries have and pictures lack. */
+export const adviseOnPicture = ([key]: Path): string | undefined =>
+  key === 'side'
+    ? 'this option is only for ray queries; a picture shows both sides of every surface'
+    : undefined;
+
 /** Validates the options of `render`, and throws `invalid-option` if they are wrong. */
 export const checkRenderOptions = (given: RenderOptions): z.output<typeof renderOptionsSchema> =>
-  parseOptions(renderOptionsSchema, given, 'render');
+  parseOptions(renderOptionsSchema, given, 'render', adviseOnPicture);
 
 const DEFAULT_SIZE: Vec2 = [800, 600];
 /** Russian roulette ends nearly every path long before this depth. */

@@ -204,6 +204,13 @@ describe('a bad update names its place, and leaves the tracer as it was', () => 
     [{ add: { type: 'sphere', radius: 1 }, mask: 2 }, 'put it inside the new object'],
     [{ lights: [{ type: 'point' }] }, '[2].lights[0].position'],
     [{ materials: { a: { type: 'metl' } } }, '[2].materials.a.type'],
+    [{ object: 1, position: [1, 2, 3] }, '[2].position: to move an object, give transform.translate'],
+    [{ object: 1, scale: 2 }, '[2].scale: this key belongs in the transform'],
+    [{ remove: 'ball' }, 'write { object: "ball", remove: true }'],
+    [{ definitions: { a: { type: 'sphere', radius: -1 } } }, '[2].definitions.a.radius: expected a number'],
+    [{ definitions: { a: { type: 'instance', of: 'b' } } }, '[2].definitions.a.of: unknown definition "b"'],
+    [{ definitions: { a: { type: 'instance', of: 'a' } } }, '[2].definitions.a.of: cyclic definition'],
+    [{ definitions: { a: { type: 'mesh', url: 'data:,' } } }, '[2].definitions.a.url'],
     [{ background: 'sky' }, '[2].background'],
     [{ add: { type: 'sphere', radius: 1e30, transform: { scale: 1e30 } } }, 'objects[4]'],
   ])('%j', async ([change, message]) => {
@@ -238,6 +245,47 @@ test('an empty scene can be filled, and `auto` leaves brute force as it grows', 
   expect((await tracer.cpu()).raycast([0, 10, 0], [0, -1, 0])).toBeNull();
 });
 
+test('an update adds definitions, but replaces none', async () => {
+  share();
+  const tracer = await tracerFor({ objects: [] });
+  const ball = { type: 'mesh', ...bumpyBall(4), material: 'paint' };
+  const pair = { type: 'group', children: [{ type: 'instance', of: 'ball' }] };
+  const change = { materials: { paint: { type: 'diffuse' } }, definitions: { pair, ball } };
+  const add = { type: 'instance', of: 'pair' };
+  await expect(tracer.update([{ add }, change])).rejects.toThrow('[0].add.of: unknown definition');
+  await expect(tracer.update([change, { object: 5, mask: 2 }])).rejects.toThrow('out of range');
+  await tracer.update([change]);
+  const fresh = await withFresh({ ...change, objects: [add] }, (other) => other.intersect(DOWN));
+  // The tracer has a copy of its own.
+  ball.positions.fill(0);
+  await tracer.update([{ add }]);
+  expect(fresh.t[0]).toBeLessThan(10);
+  expect((await tracer.intersect(DOWN)).t[0]).toBeCloseTo(fresh.t[0], 4);
+  await expect(tracer.update([{ definitions: { ball } }])).rejects.toThrow('already has a definition "ball"');
+});
+
+test('an empty list of lights brings the default ones, and a light of no intensity brings darkness', async () => {
+  share();
+  const objects = [{ type: 'sphere', radius: 5 }];
+  const tracer = await tracerFor({ objects, lights: [{ type: 'ambient', intensity: 0.01 }] });
+  await tracer.update([{ lights: [] }]);
+  const lit = await withFresh({ objects }, (fresh) => fresh.render(PICTURE));
+  expect(differingPixels(await tracer.render(PICTURE), lit)).toBeLessThan(2);
+  await tracer.update([{ lights: [{ type: 'ambient', intensity: 0 }] }]);
+  expect((await tracer.render(PICTURE)).data.filter((value, at) => at % 4 < 3 && value !== 0)).toHaveLength(
+    0,
+  );
+});
+
+test("a removed object's parts keep their places, and lose their names", async () => {
+  share();
+  const tracer = await tracerFor({ objects: [{ type: 'sphere', radius: 1, name: 'ball' }] });
+  await tracer.update([{ object: 'ball', remove: true }]);
+  expect(tracer.parts).toEqual([
+    { object: 0, name: undefined, names: [], path: 'objects[0]', removed: true },
+  ]);
+});
+
 test('an added object may come from a model file', async () => {
   const url = `data:text/plain,${encodeURIComponent(MODEL_TEXTS['a.obj'])}`;
   const tracer = await tracerFor({ objects: [] });
@@ -245,4 +293,19 @@ test('an added object may come from a model file', async () => {
   await tracer.update([{ add: { type: 'mesh', url } }]);
   expect(tracer.stats.triangles).toBeGreaterThan(0);
   expect([tracer.stats.triangles, tracer.stats.bounds]).toEqual([fresh.stats.triangles, fresh.stats.bounds]);
+});
+
+test('a new definition may come from a model file, and outlives the objects that show it', async () => {
+  const gltf = JSON.parse(MODEL_TEXTS['a.gltf']);
+  // A mesh that two nodes show becomes a definition of the model.
+  gltf.nodes = [{ mesh: 0 }, { mesh: 0, translation: [3, 0, 0] }];
+  gltf.scenes = [{ nodes: [0, 1] }];
+  const model = { type: 'mesh', url: `data:text/plain,${encodeURIComponent(JSON.stringify(gltf))}` };
+  const tracer = await tracerFor({ objects: [] });
+  for (const key of ['a', 'b']) await tracer.update([{ definitions: { [key]: model } }]);
+  await tracer.update([{ add: { type: 'instance', of: 'a' } }]);
+  const { triangles } = tracer.stats;
+  await tracer.update([{ object: 0, remove: true }]);
+  await tracer.update(['a', 'b'].map((of) => ({ add: { type: 'instance', of } })));
+  expect([triangles, tracer.stats.triangles]).toEqual([2, 4]);
 });

@@ -215,7 +215,8 @@ test("a physical material's parameters carry over, with the channels that glTF h
     },
     ...{ attenuationDistance: 3, roughnessMap: dataTexture(1), metalnessMap: dataTexture(2) },
   });
-  const { glass } = fromThree(sheet(material)).materials;
+  const [[key, glass]] = Object.entries(fromThree(sheet(material)).materials);
+  expect(key).toMatch(/^glass #/);
   expect(glass).toMatchObject({
     type: 'pbr',
     metallic: 0.25,

@@ -9,8 +9,10 @@ import {
   type WebGLRenderer,
 } from 'three';
 import * as z from 'zod/mini';
+import { CellwalkError } from '../../core/errors.js';
 import type { Vec3 } from '../../core/math/vec3.js';
 import { parseOptions, strictObject } from '../../core/validation.js';
+import { newKeySuffix } from '../../scene/converted-keys.js';
 import type { LightDescription } from '../../scene/types/lights.js';
 import type { ObjectFields } from '../../scene/types/object-fields.js';
 import type { ObjectDescription } from '../../scene/types/objects.js';
@@ -23,7 +25,7 @@ import { MeshConverter } from './meshes.js';
 import { convertSurroundings, type SkyLight } from './surroundings.js';
 import { MapReader } from './textures.js';
 import type { FromThreeOptions, ThreeSceneDescription } from './types.js';
-import { worldPositionOf } from './values.js';
+import { keyMaker, worldPositionOf } from './values.js';
 import { Warnings } from './warnings.js';
 
 /**
@@ -32,6 +34,11 @@ import { Warnings } from './warnings.js';
  */
 export function fromThree(root: Object3D, options: FromThreeOptions = {}): ThreeSceneDescription {
   expectObject3D(root, 'fromThree');
+  if (is(options, 'Object3D') || is(options, 'WebGLRenderer'))
+    throw new CellwalkError(
+      'invalid-option',
+      'fromThree: expected options as the second argument, as in fromThree(scene, { camera, renderer })',
+    );
   const schema = strictObject({
     camera: z.optional(z.custom<Camera>((value) => is(value, 'Camera'), 'expected a three.js camera')),
     renderer: z.optional(
@@ -59,11 +66,19 @@ function convert(root: Object3D, camera: Camera | undefined, images: ImageReader
   if (scene?.fog) warnings.about(scene)('fog is left out');
 
   // Convert the meshes, and collect the lights.
-  const materials = new MaterialTable(new MapReader(images), scene?.environment ?? null, warnings);
-  const meshes = new MeshConverter(materials, scene?.overrideMaterial ?? null, warnings);
+  const suffix = newKeySuffix();
+  const materials = new MaterialTable(
+    new MapReader(images),
+    scene?.environment ?? null,
+    warnings,
+    keyMaker(suffix),
+  );
+  const meshes = new MeshConverter(materials, scene?.overrideMaterial ?? null, warnings, keyMaker(suffix));
+  const all: Light[] = [];
   const found: Light[] = [];
   walk(root, root.visible, camera, (object, isVisible) => {
     const isSeen = isVisible && (camera?.layers.test(object.layers) ?? true);
+    if (is(object, 'Light')) all.push(object);
     if (is(object, 'Mesh') && !hasFlag(object, 'LineSegments2'))
       meshes.add(object, fieldsOf(object, isVisible));
     else if (isSeen && is(object, 'Light')) found.push(object);
@@ -91,7 +106,10 @@ function convert(root: Object3D, camera: Camera | undefined, images: ImageReader
       if (converted) lights.push(converted);
     }
   }
-  const surroundings = convertSurroundings(scene, skyLights, found.length > 0, images, warnings);
+  const surroundings = convertSurroundings(scene, skyLights, all.length > 0, images, warnings);
+  lights.push(...surroundings.lights);
+  // An empty list would bring the default lights to a scene whose own are switched off.
+  if (all.length > 0 && lights.length === 0) lights.push({ type: 'ambient', intensity: 0 });
   const view = camera && convertCamera(camera, center(), warnings.about(camera));
 
   const description = {
@@ -99,7 +117,7 @@ function convert(root: Object3D, camera: Camera | undefined, images: ImageReader
     ...view,
     ...(surroundings.background && { background: surroundings.background }),
     materials: materials.descriptions,
-    lights: [...lights, ...surroundings.lights],
+    lights,
     definitions,
     objects,
     warnings: warnings.list(),

@@ -5,7 +5,7 @@ import type { MaterialDescription } from '../../scene/types/materials.js';
 import { hasDownwardBitangents, type MeshNeeds } from './geometry.js';
 import { convertMaterial } from './materials.js';
 import type { MapReader } from './textures.js';
-import { amountOf, fractionOf, freeKey } from './values.js';
+import { amountOf, fractionOf } from './values.js';
 import type { Warnings } from './warnings.js';
 
 export interface TableEntry {
@@ -21,12 +21,12 @@ export class MaterialTable {
   /** Two per material, for the two directions of a normal map's green. */
   private readonly entries = new Map<Material, (TableEntry | undefined)[]>();
   private readonly isGreenDown = new Map<BufferGeometry, boolean>();
-  private readonly nameCounts = new Map<string, number>();
 
   constructor(
     private readonly maps: MapReader,
     private readonly environment: Texture | null,
     private readonly warnings: Warnings,
+    private readonly newKey: (name: string) => string,
   ) {}
 
   entryOf(material: Material, geometry: BufferGeometry): TableEntry {
@@ -52,7 +52,7 @@ export class MaterialTable {
     const tintKey = tint?.every((value) => value === 1) === false ? tint.join() : '';
     const known = keys.get(tintKey);
     if (known) return known;
-    const key = freeKey(this.descriptions, name, this.nameCounts);
+    const key = this.newKey(name);
     keys.set(tintKey, key);
     this.descriptions[key] = { ...description };
     if (tint && tintKey) {

@@ -2,7 +2,7 @@
 import { Color, Mesh, Vector4, type BufferGeometry, type Material, type Matrix4 } from 'three';
 import { LIMITS } from '../../core/limits.js';
 import { isSingular } from '../../core/math/affine.js';
-import { cross, magnitude } from '../../core/math/vec3.js';
+import { cross, magnitude, readVec3 } from '../../core/math/vec3.js';
 import { parentFromObject } from '../../scene/transform.js';
 import type { ObjectFields } from '../../scene/types/object-fields.js';
 import type { ObjectDescription } from '../../scene/types/objects.js';
@@ -16,7 +16,6 @@ import { describeTriangles } from './geometry.js';
 import type { MaterialTable, TableEntry } from './material-table.js';
 import { isUnseen } from './materials.js';
 import type { ThreeSource } from './types.js';
-import { freeKey } from './values.js';
 import type { Warnings } from './warnings.js';
 
 /** The triangles of a geometry that have one material. */
@@ -47,6 +46,7 @@ export class MeshConverter {
     private readonly materials: MaterialTable,
     private readonly overrideMaterial: Material | null,
     private readonly warnings: Warnings,
+    private readonly newKey: (name: string) => string,
   ) {}
 
   /** `fields` are those that all of the mesh's objects get. */
@@ -67,13 +67,15 @@ export class MeshConverter {
     forEachCopy(mesh, (copy) => {
       const { id, geometryId } = copy;
       const placing = placingOf(copy.matrix);
-      if (placing === 'broken') warn('it is left out where its matrix is not finite');
-      if (placing === 'broken' || placing === 'nothing') return;
+      if (placing === 'broken') warn('it is hidden where its matrix is not finite');
+      if (placing === 'flat') warn('it is hidden where its matrix is singular and flattens it');
+      const isBaked = placing === 'vertices';
+      const isUnplaced = !isBaked && placing !== 'transform';
       const ownPose = instancePoseOf(mesh, id);
-      let pieces = placing === 'transform' && !ownPose ? common.get(geometryId) : undefined;
+      let pieces = !isBaked && !ownPose ? common.get(geometryId) : undefined;
       if (!pieces) {
-        pieces = this.piecesOf(mesh, copy, isHidden, ownPose ?? pose, placing === 'vertices');
-        if (placing === 'transform' && !ownPose) common.set(geometryId, pieces);
+        pieces = this.piecesOf(mesh, copy, isHidden, ownPose ?? pose, isBaked);
+        if (!isBaked && !ownPose) common.set(geometryId, pieces);
       }
       if (pieces.length === 0) return;
       const tint = tintOf(mesh, id);
@@ -84,7 +86,10 @@ export class MeshConverter {
           ...fields,
           ...(mesh.name && { name: field ? `${mesh.name}[${id}]` : mesh.name }),
           ...(placing === 'transform' && { transform: { matrix: copy.matrix.toArray() } }),
-          ...((isHidden || !copy.visible) && { visible: false }),
+          // A hidden object stays where it is, since one that lay far from the others could cost them precision.
+          ...(isUnplaced &&
+            placing !== 'broken' && { transform: { translate: readVec3(copy.matrix.elements, 12) } }),
+          ...((isHidden || isUnplaced || !copy.visible) && { visible: false }),
         },
         pieces: pieces.map(({ piece, entry }) => ({ piece, material: this.materials.keyOf(entry, tint) })),
       });
@@ -97,11 +102,10 @@ export class MeshConverter {
     sources: ThreeSource[];
   } {
     const definitions: Record<string, ObjectDescription> = {};
-    const nameCounts = new Map<string, number>();
     const objects = this.placed.map(({ fields, pieces }): ObjectDescription => {
       const children = pieces.map(({ piece, material }): ObjectDescription => {
         if (piece.uses === 1) return { ...piece.mesh, material };
-        piece.key ??= freeKey(definitions, piece.name, nameCounts);
+        piece.key ??= this.newKey(piece.name);
         definitions[piece.key] = piece.mesh;
         return { type: 'instance', of: piece.key, material };
       });
@@ -157,18 +161,16 @@ export class MeshConverter {
 }
 
 /**
- * Says how a matrix places a mesh. A cellwalk transform must be affine and invertible. Any other matrix is applied to the
- * vertices, unless it leaves no area: a scale of zero is a common way to hide an instance.
+ * Says how a matrix places a mesh. A cellwalk transform must be affine and invertible. A projective matrix is applied to
+ * the vertices. A singular one leaves something flat, or nothing: a scale of zero is a common way to hide an instance.
  */
-function placingOf(matrix: Matrix4): 'transform' | 'vertices' | 'nothing' | 'broken' {
+function placingOf(matrix: Matrix4): 'transform' | 'vertices' | 'flat' | 'nothing' | 'broken' {
   if (!matrix.elements.every((value) => Math.abs(value) <= LIMITS.coordinate)) return 'broken';
-  if (!isAffine(matrix)) return 'vertices';
+  if (!isAffine(matrix) && matrix.determinant() !== 0) return 'vertices';
   const affine = parentFromObject({ matrix: matrix.elements });
-  if (!isSingular(affine)) return 'transform';
+  if (isAffine(matrix) && !isSingular(affine)) return 'transform';
   const { x, y, z } = affine;
-  return [cross(x, y), cross(y, z), cross(z, x)].some((normal) => magnitude(normal) > 0)
-    ? 'vertices'
-    : 'nothing';
+  return [cross(x, y), cross(y, z), cross(z, x)].some((normal) => magnitude(normal) > 0) ? 'flat' : 'nothing';
 }
 
 function instancePoseOf(mesh: Mesh, id: number): Pose | undefined {

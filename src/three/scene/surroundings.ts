@@ -186,7 +186,7 @@ function skyOf(
   return { sky: { image, intensity: backgroundIntensity, rotation: backgroundRotation }, isVisible: true };
 }
 
-/** `isLit` tells whether the scene has any other lights. */
+/** `isLit` tells whether the scene has any lights, even invisible ones. */
 export function convertSurroundings(
   scene: Scene | undefined,
   skyLights: SkyLight[],

@@ -11,13 +11,16 @@ export const degrees = (radians: number): number => (180 * radians) / Math.PI;
 export const worldPositionOf = ({ matrixWorld }: Object3D): Vec3 =>
   new Vector3().setFromMatrixPosition(matrixWorld).toArray();
 
-/** Returns `wanted`, or else the first of "wanted 2", "wanted 3" and so on that is not a key of `table`. */
-export function freeKey(table: object, wanted: string, counts: Map<string, number>): string {
-  for (let count = (counts.get(wanted) ?? 0) + 1; ; count++) {
-    const key = count > 1 ? `${wanted} ${count}` : wanted;
-    // `in` also rules out the names that every object inherits, such as `__proto__`.
-    if (key in table) continue;
-    counts.set(wanted, count);
-    return key;
-  }
+/** Returns a function that makes a new key from a name each time: "name", "name 2" and so on, followed by `suffix`. */
+export function keyMaker(suffix: string): (name: string) => string {
+  const [taken, counts] = [new Set<string>(), new Map<string, number>()];
+  return (name) => {
+    for (let count = (counts.get(name) ?? 0) + 1; ; count++) {
+      const key = count > 1 ? `${name} ${count}` : name;
+      if (taken.has(key)) continue;
+      taken.add(key);
+      counts.set(name, count);
+      return key + suffix;
+    }
+  };
 }

@@ -6,7 +6,7 @@ import type { Color, NumberList } from '../../scene/types/values.js';
 
 /**
  * One change for `update` to make. It names an `object` or a `definition` and says what to do with it, or has `add`, or
- * sets any of `materials`, `lights` and `background`.
+ * sets any of `materials`, `definitions`, `lights` and `background`.
  */
 export type Change = {
   /** The object to change: its index in the scene's `objects`, or its `name`. */
@@ -31,7 +31,9 @@ export type Change = {
   add?: ObjectDescription | undefined;
   /** Adds or replaces these named materials, and keeps the others. */
   materials?: Record<string, MaterialDescription> | undefined;
-  /** Replaces all the lights. */
+  /** Adds these definitions, whose keys must be new to the scene. */
+  definitions?: Record<string, ObjectDescription> | undefined;
+  /** Replaces all the lights. An empty list brings the default lights, as it does in a scene. */
   lights?: LightDescription[] | undefined;
   /** Replaces the background. */
   background?: Color | undefined;

@@ -1,12 +1,15 @@
 // Applies loaded changes to a copy of a scene, and notes which of its objects must be packed again.
 import type { ChangedScene } from '../../compile/pack-changes.js';
-import { CellwalkError } from '../../core/errors.js';
+import { CellwalkError, problemError } from '../../core/errors.js';
+import { quote } from '../../core/format.js';
 import { formatPath, unknownWord } from '../../core/validation.js';
+import { isConvertedKey } from '../../scene/converted-keys.js';
+import { forEachObject, type Roots } from '../../scene/for-each-object.js';
 import { IMPORTED, isRemoved, partCounter, removedObject } from '../../scene/parts.js';
 import type { Scene, SceneObject } from '../../scene/types/validated.js';
-import { checkObjects } from '../../scene/validate-scene.js';
-import { definitionsUsedBy, usersOf } from './definition-uses.js';
-import { locatorOf, type LoadedChanges } from './load-changes.js';
+import { checkObjects, type Locator } from '../../scene/validate-scene.js';
+import { definitionsToKeep, usersOf } from './definition-uses.js';
+import { definitionsLocator, locatorOf, type LoadedChanges } from './load-changes.js';
 import type { ValidChange } from './schema.js';
 
 export interface AppliedChanges extends ChangedScene {
@@ -18,6 +21,9 @@ export interface AppliedChanges extends ChangedScene {
   /** Whether any object came or went. */
   changesParts: boolean;
 }
+
+const NEEDS_TABLES =
+  'this object needs the materials and definitions that fromThree returned with it; put the change { materials, definitions } before it';
 
 /** Leaves `original` as it is. */
 export function applyChanges(original: Scene, { changes, definitions }: LoadedChanges): AppliedChanges {
@@ -73,10 +79,11 @@ class SceneEditor {
 
   apply(change: ValidChange, at: number): void {
     const { scene } = this;
-    const { add, object, definition, materials, lights, background } = change;
+    const { add, object, definition, materials, definitions, lights, background } = change;
     this.at = at;
     this.result.onlyDeforms &&= !(change.transform ?? add ?? change.remove);
     if (materials) scene.materials = { ...scene.materials, ...materials };
+    if (definitions) this.define(definitions);
     if (lights) scene.lights = lights;
     if (background !== undefined) scene.background = background;
     if (add) this.add(add);
@@ -107,19 +114,41 @@ class SceneEditor {
       ? Object.keys(scene.definitions).filter((name) => name.startsWith(IMPORTED))
       : [];
     if (imported.length > 0) {
-      const used = definitionsUsedBy(scene);
-      const isKept = (name: string) => used.has(name) || !name.startsWith(IMPORTED);
-      for (const name of imported) if (!isKept(name)) result.reshaped.add(formatPath(['definitions', name]));
+      const kept = definitionsToKeep(scene);
+      for (const name of imported)
+        if (!kept.has(name)) result.reshaped.add(formatPath(['definitions', name]));
       scene.definitions = Object.fromEntries(
-        Object.entries(scene.definitions).filter(([name]) => isKept(name)),
+        Object.entries(scene.definitions).filter(([name]) => kept.has(name)),
       );
     }
     return result;
   }
 
+  /** A definition cannot be replaced, because its instances must keep their number of parts. */
+  private define(definitions: Scene['definitions']): void {
+    const taken = Object.keys(definitions).find((name) => Object.hasOwn(this.scene.definitions, name));
+    if (taken !== undefined)
+      this.refuse(
+        'definitions',
+        `the scene already has a definition ${quote(taken)}; choose another key, or change it with { definition }`,
+      );
+    Object.assign(this.ownDefinitions(), definitions);
+    this.check({ definitions, objects: [] }, definitionsLocator(this.at));
+  }
+
+  /** Checks new objects. For a missing key of `fromThree`, the nearest known key would be a misleading suggestion. */
+  private check(roots: Roots, locate: Locator): void {
+    const lacks = (table: object, key: unknown) => isConvertedKey(key) && !Object.hasOwn(table, key);
+    const { materials, definitions } = this.scene;
+    forEachObject(roots, (object, path) => {
+      if (lacks(materials, object.material) || (object.type === 'instance' && lacks(definitions, object.of)))
+        throw problemError([locate({ path, message: NEEDS_TABLES })]);
+    });
+    checkObjects(this.scene, roots, locate);
+  }
+
   private add(object: SceneObject): void {
-    checkObjects(
-      this.scene,
+    this.check(
       { definitions: {}, objects: [object] },
       locatorOf(() => [this.at, 'add']),
     );

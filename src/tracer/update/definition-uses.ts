@@ -1,6 +1,7 @@
 // Finds which objects depend on which definitions.
 import type { Path } from '../../core/validation.js';
 import { forEachObject } from '../../scene/for-each-object.js';
+import { IMPORTED } from '../../scene/parts.js';
 import type { SceneData, SceneObject } from '../../scene/types/validated.js';
 
 /**
@@ -26,9 +27,9 @@ export function usersOf(
   return { objects: [...scene.objects.keys()].filter((index) => uses(scene.objects[index])), reshaped };
 }
 
-/** Returns the names of the definitions that the scene's objects show. */
-export function definitionsUsedBy({ objects, definitions }: SceneData): Set<string> {
-  const used = new Set<string>();
+/** Returns the names of the scene's own definitions, and of the imported ones that these or its objects show. */
+export function definitionsToKeep({ objects, definitions }: SceneData): Set<string> {
+  const used = new Set(Object.keys(definitions).filter((name) => !name.startsWith(IMPORTED)));
   const visit = (object: SceneObject): void => {
     if (object.type === 'instance') used.add(object.of);
     else if ('children' in object) object.children.forEach(visit);

@@ -9,7 +9,7 @@ import { IMPORTED } from '../../scene/parts.js';
 import { SCENE_VERSION } from '../../scene/schema.js';
 import type { SceneData } from '../../scene/types/validated.js';
 import { checkRawInput, type Locator } from '../../scene/validate-scene.js';
-import { changeSchema, type ValidChange } from './schema.js';
+import { adviseOnChange, changeSchema, type ValidChange } from './schema.js';
 
 export interface LoadedChanges {
   changes: ValidChange[];
@@ -28,8 +28,14 @@ export const locatorOf =
     message,
   });
 
-/** `label` must differ from that of every earlier update that added an object. */
-export async function loadChanges(given: unknown, label: number, task: Task): Promise<LoadedChanges> {
+/** Reports a finding in the `definitions` of the change with this index. */
+export const definitionsLocator = (index: number): Locator =>
+  locatorOf((list, key) => (list === 'definitions' ? [index, list, key] : [index, 'definitions']));
+
+/** The number of updates so far, which keeps the definitions of each one's model files apart. */
+let updateCount = 0;
+
+export async function loadChanges(given: unknown, task: Task): Promise<LoadedChanges> {
   if (Array.isArray(given)) {
     const objects = given.map((change: unknown) => isRecord(change) && change.add);
     if (objects.some(Boolean))
@@ -37,13 +43,18 @@ export async function loadChanges(given: unknown, label: number, task: Task): Pr
         { objects },
         locatorOf((_, index) => [index, 'add']),
       );
+    given.forEach((change: unknown, index) => {
+      if (isRecord(change) && change.definitions)
+        checkRawInput({ definitions: change.definitions }, definitionsLocator(index));
+    });
   }
-  const changes = parseOptions(changesSchema, given, 'update');
+  const changes = parseOptions(changesSchema, given, 'update', (path) => adviseOnChange(given, path));
 
   // All that is new is loaded as one scene, so that objects which share a file or an array still do so afterwards.
   const lightsAt = changes.findLastIndex(({ lights }) => lights);
   const addedAt: number[] = [];
-  const materialPaths = new Map<Path[0], Path>();
+  /** The place in the changes of each material and definition, by its key in `news`. */
+  const paths = new Map<Path[0], Path>();
   const news: SceneData = {
     version: SCENE_VERSION,
     background: [0, 0, 0],
@@ -53,16 +64,18 @@ export async function loadChanges(given: unknown, label: number, task: Task): Pr
     definitions: {},
     objects: [],
   };
-  const addMaterial = (material: SceneData['materials'][string], path: Path) => {
+  const enter = <Value>(table: Record<string, Value>, value: Value, path: Path) => {
     const key = IMPORTED + formatPath(path);
-    news.materials[key] = material;
-    materialPaths.set(key, path);
+    table[key] = value;
+    paths.set(key, path);
   };
   changes.forEach((change, index) => {
     if (change.add) addedAt[news.objects.push(change.add) - 1] = index;
-    if (isRecord(change.material)) addMaterial(change.material, [index, 'material']);
+    if (isRecord(change.material)) enter(news.materials, change.material, [index, 'material']);
     for (const [name, material] of Object.entries(change.materials ?? {}))
-      addMaterial(material, [index, 'materials', name]);
+      enter(news.materials, material, [index, 'materials', name]);
+    for (const [name, object] of Object.entries(change.definitions ?? {}))
+      enter(news.definitions, object, [index, 'definitions', name]);
     change.positions &&= copyOfList(change.positions);
     change.normals &&= copyOfList(change.normals);
   });
@@ -72,12 +85,13 @@ export async function loadChanges(given: unknown, label: number, task: Task): Pr
       ? [addedAt[Number(key)], 'add']
       : list === 'lights'
         ? [lightsAt, list, key]
-        : (materialPaths.get(key) ?? []),
+        : (paths.get(key) ?? []),
   );
   const warnings: string[] = [];
   await completeScene(news, { description: news, locate, warnings }, undefined, task);
 
   // A model's materials become inline ones, so that they go when the model is removed.
+  const label = updateCount++;
   const importedName = (name: string) => `${IMPORTED}${label}:${name}`;
   forEachObject(news, (object) => {
     if (typeof object.material === 'string' && Object.hasOwn(news.materials, object.material))
@@ -85,8 +99,8 @@ export async function loadChanges(given: unknown, label: number, task: Task): Pr
     if (object.type === 'instance' && Object.hasOwn(news.definitions, object.of))
       object.of = importedName(object.of);
   });
-  const definitions = Object.entries(news.definitions).map(
-    ([name, object]) => [importedName(name), object] as const,
-  );
+  const definitions = Object.entries(news.definitions)
+    .filter(([name]) => !paths.has(name))
+    .map(([name, object]) => [importedName(name), object] as const);
   return { changes, definitions: Object.fromEntries(definitions), warnings: [...new Set(warnings)] };
 }

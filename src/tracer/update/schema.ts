@@ -1,6 +1,6 @@
 // The schema of the changes given to `update`. ../types/change.ts documents each field.
 import * as z from 'zod/mini';
-import { strictObject } from '../../core/validation.js';
+import { describeValue, strictObject, type Path } from '../../core/validation.js';
 import { materialSchema } from '../../scene/material-schema.js';
 import { objectFields } from '../../scene/object-fields.js';
 import { objectSchema } from '../../scene/object-schema.js';
@@ -21,6 +21,7 @@ const editFields = {
 };
 const sceneFields = {
   materials: z.optional(z.record(z.string(), materialSchema)),
+  definitions: z.optional(z.record(z.string(), objectSchema)),
   lights: z.optional(lightsSchema),
   background: z.optional(color),
 };
@@ -50,7 +51,7 @@ function checkForm(change: ValidChange, context: z.core.$RefinementCtx): void {
     refuse(
       context,
       ['object'],
-      'expected either "object" or "definition", or else "add", "materials", "lights" or "background"',
+      'expected either "object" or "definition", or else "add", "materials", "definitions", "lights" or "background"',
     );
     return;
   }
@@ -71,3 +72,27 @@ function checkForm(change: ValidChange, context: z.core.$RefinementCtx): void {
 }
 
 export const changeSchema = fields.check(z.superRefine(checkForm));
+
+const ADVICE = new Map([
+  [
+    'position',
+    'to move an object, give transform.translate, as in { object, transform: { translate: [x, y, z] } }',
+  ],
+  [
+    'rotation',
+    'to turn an object, give transform.rotate, as in { object, transform: { rotate: [x, y, z] } }',
+  ],
+  ...['translate', 'rotate', 'scale', 'matrix'].map(
+    (key) => [key, `this key belongs in the transform, as in { object, transform: { ${key} } }`] as const,
+  ),
+]);
+
+/** Returns the right form of a change for the error at `path` in `changes`, if the mistake is a common one. */
+export function adviseOnChange(changes: unknown, [index, key]: Path): string | undefined {
+  if (key !== 'remove') return ADVICE.get(String(key));
+  const { remove } = (changes as Record<string, unknown>[])[Number(index)];
+  if (typeof remove === 'boolean') return undefined;
+  const object =
+    typeof remove === 'string' || typeof remove === 'number' ? describeValue(remove) : 'indexOrName';
+  return `expected true or false, found ${describeValue(remove)}; to remove an object, write { object: ${object}, remove: true }`;
+}

@@ -42,7 +42,7 @@ export async function recompile(
   pool: Pool,
   task: Task,
 ) {
-  const loaded = await loadChanges(changes, earlier.scene.objects.length, task.part(0, 0));
+  const loaded = await loadChanges(changes, task.part(0, 0));
   const changed = applyChanges(earlier.scene, loaded);
   const { packed, isFresh } = await packTask(task).run(packChanges(earlier.packed, changed));
   const wanted = levelsOf(packed);

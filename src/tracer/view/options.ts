@@ -5,7 +5,13 @@ import { formatCount } from '../../core/format.js';
 import { parseOptions, strictObject, taskOptionFields } from '../../core/validation.js';
 import type { Camera } from '../../scene/camera-schema.js';
 import type { Compiled } from '../compiled.js';
-import { filmSettings, renderOptionsSchema, renderSettings, type FilmSettings } from '../render-settings.js';
+import {
+  adviseOnPicture,
+  filmSettings,
+  renderOptionsSchema,
+  renderSettings,
+  type FilmSettings,
+} from '../render-settings.js';
 import type { ViewOptions } from '../types/view.js';
 import { MAX_SIDE, type Size } from './canvas.js';
 
@@ -34,7 +40,7 @@ export interface Picture {
 
 /** Returns a copy of the options, so that the caller may go on changing the camera that they passed. */
 export const checkViewOptions = (given: ViewOptions, owner: string): ViewOptions =>
-  parseOptions(viewOptionsSchema, given, owner);
+  parseOptions(viewOptionsSchema, given, owner, adviseOnPicture);
 
 /** Fills in the defaults. It throws if the options do not suit each other or the scene. */
 export function pictureOf(
