@@ -48,7 +48,6 @@ test.for([
   ['a scale of zero', new THREE.Matrix4().makeScale(0, 0, 0), 0],
   ['a line', new THREE.Matrix4().makeScale(1, 0, 0), 0],
   ['all zeros', new THREE.Matrix4().multiplyScalar(0), 0],
-  ['a plane', new THREE.Matrix4().makeScale(1, 1, 0), 1],
   ['NaN', new THREE.Matrix4().makeScale(NaN, 1, 1), 1],
 ])('an instance whose matrix is %s is hidden, and can be shown', async ([, matrix, warnings]) => {
   const mesh = boxes(2, 3);
@@ -61,6 +60,12 @@ test.for([
   expect(await distanceAt(tracer, 0)).toBeUndefined();
   await tracer.update([{ object: 1, visible: true, transform: { scale: 2 } }]);
   expect(await distanceAt(tracer, 0)).toBe(8);
+});
+
+test('a mesh that is scaled flat stays visible, as in three.js', async () => {
+  const mesh = boxes(2, 1);
+  mesh.setMatrixAt(0, new THREE.Matrix4().makeScale(1, 1, 0));
+  expect(await distanceAt(await tracerFor(fromThree(mesh)), 0)).toBe(10);
 });
 
 test.for(['whitted', 'path'])('invisible lights leave a scene dark under %s', async (integrator) => {

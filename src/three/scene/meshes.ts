@@ -68,7 +68,6 @@ export class MeshConverter {
       const { id, geometryId } = copy;
       const placing = placingOf(copy.matrix);
       if (placing === 'broken') warn('it is hidden where its matrix is not finite');
-      if (placing === 'flat') warn('it is hidden where its matrix is singular and flattens it');
       const isBaked = placing === 'vertices';
       const isUnplaced = !isBaked && placing !== 'transform';
       const ownPose = instancePoseOf(mesh, id);
@@ -161,16 +160,18 @@ export class MeshConverter {
 }
 
 /**
- * Says how a matrix places a mesh. A cellwalk transform must be affine and invertible. A projective matrix is applied to
- * the vertices. A singular one leaves something flat, or nothing: a scale of zero is a common way to hide an instance.
+ * Says how a matrix places a mesh. A cellwalk transform must be affine and invertible. Any other matrix is applied to
+ * the vertices, unless it leaves no area: a scale of zero is a common way to hide an instance.
  */
-function placingOf(matrix: Matrix4): 'transform' | 'vertices' | 'flat' | 'nothing' | 'broken' {
+function placingOf(matrix: Matrix4): 'transform' | 'vertices' | 'nothing' | 'broken' {
   if (!matrix.elements.every((value) => Math.abs(value) <= LIMITS.coordinate)) return 'broken';
   if (!isAffine(matrix) && matrix.determinant() !== 0) return 'vertices';
   const affine = parentFromObject({ matrix: matrix.elements });
   if (isAffine(matrix) && !isSingular(affine)) return 'transform';
   const { x, y, z } = affine;
-  return [cross(x, y), cross(y, z), cross(z, x)].some((normal) => magnitude(normal) > 0) ? 'flat' : 'nothing';
+  return [cross(x, y), cross(y, z), cross(z, x)].some((normal) => magnitude(normal) > 0)
+    ? 'vertices'
+    : 'nothing';
 }
 
 function instancePoseOf(mesh: Mesh, id: number): Pose | undefined {
