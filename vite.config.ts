@@ -9,6 +9,7 @@ import {
   dracoWithoutNode,
   importsAsConstants,
   keepConstants,
+  manifoldWithoutFiles,
   olderBvhForPathTracer,
   scriptPlugin,
   wgslWithoutComments,
@@ -192,7 +193,14 @@ export default defineConfig(({ mode }) => ({
       { find: /^cellwalk\/three$/, replacement: resolve(import.meta.dirname, 'src/three/index.ts') },
     ],
   },
-  plugins: [scriptPlugin(), assemblyScriptPlugin, dracoWithoutNode, codecsWithoutUrls, wgslWithoutComments],
+  plugins: [
+    scriptPlugin(),
+    assemblyScriptPlugin,
+    dracoWithoutNode,
+    manifoldWithoutFiles,
+    codecsWithoutUrls,
+    wgslWithoutComments,
+  ],
   build: mode === 'library' ? library : site,
   test: process.env.VITEST ? testConfig(mode === 'sweep') : undefined,
 }));

@@ -29,13 +29,14 @@ export const assemblyScriptPlugin: Plugin = {
   },
 };
 
-/** A module may import from its own folder, and the layouts in the folder above. */
+/** A module may import from its own folder, and the layouts and the maths in the folder above. */
 async function sourcesOf(entry: string): Promise<string[]> {
   const filesIn = async (folder: string, ending: string) =>
     (await readdir(folder)).filter((name) => name.endsWith(ending)).map((name) => join(folder, name));
   return [
     ...(await filesIn(dirname(entry), '.ts')),
     ...(await filesIn(dirname(dirname(entry)), 'layout.ts')),
+    ...(await filesIn(dirname(dirname(entry)), 'maths.ts')),
   ];
 }
 

@@ -23,6 +23,8 @@ const ON_EVERY_STACK = [
   'both/reference-hits',
   'both/watertight',
   'both/contains',
+  'both/closest',
+  'both/all-hits',
   'both/masks',
   'gpu/gallery',
   'gpu/images',

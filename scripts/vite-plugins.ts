@@ -78,6 +78,20 @@ export const dracoWithoutNode: Plugin = {
       : undefined,
 };
 
+/** Manifold is given its WebAssembly directly too, so this removes its ways of finding the file. */
+export const manifoldWithoutFiles: Plugin = {
+  name: 'manifold-without-files',
+  apply: 'build',
+  enforce: 'pre',
+  transform: (code, id) =>
+    id.endsWith('manifold-3d/manifold.js')
+      ? code
+          .replaceAll('globalThis.process', 'undefined')
+          .replace(/await import\("node:module"\)|require\("node:\w+"\)/g, '({})')
+          .replace('new URL("manifold.wasm",import.meta.url).href', 'undefined')
+      : undefined,
+};
+
 /**
  * The image codecs name their WebAssembly file by a URL, in case they are not given it. They always are, so this removes
  * the URL, for which Vite would inline the file a second time.

@@ -12,7 +12,7 @@ export { compare, compareSizes, formatReports } from './tracer/compare/entry.js'
 
 // # Tracers
 export type { Tracer } from './tracer/types/tracer.js';
-export type { CpuTracer, RaycastHit, VectorLike } from './tracer/types/cpu-tracer.js';
+export type { CpuTracer, CpuOptions, RaycastHit, VectorLike } from './tracer/types/cpu-tracer.js';
 export type { ScenePart } from './scene/parts.js';
 export type { TracerOptions, BackendOptions } from './tracer/types/options.js';
 export type { TaskOptions, Progress } from './core/task.js';
@@ -36,6 +36,37 @@ export type {
 } from './tracer/types/options.js';
 export type { Hits, HitField, ChosenHits, Blocked, Measurements, Timing } from './geometry/hits.js';
 export type { WalkCounters } from './geometry/counters.js';
+
+// # Geometric queries
+export type {
+  GeometricOptions,
+  Approximation,
+  ObjectKey,
+  ArrayOf,
+  AllHitsOptions,
+  AllHits,
+  ClosestOptions,
+  ClosestPoints,
+  Contacts,
+  ContainsOptions,
+  DistanceFieldOptions,
+  DistanceField,
+  SweepOptions,
+  SweepHits,
+  VisibilityOptions,
+  ThicknessOptions,
+  DistanceOptions,
+  Gap,
+  ClashOptions,
+  Clash,
+  ImpactOptions,
+  Impact,
+  Measures,
+  SectionOptions,
+  Section,
+  SectionLoop,
+} from './tracer/types/geometric.js';
+export type { SingleOptions, Contact, ClosestPoint, SweepHit } from './tracer/types/cpu-tracer.js';
 
 // # Rendering
 export type { RenderOptions } from './tracer/types/render-options.js';

@@ -11,7 +11,10 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(num_workgroups) size: vec3u, 
 #if ${checksSides}
   raySide = dispatch.side;
 #endif
-#if ${takesRays}
+#if ${readsInputs}
+  if (index >= inputs[0].x) { return; }
+  let found = answer(index, &output);
+#elif ${takesRays}
   if (index >= arrayLength(&inputs) / 2u) { return; }
   var space = scene.renderSpace;
   if (dispatch.inRenderSpace != 0u) { space = RenderSpace(); }

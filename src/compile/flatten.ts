@@ -251,7 +251,7 @@ function geometryOf(object: ShapeObject, placement: Affine, cache: CompileCache)
     case 'mesh': {
       const deferred = deferredOf(object);
       return deferred
-        ? { ...deferred.bare, placement, deferred }
+        ? { ...deferred.bare, partIds: object.partIds, placement, deferred }
         : { ...object, positions: object.positions ?? [], placement };
     }
     default:

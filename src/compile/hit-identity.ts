@@ -50,6 +50,10 @@ export class HitIdentity {
     return this.numbering.objectStarts[this.scene.objects.length];
   }
 
+  firstPartOf(object: number): number {
+    return this.numbering.objectStarts[object];
+  }
+
   /** Takes the references that a ray holds after a hit. */
   find(reference: number, innerReference: number): this {
     const { tlas, blases } = this.packed;

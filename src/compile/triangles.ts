@@ -2,28 +2,23 @@
 import { problemError, type Problem } from '../core/errors.js';
 import { formatCount, quote } from '../core/format.js';
 import { LIMITS } from '../core/limits.js';
-import { compose, IDENTITY, rotation, type Affine } from '../core/math/affine.js';
-import { boxFromCube, emptyBox } from '../core/math/box.js';
-import { addScaled, scale } from '../core/math/vec3.js';
+import { compose, IDENTITY, type Affine } from '../core/math/affine.js';
+import { emptyBox } from '../core/math/box.js';
 import { progressRange, type Coroutine } from '../core/task.js';
 import { formatPath } from '../core/validation.js';
 import { box } from '../geometry/shapes/box.js';
-import { cone } from '../geometry/shapes/cone.js';
-import { disk } from '../geometry/shapes/disk.js';
-import { ellipsoid } from '../geometry/shapes/ellipsoid.js';
-import { quadric } from '../geometry/shapes/quadric.js';
-import { sphere } from '../geometry/shapes/sphere.js';
-import { torus } from '../geometry/shapes/torus.js';
-import { squareUv } from '../geometry/shapes/uv.js';
 import type { SceneData } from '../scene/schema.js';
 import { CompileCache } from './cache.js';
 import type { Body } from './compound/body.js';
+import { clippedQuadric } from './compound/clipped-quadric.js';
 import { marchCubes } from './compound/marching-cubes.js';
 import type { StandaloneSolid } from './exact-shapes.js';
 import { flatten, isHidden, selectionOf } from './flatten.js';
 import { isMesh, solidExtent, triangleCount, type Geometry, type Mesh } from './geometry.js';
-import { arc, lathe, line } from './tessellation/lathe.js';
-import { MeshBuilder, type Tessellation } from './tessellation/mesh-builder.js';
+import { polylinesOf, profileOf } from './proximity/profile.js';
+import { cubeMesh } from './tessellation/cube.js';
+import { lathe } from './tessellation/lathe.js';
+import type { Tessellation } from './tessellation/mesh-builder.js';
 
 export interface TessellationOptions {
   /** The number of sides of a circle in a sphere, cylinder, cone, disk or torus. It must be a multiple of 4. */
@@ -41,57 +36,11 @@ export interface SceneTriangles {
   approximated: Problem[];
 }
 
-/** Rotates the z axis, about which `lathe` turns, to the y axis, about which the uvs of spheres and tori run. */
-const UPRIGHT = rotation([-90, 0, 0]);
-
-/** The cube from -1 to 1. */
-function cubeMesh(): Tessellation {
-  const mesh = new MeshBuilder();
-  for (const [x, y, z] of [0, 1, 2].map((axis) =>
-    [1, 2, 3].map((step) => [IDENTITY.x, IDENTITY.y, IDENTITY.z][(axis + step) % 3]),
-  )) {
-    for (const sign of [-1, 1]) {
-      const corner = (u: number, v: number) =>
-        mesh.vertex(addScaled(addScaled(scale(z, sign), x, sign * u), y, v), scale(z, sign), squareUv(u, v));
-      mesh.quadGrid([-1, 1].map((u) => [corner(u, -1), corner(u, 1)]));
-    }
-  }
-  return mesh.finish();
-}
-
 /** Tessellates a sphere, ellipsoid, torus, disk, box or cone. Returns undefined for any other shape. */
-function tessellateExactShape(
-  { shape, placement, parameters: [first, second, isCapped] }: StandaloneSolid,
-  sides: number,
-): Mesh | undefined {
-  const upright = compose(placement, UPRIGHT);
-  if (shape === sphere || shape === ellipsoid)
-    return { ...lathe([arc(0, 1, [-90, 90], sides / 2)], sides), placement: upright };
-  if (shape === torus)
-    return { ...lathe([arc(first, second, [-180, 180], sides)], sides), placement: upright };
-  if (shape === disk) return { ...lathe([line([1, 0], [0, 0])], sides), placement };
-  if (shape === box) return { ...cubeMesh(), placement };
-  if (shape !== cone) return undefined;
-  const [bottom, top] = [
-    [first - second, -1],
-    [first + second, 1],
-  ];
-  return {
-    ...lathe([line(bottom, top), ...(isCapped ? [line([0, -1], bottom), line(top, [0, 1])] : [])], sides),
-    placement,
-  };
-}
-
-/** Expresses a quadric with bounds as its intersection with a box, so that marching cubes can mesh it. */
-function clippedQuadric({ shape, parameters }: StandaloneSolid): Body {
-  if (shape !== quadric) throw new Error(`tessellateExactShape has no case for the shape ${shape.name}.`);
-  const extent = Float64Array.from(parameters.slice(10));
-  const plain = { negated: false, material: 0 };
-  const children = [
-    { ...plain, shape: box, placement: boxFromCube(extent), parameters: [] },
-    { ...plain, shape: quadric, placement: IDENTITY, parameters: parameters.slice(0, 10) },
-  ];
-  return { tree: { all: true, children }, extent };
+function tessellateExactShape(solid: StandaloneSolid, sides: number): Mesh | undefined {
+  if (solid.shape === box) return { ...cubeMesh(), placement: solid.placement };
+  const revolved = profileOf(solid);
+  return revolved && { ...lathe(polylinesOf(revolved.profile, sides), sides), placement: revolved.placement };
 }
 
 export function* trianglesOf(

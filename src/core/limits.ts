@@ -5,6 +5,12 @@ export const LIMITS = {
   primitives: 30_000_000,
   /** The number of objects. A nested instance counts once for each place where it appears. */
   objects: 5_000_000,
+  /** The number of placed shapes and meshes, including those inside instances, that geometric queries take. */
+  pieces: 2_000_000,
+  /** The samples of a distance field. */
+  fieldSamples: 2 ** 28,
+  /** The rays that `visibility` sends from one point. */
+  visibilityRays: 2 ** 20,
   /** The number of primitives that one generator makes. */
   generated: 2_000_000,
   /** The number of triangles that one object is tessellated into. */

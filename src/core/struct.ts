@@ -9,6 +9,7 @@ const SCALARS = {
   vec3f: { words: 3, align: 4 },
   vec4f: { words: 4, align: 4 },
   vec4i: { words: 4, align: 4 },
+  'array<u32, 16>': { words: 16, align: 4 },
 } as const;
 
 type Scalar = keyof typeof SCALARS;

@@ -9,7 +9,7 @@ import type { AcceleratorName } from '../geometry/accel/registry.js';
 import { addCounters, type RenderCounters } from '../geometry/counters.js';
 import type { QueryCall } from '../geometry/query.js';
 import type { World } from '../geometry/world.js';
-import type { Query } from './query.js';
+import type { BackendQuery } from './query.js';
 import { loadQueryCode } from './workers/jobs.js';
 import { parallelFor, type ItemJob, type Pool } from './workers/pool.js';
 import { answerInChunks } from './workers/query-chunks.js';
@@ -45,7 +45,7 @@ export class CpuBackend {
   /** A world never changes, so holding one takes nothing but a reference to it. */
   hold(world = this.currentWorld()) {
     return {
-      query: (call: QueryCall<Query>, task: Task) => this.query(world, call, task),
+      query: (call: QueryCall<BackendQuery>, task: Task) => this.query(world, call, task),
       openFilm: (request: FilmRequest<Appearance>, task: Task) => this.openFilm(request, task, world),
       holdBeside: (other: World) => this.hold(other),
       makePresent: () => void (this.world &&= world),
@@ -77,7 +77,7 @@ export class CpuBackend {
     return world === this.world ? name : `other ${name}`;
   }
 
-  private query(world: World, call: QueryCall<Query>, task: Task): Promise<void> {
+  private query(world: World, call: QueryCall<BackendQuery>, task: Task): Promise<void> {
     const crew = this.crews.get(world) ?? new QueryCrew(this.pool, world, () => this.currentWorld());
     this.crews.set(world, crew);
     return answerInChunks(call, crew, this.slotOf('world', world), task);

@@ -33,6 +33,9 @@ export const FIELD_TYPES = {
   position: { wgsl: 'vec3f', width: 3, array: Float64Array, miss: 0 },
   /** A parameter t along the input ray. Its array has the same type as the input. */
   rayParameter: { wgsl: 'f32', width: 1, array: undefined, miss: Infinity },
+  /** A distance in world space. Its array has the same type as the input too. */
+  length: { wgsl: 'f32', width: 1, array: undefined, miss: Infinity },
+  list: { wgsl: 'array<u32, 16>', width: 16, array: Int32Array, miss: 0 },
 } as const;
 
 type FieldType = keyof typeof FIELD_TYPES;
@@ -70,8 +73,24 @@ export interface QueryKernel<Output> {
    * Its loop must then enter instances too, since WGSL has no recursion.
    */
   shapeSwitch?: ShapeSwitch;
+  /**
+   * Set this if the kernel needs more than a ray or a point, such as the call's `parameters`. The first word must be the
+   * number of records. `answer` then gets the record's index, and reads `inputs` itself.
+   */
+  encode?: (call: QueryCall, world: World) => KernelInput;
   /** Finishes, on the host, the results that a kernel wrote. */
   afterKernel?(output: Output, world: World): void;
+}
+
+/** A chunk of a call, as its kernel reads it. */
+export interface KernelInput {
+  words: InputArray | Uint32Array;
+  /** True if the host has converted the records to render space. Otherwise the kernel converts them. */
+  inRenderSpace: boolean;
+  /** Present if the host has moved and rescaled the rays. The caller's t is then start + scale × the kernel's t. */
+  rayParameters?: { starts: Float64Array; scales: Float64Array };
+  /** Present if each record's work is spread over dispatches, as a render's samples are: the range of those samples. */
+  samples?: [number, number];
 }
 
 /** Describes the WGSL functions `primitive<name>(at, reference)` and `unbounded<name>(at, reference)`. */
@@ -83,25 +102,25 @@ export interface ShapeSwitch {
   call(type: PrimitiveType): string | undefined;
 }
 
-/** Everything about a query except its CPU function, which `Query` in src/cpu/query.ts adds. */
-export interface QueryDescription<Output extends object = object, Result extends object = object> {
+/** Everything that a back end needs of a query except its CPU function, which `BackendQuery` in src/cpu/query.ts adds. */
+export interface QueryDescription<Output extends object = object> {
   /** The name of its two files. */
   name: string;
-  /** The name of its public method, for error messages, if that differs. */
-  method?: string;
-  input: keyof typeof INPUT_RECORDS;
-  /** The schema of the public method's options. */
-  options: z.ZodMiniType<Record<string, unknown>>;
+  /** The sort of its input records or, for a query with its own `encode`, how many numbers each has. */
+  input: keyof typeof INPUT_RECORDS | number;
   output(switches: QuerySwitches): OutputRecord;
   kernel: QueryKernel<Output>;
-  /** Turns the output arrays into what the public method returns. */
-  result(output: Output): Result;
 }
+
+export const inputWidthOf = ({ input }: QueryDescription): number =>
+  typeof input === 'number' ? input : INPUT_RECORDS[input].width;
 
 /** One call of a query, or one chunk of a call. A back end reads `input` and fills in `output`. */
 export interface QueryCall<Description extends QueryDescription = QueryDescription> {
   query: Description;
   switches: QuerySwitches;
+  /** Numbers that all records share. Unlike the switches, they can change without a new kernel. */
+  parameters?: Float64Array;
   /** By default the query sees everything. */
   filter?: RayFilter;
   count: number;
@@ -118,9 +137,9 @@ export function allocateOutput(
   switches: QuerySwitches,
   input: InputArray,
 ): OutputArrays {
-  const count = input.length / INPUT_RECORDS[query.input].width;
+  const count = input.length / inputWidthOf(query);
   const inputType = input.BYTES_PER_ELEMENT === 4 ? Float32Array : Float64Array;
-  return allocate(`the results of ${formatCount(count)} ${query.input}s`, () =>
+  return allocate(`the results of ${formatCount(count)} ${query.input === 'ray' ? 'rays' : 'points'}`, () =>
     mapFields(query.output(switches), (_, type) => {
       const { array = inputType, width } = FIELD_TYPES[type];
       return new array(width * count);
@@ -136,7 +155,7 @@ export function chunkOf<Description extends QueryDescription>(
 ): QueryCall<Description> {
   const { query, switches, input, output } = call;
   const end = Math.min(first + size, call.count);
-  const { width } = INPUT_RECORDS[query.input];
+  const width = inputWidthOf(query);
   return {
     ...call,
     count: end - first,

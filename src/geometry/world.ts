@@ -63,6 +63,14 @@ export interface World<Level extends PackedLevel = AccelLevel> {
   hasMasks: boolean;
   /** The operations of each implicit solid's formula, without its constants, indexed by the formula's number. */
   formulas: number[][];
+  /** Only a world that has been made for queries of distance has this. */
+  proximity?: Proximity;
+}
+
+/** The trees that src/geometry/proximity/layout.ts describes. */
+export interface Proximity {
+  trees: Words[];
+  top: Words;
 }
 
 /** A world whose acceleration structures need not have been built yet. */

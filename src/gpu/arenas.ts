@@ -7,7 +7,7 @@ import type { NumberRange } from '../core/math/interval.js';
 import type { Values } from '../core/struct.js';
 import { wordsOf } from '../core/words.js';
 import { ACCELERATORS } from '../geometry/accel/registry.js';
-import type { AccelLevel, PackedWorld, World } from '../geometry/world.js';
+import type { AccelLevel, PackedWorld, Proximity, World } from '../geometry/world.js';
 import { BINDING_ALIGNMENT, RENDER_SPACE, SCENE, STRUCTURE } from './layout.js';
 
 export const ARENA_NAMES = ['geometry', 'nodes', 'references', 'surfaces'] as const;
@@ -32,16 +32,18 @@ export type WorldLayout = Record<ArenaName, Arena> & { uniform: Uint32Array<Arra
 const headerWords = (blases: number) =>
   blases && STRUCTURE.words * 2 ** Math.ceil(Math.log2(Math.max(blases, 4)));
 
+const arraysOf = (proximity?: Proximity) => (proximity ? [...proximity.trees, proximity.top] : []);
+
 /** The size of the geometry arena, which is known before any structure is built. */
-export function geometryWords({ tlas, blases }: PackedWorld): number {
+export function geometryWords({ tlas, blases, proximity }: PackedWorld): number {
   const used = tlas.bounded.length > 0 ? blases : [];
-  return used.reduce(
-    (sum, { geometry }) => sum + geometry.u32.length,
-    headerWords(used.length) + tlas.geometry.u32.length,
+  return [...used.map(({ geometry }) => geometry), tlas.geometry, ...arraysOf(proximity)].reduce(
+    (sum, { u32 }) => sum + u32.length,
+    headerWords(used.length),
   );
 }
 
-export function layOut({ tlas, blases, additions, objects }: World): WorldLayout {
+export function layOut({ tlas, blases, additions, objects, proximity }: World): WorldLayout {
   const [geometry, nodes, references, surfaces] = ARENA_NAMES.map(() => new Arena());
   const { nodeWords } = ACCELERATORS[tlas.accel.name];
   const appendStructure = ({ accel: { structure } }: AccelLevel) => {
@@ -67,6 +69,7 @@ export function layOut({ tlas, blases, additions, objects }: World): WorldLayout
   geometry.append(headers.u32);
   usedBlases.forEach((blas, index) => STRUCTURE.write(headers, index * STRUCTURE.words, append(blas)));
   const tlasHeader = append(tlas);
+  const proximityAt = arraysOf(proximity).reduce((_, { u32 }) => geometry.append(u32) / 4, 0);
   const unboundedAt = references.append(tlas.unbounded);
   const objectsAt = references.append(objects);
   const additionHeaders = wordsOf(new Uint32Array(STRUCTURE.words * additions.length));
@@ -91,6 +94,7 @@ export function layOut({ tlas, blases, additions, objects }: World): WorldLayout
     objectsAt,
     additionsAt: references.append(additionHeaders.u32),
     additionCount: additions.length,
+    proximityAt,
   });
   return { geometry, nodes, references, surfaces, uniform };
 }

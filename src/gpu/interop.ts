@@ -9,7 +9,7 @@ import { rayFilterOf, SIGN_OF_SIDE, type RayFilter } from '../geometry/ray-filte
 import { RAY_WORDS } from '../geometry/rays.js';
 import { encodeDispatch } from './single-dispatch.js';
 import { DISPATCH, USAGE, WORKGROUP_SIZE } from './layout.js';
-import { outputLayoutOf, queryKernel } from './query-kernel.js';
+import { outputLayoutOf, queryKernel, querySource } from './query-kernel.js';
 import type { GpuSceneBuffers } from './scene-buffers.js';
 import { sceneSource } from './wgsl/scene.js';
 import { addShaderFiles, codeOf, shaderFile, type Source } from './wgsl/source.js';
@@ -37,6 +37,11 @@ export interface BufferQuery {
 export interface GpuSceneOptions {
   /** Whether to compile the two more kernels with which a `BufferQuery` can take a `side`. The default is `false`. */
   sides?: boolean;
+  /**
+   * Whether `wgsl` also defines `cellwalkClosest`, `cellwalkContains` and `cellwalkWindingNumber`. That builds the trees of
+   * the geometric queries, and uploads them with a second copy of the scene. The default is `false`.
+   */
+  geometric?: boolean;
 }
 
 /**
@@ -85,20 +90,31 @@ function renamed(source: Source, rename: (name: string) => string): Source {
 }
 
 /** The WGSL for the caller's own kernel. Every internal name gets a prefix, so that none can clash with the caller's. */
-function librarySource(traits: SceneTraits, group: number): Source {
+function librarySource(traits: SceneTraits, group: number, library?: QueryDescription): Source {
+  const options = { group, counting: false, checksSides: true };
   const source = [
-    ...sceneSource(traits, { group, counting: false, trueNormals: true, checksSides: true }),
+    ...(library
+      ? querySource(library, { hasAnswer: false }, traits, options)
+      : sceneSource(traits, { ...options, trueNormals: true })),
     ...shaderFile('gpu/interop', {}),
   ];
   return renamed(source, (name) => (/^cellwalk/i.test(name) ? name : `cellwalk_${name}`));
 }
 
+export const parseGpuOptions = (options: unknown): GpuSceneOptions =>
+  parseOptions(
+    strictObject({ sides: z.optional(z.boolean()), geometric: z.optional(z.boolean()) }),
+    options,
+    'gpu',
+  );
+
+/** `library` is a query whose WGSL the caller gets too. */
 export async function gpuSceneOf(
   sceneBuffers: GpuSceneBuffers,
   queries: Record<'intersect' | 'occluded', QueryDescription>,
-  options: GpuSceneOptions,
+  { sides }: GpuSceneOptions,
+  library?: QueryDescription,
 ): Promise<GpuScene> {
-  const { sides } = parseOptions(strictObject({ sides: z.optional(z.boolean()) }), options, 'gpu');
   const { context, bindGroup, traits } = sceneBuffers;
   const { device } = context;
   // A single dispatch in plain order covers any number of rays. Each filter has a uniform of its own, because the caller
@@ -198,6 +214,6 @@ export async function gpuSceneOf(
     encodeIntersect,
     encodeOccluded,
     wgsl: (group = 0) =>
-      `${codeOf(librarySource(traits, parseOptions(whole.check(z.lte(device.limits.maxBindGroups - 1)), group, 'wgsl: group')))}\n`,
+      `${codeOf(librarySource(traits, parseOptions(whole.check(z.lte(device.limits.maxBindGroups - 1)), group, 'wgsl: group'), library))}\n`,
   };
 }

@@ -40,6 +40,8 @@ export const SCENE = new Struct('Scene', {
   objectsAt: 'u32',
   additionsAt: 'u32',
   additionCount: 'u32',
+  /** The row of the geometry buffer at which the top array of the proximity scene starts. */
+  proximityAt: 'u32',
 });
 
 /**

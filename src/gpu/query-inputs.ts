@@ -2,18 +2,10 @@
 import { isEmptyBox } from '../core/math/box.js';
 import { roundDown, roundUp } from '../core/math/scalar.js';
 import { approachBox } from '../geometry/accel/traverse.js';
-import type { INPUT_RECORDS, InputArray } from '../geometry/query.js';
+import type { INPUT_RECORDS, InputArray, KernelInput } from '../geometry/query.js';
 import { loadPoint, loadRay, RAY_WORDS } from '../geometry/rays.js';
 import { Ray } from '../geometry/shapes/ray.js';
 import type { World } from '../geometry/world.js';
-
-export interface KernelInput {
-  words: InputArray;
-  /** True if the host has converted the records to render space. Otherwise the kernel converts them. */
-  inRenderSpace: boolean;
-  /** Present if the host has moved and rescaled the rays. The caller's t is then start + scale × the kernel's t. */
-  rayParameters?: { starts: Float64Array; scales: Float64Array };
-}
 
 /** Rays in f64 are moved close to the scene first, and only then rounded. */
 function encodeRays(rays: InputArray, count: number, { tlas }: World): KernelInput {

@@ -7,10 +7,10 @@ import {
   type QuerySwitches,
 } from '../geometry/query.js';
 import type { KernelSpec } from './scene-buffers.js';
-import { sceneSource, sceneSwitches } from './wgsl/scene.js';
+import { sceneSource, sceneSwitches, type SceneSourceOptions } from './wgsl/scene.js';
 import { shapeSwitch } from './wgsl/shape-switches.js';
-import { addShaderFiles, generated, shaderFile, shaderFiles } from './wgsl/source.js';
-import { boundedKinds } from './wgsl/traits.js';
+import { addShaderFiles, generated, shaderFile, shaderFiles, type Source } from './wgsl/source.js';
+import { boundedKinds, type SceneTraits } from './wgsl/traits.js';
 
 /** How a kernel stores an output record: as a single word, or else in whole rows of four words. */
 export interface OutputLayout {
@@ -54,6 +54,24 @@ function outputWriter(record: OutputRecord, { words, offsets }: OutputLayout): s
   ];
 }
 
+/** Returns the scene's WGSL, followed by the query's own. */
+export function querySource(
+  { name, kernel }: QueryDescription,
+  switches: QuerySwitches,
+  traits: SceneTraits,
+  options: Omit<SceneSourceOptions, 'trueNormals'>,
+): Source {
+  const { source, imports = {}, shapeSwitch: described } = kernel;
+  const file = `cpu/queries/${name}`;
+  addShaderFiles({ [file]: source, ...imports });
+  return [
+    ...sceneSource(traits, { ...options, trueNormals: true, imports: Object.keys(imports) }),
+    ...(described ? shapeSwitch('primitive', described, boundedKinds(traits)) : []),
+    ...(described ? shapeSwitch('unbounded', described, traits.unboundedKinds) : []),
+    ...shaderFile(file, { ...sceneSwitches(traits), ...switches }),
+  ];
+}
+
 export function queryKernel(
   query: QueryDescription,
   switches: QuerySwitches,
@@ -64,26 +82,16 @@ export function queryKernel(
     key: [query.name, switches, checksSides],
     counters,
     source(traits) {
-      const { source, imports = {}, shapeSwitch: described } = query.kernel;
-      const file = `cpu/queries/${query.name}`;
-      addShaderFiles({ [file]: source, ...imports });
       const record = query.output(switches);
       const layout = outputLayoutOf(record);
       return [
-        ...sceneSource(traits, {
-          counting: counters,
-          trueNormals: true,
-          checksSides,
-          imports: Object.keys(imports),
-        }),
-        ...(described ? shapeSwitch('primitive', described, boundedKinds(traits)) : []),
-        ...(described ? shapeSwitch('unbounded', described, traits.unboundedKinds) : []),
-        ...shaderFile(file, { ...sceneSwitches(traits), ...switches }),
+        ...querySource(query, { hasAnswer: true, ...switches }, traits, { counting: counters, checksSides }),
         ...generated('output record', [layout.declaration, ...outputWriter(record, layout)]),
         ...shaderFiles(['gpu/dispatch', 'gpu/query-kernel'], {
           totals: counters,
           checksSides,
           takesRays: query.input === 'ray',
+          readsInputs: query.kernel.encode !== undefined,
           outputType: layout.words === 1 ? 'u32' : 'vec4u',
         }),
       ];

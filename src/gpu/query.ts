@@ -2,11 +2,17 @@
 import { onDemand } from '../core/on-demand.js';
 import type { Task } from '../core/task.js';
 import type { Words } from '../core/words.js';
-import { chunkOf, FIELD_TYPES, type OutputArrays, type QueryCall } from '../geometry/query.js';
+import {
+  chunkOf,
+  FIELD_TYPES,
+  type KernelInput,
+  type OutputArrays,
+  type QueryCall,
+} from '../geometry/query.js';
 import { SEE_ALL } from '../geometry/ray-filter.js';
+import type { World } from '../geometry/world.js';
 import { BUFFERS_KEPT } from './buffer-pool.js';
 import { WORKGROUP_SIZE } from './layout.js';
-import type { KernelInput } from './query-inputs.js';
 import { outputLayoutOf, queryKernel } from './query-kernel.js';
 import { runKernel, type KernelRun } from './run-kernel.js';
 import type { GpuSceneBuffers } from './scene-buffers.js';
@@ -50,17 +56,15 @@ export async function answerOnGpu(
 
 async function answerChunk(
   sceneBuffers: GpuSceneBuffers,
-  { query, switches, filter = SEE_ALL, count, input, output, instruments }: QueryCall,
+  call: QueryCall,
   watch: Pick<KernelRun, 'report' | 'onSubmitted'>,
   task: Task,
 ): Promise<void> {
+  const { query, switches, filter = SEE_ALL, count, output, instruments } = call;
   const kernel = await task.wait(sceneBuffers.kernel(queryKernel(query, switches, filter.side !== 'both')));
   const { context, world } = sceneBuffers;
-  // Rays in f32 go to the kernel as they are.
-  const encoders = query.input === 'ray' && input.BYTES_PER_ELEMENT === 4 ? undefined : await loadEncoders();
-  const { words, inRenderSpace, rayParameters }: KernelInput = encoders
-    ? context.queue.blocking(() => encoders[query.input](input, count, world))
-    : { words: input, inRenderSpace: false };
+  const encode = await encoderFor(call);
+  const { words, inRenderSpace, rayParameters, samples } = context.queue.blocking(() => encode(world));
   const record = query.output(switches);
   const layout = outputLayoutOf(record);
 
@@ -89,6 +93,7 @@ async function answerChunk(
     kernel,
     input: words,
     inRenderSpace,
+    samples,
     filter,
     outputBytes: 4 * layout.words * count,
     workgroups: Math.ceil(count / WORKGROUP_SIZE),
@@ -97,6 +102,17 @@ async function answerChunk(
     read,
   };
   await runKernel(sceneBuffers, run, task);
+}
+
+async function encoderFor(call: QueryCall): Promise<(world: World) => KernelInput> {
+  const { query, input, count } = call;
+  const { encode } = query.kernel;
+  if (encode) return (world) => encode(call, world);
+  // Rays in f32 go to the kernel as they are.
+  if (query.input === 'ray' && input.BYTES_PER_ELEMENT === 4)
+    return () => ({ words: input, inRenderSpace: false });
+  const encoders = await loadEncoders();
+  return (world) => encoders[query.input === 'ray' ? 'ray' : 'point'](input, count, world);
 }
 
 /** One field of the kernel's records, and the array that it is unpacked into. */

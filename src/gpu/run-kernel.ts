@@ -11,7 +11,7 @@ import type { GpuSceneBuffers } from './scene-buffers.js';
 const loadTimer = onDemand(() => import('./timer.js'));
 
 /** One chunk of a call: a kernel with its input and output. */
-export interface KernelRun extends Omit<DispatchJob, 'bindings' | 'timer' | 'appearance' | 'samples'> {
+export interface KernelRun extends Omit<DispatchJob, 'bindings' | 'timer' | 'appearance'> {
   input: ArrayBufferView;
   outputBytes: number;
   instruments: Instruments;

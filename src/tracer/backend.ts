@@ -1,6 +1,6 @@
 import type { Appearance } from '../compile/appearance/layout.js';
 import type { Task } from '../core/task.js';
-import type { Query } from '../cpu/query.js';
+import type { BackendQuery } from '../cpu/query.js';
 import type { BackendFilm, FilmRequest } from '../film/backend-film.js';
 import type { QueryCall } from '../geometry/query.js';
 import type { World } from '../geometry/world.js';
@@ -8,7 +8,7 @@ import type { World } from '../geometry/world.js';
 /** A scene that a back end keeps ready for tracing until `release`, whether or not it is the present one. */
 export interface HeldScene {
   /** Answers a query, in arrays that the tracer has allocated. */
-  query(call: QueryCall<Query>, task: Task): Promise<void>;
+  query(call: QueryCall<BackendQuery>, task: Task): Promise<void>;
   /** Returns an empty film for this scene. */
   openFilm(request: FilmRequest<Appearance>, task: Task): Promise<BackendFilm<Appearance>>;
   /** Whether the latest work ran below full speed, because a GPU's width was still being searched for. */

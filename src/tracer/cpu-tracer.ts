@@ -3,6 +3,7 @@
 import * as z from 'zod/mini';
 import { HitIdentity } from '../compile/hit-identity.js';
 import { CellwalkError } from '../core/errors.js';
+import { onDemand } from '../core/on-demand.js';
 import { describeValue, isRecord, maskField, parseOptions, strictObject } from '../core/validation.js';
 import containsQuery from '../cpu/queries/contains.js';
 import { SceneTraverser } from '../cpu/scene-traverser.js';
@@ -11,12 +12,17 @@ import { rayFilterFields } from '../geometry/query.js';
 import { ALL_BITS, rayFilterOf, type RayFilter } from '../geometry/ray-filter.js';
 import { loadRay, RAY_WORDS } from '../geometry/rays.js';
 import type { Compiled } from './compiled.js';
+import type { SingleGeometry } from './geometric/single-queries.js';
 import type { CpuTracer, RaycastHit, VectorLike } from './types/cpu-tracer.js';
 import type { RaycastOptions } from './types/options.js';
 
 const limit = z.optional(z.custom<number>((value) => typeof value === 'number', 'expected a number'));
 const rayOptionsSchema = strictObject({ tMin: limit, tMax: limit, ...rayFilterFields });
-const pointOptionsSchema = strictObject({ mask: maskField });
+const pointOptionsSchema = strictObject({ rule: z.optional(z.enum(['parity', 'winding'])), mask: maskField });
+const cpuOptionsSchema = strictObject({ geometric: z._default(z.boolean(), true) });
+
+const loadGeometry = onDemand(() => import('./geometric/single-queries.js'));
+const openGeometry = async (compiled: Compiled) => (await loadGeometry()).SingleGeometry.open(compiled);
 
 /** One version of the scene. */
 interface Version {
@@ -24,6 +30,7 @@ interface Version {
   compiled: Compiled;
   /** It is made at the first hit, when the update that brought this version can no longer fail. */
   identity?: HitIdentity;
+  geometry?: SingleGeometry;
 }
 
 const versionOf = async (compiled: Compiled): Promise<Version> => ({
@@ -33,10 +40,18 @@ const versionOf = async (compiled: Compiled): Promise<Version> => ({
 
 export class SingleQueries {
   /** These are bound, so a caller may take them out of the object. */
-  readonly methods: CpuTracer = {
+  private readonly methods: CpuTracer = {
     raycast: (origin, direction, options) => this.raycast(origin, direction, options),
     occluded: (origin, direction, options) => this.trace(true, origin, direction, options, 'occluded'),
     contains: (point, options) => this.contains(point, options),
+    closest: (point, options) => this.geometryAt(point, 'closest', 'point').closest(this.input, options),
+    windingNumber: (point, options) =>
+      this.geometryAt(point, 'windingNumber', 'point').windingNumber(this.input, options),
+    sweep: (origin, direction, options) => {
+      const geometry = this.geometryAt(origin, 'sweep', 'origin');
+      if (!readVector(direction, this.input, 4)) refuseVector(direction, 'sweep', 'direction');
+      return geometry.sweep(this.input, options);
+    },
   };
   private readonly input = new Float64Array(RAY_WORDS);
   private readonly filter: { mask: number; side: RayFilter['side'] } = { mask: -1, side: 'both' };
@@ -48,9 +63,18 @@ export class SingleQueries {
     return new SingleQueries(await versionOf(compiled));
   }
 
+  /** Loads what the options ask for. No update may run meanwhile. */
+  async methodsFor(options: unknown): Promise<CpuTracer> {
+    const version = this.current;
+    if (parseOptions(cpuOptionsSchema, options, 'cpu').geometric)
+      version.geometry ??= await openGeometry(version.compiled);
+    return this.methods;
+  }
+
   /** Gets ready for the scene of an update. The function that it returns moves the queries to that scene. */
   async prepare(compiled: Compiled): Promise<() => void> {
     const version = await versionOf(compiled);
+    if (this.version?.geometry) version.geometry = await openGeometry(compiled);
     return () => void (this.version &&= version);
   }
 
@@ -106,7 +130,22 @@ export class SingleQueries {
     return loadRay(input, 0, world.tlas.renderSpace, ray) && traverser.trace(anyHit, filter);
   }
 
+  /** Reads the point into `input`. */
+  private geometryAt(point: unknown, owner: string, name: string): SingleGeometry {
+    const { geometry } = this.current;
+    if (!readVector(point, this.input, 0)) refuseVector(point, owner, name);
+    if (geometry) return geometry;
+    throw new CellwalkError(
+      'invalid-option',
+      `${owner}: this needs tracer.cpu() without { geometric: false }`,
+    );
+  }
+
   private contains(point: unknown, options: unknown): boolean {
+    if (isRecord(options) && options.rule === 'winding') {
+      const others = Object.fromEntries(Object.entries(options).filter(([key]) => key !== 'rule'));
+      return this.geometryAt(point, 'contains', 'point').windingNumber(this.input, others, 'contains') > 0.5;
+    }
     const { traverser } = this.current;
     if (!readVector(point, this.input, 0)) refuseVector(point, 'contains', 'point');
     const filter = rayFilterOf(

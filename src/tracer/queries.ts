@@ -31,7 +31,7 @@ export function countRecords(input: unknown, kind: keyof typeof INPUT_RECORDS, o
 }
 
 /** One thread traces about this many rays through a tree in the millisecond that a round trip to a GPU takes at best. */
-const SMALL_BATCH = 1024;
+export const SMALL_BATCH = 1024;
 /** A ray costs about as much in a tree as this many tests do by brute force, and this much more among compounds. */
 const TESTS_PER_RAY = 16;
 

@@ -18,24 +18,28 @@ import { rayFilterOf } from '../geometry/ray-filter.js';
 import type { Points, Rays } from '../geometry/rays.js';
 import { GpuBackend } from '../gpu/backend.js';
 import type { GpuScene, GpuSceneOptions } from '../gpu/interop.js';
+import type { UploadedScene } from '../gpu/uploaded-scene.js';
 import { listParts, type ScenePart } from '../scene/parts.js';
 import type { AutoState, Contender, TrialHost } from './auto/host.js';
 import type { Backend, HeldScene } from './backend.js';
 import type { Compiled } from './compiled.js';
 import type { SingleQueries } from './cpu-tracer.js';
+import { GeometricMethods } from './geometric/methods.js';
 import { countRecords, isSoonerOnCpu, prepareQuery } from './queries.js';
 import type { RenderOptions } from './render-settings.js';
 import type { Render, RenderControl } from './render.js';
 import { statsOf, type TracerFacts, type TracerStats } from './stats.js';
 import type { Change } from './types/change.js';
-import type { CpuTracer } from './types/cpu-tracer.js';
-import type { FieldOptions, IntersectOptions, MaskOptions, QueryOptions } from './types/options.js';
+import type { ContainsOptions } from './types/geometric.js';
+import type { CpuOptions, CpuTracer } from './types/cpu-tracer.js';
+import type { FieldOptions, IntersectOptions, QueryOptions } from './types/options.js';
 import type { Tracer } from './types/tracer.js';
 import type { CanvasView, ViewOptions } from './types/view.js';
 import type { UpdateReport } from './update/update.js';
 import type { ViewHost } from './view/view.js';
 
 const loadContains = onDemand(async () => (await import('../cpu/queries/contains.js')).default);
+const loadGeometricInterop = onDemand(() => import('./geometric/interop.js'));
 const loadFields = onDemand(() => import('./hit-fields.js'));
 const loadSingleQueries = onDemand(() => import('./cpu-tracer.js'));
 const loadRender = onDemand(() => import('./render.js'));
@@ -47,7 +51,7 @@ const loadWalk = onDemand(() => import('../cpu/inspect/walk.js'));
 
 const taskOptionsSchema = strictObject(taskOptionFields);
 
-export class SceneTracer implements Tracer, ViewHost, TrialHost {
+export class SceneTracer extends GeometricMethods implements Tracer, ViewHost, TrialHost {
   readonly views: ViewHost['views'] = new Set();
   auto?: AutoState;
   private readonly lock = new ReadWriteLock();
@@ -58,6 +62,8 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
   private disposed = false;
   /** Holds the buffers that `gpu` has handed out, which stay valid until the next update. */
   private handedOut?: HeldScene;
+  /** The same for `gpu({ geometric: true })`, which has a scene of its own. */
+  private handedOutGeometric?: { scene: UploadedScene; held: HeldScene };
 
   constructor(
     public compiled: Compiled,
@@ -65,8 +71,9 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     public backend: Backend,
     readonly pool: Pool,
     /** Under `backend: 'auto'`, opens the CPU back end, for small batches or if a lost device cannot be replaced. */
-    private readonly openCpu?: () => Promise<Backend>,
+    readonly openCpu?: () => Promise<Backend>,
   ) {
+    super();
     this.startAuto();
   }
 
@@ -109,8 +116,10 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     return this.query(occludedQuery, rays, options);
   }
 
-  contains(points: Points, options: MaskOptions = {}): Promise<Uint8Array> {
-    return this.query(loadContains(), points, options);
+  contains(points: Points, options: ContainsOptions = {}): Promise<Uint8Array> {
+    return isRecord(options) && options.rule === 'winding'
+      ? this.batch(options, (queries, ...call) => queries.containsByWinding(...call, points, options))
+      : this.query(loadContains(), points, options);
   }
 
   render(options: RenderOptions = {}): Promise<CameraImage> {
@@ -177,7 +186,8 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
       const follow = await this.singleQueries?.prepare(compiled);
       task.report(1);
       this.handedOut?.release();
-      this.handedOut = undefined;
+      this.handedOutGeometric?.held.release();
+      this.handedOut = this.handedOutGeometric = undefined;
       const uploadedBytes = await this.onBackend((backend) => backend.setWorld(compiled.world)).finally(() =>
         this.views.forEach((view) => view.restart()),
       );
@@ -202,30 +212,38 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     this.cachedStats = undefined;
   }
 
-  async cpu(): Promise<CpuTracer> {
+  async cpu(options: CpuOptions = {}): Promise<CpuTracer> {
     return this.withReadLock('trace', {}, async (task) => {
       const opened =
         this.singleQueries ?? (await (await loadSingleQueries()).SingleQueries.open(this.compiled));
       task.check();
-      return (this.singleQueries ??= opened).methods;
+      return (this.singleQueries ??= opened).methodsFor(options);
     });
   }
 
-  async gpu(options: GpuSceneOptions = {}): Promise<GpuScene> {
+  async gpu(given: GpuSceneOptions = {}): Promise<GpuScene> {
     // The caller's own kernels will be made for the present structure.
     if (this.backend instanceof GpuBackend) this.auto = undefined;
     return this.withReadLock('trace', {}, async (task) => {
-      if (!(this.backend instanceof GpuBackend))
+      const { backend } = this;
+      if (!(backend instanceof GpuBackend))
         throw new CellwalkError(
           'gpu-unavailable',
           'This tracer runs on the CPU. Create it with backend "gpu".',
         );
-      if (lacksNormals(this.compiled.packed)) this.handedOut ??= this.backend.hold();
-      const { gpuSceneOf } = await loadInterop();
+      if (lacksNormals(this.compiled.packed)) this.handedOut ??= backend.hold();
+      const { gpuSceneOf, parseGpuOptions } = await loadInterop();
+      const options = parseGpuOptions(given);
+      const more = options.geometric
+        ? await (await loadGeometricInterop()).geometricInterop(this.compiled, task)
+        : undefined;
+      const own = more && { world: more.world, holds: 0 };
+      const scene = own && (this.handedOutGeometric ??= { scene: own, held: backend.hold(own) }).scene;
       const queries = { intersect: intersectQuery, occluded: occludedQuery };
-      return this.backend.withSceneBuffers(
-        (sceneBuffers) => gpuSceneOf(sceneBuffers, queries, options),
+      return backend.withSceneBuffers(
+        (sceneBuffers) => gpuSceneOf(sceneBuffers, queries, options, more?.library),
         task,
+        scene,
       );
     });
   }
@@ -260,6 +278,7 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
     this.disposed = true;
     this.views.forEach((view) => view.dispose());
     this.singleQueries?.dispose();
+    this.batchRunner?.dispose();
     this.backend.dispose();
     this.pool.stop();
   }
@@ -310,7 +329,7 @@ export class SceneTracer implements Tracer, ViewHost, TrialHost {
   }
 
   /** Runs `work`. If the GPU has gone for good and the tracer may use the CPU, it moves there and runs `work` again. */
-  private async onBackend<Result>(work: (backend: Backend) => Promise<Result>): Promise<Result> {
+  async onBackend<Result>(work: (backend: Backend) => Promise<Result>): Promise<Result> {
     const { backend } = this;
     try {
       return await work(backend);

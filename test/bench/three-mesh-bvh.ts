@@ -1,7 +1,13 @@
 // Wraps three-mesh-bvh so that the benchmarks can give it the same rays as a cellwalk tracer.
 import { BufferAttribute, BufferGeometry, DoubleSide, Mesh, Ray } from 'three';
 import { MeshBVH, SAH } from 'three-mesh-bvh';
-import { BVHComputeData, rayIntersectionResultStruct, rayStruct, wgslTagFn } from 'three-mesh-bvh/webgpu';
+import {
+  BVHComputeData,
+  pointQueryResultStruct,
+  rayIntersectionResultStruct,
+  rayStruct,
+  wgslTagFn,
+} from 'three-mesh-bvh/webgpu';
 import { instanceIndex, storage } from 'three/tsl';
 import { StorageBufferAttribute, WebGPURenderer } from 'three/webgpu';
 
@@ -25,7 +31,7 @@ export function meshBvhOnCpu(bvh, rays) {
 }
 
 /**
- * Returns `intersect` and `occluded` functions for batches of `count` rays. Each call uploads the rays, and reads back
+ * Returns `intersect`, `occluded` and `closest` functions for batches of `count` rays. Each call uploads the rays, and reads back
  * as much as a tracer does: 32 bytes per ray for the nearest hit, or 4 for any hit.
  */
 export async function meshBvhOnGpu(bvh, device, count) {
@@ -53,6 +59,15 @@ export async function meshBvhOnGpu(bvh, device, count) {
       ${storage(blocked, 'float', count)}[index] = f32(${data.fns.raycastAnyHit}(${rayStruct}(${rays}[2u * index].xyz, ${rays}[2u * index + 1u].xyz, 0.0)));
     }`;
 
+  // A point takes the place of a ray's origin.
+  const closest = wgslTagFn`
+    fn closest(index: u32) -> void {
+      var found: ${pointQueryResultStruct};
+      ${data.fns.closestPointToPoint}(${rays}[2u * index].xyz, &found);
+      ${hitsOut}[2u * index] = vec4f(found.closestPoint, sqrt(found.distanceSq));
+      ${hitsOut}[2u * index + 1u] = vec4f(found.barycoord, f32(found.faceIndices.w));
+    }`;
+
   const runner = (kernel, output) => {
     const node = kernel({ index: instanceIndex }).computeKernel([64]);
     return async (given) => {
@@ -62,7 +77,7 @@ export async function meshBvhOnGpu(bvh, device, count) {
       return new Float32Array(await renderer.getArrayBufferAsync(output));
     };
   };
-  const runNearest = runner(nearest, hits);
+  const [runNearest, runClosest] = [runner(nearest, hits), runner(closest, hits)];
   return {
     async intersect(given) {
       const records = await runNearest(given);
@@ -72,6 +87,7 @@ export async function meshBvhOnGpu(bvh, device, count) {
       return t;
     },
     occluded: runner(any, blocked),
+    closest: async (given) => (await runClosest(given)).filter((_, at) => at % 8 === 3),
     bytes: Object.values(data.storage).reduce((sum, node) => sum + (node.value?.array?.byteLength ?? 0), 0),
     dispose: () => data.dispose(),
   };

@@ -206,7 +206,7 @@ describe.each(sized([FROM_TARBALL], [FROM_TARBALL, FROM_GIT]))(
       expect(fetched.reduce((sum, code) => sum + gzipSync(code).length, 0)).toBeLessThanOrEqual(80_000);
       expect(fetched.join()).toContain('@compute');
       expect(fetched.join()).not.toMatch(
-        /["'`]node:|end_header|mtllib|KHR_|CommaExpected|codemirror|#picture/,
+        /["'`]node:|end_header|mtllib|KHR_|CommaExpected|codemirror|#picture|PIECE_|sideOfEdge|Manifold|no motion turns/,
       );
       await expectAppWorks(page);
     });

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { dropPoints } from '../../docs/examples/own-kernel.js';
 import { encodeHits } from '../../docs/examples/trace-buffers.js';
 import { readBuffer, storageBuffer } from '../support/buffers.js';
+import { boxMesh, trianglesOf, windingOf } from '../support/geometry.js';
 import { MODEL_TEXTS } from '../support/models.js';
 import { makeRays, ray, raysOf } from '../support/rays.js';
 import { SHOWCASE } from '../support/samples.js';
@@ -159,4 +160,55 @@ test("masks and sides work on buffers of rays, and in the caller's own kernel", 
   expect(() => plain.encodeOccluded(device.createCommandEncoder(), { rays, results, side: 'front' })).toThrow(
     'call tracer.gpu({ sides: true })',
   );
+});
+
+test("the caller's kernel can ask for closest points, insides and winding numbers", async () => {
+  const open = { ...boxMesh([4, 1, -1], [6, 3, 1], [3]), mask: 2 };
+  const objects = [...SCENE.objects, open].map((object) => ({
+    ...object,
+    transform: { translate: [1000, 0, 0] },
+  }));
+  const tracer = await tracerFor({ objects }, { accelerator: 'kdtree' });
+  expect((await tracer.gpu()).wgsl()).not.toContain('cellwalkClosest');
+  const gpu = await tracer.gpu({ geometric: true });
+  const { device } = gpu;
+  const code = `${gpu.wgsl(1)}
+    @group(0) @binding(0) var<storage, read_write> rows: array<vec4f>;
+    @compute @workgroup_size(3) fn main(@builtin(local_invocation_index) lane: u32) {
+      let point = rows[2u * lane].xyz;
+      let nearest = cellwalkClosest(point, 0.9);
+      rows[2u * lane] = vec4f(nearest.position, nearest.distance);
+      rows[2u * lane + 1u] = vec4f(f32(nearest.object), f32(cellwalkContains(point)), cellwalkWindingNumberFiltered(point, 2u), cellwalkIntersect(point, 0.0, vec3f(0, -1, 0), 9.0).t);
+    }`;
+  const points = [
+    [1000, 2.25, 0],
+    [1005, 2, 0],
+    [1005, 0.25, 0],
+  ];
+  const rows = storageBuffer(device, Float32Array.from(points.flatMap((point) => [...point, 0, 0, 0, 0, 0])));
+  const own = device.createBindGroupLayout({
+    entries: [{ binding: 0, visibility: 4, buffer: { type: 'storage' } }],
+  });
+  const layout = device.createPipelineLayout({ bindGroupLayouts: [own, gpu.bindGroupLayout] });
+  const pipeline = await device.createComputePipelineAsync({
+    layout,
+    compute: { module: device.createShaderModule({ code }) },
+  });
+  const encoder = device.createCommandEncoder();
+  const pass = encoder.beginComputePass();
+  pass.setPipeline(pipeline);
+  pass.setBindGroup(
+    0,
+    device.createBindGroup({ layout: own, entries: [{ binding: 0, resource: { buffer: rows } }] }),
+  );
+  pass.setBindGroup(1, gpu.bindGroup);
+  pass.dispatchWorkgroups(1);
+  pass.end();
+  device.queue.submit([encoder.finish()]);
+  const winding = (point) => expect.closeTo(windingOf(point, trianglesOf(open, objects[2].transform)), 2);
+  expect([...new Float32Array(await readBuffer(device, rows))]).toEqual([
+    ...[...near([1000, 3, 0, 0.75, 1, 1]), winding(points[0]), ...near([1.25])],
+    ...[...near([0, 0, 0, 0.9, -1, 0]), winding(points[1]), ...near([1])],
+    ...[...near([1005, 0, 0, 0.25, 0, 0]), winding(points[2]), ...near([0.25])],
+  ]);
 });

@@ -140,7 +140,9 @@ fn sceneContains(point: vec3f) -> bool {
 #endif
 }
 
+#if ${hasAnswer}
 fn answer(point: vec3f, output: ptr<function, Output>) -> bool {
   (*output).inside = u32(sceneContains(point));
   return true;
 }
+#endif

@@ -4,7 +4,16 @@ import { CellwalkError } from '../../core/errors.js';
 import { formatCount } from '../../core/format.js';
 import { LIMITS } from '../../core/limits.js';
 import { IDENTITY } from '../../core/math/affine.js';
-import { centerOf, isEmptyBox, sidesOf, splitBox, type Box } from '../../core/math/box.js';
+import {
+  boxFromCube,
+  centerOf,
+  endlessBox,
+  grownBox,
+  isEmptyBox,
+  sidesOf,
+  splitBox,
+  type Box,
+} from '../../core/math/box.js';
 import type { NumberRange } from '../../core/math/interval.js';
 import { clamp } from '../../core/math/scalar.js';
 import {
@@ -21,6 +30,7 @@ import {
 } from '../../core/math/vec3.js';
 import type { Coroutine } from '../../core/task.js';
 import { BLOB_MAX_OMITTED } from '../../geometry/shapes/blob.js';
+import { box } from '../../geometry/shapes/box.js';
 import { refineRoot } from '../../geometry/shapes/field.js';
 import { sphericalUv } from '../../geometry/shapes/uv.js';
 import { loopsOf } from '../tessellation/cube-cases.js';
@@ -32,6 +42,7 @@ import {
   prune,
   treeValue,
   type CsgTree,
+  type Operand,
   type PreparedOperand,
   type PrunedTree,
 } from './tree.js';
@@ -48,8 +59,7 @@ const cases: (number[][] | undefined)[] = [];
 const pointBox = new Float64Array(6);
 
 function valueIn(tree: CsgTree<PreparedOperand>, point: Vec3): number {
-  pointBox.set(point);
-  pointBox.set(point, 3);
+  for (let axis = 0; axis < 3; axis++) pointBox[axis] = pointBox[axis + 3] = point[axis];
   return treeValue(tree, pointBox);
 }
 
@@ -62,7 +72,7 @@ function gradientIn(tree: CsgTree<PreparedOperand>, point: Vec3, step: number): 
 
 class Marcher {
   readonly mesh = new MeshBuilder();
-  /** The maximum distance found from the centre of a triangle to the surface, if `measuresError` is set. */
+  /** The maximum distance found from the centre of a triangle to the surface, within `measured`. */
   error = 0;
   private readonly tree: CsgTree<PreparedOperand>;
   /** The length of a cube's edge. */
@@ -77,7 +87,9 @@ class Marcher {
   constructor(
     private readonly body: Body,
     resolution: number,
-    private readonly measuresError: boolean,
+    private readonly measured?: Box,
+    /** Without normals and uvs, a vertex takes half the time. */
+    private readonly isShaded = true,
   ) {
     this.side = magnitude(sidesOf(body.extent)) / resolution;
     this.tree = mapLeaves(body.tree, (operand) => prepareOperand(operand, this.side / 100));
@@ -156,6 +168,7 @@ class Marcher {
   }
 
   private vertexAt(tree: CsgTree<PreparedOperand>, point: Vec3): number {
+    if (!this.isShaded) return this.mesh.vertex(point, splat(0));
     const normal = normalize(gradientIn(tree, point, this.side / 1000), [0, 0, 0]);
     return this.mesh.vertex(
       point,
@@ -184,8 +197,11 @@ class Marcher {
         : [this.vertexAt(tree, add(...this.centroidAndStep(tree, loop))), ...loop, loop[0]];
     for (let at = 1; at < rim.length; at++) {
       this.mesh.triangle(hub, rim[at - 1], rim[at]);
-      if (this.measuresError)
-        this.error = Math.max(this.error, length(this.centroidAndStep(tree, [hub, rim[at - 1], rim[at]])[1]));
+      const { measured } = this;
+      if (!measured) continue;
+      const [centroid, step] = this.centroidAndStep(tree, [hub, rim[at - 1], rim[at]]);
+      if (centroid.every((value, axis) => value >= measured[axis] && value <= measured[axis + 3]))
+        this.error = Math.max(this.error, length(step));
     }
   }
 }
@@ -202,7 +218,7 @@ export function* marchCubes(
   { resolution = DEFAULT_RESOLUTION, tolerance }: { resolution?: number; tolerance?: number },
 ): Coroutine<Tessellation> {
   if (isEmptyBox(body.extent)) return new MeshBuilder().finish();
-  const marcher = new Marcher(body, resolution, tolerance !== undefined);
+  const marcher = new Marcher(body, resolution, tolerance === undefined ? undefined : endlessBox());
   yield* marcher.march();
   const excess = (MAX_ERROR_OVER_CENTROID * marcher.error) / (tolerance ?? Infinity);
   if (excess <= 1) return marcher.mesh.finish();
@@ -215,4 +231,28 @@ export function* marchCubes(
     );
   checkTriangleCount((marcher.mesh.indices.length / 3) * (finer / resolution) ** 2);
   return yield* marchCubes(body, { resolution: finer, tolerance });
+}
+
+/**
+ * Returns a closed mesh that follows one operand within `region`, and how far from the operand it strays there. It is closed
+ * off a few cubes further out.
+ */
+export function* marchWithin(
+  operand: Operand,
+  region: Box,
+  resolution: number,
+): Coroutine<{ mesh: Tessellation; error: number }> {
+  const extent = grownBox(region, splat((3 * magnitude(sidesOf(region))) / resolution));
+  const clip = { ...operand, shape: box, placement: boxFromCube(extent), parameters: [] };
+  const marcher = new Marcher(
+    { tree: { all: true, children: [clip, operand] }, extent },
+    resolution + 6,
+    region,
+    false,
+  );
+  yield* marcher.march();
+  // So large an error comes from a crease or a tip, where the measurement means little and a whole cube can be wrong.
+  const side = magnitude(sidesOf(region)) / resolution;
+  const error = marcher.error > side / 4 ? Math.sqrt(3) * side : MAX_ERROR_OVER_CENTROID * marcher.error;
+  return { mesh: marcher.mesh.finish(), error };
 }

@@ -66,10 +66,14 @@ export function prepareOperand(operand: Operand, margin = 0, outerFromCell = IDE
 const localBox = emptyBox();
 
 /** Returns a padded box in the operand's local space that holds `cell`. The next call overwrites the result. */
-function inLocalSpace({ operand, localFromCell: { x, y, z }, padding }: PreparedOperand, cell: Box): Box {
+function inLocalSpace(
+  { operand, localFromCell: { x, y, z }, padding }: PreparedOperand,
+  cell: Box,
+  isPadded = true,
+): Box {
   const { origin } = operand.placement;
   for (let row = 0; row < 3; row++) {
-    let [center, half] = [0, padding[row]];
+    let [center, half] = [0, isPadded ? padding[row] : 0];
     for (let axis = 0; axis < 3; axis++) {
       const entry = (axis === 0 ? x : axis === 1 ? y : z)[row];
       center += entry * ((cell[axis] + cell[axis + 3]) / 2 - origin[axis]);
@@ -114,9 +118,12 @@ function pruneOperand(prepared: PreparedOperand, cell: Box): PrunedTree {
 /** Evaluates a function that is negative inside the tree. The point is given as a box of zero size. */
 export function treeValue(tree: CsgTree<PreparedOperand>, point: Box): number {
   if (isCsgNode(tree)) {
-    const pick = tree.all ? Math.max : Math.min;
-    return tree.children.reduce((value, child) => pick(value, treeValue(child, point)), pick());
+    let value = tree.all ? -Infinity : Infinity;
+    for (const child of tree.children)
+      value = (tree.all ? Math.max : Math.min)(value, treeValue(child, point));
+    return value;
   }
-  const [low, high] = tree.operand.shape.interior.valueRange(tree.parameters, inLocalSpace(tree, point));
-  return (low + high) / (tree.operand.negated ? -2 : 2);
+  // Padding would make the point a box, whose range takes interval arithmetic.
+  const range = tree.operand.shape.interior.valueRange(tree.parameters, inLocalSpace(tree, point, false));
+  return (range[0] + range[1]) / (tree.operand.negated ? -2 : 2);
 }

@@ -41,7 +41,7 @@ export class Vector {
     return this.set(a.x * s, a.y * s, a.z * s);
   }
 
-  read(array: Float32Array, at: number): this {
+  read(array: Float32Array | Float64Array, at: number): this {
     return this.set(array[at], array[at + 1], array[at + 2]);
   }
 

@@ -3,6 +3,7 @@
 // A ray from the point along +z passes the boundary of everything that contains the point, so traversing it finds all
 // candidates. An exact solid then answers for itself. A closed mesh contains the point if the ray crosses it an odd
 // number of times.
+import * as z from 'zod/mini';
 import random from '../../../shaders/core/math/random.wgsl?raw';
 import source from '../../../shaders/cpu/queries/contains.wgsl?raw';
 import triangleAbove from '../../../shaders/geometry/shapes/triangle-above.wgsl?raw';
@@ -28,7 +29,16 @@ import type { Query } from '../query.js';
 const contains: Query<{ inside: Uint8Array }, Uint8Array> = {
   name: 'contains',
   input: 'point',
-  options: strictObject({ mask: maskField, ...taskOptionFields }),
+  options: strictObject({
+    // A call with the other rule goes elsewhere. Both stand here, so that a misspelling of either gets a suggestion.
+    rule: z.pipe(
+      z.optional(z.enum(['parity', 'winding'])),
+      z.transform(() => undefined),
+    ),
+    tolerance: z.optional(z.custom(() => false, 'this option needs the rule "winding"')),
+    mask: maskField,
+    ...taskOptionFields,
+  }),
   output: () => ({ inside: 'flag' }),
 
   cpu({ world }, points, { inside }, { mask }) {

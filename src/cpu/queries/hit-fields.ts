@@ -8,7 +8,7 @@ import type { Query } from '../query.js';
 import intersect, { type HitArrays } from './intersect.js';
 
 /** Says which groups of fields the traversal must store, so that the same kernel serves all lists that need them. */
-function switchesFor(fields: HitField[], positions: boolean) {
+export function switchesFor(fields: readonly HitField[], positions: boolean) {
   const wants = (...names: HitField[]) => names.some((name) => fields.includes(name));
   const hasPositions = positions || wants('position', 'clearance');
   return {

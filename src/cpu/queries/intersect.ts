@@ -89,7 +89,11 @@ const intersect: Query<HitArrays, Hits> = {
 export default intersect;
 
 /** Stores the fields that need no more than the ray holds. */
-function storeIdentity(ray: Ray, { barycentric, reference, innerReference }: HitArrays, index: number): void {
+export function storeIdentity(
+  ray: Ray,
+  { barycentric, reference, innerReference }: HitArrays,
+  index: number,
+): void {
   const innermost = kindOf(ray.reference) === INSTANCE_KIND ? ray.innerReference : ray.reference;
   if (reference) reference[index] = ray.reference;
   if (innerReference) innerReference[index] = innermost;
@@ -120,7 +124,7 @@ function storePlainTriangle(
 
 const surface = new Surface(true);
 
-function storeSurface(world: World, ray: Ray, hits: HitArrays, index: number): void {
+export function storeSurface(world: World, ray: Ray, hits: HitArrays, index: number): void {
   if (!(hits.object ?? hits.primitive ?? hits.normal ?? hits.uv)) return;
   if (!hits.position && storePlainTriangle(world.tlas, ray, hits, index)) return;
   const { point, object, primitive } = surfaceOf(world, ray, surface, true);

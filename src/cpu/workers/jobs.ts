@@ -12,7 +12,7 @@ import { ACCELERATORS, type AcceleratorName } from '../../geometry/accel/registr
 import type { InputArray, OutputArrays, QuerySwitches } from '../../geometry/query.js';
 import type { RayFilter } from '../../geometry/ray-filter.js';
 import type { World } from '../../geometry/world.js';
-import type { Query } from '../query.js';
+import type { BackendQuery } from '../query.js';
 import type { SceneTraverser } from '../scene-traverser.js';
 
 const loadTraverser = onDemand(() => import('../scene-traverser.js'));
@@ -50,8 +50,9 @@ export interface RenderRequest {
 export interface QueryRequest {
   world: Shared<World>;
   /** A worker gets only the name, because functions cannot be posted. */
-  query: Query | string;
+  query: BackendQuery | string;
   switches: QuerySwitches;
+  parameters?: Float64Array;
   filter?: RayFilter;
   count: number;
   input: InputArray;
@@ -64,7 +65,7 @@ export class Jobs {
   private readonly traversers = new WeakMap<World, Promise<SceneTraverser>>();
 
   /** `queries` lists those that a request may ask for by name. */
-  constructor(private readonly queries: readonly Query[] = []) {}
+  constructor(private readonly queries: readonly BackendQuery[] = []) {}
 
   *build({ name, options, geometry, references, shard }: BuildRequest): Coroutine<AccelStructure> {
     const primitives = yield* progressRange(0, 0.1, Primitives.measure(geometry, references));
@@ -76,15 +77,15 @@ export class Jobs {
     return yield* (yield* awaited(loadSimdBuilder())).SimdBuilder.buildSubtree(request);
   }
 
-  *query({ world, query: wanted, switches, filter, count, input, output }: QueryRequest) {
+  *query({ world, query: wanted, ...call }: QueryRequest) {
     const traverser = yield* this.traverserOf(this.receive(world));
     const { answerOnCpu } = yield* awaited(loadQueryLoop());
     const query = typeof wanted === 'string' ? this.queries.find(({ name }) => name === wanted) : wanted;
     if (!query)
       throw new CellwalkError('worker-failed', 'A worker was asked for a query that it does not have.');
-    const counters = yield* answerOnCpu(traverser, { query, switches, filter, count, input, output });
+    const counters = yield* answerOnCpu(traverser, { ...call, query });
     // The input goes back too, so that its buffer can carry another chunk.
-    return { input, output, counters };
+    return { input: call.input, output: call.output, counters };
   }
 
   *render(request: RenderRequest) {

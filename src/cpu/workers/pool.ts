@@ -5,6 +5,7 @@ import { LocalExecutor, type Executor } from './executor.js';
 import type { WorkerExecutor } from './worker-executor.js';
 
 const loadWorkers = onDemand(() => import('./worker-executor.js'));
+const loadUsualScript = onDemand(() => import('./worker.js?script'));
 
 /** Each worker holds a copy of the scene, so workers are stopped after being idle for this long. */
 export const IDLE_MS = 5000;
@@ -19,7 +20,8 @@ export class Pool {
   constructor(
     /** The maximum number of workers. With 0, all work runs on the calling thread. */
     public size: number,
-    private readonly warn: (message: string) => void,
+    readonly warn: (message: string) => void,
+    private readonly loadScript = loadUsualScript,
   ) {}
 
   /** Calls `use` with up to `wanted` workers. If that comes to none, `use` gets the calling thread instead. */
@@ -49,10 +51,10 @@ export class Pool {
   }
 
   private async start(count: number, task: Task): Promise<Executor[]> {
-    const { WorkerExecutor } = await loadWorkers();
+    const [{ WorkerExecutor }, { default: script }] = await Promise.all([loadWorkers(), this.loadScript()]);
     task.check();
     this.workers = this.workers.filter((worker) => !worker.stopped);
-    while (this.workers.length < count) this.workers.push(new WorkerExecutor());
+    while (this.workers.length < count) this.workers.push(new WorkerExecutor(script));
     const executors = this.workers.slice(0, count);
     try {
       await Promise.all(executors.map((executor) => executor.ready));

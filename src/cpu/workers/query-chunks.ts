@@ -4,7 +4,7 @@ import { clamp } from '../../core/math/scalar.js';
 import type { Task } from '../../core/task.js';
 import { addCounters } from '../../geometry/counters.js';
 import { chunkOf, type QueryCall } from '../../geometry/query.js';
-import type { Query } from '../query.js';
+import type { BackendQuery } from '../query.js';
 import type { Executor } from './executor.js';
 import { buffersIn, packParcel, type ChunkArrays } from './parcel.js';
 import type { QueryCrew } from './query-crew.js';
@@ -21,7 +21,7 @@ const CHUNKS_IN_FLIGHT = 3;
 /** A new worker first traces as many records as would take this long at full speed. */
 const REHEARSAL_MS = 16;
 
-export const answerInChunks = (call: QueryCall<Query>, crew: QueryCrew, slot: string, task: Task) =>
+export const answerInChunks = (call: QueryCall<BackendQuery>, crew: QueryCrew, slot: string, task: Task) =>
   new ChunkedQuery(call, crew, slot, task).answer();
 
 class ChunkedQuery {
@@ -37,7 +37,7 @@ class ChunkedQuery {
   private failure?: { error: unknown };
 
   constructor(
-    private readonly call: QueryCall<Query>,
+    private readonly call: QueryCall<BackendQuery>,
     private readonly crew: QueryCrew,
     private readonly slot: string,
     private readonly task: Task,
@@ -63,7 +63,7 @@ class ChunkedQuery {
     const size = Math.floor(clamp(chunkMs / this.recordMs, MIN_CHUNK, MAX_CHUNK));
     const isFirst = this.next === 0;
     const chunk = chunkOf(call, this.next, size);
-    const { query, switches, filter, count, input, output } = chunk;
+    const { query, switches, parameters, filter, count, input, output } = chunk;
     this.next += count;
 
     const onProgress = (fraction: number) => {
@@ -72,7 +72,7 @@ class ChunkedQuery {
     };
     const started = performance.now();
     try {
-      const request = { switches, filter, count, world: executor.share(this.slot, crew.world) };
+      const request = { switches, parameters, filter, count, world: executor.share(this.slot, crew.world) };
       const parcel = executor === crew.pool.local ? undefined : packParcel(chunk, this.parcels.pop());
       const reply = await (parcel
         ? executor.run(
@@ -114,6 +114,7 @@ class ChunkedQuery {
       ...packParcel(sample),
       query: call.query.name,
       switches: call.switches,
+      parameters: call.parameters,
       filter: call.filter,
       count: sample.count,
     };

@@ -4,7 +4,6 @@ import type { Task } from '../../core/task.js';
 import type { Executor } from './executor.js';
 import type { JobInput, JobName, JobOutput, Shared } from './jobs.js';
 import type { Reply, Request } from './messages.js';
-import script from './worker.js?script';
 
 interface Pending {
   resolve(output: unknown): void;
@@ -22,7 +21,7 @@ export class WorkerExecutor implements Executor {
   private readonly slots = new Map<string, unknown>();
   private nextId = 1;
 
-  constructor() {
+  constructor(script: string) {
     this.ready = new Promise((resolve, reject) => {
       this.pending.set(0, { resolve: () => resolve(), reject, onProgress: () => undefined });
       this.handle = platform.startWorker(script, {

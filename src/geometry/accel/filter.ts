@@ -38,6 +38,10 @@ export class FilteringTester implements LeafTester {
  */
 export function intersectSide(level: PackedLevel, reference: number, ray: Ray): void {
   const kind = kindOf(reference);
+  if (ray.collect && kind !== INSTANCE_KIND) {
+    ray.collect(reference, ray.instance);
+    return;
+  }
   const { tMin, t, reference: earlier, local } = ray;
   const [x, y, z] = [local[0], local[1], local[2]];
   for (let skipped = 0; skipped <= MAX_SKIPPED_SIDES; skipped++) {

@@ -172,16 +172,25 @@ const AXES = [0, 1, 2].map((axis) => Float64Array.of(+(axis === 0), +(axis === 1
  * or minus the maximum change from there), which is the tighter of the two for small boxes.
  */
 export function formulaRange(words: Float32Array, first: number, count: number, box: Box): NumberRange {
-  const middle = (axis: number) => (box[axis] + box[axis + 3]) / 2;
-  const atCenter = formulaValue(words, first, count, middle(0), middle(1), middle(2));
+  const atCenter = formulaValue(
+    words,
+    first,
+    count,
+    (box[0] + box[3]) / 2,
+    (box[1] + box[4]) / 2,
+    (box[2] + box[5]) / 2,
+  );
   let change = 0;
-  let [low, high] = [atCenter, atCenter];
+  let low = atCenter;
+  let high = atCenter;
   for (let axis = 0; axis < 3; axis++) {
     if (box[axis] === box[axis + 3]) continue;
     const interval = formulaInterval(words, first, count, box, AXES[axis]);
     ({ low, high } = interval);
     if (low > 0 || high < 0) return [low, high];
-    change += maxAbs(interval.lowDerivative, interval.highDerivative) * (box[axis + 3] - middle(axis));
+    change +=
+      maxAbs(interval.lowDerivative, interval.highDerivative) *
+      (box[axis + 3] - (box[axis] + box[axis + 3]) / 2);
   }
   return [Math.max(low, atCenter - change), Math.min(high, atCenter + change)];
 }

@@ -66,6 +66,7 @@ export const instance: PrimitiveType = {
     inner.reference = NO_HIT;
     inner.anyHit = ray.anyHit;
     inner.side = ray.side;
+    inner.collect = ray.collect;
     inner.isHitOpaque = ray.isHitOpaque;
     inner.instance = reference;
     inner.steps = inner.tests = 0;

@@ -41,6 +41,11 @@ export class Ray {
   mask = -1;
   side = 0;
   /**
+   * If a ray with a `side` has this, it tests nothing. It passes on each primitive that it may hit, and the instance that
+   * holds the primitive, or NO_HIT.
+   */
+  collect: ((reference: number, instance: number) => void) | undefined = undefined;
+  /**
    * Where the ray enters and leaves the structure's bounds. These are fields because V8 would box them as arguments.
    */
   near = 0.5;

@@ -3,7 +3,7 @@
 import start, { type MozJPEGModule } from '@jsquash/jpeg/codec/dec/mozjpeg_dec.js';
 import wasmUrl from '@jsquash/jpeg/codec/dec/mozjpeg_dec.wasm?url&inline';
 import { onDemand } from '../../core/on-demand.js';
-import { wasmBytes } from '../wasm.js';
+import { wasmBytes } from '../../core/inline-wasm.js';
 import { jpegSize } from './image-size.js';
 import { pixelsOf, type Decoder, type Pixels } from './pixels.js';
 

@@ -2,7 +2,7 @@
 import start, { decode } from '@jsquash/png/codec/pkg/squoosh_png.js';
 import wasmUrl from '@jsquash/png/codec/pkg/squoosh_png_bg.wasm?url&inline';
 import { onDemand } from '../../core/on-demand.js';
-import { wasmBytes } from '../wasm.js';
+import { wasmBytes } from '../../core/inline-wasm.js';
 import { pixelsOf, type Decoder, type Pixels } from './pixels.js';
 
 const loadPlainDecoder = onDemand(() => import('./plain-png.js'));

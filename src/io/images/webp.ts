@@ -2,7 +2,8 @@
 // premultiply the colours by alpha.
 import start, { type WebPModule } from '@jsquash/webp/codec/dec/webp_dec.js';
 import wasmUrl from '@jsquash/webp/codec/dec/webp_dec.wasm?url&inline';
-import { inlineWasmOptions, requireWebAssembly } from '../wasm.js';
+import { inlineWasmOptions } from '../../core/inline-wasm.js';
+import { requireWebAssembly } from '../wasm.js';
 import { pixelsOf, type Decoder } from './pixels.js';
 
 let decoder: Promise<WebPModule> | undefined;

@@ -1,5 +1,12 @@
 import type { Vec3 } from '../../core/math/vec3.js';
-import type { MaskOptions, RaycastOptions } from './options.js';
+import type {
+  Approximation,
+  ClosestOptions,
+  ContainsOptions,
+  GeometricOptions,
+  SweepOptions,
+} from './geometric.js';
+import type { RaycastOptions } from './options.js';
 
 /** Three numbers, in an array, a typed array, or an object such as three.js's `Vector3`. */
 export type VectorLike =
@@ -35,6 +42,34 @@ export interface RaycastHit {
   uv: [number, number];
 }
 
+/** A point of a surface that a single query has found. Its fields are those of `Contacts`. */
+export interface Contact
+  extends Approximation, Pick<RaycastHit, 'position' | 'object' | 'part' | 'primitive' | 'barycentric'> {
+  /** For `closest`, the outward unit normal. For `sweep`, the unit vector towards the ball's centre. */
+  normal: Vec3;
+}
+
+/** The result of a single `closest`. */
+export interface ClosestPoint extends Contact {
+  /** The distance from the given point. */
+  distance: number;
+}
+
+/** The result of a single `sweep`. */
+export interface SweepHit extends Contact {
+  /** The ball's centre is at origin + t × direction when it first touches anything. */
+  t: number;
+}
+
+/** The options of a batch, as a single query takes them. It cannot be aborted, and reports no progress. */
+export type SingleOptions<Options> = Omit<Options, 'signal' | 'onProgress'>;
+
+/** The options of `tracer.cpu`. */
+export interface CpuOptions {
+  /** With `false`, the code of `closest`, `sweep` and winding numbers is not downloaded. The default is `true`. */
+  geometric?: boolean;
+}
+
 /** Single queries that answer at once, on the calling thread. They see each update as soon as it has finished. */
 export interface CpuTracer {
   /** Returns the nearest hit of a ray, or null if it hits nothing. */
@@ -42,5 +77,15 @@ export interface CpuTracer {
   /** Tells whether a ray hits anything. It is faster than `raycast`. */
   occluded(origin: VectorLike, direction: VectorLike, options?: RaycastOptions): boolean;
   /** Tells whether a point is inside a solid or a closed mesh. */
-  contains(point: VectorLike, options?: Pick<MaskOptions, 'mask'>): boolean;
+  contains(point: VectorLike, options?: SingleOptions<ContainsOptions>): boolean;
+  /** Returns the nearest point of any surface, or null if none is in range. */
+  closest(point: VectorLike, options?: SingleOptions<ClosestOptions>): ClosestPoint | null;
+  /** Returns the generalised winding number: 1 inside, 0 outside, and in between near holes. */
+  windingNumber(point: VectorLike, options?: SingleOptions<GeometricOptions>): number;
+  /** Returns where a ball whose centre follows the ray first touches a surface, or null if it never does. */
+  sweep(
+    origin: VectorLike,
+    direction: VectorLike,
+    options: SingleOptions<SweepOptions> & Pick<RaycastOptions, 'tMin' | 'tMax'>,
+  ): SweepHit | null;
 }

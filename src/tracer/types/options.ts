@@ -33,7 +33,7 @@ export interface TracerOptions extends BackendOptions, TaskOptions {
   expectedRays?: number;
 }
 
-/** The options of `contains`, which every other query takes too. */
+/** The options that every query takes. */
 export interface MaskOptions extends TaskOptions {
   /** 32 bits. The query sees the objects whose masks share a bit with this one. By default it has all bits. */
   mask?: number;

@@ -10,8 +10,33 @@ import type { Input } from '../../scene/types/input.js';
 import type { TracerStats } from '../stats.js';
 import type { UpdateReport } from '../update/update.js';
 import type { Change } from './change.js';
-import type { CpuTracer } from './cpu-tracer.js';
-import type { FieldOptions, IntersectOptions, MaskOptions, QueryOptions } from './options.js';
+import type { CpuOptions, CpuTracer } from './cpu-tracer.js';
+import type {
+  AllHits,
+  AllHitsOptions,
+  ArrayOf,
+  Clash,
+  ClashOptions,
+  ClosestOptions,
+  ClosestPoints,
+  ContainsOptions,
+  DistanceField,
+  DistanceFieldOptions,
+  DistanceOptions,
+  Gap,
+  GeometricOptions,
+  Impact,
+  ImpactOptions,
+  Measures,
+  ObjectKey,
+  Section,
+  SectionOptions,
+  SweepHits,
+  SweepOptions,
+  ThicknessOptions,
+  VisibilityOptions,
+} from './geometric.js';
+import type { FieldOptions, IntersectOptions, QueryOptions } from './options.js';
 import type { RenderOptions } from './render-options.js';
 import type { CanvasView, ViewOptions } from './view.js';
 
@@ -47,7 +72,35 @@ export interface Tracer {
   /**
    * Returns 1 for each point that is inside a solid or a closed mesh, and 0 for the others. A point is three numbers.
    */
-  contains(points: Float32Array | Float64Array, options?: MaskOptions): Promise<Uint8Array>;
+  contains(points: Float32Array | Float64Array, options?: ContainsOptions): Promise<Uint8Array>;
+  /** Finds every surface that each ray crosses. A crossing through an edge or a vertex counts exactly once. */
+  intersectAll<Type extends Rays>(rays: Type, options?: AllHitsOptions): Promise<AllHits<ArrayOf<Type>>>;
+  /** Finds the nearest point of any surface, for each point. */
+  closest<Type extends Rays>(points: Type, options?: ClosestOptions): Promise<ClosestPoints<ArrayOf<Type>>>;
+  /** Returns the generalised winding number at each point: 1 inside, 0 outside, and in between near holes. */
+  windingNumber(points: Float32Array | Float64Array, options?: GeometricOptions): Promise<Float32Array>;
+  /** Fills a grid with signed distances. */
+  distanceField(options: Input<DistanceFieldOptions>): Promise<DistanceField>;
+  /** Finds where a ball whose centre follows each ray first touches a surface. */
+  sweep<Type extends Rays>(rays: Type, options: SweepOptions): Promise<SweepHits<ArrayOf<Type>>>;
+  /** Returns how free each point's view is: its ambient occlusion, its view of the sky, or its hours of sun. */
+  visibility(points: Float32Array | Float64Array, options?: Input<VisibilityOptions>): Promise<Float32Array>;
+  /** Returns the thickness of the wall under each point, measured against its outward normal, or Infinity if it has no far side. */
+  thickness<Type extends Rays>(
+    points: Type,
+    normals: ArrayLike<number>,
+    options?: ThicknessOptions,
+  ): Promise<ArrayOf<Type>>;
+  /** Finds the least distance between two objects. */
+  distance(a: ObjectKey, b: ObjectKey, options?: DistanceOptions): Promise<Gap>;
+  /** Finds all pairs of objects that touch, cross, hold one another, or come within a clearance. */
+  clashes(options?: ClashOptions): Promise<Clash[]>;
+  /** Finds when an object first touches another as it moves and turns, or null if it does not. The scene stays as it is. */
+  timeOfImpact(object: ObjectKey, options: Input<ImpactOptions>): Promise<Impact | null>;
+  /** Returns the area, volume, centroid and inertia of an object or, without one, of the whole scene. */
+  measure(object?: ObjectKey, options?: GeometricOptions): Promise<Measures>;
+  /** Cuts the scene with a plane. */
+  section(options: Input<SectionOptions>): Promise<Section>;
   /**
    * Renders an image in linear colours, which `toPixels` converts for display. It shows the scene as it is at the time
    * of the call. Later queries and updates do not wait for it.
@@ -61,7 +114,7 @@ export interface Tracer {
    */
   update(changes: readonly Input<Change>[], options?: TaskOptions): Promise<UpdateReport>;
   /** Returns single queries that answer at once, on the calling thread, with either back end. They follow later updates. */
-  cpu(): Promise<CpuTracer>;
+  cpu(options?: CpuOptions): Promise<CpuTracer>;
   /** Returns the scene on its GPU device, for use in the caller's own WebGPU code. */
   gpu(options?: GpuSceneOptions): Promise<GpuScene>;
   /**

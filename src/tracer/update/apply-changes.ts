@@ -4,6 +4,7 @@ import { CellwalkError, problemError } from '../../core/errors.js';
 import { quote } from '../../core/format.js';
 import { formatPath, unknownWord } from '../../core/validation.js';
 import { isConvertedKey } from '../../scene/converted-keys.js';
+import { findObject } from '../../scene/find-object.js';
 import { forEachObject, type Roots } from '../../scene/for-each-object.js';
 import { IMPORTED, isRemoved, partCounter, removedObject } from '../../scene/parts.js';
 import type { Scene, SceneObject } from '../../scene/types/validated.js';
@@ -210,30 +211,9 @@ class SceneEditor {
     return { ...object, positions: positions ?? object.positions, normals: normals ?? object.normals };
   }
 
-  private indexOf(given: number | string): number {
-    const { objects } = this.scene;
-    if (typeof given === 'number') {
-      if (given >= objects.length)
-        this.refuse('object', `index ${given} is out of range: the scene has ${objects.length} objects`);
-      if (isRemoved(objects[given])) this.refuse('object', `object ${given} has been removed`);
-      return given;
-    }
-    const indices = this.named.get(given)?.filter((index) => !isRemoved(objects[index])) ?? [];
-    if (indices.length === 0)
-      this.refuse(
-        'object',
-        unknownWord(
-          'object name',
-          given,
-          objects.flatMap(({ name }) => name ?? []),
-        ),
-      );
-    if (indices.length > 1)
-      this.refuse(
-        'object',
-        `objects ${indices[0]} and ${indices[1]} both have this name; give an index instead`,
-      );
-    return indices[0];
+  private indexOf(key: number | string): number {
+    const namesakes = typeof key === 'string' ? this.named.get(key) : undefined;
+    return findObject(this.scene.objects, key, (message) => this.refuse('object', message), namesakes);
   }
 
   private refuse(key: string, message: string): never {

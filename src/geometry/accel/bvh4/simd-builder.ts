@@ -88,6 +88,16 @@ export class SimdBuilder {
     return wasm && new SimdBuilder(wasm, count, leafSize);
   }
 
+  /** Lets `openNow` succeed. */
+  static readonly compile = startWasm.compile;
+
+  /** Does the same as `open`, for a caller that cannot wait. */
+  static openNow(count: number, leafSize: number): SimdBuilder | undefined {
+    const wasm = spare ?? startWasm.now();
+    spare = undefined;
+    return wasm && new SimdBuilder(wasm, count, leafSize);
+  }
+
   /** The number of fragments that no thread has begun on. */
   get remaining(): number {
     return this.isStarted ? this.count - this.wasm.finished.value - this.taken : this.count;

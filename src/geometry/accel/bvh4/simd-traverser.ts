@@ -180,12 +180,13 @@ export class SimdTraverser {
   }
 
   /** Takes the module for rays with the filter of this one. Returns the address of the TLAS's header. */
-  private enter({ mask, side }: Ray): number {
+  private enter({ mask, side, collect }: Ray): number {
     const { world, memory, copy } = this;
     const tlas = memory.enter(world);
     this.engine.user = this;
     copy.mask = mask;
     copy.side = side;
+    copy.collect = collect;
     memory.u32[FILTER / 4] = (world.hasMasks ? CHECKS_MASKS : 0) | (side === 0 ? 0 : CHECKS_SIDES);
     return tlas;
   }
@@ -223,6 +224,10 @@ export class SimdTraverser {
 
   private intersectShape(level: number, address: number, reference: number): boolean {
     const { f64, u32 } = this.memory;
+    if (this.copy.collect) {
+      this.copy.collect(reference >>> 0, u32[(address + RAY_INSTANCE) >> 2]);
+      return false;
+    }
     const ray = this.copyRay(address);
     const { t: earlierT, reference: earlierReference } = ray;
     ray.prepare();

@@ -22,23 +22,38 @@ const CONSTANTS = {
 
 /**
  * Returns a function that starts a new instance of a module, with a memory of its own, of 64 kB or more. That function
- * resolves to undefined where WebAssembly is forbidden, lacks SIMD, or can have no more memories.
+ * resolves to undefined where WebAssembly is forbidden, lacks SIMD, or can have no more memories. Its method `now` does
+ * the same without waiting, once `compile` has finished.
  */
 export function instancesOf<Exports>(base64: string) {
-  const compile = async () =>
-    WebAssembly.compile(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)));
-  let compiled: Promise<WebAssembly.Module> | undefined;
-  return async (functions: WebAssembly.ModuleImports = {}): Promise<Exports | undefined> => {
+  let compiling: Promise<void> | undefined;
+  let module: WebAssembly.Module | undefined;
+  const compileOnce = async () => {
+    module = await WebAssembly.compile(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)));
+  };
+  const compile = () => (compiling ??= compileOnce().catch(() => undefined));
+  const exportsOf = ({ exports }: WebAssembly.Instance) => {
+    reserve(exports.memory as WebAssembly.Memory, PAGE_BYTES);
+    return exports as Exports;
+  };
+  const start = async (functions: WebAssembly.ModuleImports = {}): Promise<Exports | undefined> => {
+    await compile();
+    const imports = { host: { ...CONSTANTS, ...functions } };
+    return (
+      module &&
+      WebAssembly.instantiate(module, imports)
+        .then(exportsOf)
+        .catch(() => undefined)
+    );
+  };
+  const now = (): Exports | undefined => {
     try {
-      const host = { ...CONSTANTS, ...functions };
-      const module = await (compiled ??= compile());
-      const { exports } = await WebAssembly.instantiate(module, { host });
-      reserve(exports.memory as WebAssembly.Memory, PAGE_BYTES);
-      return exports as Exports;
+      return module && exportsOf(new WebAssembly.Instance(module, { host: CONSTANTS }));
     } catch {
       return undefined;
     }
   };
+  return Object.assign(start, { compile, now });
 }
 
 /** A memory cannot grow any further. Whoever catches this goes on in TypeScript. */

@@ -1,0 +1,130 @@
+// The tracer's methods for geometric queries. Every program loads this file, so it does no more than fetch the others.
+import * as z from 'zod/mini';
+import { onDemand } from '../../core/on-demand.js';
+import type { Task, TaskOptions } from '../../core/task.js';
+import { taskOptionFields } from '../../core/validation.js';
+import type { Pool } from '../../cpu/workers/pool.js';
+import type { Points, Rays } from '../../geometry/rays.js';
+import type { Input } from '../../scene/types/input.js';
+import type { Backend } from '../backend.js';
+import type { Compiled } from '../compiled.js';
+import type * as geometric from '../types/geometric.js';
+import type { BatchRunner, GeometricHost } from './runner.js';
+
+const loadBatches = onDemand(() => import('./batches.js'));
+const loadObjectQueries = onDemand(() => import('./object-queries.js'));
+
+export abstract class GeometricMethods implements GeometricHost {
+  abstract readonly compiled: Compiled;
+  abstract readonly backend: Backend;
+  abstract readonly pool: Pool;
+  protected batchRunner?: BatchRunner;
+
+  abstract onBackend<Result>(work: (backend: Backend) => Promise<Result>): Promise<Result>;
+  abstract withReadLock<Result>(
+    stage: 'trace',
+    options: TaskOptions,
+    work: (task: Task) => Promise<Result>,
+  ): Promise<Result>;
+
+  intersectAll<Type extends Rays>(rays: Type, options: geometric.AllHitsOptions = {}) {
+    const hits = this.batch(options, (queries, ...call) => queries.intersectAll(...call, rays, options));
+    return hits as Promise<geometric.AllHits<geometric.ArrayOf<Type>>>;
+  }
+
+  closest<Type extends Points>(points: Type, options: geometric.ClosestOptions = {}) {
+    const found = this.batch(options, (queries, ...call) => queries.closest(...call, points, options));
+    return found as Promise<geometric.ClosestPoints<geometric.ArrayOf<Type>>>;
+  }
+
+  windingNumber(points: Points, options: geometric.GeometricOptions = {}): Promise<Float32Array> {
+    return this.batch(options, (queries, ...call) => queries.windingNumber(...call, points, options));
+  }
+
+  distanceField(options: Input<geometric.DistanceFieldOptions>): Promise<geometric.DistanceField> {
+    return this.batch(options, (queries, ...call) => queries.distanceField(...call, options));
+  }
+
+  sweep<Type extends Rays>(rays: Type, options: geometric.SweepOptions) {
+    const hits = this.batch(options, (queries, ...call) => queries.sweep(...call, rays, options));
+    return hits as Promise<geometric.SweepHits<geometric.ArrayOf<Type>>>;
+  }
+
+  visibility(points: Points, options: Input<geometric.VisibilityOptions> = {}): Promise<Float32Array> {
+    return this.batch(options, (queries, ...call) => queries.visibility(...call, points, options));
+  }
+
+  thickness<Type extends Points>(
+    points: Type,
+    normals: ArrayLike<number>,
+    options: geometric.ThicknessOptions = {},
+  ) {
+    const walls = this.batch(options, (queries, ...call) =>
+      queries.thickness(...call, points, normals, options),
+    );
+    return walls as Promise<geometric.ArrayOf<Type>>;
+  }
+
+  distance(
+    a: geometric.ObjectKey,
+    b: geometric.ObjectKey,
+    options: geometric.DistanceOptions = {},
+  ): Promise<geometric.Gap> {
+    return this.geometric(loadObjectQueries, options, (queries, task) =>
+      queries.distance(this.compiled, task, a, b, options),
+    );
+  }
+
+  clashes(options: geometric.ClashOptions = {}): Promise<geometric.Clash[]> {
+    return this.geometric(loadObjectQueries, options, (queries, task) =>
+      queries.clashes(this.compiled, task, options),
+    );
+  }
+
+  timeOfImpact(
+    object: geometric.ObjectKey,
+    options: Input<geometric.ImpactOptions>,
+  ): Promise<geometric.Impact | null> {
+    return this.geometric(loadObjectQueries, options, (queries, task) =>
+      queries.timeOfImpact(this.compiled, task, object, options),
+    );
+  }
+
+  measure(
+    object?: geometric.ObjectKey,
+    options: geometric.GeometricOptions = {},
+  ): Promise<geometric.Measures> {
+    return this.geometric(loadObjectQueries, options, (queries, task) =>
+      queries.measure(this.compiled, task, object, options),
+    );
+  }
+
+  section(options: Input<geometric.SectionOptions>): Promise<geometric.Section> {
+    return this.geometric(loadObjectQueries, options, (queries, task) =>
+      queries.section(this.compiled, task, options),
+    );
+  }
+
+  /** Runs a geometric query, whose code may still be loading. That code validates the rest of its options. */
+  private async geometric<Module, Result>(
+    load: () => Promise<Module>,
+    options: unknown,
+    work: (module: Module, task: Task) => Promise<Result>,
+  ): Promise<Result> {
+    const steering = z.object(taskOptionFields).safeParse(options).data ?? {};
+    return this.withReadLock('trace', steering, async (task) => work(await load(), task));
+  }
+
+  protected batch<Result>(
+    options: unknown,
+    work: (
+      module: Awaited<ReturnType<typeof loadBatches>>,
+      runner: BatchRunner,
+      task: Task,
+    ) => Promise<Result>,
+  ): Promise<Result> {
+    return this.geometric(loadBatches, options, (module, task) =>
+      work(module, (this.batchRunner ??= new module.BatchRunner(this)), task),
+    );
+  }
+}
