@@ -17,12 +17,8 @@ type Flags = TessellationOptions & { output: string; json?: boolean };
 
 const EXTENSIONS = [...MESH_ENCODERS.keys()].join(' or ');
 
-export function addExport(program: Command): void {
-  const command = program
-    .command('export')
-    .description('export a scene as a triangle mesh')
-    .argument('<scene>', SCENE_HELP)
-    .requiredOption('-o, --output <file>', `the mesh file to write: ${EXTENSIONS}`)
+export const withTessellationFlags = (command: Command): Command =>
+  command
     .option(
       '--sides <count>',
       'the number of segments around a sphere, cylinder, cone, disk or torus',
@@ -34,8 +30,15 @@ export function addExport(program: Command): void {
       'the number of marching cubes along a CSG, implicit, blob or quadric solid',
       integerFlag(2, LIMITS.cubes, 1),
       DEFAULT_RESOLUTION,
-    )
-    .option('--json', JSON_HELP);
+    );
+
+export function addExport(program: Command): void {
+  const command = program
+    .command('export')
+    .description('export a scene as a triangle mesh')
+    .argument('<scene>', SCENE_HELP)
+    .requiredOption('-o, --output <file>', `the mesh file to write: ${EXTENSIONS}`);
+  withTessellationFlags(command).option('--json', JSON_HELP);
   withExamples(command, ['export flange.json -o flange.obj --sides 96']).action(
     (scene: string, flags: Flags) => run(scene, flags, command),
   );

@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
 import { packScene } from '../../compile/pack-scene.js';
 import { formatBytes, formatCount, formatFigure, printable } from '../../core/format.js';
+import { onDemand } from '../../core/on-demand.js';
 import { Task } from '../../core/task.js';
 import { ACCELERATOR_NAMES } from '../../geometry/accel/registry.js';
 import { createTracer, loadScene, type Scene, type TracerOptions, type TracerStats } from '../index.js';
@@ -12,9 +13,14 @@ import {
   withExamples,
   type BackendFlags,
 } from './arguments.js';
+import type { SceneMeasures } from './queries/measure-scene.js';
+import { maskOption, toleranceOption } from './query-flags.js';
 import { print, printJson, taskOptions, warn } from './terminal.js';
 
-type Flags = BackendFlags & Pick<TracerOptions, 'accelerator' | 'build'>;
+const loadMeasures = onDemand(() => import('./queries/measure-scene.js'));
+
+type Flags = BackendFlags &
+  Pick<TracerOptions, 'accelerator' | 'build'> & { measure?: boolean; mask?: number; tolerance?: number };
 
 export function addInfo(program: Command): void {
   const command = program
@@ -27,18 +33,26 @@ export function addInfo(program: Command): void {
         'also build, validate and describe this acceleration structure',
       ).choices(['auto', ...ACCELERATOR_NAMES]),
     )
-    .option('--build <name=value>', BUILD_HELP, buildFlag);
+    .option('--build <name=value>', BUILD_HELP, buildFlag)
+    .option('--measure', 'also give the area, volume, centroid and inertia of the scene and of each object')
+    .addOption(toleranceOption())
+    .addOption(maskOption());
   withExamples(withBackendFlags(command), [
     'info model.glb --json',
     'info scene.json --accelerator kdtree',
+    'info part.stl --measure',
   ]).action(info);
 }
 
-async function info(location: string, flags: Flags): Promise<void> {
+async function info(location: string, flags: Flags, command: Command): Promise<void> {
+  if (!flags.measure && (flags.mask ?? flags.tolerance) !== undefined)
+    command.error('error: --mask and --tolerance need --measure');
   const scene = await loadScene(location, taskOptions);
   const { tlas, instances } = await new Task('build', taskOptions).run(packScene(scene));
   const { primitives, triangles, solids, bounds } = tlas;
-  const structure = (flags.accelerator ?? flags.build) ? await structureOf(scene, flags) : undefined;
+  const { structure, measure } = await inspect(scene, flags);
+  const measured = measure && (await loadMeasures()).describeMeasures(measure, scene);
+  const warnings = [...scene.warnings, ...(measured?.warnings ?? [])];
   const counts = {
     objects: scene.objects.length,
     primitives,
@@ -48,9 +62,9 @@ async function info(location: string, flags: Flags): Promise<void> {
     unbounded: tlas.unbounded.length,
     lights: scene.lights.length,
   };
-  warn(scene.warnings);
+  warn(warnings);
   if (flags.json) {
-    printJson({ name: scene.name, ...counts, bounds, structure, warnings: scene.warnings });
+    printJson({ name: scene.name, ...counts, bounds, structure, measure, warnings });
     return;
   }
   const point = (values: number[]) => `[${values.map((value) => Number(value.toPrecision(9))).join(', ')}]`;
@@ -66,21 +80,26 @@ async function info(location: string, flags: Flags): Promise<void> {
       memory: formatBytes(structure.bytes),
       cost: `${formatFigure(structure.expectedCost)} traversal steps and intersection tests expected per random ray`,
     }),
+    ...measured?.lines,
   };
   print(
     printable(
       Object.entries(lines)
         .map(([name, text]) => `${name.padEnd(12)}${text}\n`)
         .join(''),
-    ),
+    ) + (measured?.table ?? ''),
   );
 }
 
-async function structureOf(
+/** Builds a tracer, if the flags ask for its structure or for measures. */
+async function inspect(
   scene: Scene,
-  { accelerator, build, backend, threads }: Flags,
-): Promise<TracerStats> {
-  // The acceleration structure is the same on both back ends, so the GPU is used only on request.
+  flags: Flags,
+): Promise<{ structure?: TracerStats; measure?: SceneMeasures }> {
+  const { accelerator, build, backend, threads } = flags;
+  const wantsStructure = accelerator ?? build;
+  if (!wantsStructure && !flags.measure) return {};
+  // The acceleration structure and the measures are the same on both back ends, so the GPU is used only on request.
   const tracer = await createTracer(scene, {
     accelerator,
     build,
@@ -89,8 +108,11 @@ async function structureOf(
     ...taskOptions,
   });
   try {
-    await tracer.validate(taskOptions);
-    return tracer.stats;
+    if (wantsStructure) await tracer.validate(taskOptions);
+    return {
+      structure: wantsStructure && tracer.stats,
+      measure: flags.measure ? await (await loadMeasures()).measureScene(tracer, scene, flags) : undefined,
+    };
   } finally {
     tracer.dispose();
   }

@@ -9,6 +9,7 @@ import { addCompare } from './compare.js';
 import { addExport } from './export.js';
 import { addInfo } from './info.js';
 import { addMerge } from './merge.js';
+import { addBake, addCast, addClash, addDistance, addSection } from './query-commands.js';
 import { addRender } from './render.js';
 import { handleSignals } from './signals.js';
 import { logStatus, printJson } from './terminal.js';
@@ -37,10 +38,12 @@ program.hook('preAction', (_, command) => {
     );
 });
 for (const add of [addView, addRender, addMerge, addCompare, addInfo, addExport]) add(program);
+for (const add of [addCast, addDistance, addClash, addSection, addBake]) add(program);
 withExamples(program, [
   'view model.glb',
   'render scene.json -o picture.png',
   'compare scene.json',
+  'distance part.stl scan.ply --signed -o deviation.ply',
   'render --help',
 ]);
 

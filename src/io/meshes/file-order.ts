@@ -1,0 +1,26 @@
+// Reads an OBJ, PLY or STL file as one mesh whose vertices are exactly the file's, for results that are given per vertex.
+import { progressRange, type Coroutine } from '../../core/task.js';
+import { assemble } from './assemble.js';
+import { parsePolygons } from './parse.js';
+
+export interface FileMesh {
+  /** Every vertex in the file's order, whether or not a face uses it. An STL file has three per facet. */
+  positions: Float64Array;
+  /** The same triangles as a loaded scene has. */
+  indices: Uint32Array;
+  warnings: string[];
+}
+
+export function* meshInFileOrder(bytes: Uint8Array, file: string, format: string): Coroutine<FileMesh> {
+  const polygons = yield* progressRange(0, 0.8, parsePolygons(bytes, file, format));
+  const { corners, faceSizes, warnings } = polygons;
+  const positions = new Float64Array(polygons.positions);
+  if (format === 'stl')
+    return { positions, indices: new Uint32Array(corners.length).map((_, corner) => corner), warnings };
+  const { indices, vertexIds } = yield* progressRange(
+    0.8,
+    1,
+    assemble({ positions, corners, faceSizes, warnings }),
+  );
+  return { positions, indices: vertexIds ? indices.map((vertex) => vertexIds[vertex]) : indices, warnings };
+}

@@ -1,0 +1,65 @@
+// Loads a scene so that each mesh has exactly the vertices of its file. An ordinary load splits a model by material and
+// at creases, renumbers its vertices, and drops those that no face uses.
+import type { Task } from '../../core/task.js';
+import { readContent } from '../../io/content.js';
+import { baseName, MODEL_EXTENSIONS, SCENE_EXTENSIONS } from '../../io/file-names.js';
+import { formatOf } from '../../io/formats.js';
+import { completeScene, loadScene } from '../../io/load-scene.js';
+import { meshInFileOrder, type FileMesh } from '../../io/meshes/file-order.js';
+import { findReferences } from '../../io/references.js';
+import type { Resource } from '../../io/resource.js';
+import { readSceneFile } from '../../io/scene-files.js';
+import { deferredOf } from '../../scene/deferred-mesh.js';
+import { forEachObject } from '../../scene/for-each-object.js';
+import type { Scene } from '../../scene/schema.js';
+import { validateScene } from '../../scene/validate-scene.js';
+
+const POLYGON_FORMATS = ['obj', 'ply', 'stl'];
+const MESH_ARRAYS = ['positions', 'indices', 'normals', 'uvs', 'colors', 'faceIds', 'vertexIds'];
+
+/** Returns undefined for a file in any other format than OBJ, PLY and STL. */
+async function readPolygons(resource: Resource, task: Task): Promise<FileMesh | undefined> {
+  const bytes = await readContent(resource, task);
+  const format = await formatOf(bytes, resource.name, [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS]);
+  return POLYGON_FORMATS.includes(format)
+    ? task.run(meshInFileOrder(bytes, resource.name, format))
+    : undefined;
+}
+
+/** The meshes of the result have no normals, so any normals in its tessellation are those of exact shapes. */
+export async function loadInFileOrder(given: Resource, task: Task): Promise<Scene> {
+  let content: Promise<Uint8Array> | undefined;
+  const resource: Resource = { ...given, read: (signal) => (content ??= given.read(signal)) };
+  const model = await readPolygons(resource, task);
+  if (model) {
+    const { warnings, ...arrays } = model;
+    const scene = await loadScene({ objects: [{ type: 'mesh', name: baseName(given.name), ...arrays }] });
+    return { ...scene, warnings };
+  }
+
+  const parsed = await readSceneFile(resource, task);
+  const scene: Scene = { ...validateScene(parsed.description, parsed.locate), warnings: parsed.warnings };
+  parsed.afterValidation?.(scene);
+  const files = new Map<string, FileMesh | undefined>();
+  for (const { owner, url } of findReferences(scene).models) {
+    if (owner.type !== 'mesh') continue;
+    if (!files.has(url)) files.set(url, await readPolygons(resource.sibling(url), task));
+    const mesh = files.get(url);
+    if (!mesh) continue;
+    delete owner.url;
+    delete owner.creaseAngle;
+    Object.assign(owner, { positions: mesh.positions, indices: mesh.indices });
+    scene.warnings.push(...mesh.warnings);
+  }
+  await completeScene(scene, parsed, resource, task);
+
+  // Until its normals are made, a glTF primitive still has the vertices of its file.
+  forEachObject(scene, (object) => {
+    if (object.type === 'triangle') delete object.normals;
+    if (object.type !== 'mesh') return;
+    const { positions, indices } = deferredOf(object)?.bare ?? object;
+    for (const key of MESH_ARRAYS) Reflect.deleteProperty(object, key);
+    Object.assign(object, { positions, indices });
+  });
+  return scene;
+}
