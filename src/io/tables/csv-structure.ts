@@ -7,6 +7,8 @@ import { columnsByPosition, type RowLayout } from './table.js';
 /** If two delimiters fit equally well, the earlier one is taken. */
 const DELIMITERS = ['\t', ';', ',', '|', BLANKS];
 const [SAMPLE_CHARACTERS, SAMPLE_ROWS] = [2 ** 17, 200];
+/** A spreadsheet writes a value that it could not compute like a comment, as in #DIV/0! or #N/A. */
+const ERROR_VALUE = /^#[\p{Lu}#¡¿][\p{Lu}\d#/!?]*$/u;
 const COMMENT = /^\s*(#|\/\/)\s*/;
 
 export interface Structure {
@@ -24,7 +26,8 @@ export interface Structure {
 
 type Fail = (line: number | undefined, message: string) => never;
 
-export const isComment = ({ cells }: Row): boolean => COMMENT.test(cells[0]);
+export const isComment = ({ cells }: Row): boolean =>
+  COMMENT.test(cells[0]) && !(ERROR_VALUE.test(cells[0]) && cells.some(isNumeric));
 
 /** Drops the empty cells at the end of a row. */
 export function filledCells({ cells }: Row): string[] {
@@ -102,7 +105,7 @@ export function structureOf(text: string, layout: RowLayout, leadingColumns: boo
   const cells = filledCells(first);
   // Between blanks, only its width tells a header from a title.
   const above = start > 0 && !isComment(rows[start - 1]) ? rows[start - 1] : undefined;
-  const unknownHeader = cells.some(isNumeric)
+  const unknownHeader = cells.some((cell) => /^\s*[+-]?\.?\d/.test(cell))
     ? delimiter === BLANKS && above?.cells.length === cells.length && !above.cells.some(isNumeric) && above
     : first;
   if (unknownHeader) {

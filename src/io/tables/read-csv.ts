@@ -16,6 +16,7 @@ export interface CsvOptions {
 }
 
 const LINES_LISTED = 5;
+const TOTAL = /^\s*((grand |sub)?totals?|sum|summe|gesamt|mean|average)\s*:?\s*$/i;
 
 function textFormatOf(bytes: Uint8Array, isGuessed: boolean): Omit<Dialect, 'delimiter' | 'decimal'> {
   const encoding = (utf16Encoding(bytes) ?? 'utf-8') as Dialect['encoding'];
@@ -53,7 +54,7 @@ export function* readCsv(
     columns.includes(column) ? [] : [{ name, column, cells: new Array<string>() }],
   );
   const skipped = [...structure.titles];
-  let [values, count] = [new Float64Array(1024 * fields.length), 0];
+  let [values, count, lastLine] = [new Float64Array(1024 * fields.length), 0, 0];
 
   // A cell too many shifts the later ones. If the last column may be empty, the surplus is then an empty cell, so rows may
   // end in empty cells only if all of them do.
@@ -105,6 +106,7 @@ export function* readCsv(
     const fault = layout.faultOf(values, start);
     if (fault) fail(line, fault);
     for (const own of carried) own.cells.push(cells[own.column]);
+    lastLine = line;
   };
 
   for (const { rows, fraction } of rowBlocks(text, delimiter)) {
@@ -113,6 +115,15 @@ export function* readCsv(
   }
   if (count === 0) fail(undefined, 'the file has a header but no rows');
   const mark = numbers.finish(delimiter);
+  const warnings = skipped.length > 0 ? [formatProblem({ file, message: describeSkipped(skipped) })] : [];
+  if (carried.some(({ cells }) => TOTAL.test(cells[count - 1])))
+    warnings.push(
+      formatProblem({
+        file,
+        line: lastLine,
+        message: 'this row looks like a total, but is read like the others',
+      }),
+    );
   return {
     count,
     values: values.slice(0, fields.length * count),
@@ -123,6 +134,6 @@ export function* readCsv(
       decimal: mark,
       ...textFormatOf(bytes, isGuessed),
     },
-    warnings: skipped.length > 0 ? [formatProblem({ file, message: describeSkipped(skipped) })] : [],
+    warnings,
   };
 }
