@@ -20,15 +20,16 @@ function cellwalk(line, picture) {
   if (status !== 0 && status !== CLASH_FOUND) throw new Error(`Failed: cellwalk ${line}`);
 }
 
-/** Renders under a white sky and a weak sun, so that a surface shows both its own colour and its shape. */
-function render(picture, objects, position, lookAt) {
-  const lights = [{ type: 'directional', direction: [0.4, -1, -0.5], intensity: 1.2 }];
+const LAMP = { type: 'directional', direction: [0.4, -1, -0.5], intensity: 1.2 };
+
+/** Renders under a white sky and a weak lamp, so that a surface shows both its own colour and its shape. */
+function render(picture, objects, position, lookAt, lights = [LAMP]) {
   write('picture.json', { camera: { position, lookAt, fov: 24 }, background: [1, 1, 1], lights, objects });
   cellwalk('render picture.json --size 560x340 --integrator path --samples 64 --denoise -o', picture);
 }
 
 const diffuse = (color) => ({ type: 'diffuse', color });
-const colored = (url) => [{ type: 'mesh', url, material: diffuse([0.68, 0.68, 0.68]) }];
+const colored = (url, grey = 0.68) => [{ type: 'mesh', url, material: diffuse([grey, grey, grey]) }];
 
 const RECIPES = {
   scan() {
@@ -65,7 +66,8 @@ const RECIPES = {
   sun() {
     write('site.obj', site());
     cellwalk('bake site.obj --sun 48.2,16.4,2025-03-20 --step 5 -o out.ply --legend', 'sun-scale.svg');
-    render('sun.png', colored('out.ply'), [-88, 118, -112], [0, -7, -3]);
+    // The lamp's shadows would be mistaken for results.
+    render('sun.png', colored('out.ply', 1), [-88, 118, -112], [0, -7, -3], []);
   },
   slices() {
     write('cad.json', flange());

@@ -65,6 +65,12 @@ describe('reading CSV', () => {
     ['', ': expected rows of 3 numbers'],
   ])('%j is refused', (content, message) => expect(csv(content)).rejects.toThrow(`a.csv${message}`));
 
+  test('an XYZ file may have decimal commas and further columns', async () => {
+    const table = await csv('101,500 202,250 303,5 255\n', { leadingColumns: true });
+    expect([...table.values]).toEqual([101.5, 202.25, 303.5]);
+    expect(table.carried).toMatchObject([{ name: 'column_4', cells: ['255'] }]);
+  });
+
   test('the decimal mark can be named', async () => {
     expect((await csv('1,234\t2\t3', { decimal: ',' })).values[0]).toBe(1.234);
     expect((await csv('1,234\t2\t3', { decimal: '.' })).values[0]).toBe(1234);

@@ -77,7 +77,9 @@ export function structureOf(text: string, layout: RowLayout, leadingColumns: boo
       const [block] = [...rowBlocks(text.slice(0, SAMPLE_CHARACTERS), delimiter), { rows: [] }];
       const rows = block.rows.slice(stated ? 1 : 0, SAMPLE_ROWS);
       const header = rows.find((row) => missingIn(namesIn(row, delimiter)).length === 0);
-      const data = rows.filter(isData).length;
+      // Split at its commas, "1,500 202,250" would seem to hold the number "500 202".
+      const isPlausible = (cell: string) => delimiter !== ',' || !/\d \d/.test(cell);
+      const data = rows.filter((row) => isData({ ...row, cells: row.cells.filter(isPlausible) })).length;
       const numbers = rows.flatMap(({ cells }) => cells.filter(isNumeric)).length;
       const score = data > 0 ? 1 + data + (header ? SAMPLE_ROWS : 0) : header ? 1 : 1 - 1 / (1 + numbers);
       return { delimiter, rows, header, score };
