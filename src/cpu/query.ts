@@ -1,5 +1,6 @@
 import type { ZodMiniType } from 'zod/mini';
 import type { Coroutine } from '../core/task.js';
+import { ANY_HIT, NEAREST_HIT } from '../geometry/accel/bvh4/memory-layout.js';
 import type { SimdTraverser } from '../geometry/accel/bvh4/simd-traverser.js';
 import type { WalkCounters } from '../geometry/counters.js';
 import {
@@ -72,7 +73,13 @@ export function* answerOnCpu(
   /** Returns the number of records that it answered. Only the TypeScript tests unbounded shapes. */
   const answerBatch = (first: number) => {
     if (!simd || !query.simd || world.tlas.unbounded.length > 0 || !traverser.setFilter(filter)) return 0;
-    const traced = simd.traceBatch(input, first, query.simd.anyHit, WORK_PER_SLICE, ray);
+    const traced = simd.traceBatch(
+      input,
+      first,
+      query.simd.anyHit ? ANY_HIT : NEAREST_HIT,
+      WORK_PER_SLICE,
+      ray,
+    );
     query.simd.store(simd, traverser, output, first, traced);
     return traced;
   };

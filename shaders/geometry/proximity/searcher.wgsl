@@ -328,22 +328,27 @@ fn windingOfTree(piece: Piece, point: vec3f, areCaps: bool) -> f32 {
   let bottom = pendingCount;
   var sums = vec4f(0);
   pushNode(0u);
-  while (pendingCount > bottom) {
-    let entry = pendingNodes[pendingCount - 1u];
-    let node = tree + (entry >> 4u);
-    let links = geometryRow(node + NODE_LINKS);
-    var isOpened = vec4(true);
-    if ((entry & ALL_LANES) == ALL_LANES) {
-      let gaps = gapsToBoxes(node, point);
-      isOpened = (gaps[0] + gaps[1] == vec4f(0)) & (geometryFloats(node + 5u) >= vec4f(point.z));
-      if (areCaps) {
-        let far = farField(node, point, piece.linear, metric.y);
-        isOpened |= far.isNear;
-        sums -= select(far.solidAngles, vec4f(0), isOpened) * (metric.x / (4.0 * PI));
+  loop {
+    // The threads of a workgroup meet again after this loop, and then test their leaves together.
+    var leaf = 0u;
+    while ((leaf == 0u) & (pendingCount > bottom)) {
+      let entry = pendingNodes[pendingCount - 1u];
+      let node = tree + (entry >> 4u);
+      var isOpened = vec4(true);
+      if ((entry & ALL_LANES) == ALL_LANES) {
+        isOpened =
+          (geometryFloats(node) <= vec4f(point.x)) & (geometryFloats(node + 1u) >= vec4f(point.x)) &
+          (geometryFloats(node + 2u) <= vec4f(point.y)) & (geometryFloats(node + 3u) >= vec4f(point.y)) &
+          (geometryFloats(node + 5u) >= vec4f(point.z));
+        if (areCaps) {
+          let far = farField(node, point, piece.linear, metric.y);
+          isOpened |= far.isNear;
+          sums -= select(far.solidAngles, vec4f(0), isOpened) * (metric.x / (4.0 * PI));
+        }
       }
+      leaf = takeChild(entry, geometryRow(node + NODE_LINKS), isOpened, vec4u(0));
     }
-    let leaf = takeChild(entry, links, isOpened, vec4u(0));
-    if (leaf == 0u) { continue; }
+    if (leaf == 0u) { break; }
     let packet = tree + (leaf >> LINK_SHIFT);
     let crossed = crossTriangles(lanesAt(packet), lanesAt(packet + 3u), lanesAt(packet + 6u), point);
     var terms = crossed.crossing;
@@ -366,8 +371,8 @@ fn windingOfPiece(at: u32, point: vec3f) -> f32 {
   let local = localPoint(piece, point);
   if (!isMesh(piece)) { return f32(revolvedContains(revolvedOf(piece), local)); }
   let onGrid = round(local * f32(GRID_STEPS)) * (1.0 / f32(GRID_STEPS));
-  var sum = 0.0;
-  for (var tree = 0u; tree <= u32((piece.flags & HAS_CAPS) != 0u); tree++) { sum += windingOfTree(piece, onGrid, tree == 1u); }
+  var sum = windingOfTree(piece, onGrid, false);
+  if ((piece.flags & HAS_CAPS) != 0u) { sum += windingOfTree(piece, onGrid, true); }
   return sum;
 }
 

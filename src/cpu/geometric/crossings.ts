@@ -207,7 +207,7 @@ export class Crossings {
   }
 }
 
-const isFlipped = (level: AccelLevel, reference: number) =>
+export const isFlipped = (level: AccelLevel, reference: number) =>
   level.surfaces.u32[partOf(level, reference) + PART.FLIPPED] !== 0;
 
 /** Whether a shape is a bounded solid whose whole boundary is a surface. A quadric's or a formula's bounds may leave it open. */

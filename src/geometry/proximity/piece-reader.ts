@@ -22,7 +22,8 @@ export class PieceReader {
   scale = 0.5;
   readonly query: MeshQuery = new Float64Array(QUERY_NUMBERS);
   readonly shape = new Revolved();
-  private at = 0;
+  /** The first word of the present piece. */
+  at = 0;
 
   constructor(private readonly top: Words) {}
 
@@ -31,6 +32,7 @@ export class PieceReader {
     const { u32, f32 } = this.top;
     if (!(u32[at + 4 * PIECE_IDS + 1] & mask)) return false;
     const { query, shape } = this;
+    if (at === this.at) return true;
     this.at = at;
     this.flags = shape.flags = u32[at + 4 * PIECE_IDS];
     this.scale = f32[at + 4 * PIECE_ORIGIN + 3];

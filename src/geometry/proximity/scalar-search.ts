@@ -33,8 +33,9 @@ export function placeCorners(f32: Float32Array, lane: number, query: MeshQuery, 
     const x = f32[lane + 4 * at] - query[POINT];
     const y = f32[lane + 4 * at + 4] - query[POINT + 1];
     const z = f32[lane + 4 * at + 8] - query[POINT + 2];
-    for (let row = LINEAR; row < LINEAR + 3; row++)
-      out[at + row - LINEAR] = query[row] * x + query[row + 3] * y + query[row + 6] * z;
+    out[at] = query[LINEAR] * x + query[LINEAR + 3] * y + query[LINEAR + 6] * z;
+    out[at + 1] = query[LINEAR + 1] * x + query[LINEAR + 4] * y + query[LINEAR + 7] * z;
+    out[at + 2] = query[LINEAR + 2] * x + query[LINEAR + 5] * y + query[LINEAR + 8] * z;
   }
 }
 

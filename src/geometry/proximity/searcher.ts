@@ -92,7 +92,7 @@ export class ProximitySearcher {
     // The search takes only what is nearer than its best, and it compares in f32.
     this.byDistance.best = Math.max(Math.min(maxDistance, MAX_DISTANCE) ** 2 * (1 + 1e-5), 1e-30);
     if (!this.search(this.byDistance)) return false;
-    this.describe();
+    this.describe(false);
     return this.distance <= maxDistance;
   }
 
@@ -111,7 +111,7 @@ export class ProximitySearcher {
       if (!this.search(this.byTime)) return false;
       travelled = this.byTime.best;
       this.origin.addScaled(direction, travelled);
-      this.describe();
+      this.describe(true);
     }
     const away = this.local.copy(this.origin).subtract(this.position);
     // A ball that is as small as rounding error has no better normal than the surface's.
@@ -180,7 +180,7 @@ export class ProximitySearcher {
       if (lane === 0) return;
     } else {
       shape.closest(this.local);
-      query[BEST] = this.local.subtract(shape.position).dot(this.local);
+      query[BEST] = this.heading.copy(this.local).subtract(shape.position).dot(this.heading);
       if (!(query[BEST] * unit < byDistance.best)) return;
     }
     byDistance.best = query[BEST] * unit;
@@ -231,9 +231,10 @@ export class ProximitySearcher {
   }
 
   /** Fills in the results, in f64, for the point of the best piece or triangle that is nearest to `origin`. */
-  private describe(): void {
+  private describe(isMoved: boolean): void {
     const { piece, lane, corners, barycentric, position, normal } = this;
-    this.enter(this.found, 0);
+    // After a search by distance, the piece that was tested last is often the best, and is still in place.
+    if (isMoved || piece.at !== this.found) this.enter(this.found, 0);
     if (piece.isMesh) {
       const { f32, u32 } = this.proximity.trees[piece.tree];
       placeCorners(f32, lane, piece.query, corners);

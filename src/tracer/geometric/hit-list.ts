@@ -1,7 +1,17 @@
 import { allocate } from '../../core/errors.js';
 import { formatCount } from '../../core/format.js';
-import type { Crossings } from '../../cpu/geometric/crossings.js';
+import { isFlipped, type Crossings } from '../../cpu/geometric/crossings.js';
 import { storeIdentity, storeSurface, type HitArrays } from '../../cpu/queries/intersect.js';
+import {
+  HIT_BYTES,
+  HIT_FRONT,
+  HIT_NORMAL,
+  HIT_OBJECT,
+  HIT_PRIMITIVE,
+  HIT_REFERENCE,
+  HIT_WEIGHTS,
+} from '../../geometry/accel/bvh4/memory-layout.js';
+import type { SimdMemory } from '../../geometry/accel/bvh4/simd-memory.js';
 import { FIELD_TYPES, type OutputArrays, type OutputRecord } from '../../geometry/query.js';
 import type { RayFilter } from '../../geometry/ray-filter.js';
 import { RAY_WORDS, type Rays } from '../../geometry/rays.js';
@@ -41,6 +51,44 @@ export class HitList {
       arrays.front[this.count] = +crossing.isFront;
       storeSurface(this.world, hit, arrays, this.count);
       storeIdentity(hit, arrays, this.count++);
+    }
+    this.offsets[ray + 1] = this.count;
+  }
+
+  /** Takes the hits of the next ray from the records of a WebAssembly batch. */
+  addRecords({ f64, f32, u32 }: SimdMemory, first: number, count: number, ray: number): void {
+    const { hit, side, world } = this;
+    if (this.count + count > this.capacity) this.resize(2 * (this.count + count));
+    const arrays = this.arrays as HitArrays & OutputArrays;
+    const { t, front, object, primitive, normal, uv, position } = arrays;
+    const isExtended = position ?? arrays.barycentric ?? arrays.reference;
+    const end = this.count + this.maxHits;
+    for (let record = first; record < first + count * HIT_BYTES && this.count < end; record += HIT_BYTES) {
+      const reference = u32[(record + HIT_REFERENCE) >> 2];
+      const plainObject = u32[(record + HIT_OBJECT) >> 2] | 0;
+      const isFront =
+        (u32[(record + HIT_FRONT) >> 2] === 1) !== (plainObject < 0 && isFlipped(world.tlas, reference));
+      if (side !== 'both' && isFront !== (side === 'front')) continue;
+      const index = this.count++;
+      const second = f64[(record + HIT_WEIGHTS) >> 3];
+      const third = f64[(record + HIT_WEIGHTS + 8) >> 3];
+      t[index] = f64[record >> 3];
+      front[index] = +isFront;
+      if (isExtended || plainObject < 0) {
+        hit.reference = reference;
+        [hit.local[0], hit.local[1], hit.local[2]] = [1 - second - third, second, third];
+        storeSurface(world, hit, arrays, index);
+        storeIdentity(hit, arrays, index);
+        continue;
+      }
+      if (object) object[index] = plainObject;
+      if (primitive) primitive[index] = u32[(record + HIT_PRIMITIVE) >> 2];
+      for (let axis = 0; normal && axis < 3; axis++)
+        normal[3 * index + axis] = f32[((record + HIT_NORMAL) >> 2) + axis];
+      if (uv) {
+        uv[2 * index] = second;
+        uv[2 * index + 1] = third;
+      }
     }
     this.offsets[ray + 1] = this.count;
   }

@@ -84,10 +84,27 @@ export const CHECKS_SIDES = 2;
 export const ADDITIONS = FILTER + 4;
 /** Four kilobytes that only the WebAssembly uses. */
 export const SCRATCH = FILTER + 64;
+/** The records of all the hits of a batch, ray by ray. The ray's entry of `OUTPUT_OBJECT` is their number. */
+export const HITS = SCRATCH + 4096;
+export const HIT_BYTES = 64;
+export const HITS_END = HITS + 4 * BATCH * HIT_BYTES;
 /** Nodes and packets lie from here on. */
-export const HEAP = SCRATCH + 4096;
+export const HEAP = HITS_END;
+
+// A hit's record starts with the caller's t, as an f64. Then follow:
+/** The weights of the second and the third vertex, as f64. */
+export const HIT_WEIGHTS = 8;
+export const HIT_REFERENCE = 24;
+/** 1 if the ray meets the side from which the vertices run counter-clockwise. */
+export const HIT_FRONT = 28;
+/** As `PACKET_OBJECT`. */
+export const HIT_OBJECT = 32;
+export const HIT_PRIMITIVE = 36;
+export const HIT_NORMAL = 40;
 
 // How a traversal ends.
 export const NEAREST_HIT = 0;
 export const ANY_HIT = 1;
 export const ANY_OPAQUE_HIT = 2;
+/** The traversal lists the hits, and does not end at any. The scene must have nothing but triangles. */
+export const ALL_HITS = 3;

@@ -64,7 +64,7 @@ const engines = new WeakMap<AccelStructure, Engine>();
 
 export class SimdTraverser {
   private readonly wasm: WasmTraversal;
-  private readonly memory: SimdMemory;
+  readonly memory: SimdMemory;
   /** A copy of the WebAssembly's ray, for the shapes' tests and for `isHitOpaque`. */
   private readonly copy = new Ray();
   private isFull = false;
@@ -129,7 +129,7 @@ export class SimdTraverser {
    * Traces a batch of rays from number `first` on, with the filter of `ray`, and adds their work to its counters. It stops early after
    * `maxWork` steps and tests. Returns how many it traced, which is 0 if the scene does not fit in the memory.
    */
-  traceBatch(rays: Rays, first: number, anyHit: boolean, maxWork: number, ray: Ray): number {
+  traceBatch(rays: Rays, first: number, mode: number, maxWork: number, ray: Ray): number {
     if (this.isFull) return 0;
     const { memory } = this;
     const size = rays.BYTES_PER_ELEMENT;
@@ -138,7 +138,7 @@ export class SimdTraverser {
       const tlas = this.enter(ray);
       (size === 8 ? memory.f64 : memory.f32).set(batch, INPUT / size);
       const count = batch.length / RAY_WORDS;
-      const traced = this.wasm.traceBatch(tlas, anyHit ? ANY_HIT : NEAREST_HIT, count, size === 8, maxWork);
+      const traced = this.wasm.traceBatch(tlas, mode, count, size === 8, maxWork);
       ray.steps += memory.u32[COUNTERS / 4];
       ray.tests += memory.u32[COUNTERS / 4 + 1];
       return traced;

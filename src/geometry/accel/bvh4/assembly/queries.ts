@@ -3,7 +3,10 @@
 // A batch is traced in stages: all its rays are read, then all are traced, and then all results are written. The first
 // and last stage have long chains of arithmetic, which the processor can overlap only if no traversal lies between them.
 import {
+  ALL_HITS,
   COUNTERS,
+  HITS,
+  HITS_END,
   INPUT,
   OUTPUT_IS_HIT,
   OUTPUT_NORMAL,
@@ -16,6 +19,7 @@ import {
   RAY_BYTES,
   RAYS,
 } from '../memory-layout';
+import { finishList, next, startList } from './all-hits';
 import { NO_HIT, Ray } from './ray';
 import { loadRay } from './rays';
 import { enterLevel, leaveLevel, visitScene } from './traversal';
@@ -46,11 +50,17 @@ export function traceBatch(tlas: usize, mode: i32, count: usize, isDouble: bool,
   let traced: usize = 0;
   for (; traced < count && steps + tests < maxWork; traced++) {
     const ray = rayAt(traced);
+    if (mode === ALL_HITS) {
+      // The batch ends while the next ray still has a quarter of the room.
+      if (traced > 0 && 4 * (HITS_END - next) < HITS_END - HITS) break;
+      startList(traced === 0);
+    }
     if (ray.isValid) {
       visitScene(tlas, ray, mode);
       steps += ray.steps;
       tests += ray.tests;
     }
+    if (mode === ALL_HITS) store<i32>(4 * traced, finishList(ray), OUTPUT_OBJECT);
     store<u8>(traced, u8(ray.reference !== NO_HIT), OUTPUT_IS_HIT);
   }
   store<i32>(COUNTERS, steps);

@@ -3,7 +3,9 @@
 import { LINKS, MAX_DEPTH, WIDTH } from '../layout';
 import {
   ADDITIONS,
+  ALL_HITS,
   ANY_HIT,
+  ANY_OPAQUE_HIT,
   CHECKS_MASKS,
   CHECKS_SIDES,
   FILTER,
@@ -23,6 +25,7 @@ import {
   TRIANGLES,
   UNLOADED_TAG,
 } from '../memory-layout';
+import { listHit } from './all-hits';
 import { intersectShape, isHitOpaque, isSeen, loadNode } from './host';
 import { enterInstance, leaveInstance } from './instance';
 import { magnitudeOf } from './maths';
@@ -197,7 +200,7 @@ function testLeaf(level: usize, packet: usize, ray: Ray, mode: i32): bool {
     else if (format === SPHERES) candidates &= spheresMayHit(packet, ray);
     for (; candidates !== 0; candidates &= candidates - 1) {
       if (!testPrimitive(level, packet, ctz(candidates), ray, mode) || mode === NEAREST_HIT) continue;
-      if (mode === ANY_HIT || isHitOpaque(changetype<usize>(ray))) return true;
+      if (mode !== ANY_OPAQUE_HIT || isHitOpaque(changetype<usize>(ray))) return true;
     }
     packet = load<usize>(packet, PACKET_NEXT);
   } while (packet !== 0);
@@ -216,6 +219,7 @@ function testPrimitive(level: usize, packet: usize, index: usize, ray: Ray, mode
       return intersectShape(level, changetype<usize>(ray), load<u32>(lane));
   }
   if (format === TRIANGLES) {
+    if (mode === ALL_HITS) return listHit(packet, lane, ray);
     const outcome = intersectTriangle(lane, ray);
     if (outcome !== UNDECIDED) return outcome === HIT;
   } else if (format === SPHERES) {

@@ -49,7 +49,7 @@ export function trianglesMayHit(packet: usize, ray: Ray): i32 {
   return i32x4.bitmask(f32x4.le(f32x4.pmin(largest, f32x4.neg(least)), margin));
 }
 
-function coordinateOf(lane: usize, axis: usize, vertex: usize): f64 {
+export function coordinateOf(lane: usize, axis: usize, vertex: usize): f64 {
   return load<f32>(lane + AXIS_BYTES * axis + 16 * vertex, PACKET_DATA);
 }
 
