@@ -7,6 +7,8 @@ export const LIMITS = {
   objects: 5_000_000,
   /** The number of placed shapes and meshes, including those inside instances, that geometric queries take. */
   pieces: 2_000_000,
+  /** The triangles of a mesh that stands in for a curved shape in a geometric query. */
+  standInTriangles: 4_000_000,
   /** The samples of a distance field. */
   fieldSamples: 2 ** 28,
   /** The rays that `visibility` sends from one point. */

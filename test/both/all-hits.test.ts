@@ -221,6 +221,13 @@ describe('thickness', () => {
     },
   );
 
+  test('takes one normal for all points, and is NaN where there is no point or no normal', async () => {
+    const tracer = await tracerFor({ objects: [boxMesh([0, 0, 0], [4, 1, 4])] }, BVH4);
+    const points = Float32Array.of(1, 1, 2, 9, 1, 9, NaN, 1, 1);
+    expect([...(await tracer.thickness(points, [0, 1, 0]))]).toEqual([1, Infinity, NaN]);
+    expect([...(await tracer.thickness(points, [0, 0, 0]))]).toEqual([NaN, NaN, NaN]);
+  });
+
   test('under the faces of a rough ball is the distance to the next other face', async () => {
     const mesh = bumpyBall(10);
     const triangles = trianglesOf(mesh);
@@ -336,8 +343,8 @@ describe('visibility has the closed form', () => {
 test.for([
   [(tracer) => tracer.intersectAll(new Float32Array(8), { maxHits: 0 }), 'intersectAll: maxHits: expected'],
   [
-    (tracer) => tracer.thickness(new Float32Array(6), [0, 1, 0]),
-    'thickness: normals: expected 6 numbers, three per point, found a list of 3',
+    (tracer) => tracer.thickness(new Float32Array(6), [0, 1, 0, 0]),
+    'thickness: normals: expected 6 numbers, three per point, found a list of 4',
   ],
   [
     (tracer) => tracer.visibility(new Float32Array(3), { weights: [1] }),
@@ -349,7 +356,7 @@ test.for([
   ],
   [
     (tracer) => tracer.visibility(new Float32Array(3), { directions: [0, 1, 0], weights: [1, 2] }),
-    'weights: expected 1 numbers',
+    'weights: expected 1 number,',
   ],
   [
     (tracer) => tracer.visibility(new Float32Array(3), { samples: 1e9 }),

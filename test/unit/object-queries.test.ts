@@ -413,6 +413,35 @@ describe('measure', () => {
   });
 });
 
+test('a part, or a named group of parts, can be measured and can have a distance', async () => {
+  const wheels = {
+    type: 'group',
+    name: 'wheels',
+    children: [0, 4].map((x) => ({ ...box([x, 0, 0], [x + 1, 1, 1]), name: 'wheel' })),
+  };
+  const tracer = await of(FLOOR, {
+    type: 'group',
+    children: [wheels, { ...boxMesh([0, 3, 0], [5, 5, 1]), name: 'body' }],
+  });
+  const volumes = await Promise.all(
+    ['wheels', 'body', { part: 2 }].map(async (key) => (await tracer.measure(key)).volume),
+  );
+  expect(volumes).toEqual(near([2, 10, 1]));
+  expect([
+    (await tracer.distance('wheels', 'body')).distance,
+    (await tracer.distance({ part: 1 }, { part: 2 })).distance,
+  ]).toEqual(near([2, 3]));
+  await expect(tracer.measure('wheel')).rejects.toThrow('parts 1 and 2 both have the name "wheel"');
+  expect((await tracer.section({ point: [0, 0, 0.5], normal: [0, 0, 1] }, { mask: 2 })).loops).toEqual([]);
+});
+
+test('a tolerance that cannot be met is refused before any meshing', async () => {
+  const tracer = await of(csg('difference', { type: 'box', ...cube(1) }, ball([1, 1, 1], 1)), TORUS);
+  const tooFine = { code: 'limit-exceeded', message: expect.stringContaining('raise the tolerance') };
+  await expect(tracer.measure(0, { tolerance: 1e-9 })).rejects.toMatchObject(tooFine);
+  await expect(tracer.distance(1, 1, { tolerance: 2.6e-6 })).rejects.toMatchObject(tooFine);
+});
+
 describe('section', () => {
   const areaOf = ({ points }, normal) => {
     const list = mapPoints(points, (point) => point);
@@ -576,9 +605,11 @@ test.for([
   [
     async (tracer) =>
       (await tracer.update([{ add: { type: 'group', children: [{ ...TORUS, name: 'kid' }] } }])) &&
-      tracer.measure('kid'),
+      tracer.timeOfImpact('kid', { to: {} }),
     '"kid" lies inside object 2',
   ],
+  [(tracer) => tracer.measure(0, { mask: 2 }), 'measure: object: the mask leaves out all of it'],
+  [(tracer) => tracer.measure({ part: 9 }), 'part: expected an index below 2, found 9'],
   [(tracer) => tracer.distance(0, 7), 'distance: b: index 7 is out of range: the scene has 2 objects'],
   [(tracer) => tracer.distance(0), "distance: b: expected an object's index or name, found nothing"],
   [(tracer) => tracer.clashes({ clearance: -1 }), 'clashes: clearance: expected a number of at least 0'],

@@ -53,6 +53,7 @@ describe('reading CSV', () => {
     ['1,5,2,5,3,5\n', ':1: expected 3 numbers (x y z), found 6 cells; add a header'],
     ['x,y,z,note\n1,2,3,\n1,5,2,3,\n', ':3: expected 4 cells'],
     ['lat,lon,h\n1,2,3\n', ':1: the header has no column named x, y, z'],
+    ['x,y\n1,2\n', ':1: the header has no column named z'],
     ['lat lon h\n1 2 3\n', ':1: the header has no column named x, y, z'],
     ['x,y,z,X\n1,2,3,4\n', ':1: more than one column is named "x"'],
     ['1,2,3\nx,y,z\n1,2,3\n', ':1: this row of numbers stands above the header'],

@@ -31,8 +31,15 @@ import type { Body } from '../compound/body.js';
 import { extentOfTree } from '../compound/extent.js';
 import { marchWithin } from '../compound/marching-cubes.js';
 import { isCsgNode, leavesOf, type CsgTree, type Operand } from '../compound/tree.js';
-import { checkTriangleCount } from '../tessellation/mesh-builder.js';
-import { polylinesOf, profileOf, sagittaOf, sidesFor, type Profile } from './profile.js';
+import {
+  checkStandInSize,
+  polylinesOf,
+  profileOf,
+  sagittaOf,
+  sidesFor,
+  trianglesFor,
+  type Profile,
+} from './profile.js';
 import { stretchOf } from './stretch.js';
 
 /** `error` is how far the mesh may lie from the surface. It exceeds `tolerance` only if a formula is hard to follow. */
@@ -78,6 +85,8 @@ interface Signed {
 
 class Mesher {
   private readonly size: number;
+  /** The part of the tolerance that the overlaps leave to the operands' meshes. */
+  private readonly allowed: number;
   /** The library returns f32, so it works about the compound's centre. */
   private readonly centred: Affine;
   /** The library's objects must be freed by hand. */
@@ -92,10 +101,11 @@ class Mesher {
   constructor(
     private readonly library: ManifoldToplevel,
     private readonly body: Body,
-    private readonly tolerance: number,
+    tolerance: number,
     private readonly maxCubes: number,
   ) {
     this.size = length(sidesOf(body.extent));
+    this.allowed = tolerance - (MAX_OVERLAPS + 1) * OVERLAP * this.size;
     this.centred = scaleAndMove(splat(1), scale(centerOf(body.extent), -1));
   }
 
@@ -166,9 +176,9 @@ class Mesher {
     const { most, lengths } = stretchOf(placement);
     const stretch =
       profile.type === 'line' ? (most * Math.max(lengths[0], lengths[1])) / Math.max(...lengths) : most;
-    const sides = sidesFor(profile, (0.95 * this.tolerance) / stretch);
+    const sides = sidesFor(profile, this.allowed / stretch);
     this.error = Math.max(this.error, stretch * sagittaOf(profile, sides));
-    checkTriangleCount((this.triangles += profile.type === 'arc' ? 2 * sides * sides : 4 * sides));
+    checkStandInSize((this.triangles += trianglesFor(profile, sides)));
     const points = polylinesOf(profile, sides)
       .flat()
       .map(({ radius, height }): [number, number] => [radius, height]);
@@ -186,12 +196,9 @@ class Mesher {
     if (isEmptyBox(region)) return this.unionOf([]);
     const solid = { ...operand, negated: false };
     let marched = yield* marchWithin(solid, region, FIRST_CUBES);
-    for (let cubes = FIRST_CUBES; marched.error > 0.95 * this.tolerance && cubes < this.maxCubes;) {
+    for (let cubes = FIRST_CUBES; marched.error > this.allowed && cubes < this.maxCubes;) {
       // The error of a smooth surface falls with the square of the resolution.
-      cubes = Math.min(
-        Math.ceil(1.1 * cubes * Math.sqrt(marched.error / (0.95 * this.tolerance))),
-        this.maxCubes,
-      );
+      cubes = Math.min(Math.ceil(1.1 * cubes * Math.sqrt(marched.error / this.allowed)), this.maxCubes);
       marched = yield* marchWithin(solid, region, cubes);
     }
     this.error = Math.max(this.error, marched.error);

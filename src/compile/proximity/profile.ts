@@ -1,4 +1,7 @@
 // Spheres, tori, cones, cylinders and disks, as profiles that are revolved about the local z axis.
+import { CellwalkError } from '../../core/errors.js';
+import { formatCount } from '../../core/format.js';
+import { LIMITS } from '../../core/limits.js';
 import { compose, rotation, type Affine } from '../../core/math/affine.js';
 import { cross, dot, length, normalize, scale } from '../../core/math/vec3.js';
 import { cone } from '../../geometry/shapes/cone.js';
@@ -100,3 +103,15 @@ export const sagittaOf = (profile: Profile, sides: number): number =>
 /** Returns the number of sides, a multiple of 16, that keeps the sagitta within `tolerance`. */
 export const sidesFor = (profile: Profile, tolerance: number): number =>
   16 * Math.ceil(Math.PI / Math.acos(Math.max(1 - tolerance / sagittaOf(profile, 2), 0)) / 16 - 1e-6);
+
+export const trianglesFor = (profile: Profile, sides: number): number =>
+  profile.type === 'line' ? 4 * sides : Math.ceil((2 * sides * sides * halfAngleOf(profile)) / Math.PI);
+
+/** Meshing cannot pause, so it must not take more than a few seconds. */
+export function checkStandInSize(triangles: number): void {
+  if (triangles <= LIMITS.standInTriangles) return;
+  throw new CellwalkError(
+    'limit-exceeded',
+    `at this tolerance it needs more than the limit of ${formatCount(LIMITS.standInTriangles)} triangles; raise the tolerance`,
+  );
+}

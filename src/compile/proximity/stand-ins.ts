@@ -9,15 +9,16 @@ import { formatPath } from '../../core/validation.js';
 import type { Body } from '../compound/body.js';
 import { cubeMesh } from '../tessellation/cube.js';
 import { lathe } from '../tessellation/lathe.js';
-import { checkTriangleCount } from '../tessellation/mesh-builder.js';
 import type { CompoundMesher } from './compound-mesh.js';
 import type { Piece } from './pieces.js';
-import { polylinesOf, sagittaOf, sidesFor, type Profile } from './profile.js';
+import { checkStandInSize, polylinesOf, sagittaOf, sidesFor, trianglesFor, type Profile } from './profile.js';
 import { SharedMesh } from './shared-mesh.js';
 import { stretchOf } from './stretch.js';
 
 /** The default tolerance, as a fraction of a shape's size. */
 const DEFAULT_TOLERANCE = 1e-4;
+/** The meshes are in f32, which cannot keep a smaller fraction. */
+const MIN_TOLERANCE = 2.5e-6;
 
 const loadMesher = onDemand(async () => (await import('./compound-mesh.js')).openMesher());
 
@@ -52,16 +53,19 @@ export class StandIns {
     const isLine = form.type === 'revolved' && form.profile.type === 'line';
     const stretch = isLine ? (most * Math.max(lengths[0], lengths[1])) / Math.max(...lengths) : most;
     const wanted = tolerance === undefined ? undefined : tolerance / stretch;
+    const least = MIN_TOLERANCE * (form.type === 'revolved' ? 1 : length(sidesOf(form.body.extent)));
+    const tooFine = (reached: number) =>
+      new CellwalkError(
+        'limit-exceeded',
+        `its surface cannot be approximated more closely than ${formatFigure(reached * stretch)}; raise the tolerance`,
+      );
     try {
+      if (wanted !== undefined && wanted < least) throw tooFine(least);
       const found =
         form.type === 'revolved'
           ? this.revolve(form.profile, wanted)
           : yield* progressRange(0, 0, this.meshCompound(form.body, wanted));
-      if (found.tolerance > (wanted ?? Infinity) * (1 + 1e-5))
-        throw new CellwalkError(
-          'limit-exceeded',
-          `its surface cannot be approximated more closely than ${formatFigure(found.tolerance * stretch)}; raise the tolerance`,
-        );
+      if (found.tolerance > (wanted ?? Infinity) * (1 + 1e-5)) throw tooFine(found.tolerance);
       return { mesh: found.mesh, tolerance: found.tolerance * stretch };
     } catch (error) {
       if (!(error instanceof CellwalkError)) throw error;
@@ -71,7 +75,7 @@ export class StandIns {
 
   private revolve(profile: Profile, tolerance = 2 * Math.SQRT2 * DEFAULT_TOLERANCE): StandIn {
     const sides = sidesFor(profile, tolerance);
-    checkTriangleCount(profile.type === 'arc' ? 2 * sides * sides : 6 * sides);
+    checkStandInSize(trianglesFor(profile, sides));
     const key = JSON.stringify([profile, sides]);
     const mesh = this.revolved.get(key) ?? new SharedMesh(lathe(polylinesOf(profile, sides), sides));
     this.revolved.set(key, mesh);

@@ -105,10 +105,13 @@ export function structureOf(text: string, layout: RowLayout, leadingColumns: boo
   if (start < 0) fail(undefined, `expected rows of ${layout.expected}, found none`);
   const first = rows[start];
   const cells = filledCells(first);
-  // Between blanks, only its width tells a header from a title.
+  // Between blanks, or above too few columns, only its width tells a header from a title.
   const above = start > 0 && !isComment(rows[start - 1]) ? rows[start - 1] : undefined;
   const unknownHeader = cells.some((cell) => /^\s*[+-]?\.?\d/.test(cell))
-    ? delimiter === BLANKS && above?.cells.length === cells.length && !above.cells.some(isNumeric) && above
+    ? (delimiter === BLANKS || cells.length < requiredNames.length) &&
+      above?.cells.length === cells.length &&
+      !above.cells.some(isNumeric) &&
+      above
     : first;
   if (unknownHeader) {
     const names = namesIn(unknownHeader, delimiter);

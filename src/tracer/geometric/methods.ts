@@ -4,6 +4,7 @@ import { onDemand } from '../../core/on-demand.js';
 import type { Task, TaskOptions } from '../../core/task.js';
 import { taskOptionFields } from '../../core/validation.js';
 import type { Pool } from '../../cpu/workers/pool.js';
+import type { HitField } from '../../geometry/hits.js';
 import type { Points, Rays } from '../../geometry/rays.js';
 import type { Input } from '../../scene/types/input.js';
 import type { Backend } from '../backend.js';
@@ -27,9 +28,14 @@ export abstract class GeometricMethods implements GeometricHost {
     work: (task: Task) => Promise<Result>,
   ): Promise<Result>;
 
-  intersectAll<Type extends Rays>(rays: Type, options: geometric.AllHitsOptions = {}) {
-    const hits = this.batch(options, (queries, ...call) => queries.intersectAll(...call, rays, options));
-    return hits as Promise<geometric.AllHits<geometric.ArrayOf<Type>>>;
+  intersectAll<Type extends Rays, Field extends HitField>(
+    rays: Type,
+    options: geometric.AllHitsOptions<Field> = {},
+  ) {
+    const hits: unknown = this.batch(options, (queries, ...call) =>
+      queries.intersectAll(...call, rays, options),
+    );
+    return hits as Promise<geometric.ChosenAllHits<Field, geometric.ArrayOf<Type>>>;
   }
 
   closest<Type extends Points>(points: Type, options: geometric.ClosestOptions = {}) {
@@ -66,8 +72,8 @@ export abstract class GeometricMethods implements GeometricHost {
   }
 
   distance(
-    a: geometric.ObjectKey,
-    b: geometric.ObjectKey,
+    a: geometric.PartKey,
+    b: geometric.PartKey,
     options: geometric.DistanceOptions = {},
   ): Promise<geometric.Gap> {
     return this.geometric(loadObjectQueries, options, (queries, task) =>
@@ -90,16 +96,17 @@ export abstract class GeometricMethods implements GeometricHost {
     );
   }
 
-  measure(
-    object?: geometric.ObjectKey,
-    options: geometric.GeometricOptions = {},
-  ): Promise<geometric.Measures> {
+  measure(object?: geometric.PartKey, options: geometric.GeometricOptions = {}): Promise<geometric.Measures> {
     return this.geometric(loadObjectQueries, options, (queries, task) =>
       queries.measure(this.compiled, task, object, options),
     );
   }
 
-  section(options: Input<geometric.SectionOptions>): Promise<geometric.Section> {
+  section(
+    plane: Input<geometric.SectionOptions>,
+    more?: geometric.GeometricOptions,
+  ): Promise<geometric.Section> {
+    const options = more ? { ...plane, ...more } : plane;
     return this.geometric(loadObjectQueries, options, (queries, task) =>
       queries.section(this.compiled, task, options),
     );

@@ -6,63 +6,20 @@ import { CellwalkError } from '../../core/errors.js';
 import { boxMagnitude, sidesOf } from '../../core/math/box.js';
 import { length, normalize } from '../../core/math/vec3.js';
 import { progressRange, type Coroutine, type Task } from '../../core/task.js';
-import { describeValue, parseOptions, strictObject } from '../../core/validation.js';
+import { parseOptions, strictObject } from '../../core/validation.js';
 import { measurePieces } from '../../cpu/geometric/measure.js';
-import { Body } from '../../cpu/geometric/pairs/body.js';
 import { separationOfBoxes } from '../../cpu/geometric/pairs/box-tree.js';
 import { clashesAmong, gapBetween, type Group } from '../../cpu/geometric/pairs/distance.js';
 import { Motion } from '../../cpu/geometric/pairs/motion.js';
 import { byDistance } from '../../cpu/geometric/pairs/pair-search.js';
 import { firstContact } from '../../cpu/geometric/pairs/time-of-impact.js';
 import { sectionOf } from '../../cpu/geometric/section.js';
-import { ALL_BITS } from '../../geometry/ray-filter.js';
-import { findObject } from '../../scene/find-object.js';
 import { transformSchema } from '../../scene/transform.js';
 import { direction, point } from '../../scene/values.js';
 import type { Compiled } from '../compiled.js';
 import type { Clash, Gap, Impact, Measures, Section } from '../types/geometric.js';
 import { geometricFields, geometricSchema, limitField, sizeField } from './options.js';
-import { ProximityStore } from './store.js';
-
-/** One call's view of the scene. */
-class Objects {
-  private constructor(
-    private readonly compiled: Compiled,
-    readonly store: ProximityStore,
-    private readonly options: { mask?: number; tolerance?: number },
-  ) {}
-
-  static async open(compiled: Compiled, options: Objects['options']): Promise<Objects> {
-    return new Objects(compiled, await ProximityStore.open(compiled), options);
-  }
-
-  /** An object that is asked for by name takes part even if it is hidden. */
-  *one(index: number, mask = this.options.mask ?? ALL_BITS): Coroutine<Piece[]> {
-    const [pieces] = yield* progressRange(0, 0, this.store.pieces.piecesOf(this.compiled.scene, [index]));
-    return pieces.filter((piece) => piece.mask & mask);
-  }
-
-  /** Returns the pieces of each object that the call sees. */
-  *all(): Coroutine<Piece[][]> {
-    const { mask = ALL_BITS } = this.options;
-    const lists = yield* progressRange(0, 0, this.store.pieces.visiblePieces(this.compiled.scene));
-    return lists
-      .map((pieces) => pieces.filter((piece) => piece.mask & mask))
-      .filter((pieces) => pieces.length > 0);
-  }
-
-  readonly body = (pieces: Piece[]): Coroutine<Body> =>
-    Body.of(pieces, this.store.standIns, this.options.tolerance);
-}
-
-function indexOf({ scene }: Compiled, key: unknown, place: string): number {
-  const refuse = (message: string): never => {
-    throw new CellwalkError('invalid-option', `${place}: ${message}`);
-  };
-  if (typeof key === 'string' || (typeof key === 'number' && Number.isInteger(key) && key >= 0))
-    return findObject(scene.objects, key, refuse);
-  return refuse(`expected an object's index or name, found ${describeValue(key)}`);
-}
+import { indexOf, Objects } from './objects.js';
 
 const unboundedIn = (lists: Piece[][]) =>
   lists.filter((pieces) => !pieces.every(isBounded)).map(([{ object }]) => object);
@@ -77,12 +34,11 @@ export async function distance(
   given: unknown,
 ): Promise<Gap> {
   const options = parseOptions(distanceSchema, given, 'distance');
-  const [first, second] = [indexOf(compiled, a, 'distance: a'), indexOf(compiled, b, 'distance: b')];
   const objects = await Objects.open(compiled, options);
   function* steps(): Coroutine<Gap> {
     const [one, other] = [
-      yield* objects.body(yield* objects.one(first)),
-      yield* objects.body(yield* objects.one(second)),
+      yield* objects.body(yield* objects.named(a, 'distance: a')),
+      yield* objects.body(yield* objects.named(b, 'distance: b')),
     ];
     const gap = yield* gapBetween(one, other, options.maxDistance ?? Infinity);
     return (
@@ -129,7 +85,7 @@ export async function timeOfImpact(
   const index = indexOf(compiled, key, 'timeOfImpact: object');
   const objects = await Objects.open(compiled, options);
   function* steps(): Coroutine<Impact | null> {
-    const pieces = yield* objects.one(index, ALL_BITS);
+    const pieces = yield* objects.whole(index);
     if (!pieces.every(isBounded))
       throw new CellwalkError(
         'invalid-option',
@@ -168,9 +124,11 @@ export async function measure(
   given: unknown,
 ): Promise<Measures> {
   const options = parseOptions(geometricSchema, given, 'measure');
-  const index = key === undefined ? undefined : indexOf(compiled, key, 'measure: object');
   const objects = await Objects.open(compiled, options);
-  const lists = index === undefined ? await task.run(objects.all()) : [await task.run(objects.one(index))];
+  const lists =
+    key === undefined
+      ? await task.run(objects.all())
+      : [await task.run(objects.named(key, 'measure: object'))];
   const measured = await task.run(
     measurePieces(lists.flat().filter(isBounded), objects.store.standIns, options.tolerance),
   );

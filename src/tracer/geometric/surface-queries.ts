@@ -31,8 +31,13 @@ function checkList(
   if (isNumberList(list) && list.length === length) return;
   throw new CellwalkError(
     'invalid-option',
-    `${place}: expected ${formatCount(length)} numbers, ${each}, found ${describeValue(list)}`,
+    `${place}: expected ${formatCount(length)} ${length === 1 ? 'number' : 'numbers'}, ${each}, found ${describeValue(list)}`,
   );
+}
+
+function checkNormals(normals: unknown, points: Points, owner: string): asserts normals is ArrayLike<number> {
+  if (!isNumberList(normals) || normals.length !== 3)
+    checkList(normals, points.length, `${owner}: normals`, 'three per point');
 }
 
 /** Reads a vector and scales it to a length of 1. Returns false if it has no direction. */
@@ -96,7 +101,7 @@ export async function visibility(
   const options = parseOptions(visibilitySchema, given, 'visibility');
   const count = countRecords(points, 'point', 'visibility');
   const { normals } = options;
-  if (normals) checkList(normals, points.length, 'visibility: normals', 'three per point');
+  if (normals) checkNormals(normals, points, 'visibility');
   const parameters = parametersOf(options);
   const visible = new Float32Array(count);
   const vector = new Vector();
@@ -107,7 +112,7 @@ export async function visibility(
     for (let index = first, at = 0; index < end; index++, at += VISIBILITY_RECORD) {
       vector.read(points, 3 * index).write(input, at);
       input[at + 3] = roundingOf(points, vector);
-      if (normals && readUnit(normals, index, vector)) vector.write(input, at + 4);
+      if (normals && readUnit(normals, index % (normals.length / 3), vector)) vector.write(input, at + 4);
       else if (normals) input[at] = NaN;
     }
     const batch = {
@@ -134,7 +139,7 @@ export async function thickness(
 ): Promise<Points> {
   const { maxDistance = Infinity, mask } = parseOptions(thicknessSchema, given, 'thickness');
   const count = countRecords(points, 'point', 'thickness');
-  checkList(normals, points.length, 'thickness: normals', 'three per point');
+  checkNormals(normals, points, 'thickness');
   const { origin, scale } = runner.host.compiled.world.tlas.renderSpace;
   const distance = new (points.BYTES_PER_ELEMENT === 4 ? Float32Array : Float64Array)(count);
   const [vector, center] = [new Vector(), new Vector().fromVec3(origin)];
@@ -147,7 +152,7 @@ export async function thickness(
       input[at + 3] =
         roundingOf(points, vector) +
         OWN_SURFACE * Math.max(vector.subtract(center).magnitude(), 1 / (16 * scale));
-      if (readUnit(normals, index, vector)) vector.scale(-1).write(input, at + 4);
+      if (readUnit(normals, index % (normals.length / 3), vector)) vector.scale(-1).write(input, at + 4);
       input[at + 7] = maxDistance;
     }
     const batch = {
@@ -158,6 +163,9 @@ export async function thickness(
       cost: 1,
     };
     distance.set((await runner.run(batch, task.part(first / count, end / count))).t, first);
+    // Infinity would pass a check for thin walls, so a wall that could not be measured is NaN.
+    for (let index = first, at = 0; index < end; index++, at += RAY_WORDS)
+      if (!(vector.read(input, at + 4).length() > 0 && Number.isFinite(input[at + 3]))) distance[index] = NaN;
   }
   return distance;
 }

@@ -10,6 +10,14 @@ import type { MaskOptions, QueryOptions } from './options.js';
 /** An object of the scene: its index in `objects`, or its `name`. */
 export type ObjectKey = number | string;
 
+/** An object, or a part of one: by a name in `tracer.parts` that no object has, or by its index there. */
+export type PartKey =
+  | ObjectKey
+  | {
+      /** The index in `tracer.parts`. */
+      part: number;
+    };
+
 /** The type of a result that has the precision of its input. */
 export type ArrayOf<Input extends Rays> = Input extends Float32Array ? Float32Array : Float64Array;
 
@@ -29,11 +37,12 @@ export interface Approximation {
 }
 
 /** The options of `intersectAll`. */
-export interface AllHitsOptions extends MaskOptions, Pick<QueryOptions, 'side'> {
+export interface AllHitsOptions<Field extends HitField = HitField>
+  extends MaskOptions, Pick<QueryOptions, 'side'> {
   /** The most hits to return for one ray. The nearest are kept. By default there is no limit. */
   maxHits?: number;
   /** The fields to return, beside `offsets`, `t` and `front`. The default is `object`, `primitive`, `normal` and `uv`. */
-  fields?: readonly HitField[];
+  fields?: readonly Field[];
 }
 
 /** Every hit of a batch of rays. The fields that `Hits` has too are as it describes them, with one entry per hit. */
@@ -43,6 +52,12 @@ export interface AllHits<Distances extends Rays = Rays> extends Omit<Hits<Distan
   /** 1 where the ray meets the front of a surface, as it does when it enters a solid, and 0 where it meets the back. */
   front: Uint8Array;
 }
+
+/** The result of `intersectAll` with the option `fields`. */
+export type ChosenAllHits<Field extends HitField, Distances extends Rays = Rays> = Pick<
+  Required<AllHits<Distances>>,
+  'offsets' | 't' | 'front' | Field
+>;
 
 /** The options of `closest`. */
 export interface ClosestOptions extends GeometricOptions {
@@ -162,9 +177,9 @@ export interface Measures extends Approximation {
 /** The plane of a `section`, and its options. */
 export interface SectionOptions extends GeometricOptions {
   /** A point of the plane. */
-  point: Vec3;
+  point: NumberList;
   /** The plane's normal, of any length. */
-  normal: Vec3;
+  normal: NumberList;
 }
 
 /** One connected line of a section. */
@@ -194,7 +209,7 @@ export interface Section extends Approximation {
 
 /** The options of `visibility`. */
 export interface VisibilityOptions extends MaskOptions {
-  /** Three numbers per point: the normal of the surface that it lies on. The point then sees only that side. */
+  /** Three numbers per point, or three for all: the normal of the surface that it lies on. The point then sees only that side. */
   normals?: NumberList;
   /** Three numbers for each direction to look in, such as towards the sun. By default the directions are spread all round. */
   directions?: NumberList;

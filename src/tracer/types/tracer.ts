@@ -12,9 +12,9 @@ import type { UpdateReport } from '../update/update.js';
 import type { Change } from './change.js';
 import type { CpuOptions, CpuTracer } from './cpu-tracer.js';
 import type {
-  AllHits,
   AllHitsOptions,
   ArrayOf,
+  ChosenAllHits,
   Clash,
   ClashOptions,
   ClosestOptions,
@@ -29,6 +29,7 @@ import type {
   ImpactOptions,
   Measures,
   ObjectKey,
+  PartKey,
   Section,
   SectionOptions,
   SweepHits,
@@ -74,7 +75,10 @@ export interface Tracer {
    */
   contains(points: Float32Array | Float64Array, options?: ContainsOptions): Promise<Uint8Array>;
   /** Finds every surface that each ray crosses. A crossing through an edge or a vertex counts exactly once. */
-  intersectAll<Type extends Rays>(rays: Type, options?: AllHitsOptions): Promise<AllHits<ArrayOf<Type>>>;
+  intersectAll<Type extends Rays, Field extends HitField = 'object' | 'primitive' | 'normal' | 'uv'>(
+    rays: Type,
+    options?: AllHitsOptions<Field>,
+  ): Promise<ChosenAllHits<Field, ArrayOf<Type>>>;
   /** Finds the nearest point of any surface, for each point. */
   closest<Type extends Rays>(points: Type, options?: ClosestOptions): Promise<ClosestPoints<ArrayOf<Type>>>;
   /** Returns the generalised winding number at each point: 1 inside, 0 outside, and in between near holes. */
@@ -91,16 +95,16 @@ export interface Tracer {
     normals: ArrayLike<number>,
     options?: ThicknessOptions,
   ): Promise<ArrayOf<Type>>;
-  /** Finds the least distance between two objects. */
-  distance(a: ObjectKey, b: ObjectKey, options?: DistanceOptions): Promise<Gap>;
+  /** Finds the least distance between two objects or parts. */
+  distance(a: PartKey, b: PartKey, options?: DistanceOptions): Promise<Gap>;
   /** Finds all pairs of objects that touch, cross, hold one another, or come within a clearance. */
   clashes(options?: ClashOptions): Promise<Clash[]>;
   /** Finds when an object first touches another as it moves and turns, or null if it does not. The scene stays as it is. */
   timeOfImpact(object: ObjectKey, options: Input<ImpactOptions>): Promise<Impact | null>;
-  /** Returns the area, volume, centroid and inertia of an object or, without one, of the whole scene. */
-  measure(object?: ObjectKey, options?: GeometricOptions): Promise<Measures>;
-  /** Cuts the scene with a plane. */
-  section(options: Input<SectionOptions>): Promise<Section>;
+  /** Returns the area, volume, centroid and inertia of an object or a part or, without one, of the whole scene. */
+  measure(object?: PartKey, options?: GeometricOptions): Promise<Measures>;
+  /** Cuts the scene with a plane. The options may stand beside `point` and `normal`, or follow them. */
+  section(plane: Input<SectionOptions>, options?: GeometricOptions): Promise<Section>;
   /**
    * Renders an image in linear colours, which `toPixels` converts for display. It shows the scene as it is at the time
    * of the call. Later queries and updates do not wait for it.

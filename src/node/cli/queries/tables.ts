@@ -32,6 +32,12 @@ export async function readTable(
   const isNpy = ['npy', 'npz'].includes(extension) || latin1(bytes, NPY_MAGIC.length) === NPY_MAGIC;
   if (!isNpy && latin1(bytes, 4) === 'PK\x03\x04')
     throw fileError(file, 'found a workbook or a zip archive; save the table as CSV', 'unsupported-format');
+  if (['obj', 'stl', 'gltf', 'glb', 'json', 'nff'].includes(extension))
+    throw fileError(
+      file,
+      `found a scene or a model where ${isPoints ? 'a table or a PLY file of points' : 'a table of rays'} belongs; the scene is the first argument`,
+      'unsupported-format',
+    );
   const table = await task.run(
     isNpy
       ? readNpy(bytes, file, layout)
