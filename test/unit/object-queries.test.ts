@@ -431,6 +431,7 @@ test('a part, or a named group of parts, can be measured and can have a distance
     (await tracer.distance('wheels', 'body')).distance,
     (await tracer.distance({ part: 1 }, { part: 2 })).distance,
   ]).toEqual(near([2, 3]));
+  expect((await tracer.measure('body', { mask: 2 })).area).toBe(0);
   await expect(tracer.measure('wheel')).rejects.toThrow('parts 1 and 2 both have the name "wheel"');
   expect((await tracer.section({ point: [0, 0, 0.5], normal: [0, 0, 1] }, { mask: 2 })).loops).toEqual([]);
 });
@@ -608,7 +609,6 @@ test.for([
       tracer.timeOfImpact('kid', { to: {} }),
     '"kid" lies inside object 2',
   ],
-  [(tracer) => tracer.measure(0, { mask: 2 }), 'measure: object: the mask leaves out all of it'],
   [(tracer) => tracer.measure({ part: 9 }), 'part: expected an index below 2, found 9'],
   [(tracer) => tracer.distance(0, 7), 'distance: b: index 7 is out of range: the scene has 2 objects'],
   [(tracer) => tracer.distance(0), "distance: b: expected an object's index or name, found nothing"],

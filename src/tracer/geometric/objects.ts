@@ -38,9 +38,7 @@ export class Objects {
     const pieces = (yield* this.whole(index)).filter(
       ({ leaf }) => !parts || parts.indices.has((first ?? 0) + leaf),
     );
-    const seen = pieces.filter((piece) => piece.mask & mask);
-    if (seen.length === 0 && pieces.length > 0) refuse(place, 'the mask leaves out all of it');
-    return seen;
+    return pieces.filter((piece) => piece.mask & mask);
   }
 
   /** Returns the pieces of each object that the call sees. */
