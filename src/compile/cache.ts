@@ -1,7 +1,6 @@
-import { CellwalkError, problemError } from '../core/errors.js';
 import { onDemand } from '../core/on-demand.js';
-import { awaited, progressRange, type Coroutine } from '../core/task.js';
-import { formatPath, type Path } from '../core/validation.js';
+import { awaited, type Coroutine } from '../core/task.js';
+import type { Path } from '../core/validation.js';
 import type { Formula } from '../geometry/formula/operations.js';
 import type { SceneObject } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
@@ -67,35 +66,27 @@ export class CompileCache {
     }
     if (stale.length > 0 || types.has('polygon') || types.has('generator'))
       this.loadedBuilders ??= yield* awaited(loadShapeBuilders());
-    for (const [index, [object, path]] of stale.entries()) {
-      const uses = new Map<string, SceneObject>();
-      const materials = new MaterialList();
-      const definition = (name: string) => {
+    if (stale.length > 0) yield* this.builders.prepareEach(stale, (object) => this.prepareOne(object, scene));
+  }
+
+  private *prepareOne(object: ComplexObject, scene: SceneData): Coroutine<PreparedShape> {
+    const uses = new Map<string, SceneObject>();
+    const materials = new MaterialList();
+    const shape = yield* this.builders.prepareShape(object, {
+      definition(name) {
         uses.set(name, scene.definitions[name]);
         return scene.definitions[name];
-      };
-      try {
-        const shape = yield* progressRange(
-          index / stale.length,
-          (index + 1) / stale.length,
-          this.builders.prepareShape(object, {
-            definition,
-            material: (given) => materials.indexOf(given),
-            formula: (formula) => this.formulaIndex(formula),
-          }),
-        );
-        this.prepared.set(keyOf(object), {
-          shape,
-          uses,
-          materials: materials.keys,
-          hasMaterial: object.material !== undefined,
-        });
-      } catch (error) {
-        throw error instanceof CellwalkError
-          ? problemError([{ path: formatPath(path), message: error.message }], error.code)
-          : error;
-      }
-    }
+      },
+      material: (given) => materials.indexOf(given),
+      formula: (formula) => this.formulaIndex(formula),
+    });
+    this.prepared.set(keyOf(object), {
+      shape,
+      uses,
+      materials: materials.keys,
+      hasMaterial: object.material !== undefined,
+    });
+    return shape;
   }
 
   get builders() {

@@ -60,7 +60,7 @@ export class CellwalkError extends Error {
   }
 }
 
-const PROBLEMS_SHOWN = 10;
+export const PROBLEMS_SHOWN = 10;
 
 export function formatProblem({ file, line, column, path, message }: Problem): string {
   const place = [file, line, column].filter((part) => part !== undefined).join(':');

@@ -1,12 +1,5 @@
 // Parses JSON with comments and trailing commas. Errors and warnings carry a line and a column.
-import {
-  createScanner,
-  findNodeAtLocation,
-  parseTree,
-  printParseErrorCode,
-  visit,
-  type Node,
-} from 'jsonc-parser';
+import { createScanner, parseTree, printParseErrorCode, visit, type Node } from 'jsonc-parser';
 import { formatProblem, problemError, type ErrorCode } from '../core/errors.js';
 import { quote } from '../core/format.js';
 import { LIMITS } from '../core/limits.js';
@@ -115,14 +108,26 @@ export function firstKeyAmong(text: string, keys: string[]): string | undefined 
 function locator(text: string, file: string): Locator {
   const positionOf = positionFinder(text);
   let tree: Node | undefined;
+  // Searching an object's keys for each finding would be quadratic in a scene with many wrong definitions.
+  const members = new Map<Node, Map<unknown, Node | undefined>>();
+  const childOf = (node: Node, step: string | number): Node | undefined => {
+    if (node.type !== 'object') return typeof step === 'number' ? node.children?.[step] : undefined;
+    const known =
+      members.get(node) ??
+      new Map(node.children?.map(({ children = [] }) => [children[0].value, children[1]]));
+    members.set(node, known);
+    return known.get(step);
+  };
   const offsetOf = ({ path, atKey }: Finding): number => {
-    tree ??= parseTree(text, [], SYNTAX);
-    // A missing value is reported at its nearest ancestor that exists.
-    for (let depth = path.length; tree && depth >= 0; depth--) {
-      const node = findNodeAtLocation(tree, path.slice(0, depth));
-      if (node) return (atKey && node.parent ? node.parent : node).offset;
+    let node = (tree ??= parseTree(text, [], SYNTAX));
+    if (!node) return 0;
+    for (const step of path) {
+      const child = childOf(node, step);
+      // A missing value is reported at its nearest ancestor that exists.
+      if (!child) break;
+      node = child;
     }
-    return 0;
+    return (atKey && node.parent ? node.parent : node).offset;
   };
   return (finding) => ({
     file,

@@ -43,16 +43,14 @@ export function decodeText(bytes: Uint8Array, file: string, onGuess?: () => void
 /** Returns a function from an offset in `text` to its line and column. */
 export function positionFinder(text: string): (offset: number) => { line: number; column: number } {
   let [line, lineStart] = [1, 0];
+  let lineEnd: number | undefined;
   return (offset) => {
     // Offsets mostly come in increasing order, so the search continues from the previous one.
-    if (offset < lineStart) [line, lineStart] = [1, 0];
-    for (
-      let end = text.indexOf('\n', lineStart);
-      end >= 0 && end < offset;
-      end = text.indexOf('\n', lineStart)
-    ) {
+    if (lineEnd === undefined || offset < lineStart) [line, lineStart, lineEnd] = [1, 0, text.indexOf('\n')];
+    while (lineEnd >= 0 && lineEnd < offset) {
       line++;
-      lineStart = end + 1;
+      lineStart = lineEnd + 1;
+      lineEnd = text.indexOf('\n', lineStart);
     }
     return { line, column: offset - lineStart + 1 };
   };

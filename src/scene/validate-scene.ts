@@ -1,5 +1,5 @@
 // Validates a scene: first with the schema, and then for what a schema cannot express, such as names, cycles and limits.
-import { problemError, type Problem } from '../core/errors.js';
+import { problemError, PROBLEMS_SHOWN, type Problem } from '../core/errors.js';
 import { formatCount, quote } from '../core/format.js';
 import { LIMITS } from '../core/limits.js';
 import { isRecord, unknownWord, validate, type Finding, type Path } from '../core/validation.js';
@@ -71,7 +71,12 @@ function unknownNames(scene: SceneData, roots: Roots): Finding[] {
   forEachObject(roots, (object, path) => {
     const expectKey = (key: string, kind: string, name: unknown, table: object) => {
       if (typeof name !== 'string' || Object.hasOwn(table, name)) return;
-      findings.push({ path: [...path, key], message: unknownWord(kind, name, Object.keys(table)) });
+      // A suggestion compares the name with all others, so only the findings that a message shows get one.
+      const message =
+        findings.length < PROBLEMS_SHOWN
+          ? unknownWord(kind, name, Object.keys(table))
+          : `unknown ${kind} ${quote(name)}`;
+      findings.push({ path: [...path, key], message });
     };
     expectKey('material', 'material', object.material, scene.materials);
     if (object.type === 'instance') expectKey('of', 'definition', object.of, scene.definitions);

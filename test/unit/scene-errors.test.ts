@@ -155,3 +155,14 @@ describe('limits', () => {
     await expectRefusal(loadScene(file), 'huge.obj: the file is 1024.0 MiB, over the limit of 500.0 MiB');
   });
 });
+
+test('each of many unknown names is located, and the first ten get a suggestion', async () => {
+  const definitions = Object.fromEntries(
+    Array.from({ length: 5000 }, (_, index) => [`part ${index}`, { type: 'instance', of: `Part ${index}` }]),
+  );
+  const text = JSON.stringify({ definitions, objects: [] }, null, 1);
+  const { problems } = await failureOf(loadText('a.json', text));
+  expect(problems).toHaveLength(5000);
+  expect(problems[9].message).toBe('unknown definition "Part 9"; did you mean "part 9"?');
+  expect(problems[4999]).toMatchObject({ line: 5 + 4 * 4999, message: 'unknown definition "Part 4999"' });
+});

@@ -151,6 +151,19 @@ function* triangulateLevel({ topology, uvs, origins }: Level, isDivided: boolean
   return builder.finish();
 }
 
+/** Returns the triangles that a surface will have, or 0 if a tolerance decides that. It throws if they are too many. */
+export function plannedTriangles({ faces = [], levels, scheme }: Subdivision): number {
+  if (!levels) return 0;
+  let afterOneStep = 0;
+  for (const face of faces) {
+    const corners = face.filter((vertex, corner) => vertex !== face.at(corner - 1)).length;
+    if (corners >= 3) afterOneStep += scheme === 'butterfly' ? 4 * (corners - 2) : 2 * corners;
+  }
+  const count = afterOneStep * 4 ** (levels - 1);
+  checkTriangleCount(count);
+  return count;
+}
+
 export function* tessellateSubdivision(object: Subdivision): Coroutine<Tessellation> {
   const { levels, scheme } = object;
   const step = scheme === 'butterfly' ? butterfly : catmullClark;
@@ -158,7 +171,6 @@ export function* tessellateSubdivision(object: Subdivision): Coroutine<Tessellat
   const growth = scheme === 'butterfly' ? 4 / 3 : 2;
   let level = controlLevel(object);
   const control = level.topology.mesh;
-  if (levels) checkTriangleCount(growth * control.corners.length * 4 ** (levels - 1));
   const tolerance = toleranceFor(
     object.tolerance,
     sizeOfPoints(Array.from(control.corners, (vertex) => readVec3(control.values, 3 * vertex))),
