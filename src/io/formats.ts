@@ -1,10 +1,14 @@
 // Tells the format of a scene or model file: by its extension if that is a known one, and otherwise by its content.
 import { onDemand } from '../core/on-demand.js';
+import type { Task } from '../core/task.js';
+import { readContent } from './content.js';
 import { fileError } from './file-errors.js';
 import { extensionOf, listExtensions, MODEL_EXTENSIONS, SCENE_EXTENSIONS } from './file-names.js';
+import type { Resource } from './resource.js';
 import { latin1, rejectHtml, utf16Encoding } from './text.js';
 
 const loadJson = onDemand(() => import('./json.js'));
+const loadArchives = onDemand(() => import('./archive.js'));
 
 /** How much of a text is searched for a telling statement. It allows for a long licence in the comments. */
 const HEAD_BYTES = 2 ** 16;
@@ -43,7 +47,7 @@ async function formatOfContent(bytes: Uint8Array, file: string): Promise<string 
 }
 
 /** Returns a file's format as its usual extension, and throws unless it is one of `accepted`. */
-export async function formatOf(bytes: Uint8Array, file: string, accepted: string[]): Promise<string> {
+async function formatOf(bytes: Uint8Array, file: string, accepted: string[]): Promise<string> {
   const extension = extensionOf(file);
   const isKnown = [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS].includes(extension);
   const format = isKnown ? extension : await formatOfContent(bytes, file);
@@ -54,4 +58,28 @@ export async function formatOf(bytes: Uint8Array, file: string, accepted: string
       ? 'unknown format'
       : 'the file is empty';
   throw fileError(file, `${found}; expected ${listExtensions(accepted)}`, 'unsupported-format');
+}
+
+/** A file that has been read, and whose format is known. */
+export interface KnownFile {
+  resource: Resource;
+  bytes: Uint8Array;
+  format: string;
+  warnings: string[];
+}
+
+/** Reads a scene or model in one of the `accepted` formats. For a zip archive, it returns the one inside. */
+export async function readKnownFile(given: Resource, accepted: string[], task: Task): Promise<KnownFile> {
+  const content = await readContent(given, task);
+  // An archive starts with its first entry or, if it is empty, with its end record.
+  const isArchive = ['PK\x03\x04', 'PK\x05\x06'].includes(latin1(content, 4));
+  if (!isArchive && extensionOf(given.name) === 'zip') {
+    rejectHtml(latin1(content, 64), given.name);
+    throw fileError(given.name, 'it is not a zip file, or it is damaged', 'unsupported-format');
+  }
+  const { resource, warnings } = isArchive
+    ? await (await loadArchives()).openArchive(given, content, accepted, task)
+    : { resource: given, warnings: [] };
+  const bytes = isArchive ? await readContent(resource, task) : content;
+  return { resource, bytes, format: await formatOf(bytes, resource.name, accepted), warnings };
 }

@@ -27,7 +27,7 @@ import type { Resource } from './resource.js';
  * - A {@link Scene}, the result of an earlier load, is also a valid description, and may have been changed since.
  *
  * A file may be a scene (`.json`, `.jsonc`, `.nff`) or a model (`.obj`, `.ply`, `.stl`, `.gltf`, `.glb`), and
- * may be gzipped. Without one of these extensions, its format is told from its content.
+ * may be gzipped or in a zip archive. Without one of these extensions, its format is told from its content.
  */
 export type SceneSource =
   | string

@@ -2,9 +2,8 @@
 import { onDemand } from '../core/on-demand.js';
 import { Task } from '../core/task.js';
 import { MIN_WORKER_BYTES, runOnWorker } from './background/run-on-worker.js';
-import { readContent } from './content.js';
 import { baseName, MODEL_EXTENSIONS } from './file-names.js';
-import { formatOf } from './formats.js';
+import { readKnownFile, type KnownFile } from './formats.js';
 import { deferNormals, registerUnfinished } from './meshes/deferring.js';
 import { readMaterials } from './meshes/mtl.js';
 import { parseMeshes, parsePolygons, type MeshRequest, type ParsedMeshes } from './meshes/parse.js';
@@ -17,22 +16,12 @@ const loadScript = onDemand(() => import('./meshes/worker.js?script'));
 
 const MESH_EXTENSIONS = ['obj', 'ply', 'stl'];
 
-/** A file that has been read, and whose format is known. */
-interface ModelFile {
-  resource: Resource;
-  bytes: Uint8Array;
-  format: string;
-}
-
-async function readFile(resource: Resource, formats: string[], task: Task): Promise<ModelFile> {
-  const bytes = await readContent(resource, task);
-  return { resource, bytes, format: await formatOf(bytes, resource.name, formats) };
-}
-
 /** Reads a file's vertices and polygons without triangulating them, for a subdivision surface. */
-export async function readControlMesh(resource: Resource, task: Task): Promise<ControlMesh> {
-  const { bytes, format } = await readFile(resource, MESH_EXTENSIONS, task);
-  return controlMeshOf(await task.run(parsePolygons(bytes, resource.name, format)));
+export async function readControlMesh(given: Resource, warnings: string[], task: Task): Promise<ControlMesh> {
+  const { resource, bytes, format, ...file } = await readKnownFile(given, MESH_EXTENSIONS, task);
+  const polygons = await task.run(parsePolygons(bytes, resource.name, format));
+  for (const warning of [...file.warnings, ...polygons.warnings]) warnings.push(warning);
+  return controlMeshOf(polygons);
 }
 
 /** Parses a large file on a worker. A small file, or any file if no worker can run, is parsed in time slices. */
@@ -43,18 +32,21 @@ async function parseInBackground(request: MeshRequest, task: Task): Promise<Pars
 }
 
 export async function readModel(resource: Resource, options: ModelOptions, task: Task): Promise<ParsedModel> {
-  return parseModel(await readFile(resource, MODEL_EXTENSIONS, task), options, task);
+  const file = await readKnownFile(resource, MODEL_EXTENSIONS, task);
+  const model = await parseModel(file, options, task);
+  model.warnings.unshift(...file.warnings);
+  return model;
 }
 
 export async function parseModel(
-  { resource, bytes, format }: ModelFile,
+  { resource, bytes, format }: KnownFile,
   options: ModelOptions,
   task: Task,
 ): Promise<ParsedModel> {
   const file = resource.name;
   if (!MESH_EXTENSIONS.includes(format)) return (await loadGltf()).readGltf(bytes, resource, options, task);
 
-  const { meshes, unfinished, libraries, texture, warnings } = await parseInBackground(
+  const { meshes, unfinished, libraries, textures, warnings } = await parseInBackground(
     { bytes, file, format, ...options },
     task,
   );
@@ -75,9 +67,8 @@ export async function parseModel(
     warnings,
     task,
   );
-  // A PLY file may name one texture, which applies to its single, unnamed part.
-  if (texture !== undefined && options.withMaterials)
-    found.set('', { type: 'diffuse', texture: imageUrlOf(resource, texture) });
+  for (const [name, path] of options.withMaterials ? (textures ?? []) : [])
+    found.set(name, { type: 'diffuse', texture: imageUrlOf(resource, path) });
 
   const keyOf = (name: string) => `${baseName(file)}#${name}`;
   return {

@@ -46,7 +46,7 @@ export async function readReferencedFiles(
               parsed.warnings,
               part,
             )
-          : await readControlMesh(file, part));
+          : await readControlMesh(file, parsed.warnings, part));
       cache.set(file.identity, variants.set(optionsKey, fields));
       delete owner.url;
       if (owner.type === 'mesh') delete owner.creaseAngle;

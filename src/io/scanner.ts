@@ -9,6 +9,9 @@ const [LINE_FEED, SPACE, HASH, BACKSLASH, NO_BREAK_SPACE, BYTE_ORDER_MARK] = [
 ];
 const [MINUS, POINT, ZERO] = [0x2d, 0x2e, 0x30];
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$/;
+/** How the Windows C library printed NaN and infinity before 2015. Fewer decimals round them to such as "1.#J". */
+const WINDOWS_NOT_FINITE = /^[+-]?1\.#(ind|inf|[qs]na[no]?|[iqs]o|in|j|r)\d*(e[+-]\d+)?(?!\S)/i;
+const NOT_FINITE = /^[+-]?([qs]?nan[qs]?(\(\w*\)|0x[\da-f]+)?|na|inf(inity)?|∞)$/i;
 
 const isBlank = (code: number) => code <= SPACE || code === NO_BREAK_SPACE || code === BYTE_ORDER_MARK;
 
@@ -47,7 +50,8 @@ export class Scanner {
     this.wordStart = this.at;
     for (; this.at < this.text.length; this.at++) {
       const code = this.text.charCodeAt(this.at);
-      if (isBlank(code) || code === HASH || (code === BACKSLASH && this.continuesLine())) break;
+      if (isBlank(code) || (code === BACKSLASH && this.continuesLine())) break;
+      if (code === HASH && !WINDOWS_NOT_FINITE.test(this.text.slice(this.wordStart, this.at + 32))) break;
     }
     return this.text.slice(this.wordStart, this.at);
   }
@@ -128,6 +132,24 @@ export class Scanner {
     if (Math.abs(value) > LIMITS.coordinate)
       this.unexpected(`a number within ±${LIMITS.coordinate} for ${what}`, word);
     return value;
+  }
+
+  /** Reads a number, but returns NaN for any spelling of NaN or infinity, and for a number beyond the limit. */
+  numberOrNaN(what: string): number {
+    const short = this.shortDecimal();
+    if (!Number.isNaN(short)) return short;
+    const word = this.word();
+    if (DECIMAL.test(word)) return Math.abs(Number(word)) <= LIMITS.coordinate ? Number(word) : NaN;
+    if (!NOT_FINITE.test(word) && !WINDOWS_NOT_FINITE.test(word))
+      this.unexpected(`a number for ${what}`, word);
+    return NaN;
+  }
+
+  /** Describes the word for which `numberOrNaN` has just returned NaN. */
+  notFinite(what: string): Problem {
+    const word = this.text.slice(this.wordStart, this.at);
+    const range = DECIMAL.test(word) ? ` within ±${LIMITS.coordinate}` : '';
+    return this.problem(`expected a number${range} for ${what}, found ${quote(word)}`);
   }
 
   vector(what: string): Vec3 {

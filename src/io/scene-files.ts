@@ -2,9 +2,8 @@ import { formatProblem } from '../core/errors.js';
 import { onDemand } from '../core/on-demand.js';
 import { Task } from '../core/task.js';
 import { NEUTRAL_LIGHTS } from '../scene/light-schema.js';
-import { readContent } from './content.js';
 import { MODEL_EXTENSIONS, SCENE_EXTENSIONS } from './file-names.js';
-import { formatOf } from './formats.js';
+import { readKnownFile, type KnownFile } from './formats.js';
 import type { ParsedScene } from './parsed-scene.js';
 import type { Resource } from './resource.js';
 import { decodeText } from './text.js';
@@ -17,17 +16,23 @@ const GUESSED_ENCODING_WARNING =
   'it is not in UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8';
 const MODEL_BACKGROUND = '#2b303a';
 
+export async function readSceneFile(resource: Resource, task: Task): Promise<ParsedScene> {
+  const known = await readKnownFile(resource, [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS], task);
+  const parsed = await parseSceneFile(known, task);
+  parsed.warnings.unshift(...known.warnings);
+  // The references of a scene in an archive lead to the archive's other files.
+  return { resolve: (url) => known.resource.sibling(url), ...parsed };
+}
+
 /**
  * Chooses a parser for a file and runs it. A model gets a default background and lights, unless it has its
  * own.
  */
-export async function readSceneFile(resource: Resource, task: Task): Promise<ParsedScene> {
-  const [file, bytes] = [resource.name, await readContent(resource, task)];
-  const format = await formatOf(bytes, file, [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS]);
+async function parseSceneFile(known: KnownFile, task: Task): Promise<ParsedScene> {
+  const { bytes, format } = known;
+  const file = known.resource.name;
   if (MODEL_EXTENSIONS.includes(format)) {
-    const model = await (
-      await loadModels()
-    ).parseModel({ resource, bytes, format }, { withMaterials: true }, task);
+    const model = await (await loadModels()).parseModel(known, { withMaterials: true }, task);
     return {
       ...model,
       description: { background: MODEL_BACKGROUND, lights: NEUTRAL_LIGHTS, ...model.description },

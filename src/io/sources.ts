@@ -33,7 +33,8 @@ function mainFile(files: File[]): File {
     ({ name }) => SCENE_EXTENSIONS.includes(extensionOf(name)) && !name.endsWith('.schema.json'),
   );
   const candidates = scenes.length > 0 ? scenes : files.filter(({ name }) => isModelName(name));
-  if (candidates.length <= 1) return candidates.at(0) ?? files[0];
+  if (candidates.length <= 1)
+    return candidates.at(0) ?? files.find(({ name }) => extensionOf(name) === 'zip') ?? files[0];
   const names = candidates.map((file) => quote(file.name)).join(', ');
   throw new CellwalkError(
     'invalid-option',

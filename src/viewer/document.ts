@@ -1,7 +1,8 @@
 // Loads a scene from a URL, from the user's files or from edited text, and turns it back into text.
 import { Task, type TaskOptions } from '../core/task.js';
 import { readContent } from '../io/content.js';
-import { extensionOf, isModelName } from '../io/file-names.js';
+import { extensionOf, isModelName, MODEL_EXTENSIONS, SCENE_EXTENSIONS } from '../io/file-names.js';
+import { readKnownFile } from '../io/formats.js';
 import { loadFile } from '../io/load-scene.js';
 import { fileResource, type Resource } from '../io/resource.js';
 import { resourceOf } from '../io/sources.js';
@@ -51,10 +52,16 @@ export async function loadDocument(
   const task = new Task('load', options);
   if (!fileCache || fileCache.source !== source || edit === undefined)
     fileCache = { source, cache: new Map() };
-  const mainFile = cached(
+  const given = cached(
     source === undefined ? fileResource(new File([], UNNAMED), []) : resourceOf(source),
     fileCache.cache,
   );
+  // The editor shows the scene inside an archive, and an edit refers to the archive's files.
+  const unpacked =
+    extensionOf(given.name) === 'zip'
+      ? await readKnownFile(given, [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS], task)
+      : undefined;
+  const mainFile = unpacked ? { ...unpacked.resource, read: () => Promise.resolve(unpacked.bytes) } : given;
   const fileName = gallery ? `${gallery}.json` : mainFile.name.replace(/[?#].*$/, '').replace(/^.*\//, '');
   if (edit !== undefined) {
     const edited = {
@@ -65,6 +72,7 @@ export async function loadDocument(
     return { scene: await loadFile(edited, task), fileName };
   }
   const scene = await loadFile(mainFile, task);
+  scene.warnings.unshift(...(unpacked?.warnings ?? []));
   return {
     scene,
     fileName,

@@ -1,12 +1,9 @@
 // Opens files that the user picks or drops. They may be loose, in folders or in a zip.
-import { problemError } from '../core/errors.js';
 import { checkFileSize } from '../io/file-size.js';
+import { isSystemFile } from '../io/system-files.js';
 import { byId, onClick } from './dom.js';
 import type { ViewerState } from './state.js';
 import { showError } from './status.js';
-
-/** Matches hidden files, and the metadata folder that macOS adds to a zip. */
-const isSystemFile = (path: string) => /(^|\/)(\.|__MACOSX\/)/.test(path);
 
 /** Gives a file the relative path by which a scene refers to it. */
 const withPath = (file: File, path: string) =>
@@ -36,27 +33,18 @@ async function filesOfEntry(entry: FileSystemEntry): Promise<File[]> {
 async function expandZip(file: File): Promise<File[]> {
   if (!/\.zip$/i.test(file.name)) return [file];
   checkFileSize(file.name, file.size);
-  const [{ unzipSync }, bytes] = await Promise.all([import('fflate'), file.arrayBuffer()]);
-  let total = 0;
-  const filter = ({ name, originalSize }: { name: string; originalSize: number }) => {
-    checkFileSize(`${file.name}, unpacked`, (total += originalSize));
-    return !name.endsWith('/') && !isSystemFile(name);
-  };
-  try {
-    const entries = Object.entries(unzipSync(new Uint8Array(bytes), { filter }));
-    return entries.map(([path, content]) => withPath(new File([content], path.replace(/^.*\//, '')), path));
-  } catch (error) {
-    if (error instanceof Error && error.name === 'CellwalkError') throw error;
-    throw problemError(
-      [{ file: file.name, message: 'it is not a zip file, or it is damaged' }],
-      'unsupported-format',
-    );
-  }
+  const [{ listZip }, bytes] = await Promise.all([import('../io/zip.js'), file.arrayBuffer()]);
+  const files: File[] = [];
+  for (const entry of await listZip(new Uint8Array(bytes), file.name))
+    files.push(withPath(new File([await entry.read()], entry.path.replace(/^.*\//, '')), entry.path));
+  return files;
 }
 
 export function setUpFiles(state: ViewerState): void {
   const open = async (pending: Promise<File[]>[]) => {
-    const files = (await Promise.all((await Promise.all(pending)).flat().map(expandZip))).flat();
+    const given = (await Promise.all(pending)).flat();
+    // The library opens a lone zip. One that comes with other files may hold their textures, so it is unpacked here.
+    const files = given.length === 1 ? given : (await Promise.all(given.map(expandZip))).flat();
     if (files.length === 0) throw new Error('The folder or zip contains no files to open.');
     await state.open({ source: files });
   };

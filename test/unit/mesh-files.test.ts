@@ -189,8 +189,12 @@ test.each([
     'the header declares a count of 4,000,000,000 for "vertex", but the file is too small',
   ],
   ['a.ply', binaryPly().subarray(0, -1), 'a list that the file has room for'],
-  ['a.stl', binaryStl('solid', 4e6), 'the header declares 4,000,000 facets, but the file has room for 1'],
-  ['a.stl', STL.replace(/endsolid.*/, ''), 'expected "facet" or "endsolid", found the end of the file'],
+  [
+    'a.stl',
+    joined(binaryStl('solid', 4e6), 'cut'),
+    'the header declares 4,000,000 facets, but the file has room for 1',
+  ],
+  ['a.stl', STL.replace('endsolid', 'finish'), 'expected "facet" or "endsolid", found "finish"'],
   ['a.stl', 'solid\nendsolid\n', 'a.stl: the file has no surfaces'],
 ])('a bad %s is rejected with the cause (%#)', async (name, content, message) => {
   expect((await failureOf(loadText(name, content))).message).toContain(message);
@@ -215,6 +219,7 @@ test.each([
         ? [new File([`mtllib a.mtl\nusemtl a\n${CORNERS}f 1 2 3`], 'a.obj'), new File([RED_DOT], 'dot.png')]
         : [];
     const outcomes = new Set();
+    const usualWarnings = (await loadScene([new File([bytes], name), ...companions])).warnings.length;
     for (let round = 0; round < sized(400, 20_000); round++) {
       let mutant = bytes;
       for (let left = 1 + below(2); left > 0; left--) {
@@ -230,7 +235,7 @@ test.each([
       }
       const outcome = await loadScene([new File([mutant], name), ...companions]).catch((error) => error);
       const isError = outcome instanceof Error;
-      outcomes.add(isError || outcome.warnings.length > 0);
+      outcomes.add(isError || outcome.warnings.length > usualWarnings);
       if (isError)
         expect(outcome, `round ${round}`).toMatchObject({
           name: 'CellwalkError',

@@ -13,14 +13,18 @@ export interface FileMesh {
 
 export function* meshInFileOrder(bytes: Uint8Array, file: string, format: string): Coroutine<FileMesh> {
   const polygons = yield* progressRange(0, 0.8, parsePolygons(bytes, file, format));
-  const { corners, faceSizes, warnings } = polygons;
+  const { corners, faceSizes, standInVertex, warnings } = polygons;
   const positions = new Float64Array(polygons.positions);
-  if (format === 'stl')
-    return { positions, indices: new Uint32Array(corners.length).map((_, corner) => corner), warnings };
+  if (standInVertex !== undefined)
+    warnings.push(
+      `${file}: the results of vertex ${standInVertex} stand in for each vertex that is left out`,
+    );
+  // The corners of an STL file have been welded, which would move results to another facet's vertex.
+  const own = format === 'stl' ? new Uint32Array(corners.length).map((_, corner) => corner) : corners;
   const { indices, vertexIds } = yield* progressRange(
     0.8,
     1,
-    assemble({ positions, corners, faceSizes, warnings }),
+    assemble({ positions, corners: own, faceSizes }),
   );
   return { positions, indices: vertexIds ? indices.map((vertex) => vertexIds[vertex]) : indices, warnings };
 }

@@ -3,40 +3,28 @@ import { formatProblem, messageOf } from '../../core/errors.js';
 import { quote } from '../../core/format.js';
 import { clamp } from '../../core/math/scalar.js';
 import { magnitude, readVec3, splat, type Vec3 } from '../../core/math/vec3.js';
+import { onDemand } from '../../core/on-demand.js';
 import { Task } from '../../core/task.js';
 import type { MaterialDescription } from '../../scene/material-schema.js';
 import { readContent } from '../content.js';
 import { recoverableMessage } from '../file-errors.js';
+import { Repairs } from '../repairs.js';
 import { resolveModelPath, type Resource } from '../resource.js';
 import { Scanner } from '../scanner.js';
 import { decodeText } from '../text.js';
+import type { MtlImages } from './mtl-images.js';
+import { optionOf, parseTextureMap, placementOf, type TextureMap } from './mtl-maps.js';
+
+const loadImages = onDemand(() => import('./mtl-images.js'));
 
 /** The supported statements that take numbers, and those that take a texture. */
 const NUMBER_KEYWORDS = ['kd', 'ks', 'ke', 'tf', 'ns', 'ni', 'd', 'tr', 'illum', 'pr', 'pm', 'pc', 'pcr'];
-const MAP_KEYWORDS = ['map_kd', 'map_ke', 'map_d', 'norm', 'map_bump', 'bump'];
-/** The maximum number of arguments of each option of a texture statement. */
-const MAP_OPTIONS = new Map(
-  Object.entries({
-    o: 3,
-    s: 3,
-    t: 3,
-    mm: 2,
-    bm: 1,
-    boost: 1,
-    blendu: 1,
-    blendv: 1,
-    cc: 1,
-    clamp: 1,
-    imfchan: 1,
-    texres: 1,
-    type: 1,
-  }),
-);
-
-interface TextureMap {
-  path: string;
-  options: Map<string, string[]>;
-}
+const NORMAL_KEYWORDS = ['norm', 'map_norm', 'map_kn', 'map_bump', 'bump'];
+const MAP_KEYWORDS = ['map_kd', 'map_ke', 'map_d', ...NORMAL_KEYWORDS];
+/** These stand in for light that a ray tracer computes, so they are skipped without a warning. */
+const IGNORED_KEYWORDS = ['ka', 'map_ka', 'sharpness'];
+/** The values of `illum` that can mean glass. */
+const TRANSPARENT_MODELS = [4, 6, 7, 9];
 
 /** The statements of one material, keyed by their keyword in lower case. */
 interface MtlMaterial {
@@ -44,26 +32,8 @@ interface MtlMaterial {
   maps: Map<string, TextureMap>;
 }
 
-/** Parses the arguments of a texture statement: first the options, then a path that may contain spaces. */
-function parseTextureMap(line: string): TextureMap {
-  const words = line.split(' ');
-  const options = new Map<string, string[]>();
-  while (words.length > 1 && words[0].startsWith('-') && MAP_OPTIONS.has(words[0].slice(1))) {
-    const [name, values] = [words.splice(0, 1)[0].slice(1), new Array<string>()];
-    while (
-      words.length > 1 &&
-      (words[0] === '' ||
-        values.length === 0 ||
-        (values.length < (MAP_OPTIONS.get(name) ?? 0) && Number.isFinite(Number(words[0]))))
-    )
-      values.push(...words.splice(0, 1).filter(Boolean));
-    options.set(name, values);
-  }
-  return { path: words.join(' ').replace(/^"(.*)"$/, '$1'), options };
-}
-
-function parseMtl(text: string, file: string, warnings: string[]): Map<string, MtlMaterial> {
-  const scanner = new Scanner(text, file, true);
+function parseMtl(text: string, repairs: Repairs, warnings: string[]): Map<string, MtlMaterial> {
+  const scanner = new Scanner(text, repairs.file, true);
   const entries = new Map<string, MtlMaterial>();
   let entry: MtlMaterial | undefined;
   for (let word = scanner.keyword(); word; word = scanner.keyword()) {
@@ -71,14 +41,18 @@ function parseMtl(text: string, file: string, warnings: string[]): Map<string, M
     try {
       if (keyword === 'newmtl')
         entries.set(scanner.restOfLine(), (entry = { numbers: new Map(), maps: new Map() }));
-      else if (MAP_KEYWORDS.includes(keyword))
-        entry?.maps.set(keyword, parseTextureMap(scanner.restOfLine()));
-      else if (NUMBER_KEYWORDS.includes(keyword)) {
+      else if (MAP_KEYWORDS.includes(keyword)) {
+        const map = parseTextureMap(scanner.restOfLine());
+        if (map.path) entry?.maps.set(keyword, map);
+      } else if (NUMBER_KEYWORDS.includes(keyword)) {
         const numbers = [scanner.number(quote(word))];
         while (scanner.peek()) numbers.push(scanner.number(quote(word)));
         entry?.numbers.set(keyword, numbers);
-      } else if (keyword.startsWith('map_') && keyword !== 'map_ka')
-        scanner.fail(`${quote(word)} is not supported`);
+      } else if (!IGNORED_KEYWORDS.includes(keyword) && !/^[0.\s]*$/.test(scanner.restOfLine())) {
+        // Blender writes every statement that it knows, with a zero if the material does not use it.
+        const remedy = /^\w+$/.test(word) ? `${quote(word)} statements are skipped` : 'the line is skipped';
+        repairs.note(remedy, () => scanner.problem('unsupported statement'));
+      }
     } catch (error) {
       warnings.push(`${messageOf(error)}; the line is skipped`);
     }
@@ -87,44 +61,45 @@ function parseMtl(text: string, file: string, warnings: string[]): Map<string, M
   return entries;
 }
 
-function materialOf(
+/** `Tr` is 1 − `d`, but MeshLab and others write `Tr 1` for an opaque material. Nobody means an invisible one by it. */
+function opacityOf(name: string, { numbers }: MtlMaterial, repairs: Repairs): number {
+  const [dissolve, transparency = 0, illum = 2] = ['d', 'tr', 'illum'].map((key) => numbers.get(key)?.[0]);
+  const opacity = clamp(dissolve ?? 1 - transparency, 0, 1);
+  if (opacity > 0 || TRANSPARENT_MODELS.includes(illum)) return opacity;
+  if (dissolve === undefined) {
+    repairs.note('it is read as opaque, as MeshLab means it', () => `${quote(name)} has "Tr 1" and no "d"`);
+    return 1;
+  }
+  repairs.note('it is invisible in pictures', () => `${quote(name)} has "d 0"`);
+  return 0;
+}
+
+async function materialOf(
   { numbers, maps }: MtlMaterial,
+  opacity: number,
   imageUrlOf: (path: string) => string,
-): MaterialDescription {
+  images: () => Promise<MtlImages>,
+): Promise<MaterialDescription> {
   const number = (key: string, max = 1) => numbers.get(key)?.map((value) => clamp(value, 0, max))[0];
   const color = (key: string, max = 1): Vec3 | undefined => {
     const values = numbers.get(key)?.map((value) => clamp(value, 0, max));
     return values && (values.length < 3 ? splat(values[0]) : readVec3(values, 0));
   };
-  const texture = (map?: TextureMap) => {
-    if (!map?.path) return undefined;
-    const pair = (option: string, fallback: number) =>
-      [0, 1].map((axis) => clamp(Number(map.options.get(option)?.at(axis)), -1e9, 1e9) || fallback) as [
-        number,
-        number,
-      ];
-    return {
-      url: imageUrlOf(map.path),
-      scale: pair('s', 1),
-      offset: pair('o', 0),
-      wrap: map.options.get('clamp')?.at(0) === 'on' ? ('clamp' as const) : ('repeat' as const),
-    };
-  };
+  const texture = (map?: TextureMap) => map && { url: imageUrlOf(map.path), ...placementOf(map) };
   const [diffuse, specular, filter, illum = 2] = [
     color('kd'),
     color('ks') ?? splat(0),
     color('tf'),
     number('illum', 10),
   ];
-  const opacity = number('d') ?? 1 - (number('tr') ?? 0);
-  const [colorMap, emissiveMap, normalMap] = [
-    maps.get('map_kd'),
-    maps.get('map_ke'),
-    maps.get('norm') ?? maps.get('map_bump') ?? maps.get('bump'),
-  ];
+  const [colorMap, emissiveMap, opacityMap] = ['map_kd', 'map_ke', 'map_d'].map((key) => maps.get(key));
+  const normalMap = NORMAL_KEYWORDS.map((key) => maps.get(key)).find(Boolean);
+  // An opacity map that names the colour's image means that image's alpha, which needs no new image.
+  const isSeparate = opacityMap && (opacityMap.path !== colorMap?.path || opacityMap.options.has('imfchan'));
+  const cutOut = isSeparate ? await (await images()).cutOut(colorMap, opacityMap) : undefined;
   const isBlack = diffuse !== undefined && magnitude(diffuse) === 0;
   // Some programs write "illum 4" and a white filter for opaque materials, so these alone do not mean glass.
-  const isGlass = [6, 7].includes(illum) || ([4, 9].includes(illum) && opacity < 1 && !maps.has('map_d'));
+  const isGlass = [6, 7].includes(illum) || ([4, 9].includes(illum) && opacity < 1 && !opacityMap);
   const isMirror =
     [3, 5, 8].includes(illum) && !colorMap && magnitude(specular) > 2 * magnitude(diffuse ?? splat(1));
   const emission = color('ke', 1e18);
@@ -145,14 +120,14 @@ function materialOf(
     specular: numbers.has('pr') ? 1 : illum < 2 ? 0 : Math.min(2 * magnitude(specular), 1),
     ior: (number('ni', 10) ?? 0) > 1 ? number('ni', 10) : undefined,
     ...(isGlass ? { transmission: 1, thickness: +[6, 7].includes(illum) } : { alpha: opacity }),
-    alphaMode: colorMap && maps.has('map_d') ? 'blend' : undefined,
+    alphaMode: (cutOut ?? colorMap) && opacityMap ? 'blend' : undefined,
     clearcoat: number('pc'),
     clearcoatRoughness: number('pcr'),
-    texture: texture(colorMap),
+    texture: cutOut ?? texture(colorMap),
     emissive: emissiveMap && emission && magnitude(emission) === 0 ? undefined : emission,
     emissiveTexture: texture(emissiveMap),
-    normalTexture: texture(normalMap),
-    normalScale: clamp(Number(normalMap?.options.get('bm')?.at(0)), -1e3, 1e3) || 1,
+    normalTexture: normalMap && (await (await images()).normals(normalMap)),
+    normalScale: clamp(optionOf(normalMap, 'bm', 0, 1), -1e3, 1e3),
   };
 }
 
@@ -173,15 +148,17 @@ export async function readMaterials(
   for (const path of new Set(paths)) {
     try {
       const library = resolveModelPath(model, path);
-      const entries = parseMtl(decodeText(await readContent(library, task), path), path, warnings);
+      const repairs = new Repairs(path);
+      const entries = parseMtl(decodeText(await readContent(library, task), path), repairs, warnings);
+      let loaded: MtlImages | undefined;
+      const images = async () => (loaded ??= new (await loadImages()).MtlImages(library, repairs, task));
+      const urlOf = (image: string) => imageUrlOf(library, image);
       for (const name of wanted) {
         const entry = entries.get(name);
         if (entry && !materials.has(name))
-          materials.set(
-            name,
-            materialOf(entry, (image) => imageUrlOf(library, image)),
-          );
+          materials.set(name, await materialOf(entry, opacityOf(name, entry, repairs), urlOf, images));
       }
+      for (const warning of repairs.warnings) warnings.push(warning);
     } catch (error) {
       warnings.push(
         formatProblem({
@@ -192,13 +169,10 @@ export async function readMaterials(
       isAllRead = false;
     }
   }
+  const unknown = new Repairs(model.name);
   for (const name of isAllRead ? wanted : [])
     if (!materials.has(name))
-      warnings.push(
-        formatProblem({
-          file: model.name,
-          message: `no material file defines ${quote(name)}; it is left grey`,
-        }),
-      );
+      unknown.note('it is left grey', () => `no material file defines ${quote(name)}`);
+  warnings.push(...unknown.warnings);
   return materials;
 }

@@ -1,8 +1,7 @@
 // Parses Wavefront OBJ files.
-import { formatProblem } from '../../core/errors.js';
 import { quote } from '../../core/format.js';
 import type { Coroutine } from '../../core/task.js';
-import { fileError } from '../file-errors.js';
+import type { Repairs } from '../repairs.js';
 import { Scanner } from '../scanner.js';
 import {
   ABSENT,
@@ -12,12 +11,11 @@ import {
   type NamedParts,
   type Polygons,
 } from './polygons.js';
+import { DEFAULT_COLOR, REMEDIES, withoutUnsoundVertices } from './unsound.js';
 
 /** Statements that do not affect the surfaces, and so are skipped without a warning. */
 const IGNORED_KEYWORDS = new Set(['mg', 'usemap', 'maplib', 'vp', 'lod', 'bevel']);
 const CORNER = /^([+-]?\d+)(?:\/([+-]?\d+)?(?:\/([+-]?\d+)?)?)?$/;
-/** The grey that a vertex without a colour gets when other vertices have one. */
-const DEFAULT_COLOR = 0.8;
 
 /** A list of vertices, uvs or normals, and each corner's index into it. */
 class IndexedList {
@@ -30,13 +28,17 @@ class IndexedList {
     private readonly scanner: Scanner,
     private readonly name: string,
     private readonly width: number,
+    /** If this is given, an index out of range is noted in it, and is no error. */
+    private readonly repairs?: Repairs,
   ) {}
 
   addCorner(digits: string | undefined): void {
     const [written, count] = [Number(digits), this.values.length / this.width];
-    if (written === 0) this.scanner.fail(`${this.name} index 0 is out of range: OBJ counts from 1`);
-    if (written < -count)
-      this.scanner.fail(`${this.name} index ${written} is out of range: only ${count} come before it`);
+    if (written === 0 || written < -count) {
+      this.outOfRange(written, written === 0 ? 'OBJ counts from 1' : `only ${count} come before it`);
+      this.indices.push(ABSENT);
+      return;
+    }
     // A face may come before its vertices, so the largest index is checked at the end of the file.
     if (written > this.maxIndex) [this.maxIndex, this.maxIndexOffset] = [written, this.scanner.wordStart];
     this.indices.push(digits === undefined ? ABSENT : written < 0 ? count + written : written - 1);
@@ -45,12 +47,17 @@ class IndexedList {
   /** Checks the indices and returns the attribute, or undefined if no corner uses it. */
   finish(): Attribute | undefined {
     const count = this.values.length / this.width;
-    if (this.maxIndex > count)
-      this.scanner.fail(
-        `${this.name} index ${this.maxIndex} is out of range: the file has ${count}`,
-        this.maxIndexOffset,
-      );
+    if (this.maxIndex > count) {
+      this.outOfRange(this.maxIndex, `the file has ${count}`, this.maxIndexOffset);
+      this.indices.forEach((index, corner) => index >= count && (this.indices[corner] = ABSENT));
+    }
     return this.indices.some((index) => index !== ABSENT) ? this : undefined;
+  }
+
+  private outOfRange(index: number, reason: string, offset?: number): void {
+    const message = `${this.name} index ${index} is out of range: ${reason}`;
+    if (!this.repairs) this.scanner.fail(message, offset);
+    this.repairs.note(`such a corner has no ${this.name}`, () => this.scanner.problem(message, offset));
   }
 }
 
@@ -79,12 +86,12 @@ class PartList implements NamedParts {
   }
 }
 
-export function* parseObj(text: string, file: string): Coroutine<Polygons> {
-  const scanner: Scanner = new Scanner(text, file, true);
+export function* parseObj(text: string, repairs: Repairs): Coroutine<Polygons> {
+  const scanner: Scanner = new Scanner(text, repairs.file, true);
   const [vertices, uvs, normals] = [
     new IndexedList(scanner, 'vertex', 3),
-    new IndexedList(scanner, 'texture vertex', 2),
-    new IndexedList(scanner, 'normal', 3),
+    new IndexedList(scanner, 'texture vertex', 2, repairs),
+    new IndexedList(scanner, 'normal', 3, repairs),
   ];
   const [colors, faceSizes, smoothing, libraries] = [
     new Array<number>(),
@@ -94,23 +101,33 @@ export function* parseObj(text: string, file: string): Coroutine<Polygons> {
   ];
   const facesByMaterial = new Map<string | undefined, number[]>();
   const parts = new PartList();
-  const warnings = new Map<string, string>();
   let group: number = SMOOTHING.BY_ANGLE;
   let material: string | undefined;
 
+  const readNumber = (what: string, remedy: string) => {
+    const value = scanner.numberOrNaN(what);
+    if (Number.isNaN(value)) repairs.note(remedy, () => scanner.notFinite(what));
+    return value;
+  };
+  const readCoordinate = () => readNumber('a vertex', REMEDIES.positions);
+  const readUv = (what: string) => readNumber(what, REMEDIES.uvs) || 0;
+  const readNormal = () => {
+    const normal = [0, 1, 2].map(() => readNumber('a normal', REMEDIES.normals));
+    normals.values.push(...(normal.some(Number.isNaN) ? [0, 0, 0] : normal));
+  };
   const readRest = (keyword: string) => {
     const numbers = [];
-    while (scanner.peek()) numbers.push(scanner.number(`the rest of "${keyword}"`));
+    while (scanner.peek()) numbers.push(readNumber(`the rest of "${keyword}"`, 'such a number is ignored'));
     return numbers;
   };
   const padColors = (length: number) => {
     while (colors.length < length) colors.push(DEFAULT_COLOR);
   };
   const readVertex = () => {
-    const at = vertices.values.push(...scanner.vector('a vertex')) - 3;
+    const at = vertices.values.push(readCoordinate(), readCoordinate(), readCoordinate()) - 3;
     // Three more numbers are a colour. A single one is a weight, which only curves use.
     const rest = readRest('v');
-    if (rest.length < 3) return;
+    if (rest.length < 3 || Number.isNaN(rest[0] + rest[1] + rest[2])) return;
     padColors(at);
     colors.push(rest[0], rest[1], rest[2]);
   };
@@ -123,7 +140,10 @@ export function* parseObj(text: string, file: string): Coroutine<Polygons> {
       uvs.addCorner(match[2]);
       normals.addCorner(match[3]);
     }
-    if (size < 3) scanner.fail(`expected a face of at least 3 corners, found ${size}`, start);
+    if (size < 3)
+      repairs.note(REMEDIES.corners, () =>
+        scanner.problem(`expected a face of at least 3 corners, found ${size}`, start),
+      );
     if (!facesByMaterial.has(material)) facesByMaterial.set(material, []);
     facesByMaterial.get(material)?.push(faceSizes.length);
     faceSizes.push(size);
@@ -146,8 +166,8 @@ export function* parseObj(text: string, file: string): Coroutine<Polygons> {
 
   for (let keyword = scanner.keyword(), statements = 1; keyword; keyword = scanner.keyword(), statements++) {
     if (keyword === 'v') readVertex();
-    else if (keyword === 'vn') normals.values.push(...scanner.vector('a normal'));
-    else if (keyword === 'vt') uvs.values.push(scanner.number('u'), scanner.peek() ? scanner.number('v') : 0);
+    else if (keyword === 'vn') readNormal();
+    else if (keyword === 'vt') uvs.values.push(readUv('u'), scanner.peek() ? readUv('v') : 0);
     else if (keyword === 'f') readFace();
     else if (keyword === 's') group = readGroup();
     else if (keyword === 'o' || keyword === 'g') parts.open(keyword, readName());
@@ -163,17 +183,19 @@ export function* parseObj(text: string, file: string): Coroutine<Polygons> {
       // A damaged vertex or face is an error, since skipping it would silently shift or drop surfaces.
       if (!/^[a-z]\w*$/i.test(keyword) || /^(v[tn]?|f)(\d|$)/i.test(keyword))
         scanner.unexpected('an OBJ statement such as v or f', keyword);
-      if (!IGNORED_KEYWORDS.has(keyword) && !warnings.has(keyword))
-        warnings.set(keyword, formatProblem(scanner.problem(`${quote(keyword)} statements are skipped`)));
+      if (!IGNORED_KEYWORDS.has(keyword))
+        repairs.note(`${quote(keyword)} statements are skipped`, () =>
+          scanner.problem('unsupported statement'),
+        );
       while (scanner.word());
     }
     readRest(keyword);
     if (statements % 2048 === 0) yield scanner.fraction;
   }
 
-  if (!vertices.finish()) throw fileError(file, 'the file has no surfaces: expected "f" statements');
+  if (!vertices.finish()) throw repairs.noSurfaces('expected "f" statements');
   if (colors.length > 0) padColors(vertices.values.length);
-  return {
+  const polygons = {
     positions: vertices.values,
     corners: vertices.indices,
     faceSizes,
@@ -184,6 +206,6 @@ export function* parseObj(text: string, file: string): Coroutine<Polygons> {
     facesByMaterial,
     parts,
     libraries,
-    warnings: [...warnings.values()],
   };
+  return vertices.values.some(Number.isNaN) ? withoutUnsoundVertices(polygons) : polygons;
 }

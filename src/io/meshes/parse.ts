@@ -1,6 +1,7 @@
 import { progressRange, type Coroutine } from '../../core/task.js';
 import { fileError } from '../file-errors.js';
 import type { ModelOptions } from '../parsed-scene.js';
+import { Repairs } from '../repairs.js';
 import { decodeText } from '../text.js';
 import { assemble, trianglesByMaterial, type TriangleMesh } from './assemble.js';
 import { startMeshes, type Unfinished } from './finish.js';
@@ -8,6 +9,7 @@ import { parseObj } from './obj.js';
 import { parsePly } from './ply.js';
 import type { NamedParts, Polygons } from './polygons.js';
 import { parseStl } from './stl.js';
+import { hasSurface } from './unsound.js';
 
 export interface MeshRequest extends ModelOptions {
   bytes: Uint8Array;
@@ -28,14 +30,21 @@ export interface ParsedMeshes {
   meshes: ParsedMesh[];
   unfinished: Unfinished[];
   libraries: string[];
-  texture?: string;
+  textures: Polygons['textures'];
   warnings: string[];
 }
 
-export function* parsePolygons(bytes: Uint8Array, file: string, format: string): Coroutine<Polygons> {
-  return yield* format === 'obj'
-    ? parseObj(decodeText(bytes, file), file)
-    : (format === 'ply' ? parsePly : parseStl)(bytes, file);
+export function* parsePolygons(
+  bytes: Uint8Array,
+  file: string,
+  format: string,
+): Coroutine<Polygons & { warnings: string[] }> {
+  const repairs = new Repairs(file);
+  const polygons = yield* format === 'obj'
+    ? parseObj(decodeText(bytes, file), repairs)
+    : (format === 'ply' ? parsePly : parseStl)(bytes, repairs);
+  if (!hasSurface(polygons)) throw repairs.noSurfaces('none of its faces is sound');
+  return { ...polygons, warnings: repairs.warnings };
 }
 
 /** Returns the file's own arrays as a mesh, if they are an indexed list of triangles already. */
@@ -79,7 +88,7 @@ export function* parseMeshes({
   creaseAngle,
 }: MeshRequest): Coroutine<ParsedMeshes> {
   const polygons = yield* progressRange(0, 0.8, parsePolygons(bytes, file, format));
-  const { smoothing, facesByMaterial, libraries = [], texture, warnings } = polygons;
+  const { smoothing, facesByMaterial, libraries = [], textures, warnings } = polygons;
   const mesh = asTriangleMesh(polygons) ?? (yield* progressRange(0.8, 0.95, assemble(polygons)));
   const { faceIds } = mesh;
   if (mesh.indices.length === 0)
@@ -102,7 +111,7 @@ export function* parseMeshes({
     })),
     unfinished,
     libraries,
-    texture,
+    textures,
     warnings,
   };
 }

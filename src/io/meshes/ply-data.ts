@@ -1,3 +1,4 @@
+import type { Problem } from '../../core/errors.js';
 import { fileError } from '../file-errors.js';
 import { Scanner } from '../scanner.js';
 import { decodeText, latin1, utf16Encoding } from '../text.js';
@@ -25,6 +26,8 @@ export interface PlyData {
   /** Returns the minimum number of bytes or characters that a value takes. */
   sizeOf(type: PlyType): number;
   read(type: PlyType, what: string): number;
+  /** For each property of a text file, the first word that `read` has returned as NaN. */
+  notFinite: Map<string, Problem>;
   /** Returns an array that holds every value that `read` can return for a type. */
   arrayFor(type: PlyType, length: number): Column['values'];
   /**
@@ -68,15 +71,16 @@ export function openPly(bytes: Uint8Array, file: string): { header: PlyHeader; d
 }
 
 function textData(scanner: Scanner, length: number): PlyData {
+  const notFinite = new Map<string, Problem>();
   return {
+    notFinite,
     remaining: () => Math.round(length * (1 - scanner.fraction)),
     sizeOf: () => 2,
     arrayFor: (_type, count) => new Float64Array(count),
     read(_type, what) {
-      // 3D scanners write "nan" for a normal that they could not estimate. Normals' names start with "n".
-      if (what[0] !== 'n' || !/^-?nan/i.test(scanner.peek())) return scanner.number(what);
-      scanner.word();
-      return 0;
+      const value = scanner.numberOrNaN(what);
+      if (Number.isNaN(value) && !notFinite.has(what)) notFinite.set(what, scanner.notFinite(what));
+      return value;
     },
     startItem: () => scanner.skipBlanks(false),
     endItem() {
@@ -140,6 +144,7 @@ function binaryData(bytes: Uint8Array, isLittle: boolean, file: string): PlyData
         values[length + item * size + entry] = valueAt(view, at, type, isLittle);
   };
   return {
+    notFinite: new Map(),
     remaining: () => bytes.length - next,
     sizeOf: (type) => PLY_TYPES[type],
     read: (type) => valueAt(view, take(PLY_TYPES[type]), type, isLittle),

@@ -34,13 +34,13 @@ interface PlyElement {
 export interface PlyHeader {
   format: string;
   elements: PlyElement[];
-  /** The path from a "comment TextureFile" line. */
-  texture?: string;
+  /** The paths from the "comment TextureFile" lines. */
+  textures: string[];
 }
 
 /** Reads the header, and leaves the scanner just after "end_header". */
 export function readPlyHeader(scanner: Scanner): PlyHeader {
-  const header: PlyHeader = { format: '', elements: [] };
+  const header: PlyHeader = { format: '', elements: [], textures: [] };
   const typeOf = (word: string) => {
     const names = Object.keys(PLY_TYPES) as PlyType[];
     return (
@@ -65,9 +65,9 @@ export function readPlyHeader(scanner: Scanner): PlyHeader {
       const [countType, type] =
         first === 'list' ? [typeOf(scanner.word()), typeOf(scanner.word())] : [undefined, typeOf(first)];
       properties.push({ name: scanner.word().toLowerCase(), type, countType });
-    } else if (keyword === 'comment' && scanner.peek() === 'TextureFile') {
+    } else if (keyword === 'comment' && scanner.peek().toLowerCase() === 'texturefile') {
       scanner.word();
-      header.texture ??= scanner.restOfLine();
+      header.textures.push(scanner.restOfLine());
     } else if (
       !/^[a-z]/i.test(keyword) ||
       (header.elements.length > 0 && !['comment', 'obj_info'].includes(keyword))

@@ -1,12 +1,13 @@
 // Parses PLY files, in text or in binary.
-import { formatProblem } from '../../core/errors.js';
 import { formatCount, quote } from '../../core/format.js';
-import { LIMITS } from '../../core/limits.js';
 import type { Coroutine } from '../../core/task.js';
 import { fileError } from '../file-errors.js';
+import type { Repairs } from '../repairs.js';
 import { openPly, reserve, type Column, type PlyData } from './ply-data.js';
 import type { PlyHeader } from './ply-header.js';
+import { cornerUvsOf, texturesOf } from './ply-textures.js';
 import { linearColors, type Attribute, type Polygons } from './polygons.js';
+import { DEFAULT_COLOR, isSound, REMEDIES, withoutUnsoundVertices, type Faces } from './unsound.js';
 
 /** The property names that exporters use for each attribute, in order of preference. */
 const ATTRIBUTE_NAMES = {
@@ -28,6 +29,7 @@ const ATTRIBUTE_NAMES = {
   ],
 };
 const CORNER_LISTS = ['vertex_indices', 'vertex_index'];
+const USED_ELEMENTS = ['vertex', 'face', 'tristrips'];
 const BATCH = 8192;
 
 function readItems(data: PlyData, columns: Column[], first: number, end: number): void {
@@ -102,16 +104,12 @@ function interleaved(columns: Column[], kind: keyof typeof ATTRIBUTE_NAMES): Arr
   });
   if (kind !== 'colors') return values;
   const { type } = chosen[0];
-  return linearColors(
-    type.startsWith('float') ? values : values.map((value) => value / (type === 'uint16' ? 65_535 : 255)),
-  );
+  const unit = type.startsWith('float') ? 1 : type === 'uint16' ? 65_535 : 255;
+  return linearColors(values.map((value) => (isSound(value) ? value / unit : DEFAULT_COLOR)));
 }
 
 /** Converts triangle strips to triangles. An index of -1 starts a new strip. */
-function trianglesOfStrips({
-  values,
-  sizes = new Uint32Array(),
-}: Column): Pick<Polygons, 'corners' | 'faceSizes'> {
+function trianglesOfStrips({ values, sizes = new Uint32Array() }: Column): Faces {
   const corners: number[] = [];
   let at = 0;
   for (const size of sizes) {
@@ -123,81 +121,87 @@ function trianglesOfStrips({
   return { corners, faceSizes: new Uint8Array(corners.length / 3).fill(3) };
 }
 
-function checkPositions(positions: ArrayLike<number>, file: string): void {
-  for (let at = 0; at < positions.length; at++)
-    if (!(Math.abs(positions[at]) <= LIMITS.coordinate))
-      throw fileError(
-        file,
-        `vertex ${Math.floor(at / 3)}: expected a finite coordinate, found ${positions[at]}`,
-      );
+/** Warns of the values that are not finite, and repairs uvs and normals. Returns whether all positions are finite. */
+function repairValues(elements: Map<string, Column[]>, data: PlyData, repairs: Repairs): boolean {
+  const kinds = Object.keys(ATTRIBUTE_NAMES) as (keyof typeof ATTRIBUTE_NAMES)[];
+  let arePositionsSound = true;
+  for (const element of ['vertex', 'face'])
+    for (const { name, values, length, sizes } of elements.get(element) ?? []) {
+      if (values instanceof Int32Array || values instanceof Uint32Array) continue;
+      const named = kinds.find((own) => ATTRIBUTE_NAMES[own].flat().includes(name));
+      const kind =
+        name === 'texcoord' ? 'uvs' : element === 'vertex' || named === 'colors' ? named : undefined;
+      const remedy = kind ? REMEDIES[kind] : `the property ${quote(name)} is not used`;
+      const describe = (at: number) => () =>
+        data.notFinite.get(name) ??
+        `${sizes ? '' : `${element} ${at}: `}expected a finite number for ${name}, found ${values[at]}`;
+      for (let at = 0; at < length; at++) {
+        if (isSound(values[at])) continue;
+        repairs.note(remedy, describe(at));
+        if (kind === 'uvs') values[at] = 0;
+        // One NaN makes the whole normal unusable, so that it is computed.
+        else if (kind === 'normals') values[at] = NaN;
+        else if (kind === 'positions') arePositionsSound = false;
+      }
+    }
+  return arePositionsSound;
 }
 
 /** Throws if an index is out of range. Returns whether every face is a triangle. */
-function checkFaces(
-  { corners, faceSizes }: Pick<Polygons, 'corners' | 'faceSizes'>,
-  vertices: number,
-  file: string,
-): boolean {
+function checkFaces({ corners, faceSizes }: Faces, vertices: number, repairs: Repairs): boolean {
   let hasOnlyTriangles = true;
+  const describe = (face: number) => () =>
+    `face ${face}: expected at least 3 corners, found ${faceSizes[face]}`;
   for (let face = 0, at = 0; face < faceSizes.length; face++) {
     hasOnlyTriangles &&= faceSizes[face] === 3;
+    if (faceSizes[face] < 3) repairs.note(REMEDIES.corners, describe(face));
     for (const end = at + faceSizes[face]; at < end; at++)
       if (corners[at] !== corners[at] >>> 0 || corners[at] >= vertices)
         throw fileError(
-          file,
+          repairs.file,
           `face ${face}: index ${corners[at]} is out of range: the file has ${vertices} vertices`,
         );
   }
   return hasOnlyTriangles;
 }
 
-export function* parsePly(bytes: Uint8Array, file: string): Coroutine<Polygons> {
+export function* parsePly(bytes: Uint8Array, repairs: Repairs): Coroutine<Polygons> {
+  const { file } = repairs;
   // Read every element, and find the faces and the positions.
   const { header, data } = openPly(bytes, file);
   const elements = yield* readElements(header, data, file);
-  const warnings = data.hasMore()
-    ? [
-        formatProblem({
-          file,
-          message: 'the file holds more data than its header declares; the rest is left out',
-        }),
-      ]
-    : [];
-  const [vertices = [], faces = [], strips = []] = ['vertex', 'face', 'tristrips'].map((name) =>
-    elements.get(name),
-  );
+  if (data.hasMore())
+    repairs.note('the rest is left out', () => 'the file holds more data than its header declares');
+  const unused = [...elements.keys()].filter((name) => !USED_ELEMENTS.includes(name));
+  if (unused.length > 0)
+    repairs.note('such elements are skipped', () => `found ${unused.slice(0, 10).map(quote).join(', ')}`);
+  const arePositionsSound = repairValues(elements, data, repairs);
+  const [vertices = [], faces = [], strips = []] = USED_ELEMENTS.map((name) => elements.get(name));
   const [polygons, strip] = [faces, strips].map((columns) =>
     columns.find(({ name, sizes }) => sizes && CORNER_LISTS.includes(name)),
   );
   const shape = polygons?.sizes
     ? { corners: polygons.values.subarray(0, polygons.length), faceSizes: polygons.sizes }
     : strip && trianglesOfStrips(strip);
-  if (!shape)
-    throw fileError(
-      file,
-      'the file has no surfaces: expected an element "face" with a list "vertex_indices"',
-    );
+  if (!shape) throw repairs.noSurfaces('expected an element "face" with a list "vertex_indices"');
   const positions = interleaved(vertices, 'positions');
   if (!positions) throw fileError(file, 'expected an element "vertex" with the properties x, y and z');
 
   const { corners, faceSizes } = shape;
-  checkPositions(positions, file);
-  const hasOnlyTriangles = checkFaces(shape, positions.length / 3, file);
+  const hasOnlyTriangles = checkFaces(shape, positions.length / 3, repairs);
 
   // Collect the attributes. Uvs may also be stored per corner, and colours per face.
   const vertexAttribute = (kind: keyof typeof ATTRIBUTE_NAMES) =>
     [interleaved(vertices, kind)].map((values) => values && { values })[0];
-  const cornerUvs = faces.find(({ name, length }) => name === 'texcoord' && length === 2 * corners.length);
+  const uvList = polygons && faces.find(({ name }) => name === 'texcoord');
   const faceColors = interleaved(faces, 'colors');
   const faceOfCorners = () =>
     Array.from(faceSizes, (size, face) => new Array<number>(size).fill(face)).flat();
-  const uvs = cornerUvs
-    ? { values: cornerUvs.values, indices: new Uint32Array(corners.length).map((_, corner) => corner) }
-    : vertexAttribute('uvs');
+  const uvs = (uvList && cornerUvsOf(uvList, shape, repairs)) ?? vertexAttribute('uvs');
   const colors: Attribute | undefined =
     vertexAttribute('colors') ?? (faceColors && polygons && { values: faceColors, indices: faceOfCorners() });
   const isWords = corners instanceof Int32Array || corners instanceof Uint32Array;
-  return {
+  const parsed = {
     positions,
     corners: isWords ? new Uint32Array(corners.buffer, 0, corners.length) : new Uint32Array(corners),
     faceSizes,
@@ -205,7 +209,7 @@ export function* parsePly(bytes: Uint8Array, file: string): Coroutine<Polygons> 
     uvs,
     colors,
     isTriangleList: hasOnlyTriangles && !uvs && !colors?.indices,
-    texture: header.texture,
-    warnings,
+    ...texturesOf(header.textures, polygons ? faces : [], { faceSizes, uvs }, repairs),
   };
+  return arePositionsSound ? parsed : withoutUnsoundVertices(parsed);
 }

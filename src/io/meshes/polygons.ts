@@ -46,9 +46,10 @@ export interface Polygons {
   parts?: NamedParts;
   /** The paths of an OBJ file's material libraries. */
   libraries?: string[];
-  /** The path of a PLY file's texture. */
-  texture?: string;
-  warnings: string[];
+  /** The path of each texture of a PLY file, by the name of its material. */
+  textures?: Map<string, string>;
+  /** The vertex whose position has replaced those that are not finite, if there were any. */
+  standInVertex?: number;
 }
 
 /** The fields of a subdivision surface that a file supplies. */
@@ -57,7 +58,9 @@ export type ControlMesh = Pick<ObjectOfType<'subdivision'>, 'positions' | 'faces
 export function controlMeshOf({ positions, uvs, corners, faceSizes }: Polygons): ControlMesh {
   const listsOf = (indices: ArrayLike<number>) => {
     let corner = 0;
-    return Array.from(faceSizes, (size) => Array.from({ length: size }, () => indices[corner++]));
+    const lists = Array.from(faceSizes, (size) => Array.from({ length: size }, () => indices[corner++]));
+    // A face that is left out keeps its number, as one without an area.
+    return lists.map((list) => (list.length < 3 ? [0, 0, 0] : list));
   };
   const controlMesh = { positions: Float64Array.from(positions), faces: listsOf(corners) };
   if (!uvs) return controlMesh;

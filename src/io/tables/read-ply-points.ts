@@ -1,10 +1,10 @@
 // Reads the vertices of a PLY file as points. The file may be a point cloud or a mesh.
-import { formatProblem } from '../../core/errors.js';
-import { formatCount } from '../../core/format.js';
+import { formatCount, quote } from '../../core/format.js';
 import { inBatches, type Coroutine } from '../../core/task.js';
 import { fileError } from '../file-errors.js';
 import { meshInFileOrder } from '../meshes/file-order.js';
 import { openPly } from '../meshes/ply-data.js';
+import { Repairs } from '../repairs.js';
 import { POINT_LAYOUT } from './layouts.js';
 import { PLAIN_DIALECT, type InputTable } from './table.js';
 
@@ -56,6 +56,10 @@ export function* readPlyPoints(bytes: Uint8Array, file: string): Coroutine<Input
       }
     });
   }
-  const message = 'the file holds more data than its header declares; the rest is left out';
-  return table(values, data.hasMore() ? [formatProblem({ file, message })] : []);
+  const repairs = new Repairs(file);
+  for (const [name, problem] of data.notFinite)
+    repairs.note(`the property ${quote(name)} is not used`, () => problem);
+  if (data.hasMore())
+    repairs.note('the rest is left out', () => 'the file holds more data than its header declares');
+  return table(values, repairs.warnings);
 }

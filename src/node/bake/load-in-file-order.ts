@@ -1,9 +1,8 @@
 // Loads a scene so that each mesh has exactly the vertices of its file. An ordinary load splits a model by material and
 // at creases, renumbers its vertices, and drops those that no face uses.
 import type { Task } from '../../core/task.js';
-import { readContent } from '../../io/content.js';
 import { baseName, MODEL_EXTENSIONS, SCENE_EXTENSIONS } from '../../io/file-names.js';
-import { formatOf } from '../../io/formats.js';
+import { readKnownFile } from '../../io/formats.js';
 import { completeScene, loadScene } from '../../io/load-scene.js';
 import { meshInFileOrder, type FileMesh } from '../../io/meshes/file-order.js';
 import { findReferences } from '../../io/references.js';
@@ -18,12 +17,15 @@ const POLYGON_FORMATS = ['obj', 'ply', 'stl'];
 const MESH_ARRAYS = ['positions', 'indices', 'normals', 'uvs', 'colors', 'faceIds', 'vertexIds'];
 
 /** Returns undefined for a file in any other format than OBJ, PLY and STL. */
-async function readPolygons(resource: Resource, task: Task): Promise<FileMesh | undefined> {
-  const bytes = await readContent(resource, task);
-  const format = await formatOf(bytes, resource.name, [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS]);
-  return POLYGON_FORMATS.includes(format)
-    ? task.run(meshInFileOrder(bytes, resource.name, format))
-    : undefined;
+async function readPolygons(given: Resource, task: Task): Promise<FileMesh | undefined> {
+  const { resource, bytes, format, warnings } = await readKnownFile(
+    given,
+    [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS],
+    task,
+  );
+  if (!POLYGON_FORMATS.includes(format)) return undefined;
+  const mesh = await task.run(meshInFileOrder(bytes, resource.name, format));
+  return { ...mesh, warnings: [...warnings, ...mesh.warnings] };
 }
 
 /** The meshes of the result have no normals, so any normals in its tessellation are those of exact shapes. */
@@ -43,7 +45,8 @@ export async function loadInFileOrder(given: Resource, task: Task): Promise<Scen
   const files = new Map<string, FileMesh | undefined>();
   for (const { owner, url } of findReferences(scene).models) {
     if (owner.type !== 'mesh') continue;
-    if (!files.has(url)) files.set(url, await readPolygons(resource.sibling(url), task));
+    if (!files.has(url))
+      files.set(url, await readPolygons(parsed.resolve?.(url) ?? resource.sibling(url), task));
     const mesh = files.get(url);
     if (!mesh) continue;
     delete owner.url;

@@ -56,7 +56,7 @@ export function buildFlag(text: string, earlier: object = {}): object {
   return { ...earlier, [match[1]]: parseValue(match[2]) };
 }
 
-export const SCENE_HELP = `a path or URL of a scene or model (${listExtensions([...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS])}), which may be gzipped`;
+export const SCENE_HELP = `a path or URL of a scene or model (${listExtensions([...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS])}), which may be gzipped or in a .zip`;
 
 export function withExamples(command: Command, examples: string[]): Command {
   return command.addHelpText(
