@@ -13,7 +13,10 @@ export class Repairs {
    */
   note(remedy: string, describe: () => Problem | string): void {
     const known = this.found.get(remedy);
-    if (known) return void known.count++;
+    if (known) {
+      known.count++;
+      return;
+    }
     const fault = describe();
     const first = typeof fault === 'string' ? { file: this.file, message: fault } : fault;
     this.found.set(remedy, { first, count: 1 });

@@ -28,7 +28,7 @@ async function unpack(entry: FileEntry, signal?: AbortSignal): Promise<Uint8Arra
     bytes.set(chunk, length);
     length += chunk.length;
   };
-  await entry.getData(new WritableStream({ write }), { signal, checkSignature: true, useWebWorkers: false });
+  await entry.getData(new WritableStream({ write }), { signal, checkCrc32: true, useWebWorkers: false });
   return bytes.subarray(0, length);
 }
 
