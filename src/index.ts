@@ -103,6 +103,7 @@ export type {
   PolygonDescription,
   MeshDescription,
 } from './scene/types/shapes.js';
+export type { PointsDescription, LinesDescription } from './scene/types/points-and-lines.js';
 export type {
   ImplicitDescription,
   BlobDescription,

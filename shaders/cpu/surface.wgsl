@@ -30,7 +30,7 @@ fn levelSurface(structure: AccelStructure, reference: u32) -> Surface {
   let part = base + geometryRow(at).w;
   var point = shapeSurface(at, reference, hit.local);
   point.normal = select(point.normal, -point.normal, surfaces[part + PART_FLIPPED] != 0u);
-  var surface = Surface(point, point.normal, surfaces[part + PART_OBJECT], 0u, surfaces[part + PART_MATERIAL]);
+  var surface = Surface(point, point.normal, surfaces[part + PART_OBJECT], surfaces[part + PART_PRIMITIVE], surfaces[part + PART_MATERIAL]);
   if ((reference & KIND_MASK) != TRIANGLE_KIND) { return surface; }
 
   surface.primitive = geometryRow(at + 2u).w;

@@ -4,7 +4,7 @@ import type { Path } from '../core/validation.js';
 import type { Formula } from '../geometry/formula/operations.js';
 import type { SceneObject } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
-import { isComplex, type ComplexObject, type PreparedShape } from './geometry.js';
+import { isComplex, isExpanded, type ComplexObject, type PreparedShape } from './geometry.js';
 import { MaterialList, type MaterialKey } from './material-list.js';
 
 /** A scene with only these types of object needs no other shape than triangles and instances. */
@@ -48,10 +48,11 @@ export class CompileCache {
    */
   *prepare(scene: SceneData, indices: Iterable<number>): Coroutine<void> {
     const stale: [ComplexObject, Path][] = [];
-    const types = new Set<SceneObject['type']>();
+    let [needsShapes, needsBuilders] = [false, false] as boolean[];
     const definitions = new Set<string>();
     const visit = (object: SceneObject, path: Path): void => {
-      types.add(object.type);
+      needsShapes ||= !MESH_TYPES.includes(object.type);
+      needsBuilders ||= object.type === 'polygon' || isExpanded(object);
       if (object.type === 'instance') definitions.add(object.of);
       else if (object.type === 'group')
         object.children.forEach((child, index) => visit(child, [...path, 'children', index]));
@@ -60,12 +61,11 @@ export class CompileCache {
     for (const index of indices) visit(scene.objects[index], ['objects', index]);
     // Iterating over a set also visits the entries that are added meanwhile.
     for (const name of definitions) visit(scene.definitions[name], ['definitions', name]);
-    if (!this.loadedShapes && [...types].some((type) => !MESH_TYPES.includes(type))) {
+    if (!this.loadedShapes && needsShapes) {
       this.loadedShapes = yield* awaited(loadExactShapes());
       this.loadedShapes.registerAllShapes();
     }
-    if (stale.length > 0 || types.has('polygon') || types.has('generator'))
-      this.loadedBuilders ??= yield* awaited(loadShapeBuilders());
+    if (stale.length > 0 || needsBuilders) this.loadedBuilders ??= yield* awaited(loadShapeBuilders());
     if (stale.length > 0) yield* this.builders.prepareEach(stale, (object) => this.prepareOne(object, scene));
   }
 

@@ -14,6 +14,7 @@ import type { OperandShape, Solid, StandaloneShape } from '../geometry/shapes/sh
 import { sphere } from '../geometry/shapes/sphere.js';
 import { torus } from '../geometry/shapes/torus.js';
 import type { ObjectOfType } from '../scene/object-schema.js';
+import type { Element } from './points-and-lines.js';
 
 export { registerAllShapes } from '../geometry/shapes/all-shapes.js';
 
@@ -97,11 +98,13 @@ export interface StandaloneSolid extends Solid {
   insideOut?: boolean;
   /** Whether `contains` counts the points inside it. */
   encloses: boolean;
+  /** The point or segment that the shape stands for, if any. */
+  element?: Element;
 }
 
 /** Returns the object's shape, placed by `worldFromObject`. */
 export function standaloneSolid(
-  object: StandardObject | ObjectOfType<'disk' | 'quadric'>,
+  object: (StandardObject | ObjectOfType<'disk' | 'quadric'>) & Pick<StandaloneSolid, 'element'>,
   worldFromObject: Affine,
 ): StandaloneSolid {
   if (object.type === 'disk') {
@@ -131,6 +134,7 @@ export function standaloneSolid(
     placement,
     parameters,
     encloses,
+    element: object.element,
   };
 }
 

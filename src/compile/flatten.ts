@@ -16,9 +16,11 @@ import { parentFromObject } from '../scene/transform.js';
 import type { CompileCache } from './cache.js';
 import {
   isComplex,
+  isExpanded,
   isMesh,
   primitiveCount,
   solidExtent,
+  type ExpandedObject,
   type Geometry,
   type ShapeObject,
 } from './geometry.js';
@@ -72,7 +74,7 @@ export interface FlatScene {
 
 /** A shape or instance, with the transforms and traits of its enclosing groups applied. */
 interface PlacedObject extends Traits {
-  source: Exclude<SceneObject, { type: 'group' | 'generator' }>;
+  source: Exclude<SceneObject, { type: 'group' } | ExpandedObject>;
   placement: Affine;
 }
 
@@ -121,9 +123,8 @@ export function* flatten(scene: SceneData, cache: CompileCache, selection: Selec
   /** Expands groups and generators. `placement` and `traits` already include those of `source`. */
   const expand = (source: SceneObject, placement: Affine, traits: Traits): PlacedObject[] => {
     const { material, mask, leaf } = traits;
-    if (source.type === 'generator') {
-      // All that a generator makes is one part.
-      const items = expandChild(cache.builders.generate(source), placement, traits);
+    if (isExpanded(source)) {
+      const items = expandChild(cache.builders.expandObject(source), placement, traits);
       for (const item of items) item.leaf = leaf;
       return items;
     }

@@ -37,7 +37,7 @@ type Solid = StandaloneSolid | (Compound & { placement: Affine });
 /** What an object is traced as. */
 export type Geometry = Mesh | Solid;
 /** A scene object that is a shape itself, and does not stand for other objects. */
-export type ShapeObject = Exclude<SceneObject, { type: 'group' | 'instance' | 'generator' }>;
+export type ShapeObject = Exclude<SceneObject, { type: 'group' | 'instance' } | ExpandedObject>;
 
 export const isMesh = (geometry: Geometry): geometry is Mesh => 'positions' in geometry;
 export const triangleCount = (mesh: Mesh): number => (mesh.indices?.length ?? mesh.positions.length / 3) / 3;
@@ -65,3 +65,10 @@ export type PreparedShape = Compound | (Tessellation & { isSmooth: true });
 
 export const isComplex = (object: SceneObject): object is ComplexObject =>
   (COMPLEX_TYPES as readonly string[]).includes(object.type);
+
+const EXPANDED_TYPES = ['generator', 'points', 'lines'] as const;
+/** An object that stands for many simple shapes, which together are one part. */
+export type ExpandedObject = ObjectOfType<(typeof EXPANDED_TYPES)[number]>;
+
+export const isExpanded = (object: SceneObject): object is ExpandedObject =>
+  (EXPANDED_TYPES as readonly string[]).includes(object.type);

@@ -151,7 +151,9 @@ export function* packLevel(source: LevelSource): Coroutine<PackedRecords> {
       owner.triangles += triangleCount(item);
     } else if ('shape' in item) {
       item.shape.pack(geometry, at, placement, item.parameters);
-      geometry.u32[at + RECORD_PART] = addPart(flatShape, item.insideOut ?? false, item.encloses);
+      const part = addPart(flatShape, item.insideOut ?? false, item.encloses);
+      geometry.u32[at + RECORD_PART] = part;
+      item.element?.pack(surfaces, part);
       const list = item.shape.extent(placement, item.parameters, scratch) ? bounded : unbounded;
       list.push(referenceTo(at, KINDS.indexOf(item.shape)));
       owner.solids += Number(item.encloses);
@@ -207,7 +209,9 @@ export function* packLevel(source: LevelSource): Coroutine<PackedRecords> {
     hasAttributes:
       lacking.length > 0 ||
       shapes.some((item) => isMesh(item.geometry) && (item.geometry.normals ?? item.geometry.uvs)),
-    hasColors: shapes.some((item) => isMesh(item.geometry) && item.geometry.colors),
+    hasColors: shapes.some(({ geometry: item }) =>
+      isMesh(item) ? item.colors : 'shape' in item && item.element?.hasColor,
+    ),
     materials: [...materials],
   };
   return { records, open };

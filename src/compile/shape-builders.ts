@@ -10,15 +10,19 @@ import { usesMarchingCubes } from '../scene/field-schema.js';
 import { bodyOf, compoundExtent, type Body, type SceneLookups } from './compound/body.js';
 import { marchCubes } from './compound/marching-cubes.js';
 import { coreBoxOf, packCompound } from './compound/pack.js';
-import type { ComplexObject, PackableBody, PreparedShape } from './geometry.js';
+import { generate } from './generators.js';
+import type { ComplexObject, ExpandedObject, PackableBody, PreparedShape } from './geometry.js';
+import { expandPointsOrLines } from './points-and-lines.js';
 import { plannedTriangles, tessellateSubdivision } from './subdivision/subdivide.js';
 import type { Tessellation } from './tessellation/mesh-builder.js';
 import { tessellatePatch } from './tessellation/patch.js';
 import { tessellateCurve } from './tessellation/tube.js';
 
-export { generate } from './generators.js';
 export { outlineOfFormula } from '../geometry/formula/operations.js';
 export { triangulate } from '../geometry/polygon.js';
+
+export const expandObject = (object: ExpandedObject) =>
+  object.type === 'generator' ? generate(object) : expandPointsOrLines(object);
 
 const atPath = (path: Path, error: unknown) =>
   error instanceof CellwalkError

@@ -75,7 +75,7 @@ function levelSurface(
   if (u32[part + PART.FLIPPED]) point.normal.scale(-1);
   out.shadingNormal.copy(point.normal);
   out.object = u32[part + PART.OBJECT];
-  out.primitive = 0;
+  out.primitive = u32[part + PART.PRIMITIVE];
   out.material = u32[part + PART.MATERIAL];
   if (kindOf(reference) !== TRIANGLE_KIND) return out;
 

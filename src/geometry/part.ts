@@ -10,6 +10,8 @@ export const PART = {
   FLIPPED: 2,
   /** The offset of a mesh's first triangle in the geometry buffer. */
   FIRST_RECORD: 3,
+  /** For any other shape, the same word is the `primitive` that its hits report. */
+  PRIMITIVE: 3,
   /**
    * The offset of a mesh's vertex indices in the surfaces buffer. This and the other offsets are 0 if there is no such
    * array.
@@ -23,7 +25,7 @@ export const PART = {
   SMOOTH: 7,
   /** 0 if the part encloses nothing. Meshes that form one closed surface together have the same number. */
   SOLID_ID: 8,
-  /** The offset of the vertex colours. */
+  /** The offset of the vertex colours, or of the one colour of a point or segment. */
   COLORS: 9,
   /** In the TLAS, the offset of its object's record. See object-record.ts. */
   SLOT: 10,

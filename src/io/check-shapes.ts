@@ -6,6 +6,7 @@ import { warp } from '../geometry/polygon.js';
 import { checkBlob, checkParameterNames } from '../scene/field-rules.js';
 import { forEachObject, type Report } from '../scene/for-each-object.js';
 import { staleIdsOf } from '../scene/object-schema.js';
+import { checkPointsOrLines } from '../scene/points-rules.js';
 import type { SceneData } from '../scene/schema.js';
 import { checkSpline } from '../scene/spline-rules.js';
 import { checkSubdivision } from '../scene/subdivision-rules.js';
@@ -64,6 +65,7 @@ function findingsOf(scene: SceneData): { errors: Finding[]; warnings: Finding[] 
     } else if (object.type === 'patch' || object.type === 'nurbs' || object.type === 'curve') {
       checkSpline(object, report);
     } else if (object.type === 'subdivision') checkSubdivision(object, report);
+    else if (object.type === 'points' || object.type === 'lines') checkPointsOrLines(object, report);
     else if (object.type === 'blob') checkBlob(object, report);
   });
   return { errors, warnings };

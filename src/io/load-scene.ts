@@ -130,7 +130,17 @@ export async function completeScene(
   if (needsShapeChecks(scene)) (await loadShapeChecks()).checkShapes(scene, parsed);
 }
 
-const CHECKED_TYPES = ['polygon', 'implicit', 'blob', 'subdivision', 'patch', 'nurbs', 'curve'];
+const CHECKED_TYPES = [
+  'polygon',
+  'implicit',
+  'blob',
+  'subdivision',
+  'patch',
+  'nurbs',
+  'curve',
+  'points',
+  'lines',
+];
 
 function needsShapeChecks(scene: SceneData): boolean {
   let isNeeded = false;

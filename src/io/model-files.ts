@@ -46,7 +46,7 @@ export async function parseModel(
   const file = resource.name;
   if (!MESH_EXTENSIONS.includes(format)) return (await loadGltf()).readGltf(bytes, resource, options, task);
 
-  const { meshes, unfinished, libraries, textures, warnings } = await parseInBackground(
+  const { meshes, loose, unfinished, libraries, textures, warnings } = await parseInBackground(
     { bytes, file, format, ...options },
     task,
   );
@@ -74,16 +74,18 @@ export async function parseModel(
   return {
     description: {
       materials: Object.fromEntries([...found].map(([name, material]) => [keyOf(name), material])),
-      objects: meshes.map(({ mesh, material = '', ...parts }) => {
-        const name = material || (!parts.partIds && parts.partNames?.[0]);
-        return {
-          type: 'mesh',
-          ...mesh,
-          ...parts,
-          ...(name && { name }),
-          ...(found.has(material) && { material: keyOf(material) }),
-        };
-      }),
+      objects:
+        loose ??
+        meshes.map(({ mesh, material = '', ...parts }) => {
+          const name = material || (!parts.partIds && parts.partNames?.[0]);
+          return {
+            type: 'mesh',
+            ...mesh,
+            ...parts,
+            ...(name && { name }),
+            ...(found.has(material) && { material: keyOf(material) }),
+          };
+        }),
     },
     warnings,
     locate: ({ message }) => ({ file, message }),

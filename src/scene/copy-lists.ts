@@ -27,8 +27,7 @@ export function copyLists(scene: SceneData): void {
   const copyTextures = (slots: TextureSlots) => TEXTURE_KEYS.forEach((key) => copy(slots[key], 'data'));
   forEachObject(scene, (object) => {
     if (typeof object.material === 'object') copyTextures(object.material);
-    if (object.type === 'mesh' || object.type === 'subdivision')
-      for (const key of LIST_KEYS) copy(object, key);
+    if ('positions' in object) for (const key of LIST_KEYS) copy(object, key);
   });
   Object.values(scene.materials).forEach(copyTextures);
   for (const light of scene.lights) copy(light, 'data');

@@ -106,6 +106,13 @@ export const GENERATOR_NAMES = [
   'room',
 ] as const;
 
+const pointFields = {
+  positions: coordinateList(3),
+  radius: z.optional(distance),
+  colors: z.optional(coordinateList(1)),
+  ...objectFields,
+};
+
 /** The objects that have no children. */
 const leafSchemas = [
   strictObject({ type: z.literal('sphere'), center, radius: distance, ...objectFields }),
@@ -169,6 +176,8 @@ const leafSchemas = [
     minorRadius: distance,
     ...objectFields,
   }),
+  strictObject({ type: z.literal('points'), ...pointFields }),
+  strictObject({ type: z.literal('lines'), indices: z.optional(indexList(2)), ...pointFields }),
   ...fieldSchemas,
   ...splineSchemas,
   subdivisionSchema,

@@ -177,8 +177,8 @@ test.each([
   ['a.obj', 'v 0 3.1+e2 0\n', 'found "3.1+e2"'],
   ['a.obj', 'v 0,5 1 2\n', 'write decimals with a point'],
   ['a.obj', 'v 0 0 0\nv 1 1', 'a.obj:2:6: expected a number for a vertex, found the end of the file'],
-  ['a.obj', `${CORNERS}l 1 2\np 3\n`, 'a.obj: the file has no surfaces'],
-  ['a.ply', PLY.replace('face 2', 'face 0'), 'a.ply: the file has no surfaces'],
+  ['a.obj', `${CORNERS}f 1 2\n`, 'a.obj: the file has no surfaces'],
+  ['a.ply', PLY.replace('vertex_indices', 'corners'), 'a.ply: the file has no surfaces'],
   ['a.ply', PLY.replace('0 1 5', '0 1 6'), 'face 0: index 6 is out of range: the file has 6 vertices'],
   ['a.ply', PLY.replace('float x', 'flaot x'), 'a.ply:5:10: unknown type "flaot"; did you mean "float"?'],
   ['a.ply', PLY.replace('2 0 0', '2 0 0 1'), 'a.ply:12:7: expected the end of the line'],
@@ -241,7 +241,7 @@ test.each([
           name: 'CellwalkError',
           message: expect.stringContaining(name),
         });
-      for (const { positions, indices, normals = [] } of outcome.objects ?? []) {
+      for (const { positions, indices = [], normals = [] } of outcome.objects ?? []) {
         expect([...positions, ...normals].every(Number.isFinite), `round ${round}`).toBe(true);
         expect(3 * Math.max(...indices), `round ${round}`).toBeLessThan(positions.length);
       }

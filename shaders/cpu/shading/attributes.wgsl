@@ -21,10 +21,17 @@ fn hitAttributes() -> SurfaceAttributes {
 #endif
   let at = structure.geometryBase + (reference >> KIND_BITS);
   var attributes = SurfaceAttributes(rows * shapeUvGradients(at, reference, hit.local), false, vec4f(1));
-  if ((reference & KIND_MASK) != TRIANGLE_KIND) { return attributes; }
-
   let base = structure.surfaceBase;
   let part = base + geometryRow(at).w;
+  let colors = surfaces[part + PART_COLORS];
+  if ((reference & KIND_MASK) != TRIANGLE_KIND) {
+    if (HAS_COLORS && colors != 0u) {
+      attributes.hasColor = true;
+      attributes.color = vec4f(surfaceVector(base + colors), surfaceFloat(base + colors + 3u));
+    }
+    return attributes;
+  }
+
   let vertices = verticesAt(base, part, reference >> KIND_BITS);
   let uvs = surfaces[part + PART_UVS];
   if (uvs != 0u) {
@@ -32,7 +39,6 @@ fn hitAttributes() -> SurfaceAttributes {
     let vs = surfaceFloats(base + uvs + 2u * vertices + 1u);
     attributes.uvGradients = attributes.uvGradients * mat2x2f(us.yz - us.x, vs.yz - vs.x);
   }
-  let colors = surfaces[part + PART_COLORS];
   if (HAS_COLORS && colors != 0u) {
     let entries = base + colors + 4u * vertices;
     attributes.hasColor = true;

@@ -241,7 +241,7 @@ fn contactOf(found: Found, point: vec3f) -> Contact {
   let piece = pieceAt(found.piece);
   let local = localPoint(piece, point);
   let ids = geometryRow(piece.at + PIECE_IDS);
-  var contact = Contact(vec3f(0), 0.0, vec3f(0), i32(ids.z), vec3f(0), 0, i32(ids.w));
+  var contact = Contact(vec3f(0), 0.0, vec3f(0), i32(ids.z), vec3f(0), i32(geometryRow(piece.at + PIECE_WEIGHTS).w), i32(ids.w));
   var onSurface: vec3f;
   if (isMesh(piece)) {
     let packet = found.triangle >> 2u;

@@ -157,6 +157,7 @@ function* packEntries(planes: Entry[], entries: Entry[], request: PackRequest): 
     const { piece, flags } = entry;
     const [tree, capTree] = [0, 1].map((which) => entry.trees?.[which] && places.get(entry.trees[which]));
     writePlacement(top.f32, at, entry);
+    top.u32[at + 4 * layout.PIECE_WEIGHTS + 3] = piece.primitive ?? 0;
     const part = request.firstPartOf(piece.object) + piece.leaf;
     top.u32.set([flags, piece.mask, piece.object, part], at + 4 * layout.PIECE_IDS);
     top.u32.set(

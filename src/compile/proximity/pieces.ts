@@ -50,6 +50,8 @@ export interface Piece {
   /** The number of its part, counted from the first of its object. */
   leaf: number;
   mask: number;
+  /** The point or segment that it stands for, if any. */
+  primitive?: number;
 }
 
 export const isBounded = ({ form }: Piece): boolean => form.type !== 'plane' && form.type !== 'endless';
@@ -105,8 +107,10 @@ export class PieceCache {
       }
     const add = (geometry: Geometry, outer: Affine, { object, mask: own, leaf: first }: ShapeIdentity) => {
       const mask = inherited(own, (scene.objects[object].mask ?? DEFAULT_MASK) >>> 0);
+      const primitive = 'shape' in geometry ? geometry.element?.primitive : undefined;
       for (const [part, shape] of this.shapesOf(geometry, compose(outer, geometry.placement)))
-        if (!isEmptyBox(shape.box)) lists.get(object)?.push({ ...shape, object, leaf: first + part, mask });
+        if (!isEmptyBox(shape.box))
+          lists.get(object)?.push({ ...shape, object, leaf: first + part, mask, primitive });
     };
     for (const [done, shape] of shapes.entries()) {
       add(shape.geometry, IDENTITY, shape);

@@ -40,10 +40,14 @@ function levelAttributes(
   const at = recordOf(reference);
   const part = geometry.u32[at + RECORD_PART];
   const own = SHAPES[kindOf(reference)].uvGradients(geometry.f32, at, local);
-  if (kindOf(reference) !== TRIANGLE_KIND) return { uvGradients: own, color: undefined };
+  const colors = u32[part + PART.COLORS];
+  if (kindOf(reference) !== TRIANGLE_KIND)
+    return {
+      uvGradients: own,
+      color: colors ? [0, 1, 2, 3].map((channel) => f32[colors + channel]) : undefined,
+    };
   const vertices = verticesAt(u32, part, at);
   const uvs = u32[part + PART.UVS];
-  const colors = u32[part + PART.COLORS];
   weights.fromVec3(local);
   return {
     uvGradients: uvs

@@ -58,7 +58,7 @@ export const PIECE_ORIGIN = 0;
 export const PIECE_INVERSE = 1;
 /** Three columns of the matrix `linear`. None is longer than 1. */
 export const PIECE_LINEAR = 4;
-/** Three weights w, such that w.x v.x² + w.y v.y² + w.z v.z² never exceeds |`linear` × v|². */
+/** Three weights w, such that w.x v.x² + w.y v.y² + w.z v.z² never exceeds |`linear` × v|². Then the `primitive` of an exact shape. */
 export const PIECE_WEIGHTS = 7;
 /**
  * For an arc: the distance of its centre from the axis, and its radius. For a line: its two radii and half its height. For

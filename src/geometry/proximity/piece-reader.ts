@@ -55,6 +55,10 @@ export class PieceReader {
     return this.top.u32[this.at + 4 * PIECE_IDS + 3];
   }
 
+  get primitive(): number {
+    return this.top.u32[this.at + 4 * PIECE_WEIGHTS + 3];
+  }
+
   get tree(): number {
     return this.top.u32[this.at + 4 * PIECE_TREES];
   }

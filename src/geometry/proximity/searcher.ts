@@ -251,7 +251,7 @@ export class ProximitySearcher {
       normal.copy(piece.shape.normal);
     }
     if (!piece.isMesh || piece.flags & IS_STAND_IN) {
-      this.primitive = 0;
+      this.primitive = piece.primitive;
       barycentric.fill(0);
     }
     this.distance = position.scale(piece.scale).length();

@@ -13,11 +13,11 @@ export interface FileMesh {
 
 export function* meshInFileOrder(bytes: Uint8Array, file: string, format: string): Coroutine<FileMesh> {
   const polygons = yield* progressRange(0, 0.8, parsePolygons(bytes, file, format));
-  const { corners, faceSizes, standInVertex, warnings } = polygons;
+  const { corners, faceSizes, isLost, warnings } = polygons;
   const positions = new Float64Array(polygons.positions);
-  if (standInVertex !== undefined)
+  if (isLost)
     warnings.push(
-      `${file}: the results of vertex ${standInVertex} stand in for each vertex that is left out`,
+      `${file}: the results of vertex ${isLost.indexOf(0)} stand in for each vertex that is left out`,
     );
   // The corners of an STL file have been welded, which would move results to another facet's vertex.
   const own = format === 'stl' ? new Uint32Array(corners.length).map((_, corner) => corner) : corners;

@@ -19,7 +19,6 @@ const CORNER = /^([+-]?\d+)(?:\/([+-]?\d+)?(?:\/([+-]?\d+)?)?)?$/;
 
 /** A list of vertices, uvs or normals, and each corner's index into it. */
 class IndexedList {
-  readonly values: number[] = [];
   readonly indices: number[] = [];
   private maxIndex = 0;
   private maxIndexOffset = 0;
@@ -30,6 +29,7 @@ class IndexedList {
     private readonly width: number,
     /** If this is given, an index out of range is noted in it, and is no error. */
     private readonly repairs?: Repairs,
+    readonly values: number[] = [],
   ) {}
 
   addCorner(digits: string | undefined): void {
@@ -57,7 +57,10 @@ class IndexedList {
   private outOfRange(index: number, reason: string, offset?: number): void {
     const message = `${this.name} index ${index} is out of range: ${reason}`;
     if (!this.repairs) this.scanner.fail(message, offset);
-    this.repairs.note(`such a corner has no ${this.name}`, () => this.scanner.problem(message, offset));
+    this.repairs.note(
+      this.name === 'vertex' ? 'such a point or segment is left out' : `such a corner has no ${this.name}`,
+      () => this.scanner.problem(message, offset),
+    );
   }
 }
 
@@ -101,6 +104,10 @@ export function* parseObj(text: string, repairs: Repairs): Coroutine<Polygons> {
   ];
   const facesByMaterial = new Map<string | undefined, number[]>();
   const parts = new PartList();
+  // Points and lines refer to the same vertices as faces do.
+  const [points, segments] = [0, 1].map(
+    () => new IndexedList(scanner, 'vertex', 3, repairs, vertices.values),
+  );
   let group: number = SMOOTHING.BY_ANGLE;
   let material: string | undefined;
 
@@ -150,6 +157,19 @@ export function* parseObj(text: string, repairs: Repairs): Coroutine<Polygons> {
     smoothing.push(group);
     parts.addFace();
   };
+  const readPointsOrLine = (keyword: string) => {
+    let previous: string | undefined;
+    for (let word = scanner.word(); word; word = scanner.word()) {
+      const vertex = CORNER.exec(word)?.[1];
+      if (vertex === undefined)
+        repairs.note('such a point or segment is left out', () =>
+          scanner.problem(`expected a vertex index, found ${quote(word)}`),
+        );
+      else if (keyword === 'p') points.addCorner(vertex);
+      else if (previous !== undefined) for (const end of [previous, vertex]) segments.addCorner(end);
+      previous = vertex;
+    }
+  };
   const readGroup = () => {
     const word = scanner.word().toLowerCase();
     return word === 'on' ? 1 : /^\d+$/.test(word) ? Number(word) % 2 ** 31 : SMOOTHING.FLAT;
@@ -169,6 +189,7 @@ export function* parseObj(text: string, repairs: Repairs): Coroutine<Polygons> {
     else if (keyword === 'vn') readNormal();
     else if (keyword === 'vt') uvs.values.push(readUv('u'), scanner.peek() ? readUv('v') : 0);
     else if (keyword === 'f') readFace();
+    else if (keyword === 'p' || keyword === 'l') readPointsOrLine(keyword);
     else if (keyword === 's') group = readGroup();
     else if (keyword === 'o' || keyword === 'g') parts.open(keyword, readName());
     else if (keyword === 'usemtl') material = scanner.restOfLine() || undefined;
@@ -193,7 +214,10 @@ export function* parseObj(text: string, repairs: Repairs): Coroutine<Polygons> {
     if (statements % 2048 === 0) yield scanner.fraction;
   }
 
-  if (!vertices.finish()) throw repairs.noSurfaces('expected "f" statements');
+  for (const list of [vertices, points, segments]) list.finish();
+  // A point cloud often has no "p" statements, but neither has a mesh that is cut short.
+  if (vertices.values.length > 0 && faceSizes.length + points.indices.length + segments.indices.length === 0)
+    repairs.note('its vertices are read as points', () => 'the file has no "f" statements');
   if (colors.length > 0) padColors(vertices.values.length);
   const polygons = {
     positions: vertices.values,
@@ -206,6 +230,8 @@ export function* parseObj(text: string, repairs: Repairs): Coroutine<Polygons> {
     facesByMaterial,
     parts,
     libraries,
+    points: points.indices.filter((vertex) => vertex !== ABSENT),
+    segments: segments.indices.filter((vertex, end, all) => vertex !== ABSENT && all[end ^ 1] !== ABSENT),
   };
   return vertices.values.some(Number.isNaN) ? withoutUnsoundVertices(polygons) : polygons;
 }

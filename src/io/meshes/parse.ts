@@ -7,6 +7,7 @@ import { assemble, trianglesByMaterial, type TriangleMesh } from './assemble.js'
 import { startMeshes, type Unfinished } from './finish.js';
 import { parseObj } from './obj.js';
 import { parsePly } from './ply.js';
+import { pointsAndLinesOf, type LooseObject } from './points-and-lines.js';
 import type { NamedParts, Polygons } from './polygons.js';
 import { parseStl } from './stl.js';
 import { hasSurface } from './unsound.js';
@@ -28,23 +29,39 @@ interface ParsedMesh {
 
 export interface ParsedMeshes {
   meshes: ParsedMesh[];
+  /** The points and lines of a file that has no faces. */
+  loose?: LooseObject[];
   unfinished: Unfinished[];
   libraries: string[];
   textures: Polygons['textures'];
   warnings: string[];
 }
 
+function* parseFile(bytes: Uint8Array, format: string, repairs: Repairs): Coroutine<Polygons> {
+  return yield* format === 'obj'
+    ? parseObj(decodeText(bytes, repairs.file), repairs)
+    : (format === 'ply' ? parsePly : parseStl)(bytes, repairs);
+}
+
+/** Throws unless the file has a sound face. Returns its warnings. */
+function checkSurfaces(polygons: Polygons, repairs: Repairs): string[] {
+  const { faceSizes, points = [], segments = [] } = polygons;
+  if (!hasSurface(polygons))
+    throw repairs.noSurfaces(faceSizes.length > 0 ? 'none of its faces is sound' : 'expected faces');
+  if (points.length + segments.length > 0)
+    repairs.note('they are skipped', () => 'the file has points or lines beside its faces');
+  return repairs.warnings;
+}
+
+/** Parses a file for a use that needs faces. */
 export function* parsePolygons(
   bytes: Uint8Array,
   file: string,
   format: string,
 ): Coroutine<Polygons & { warnings: string[] }> {
   const repairs = new Repairs(file);
-  const polygons = yield* format === 'obj'
-    ? parseObj(decodeText(bytes, file), repairs)
-    : (format === 'ply' ? parsePly : parseStl)(bytes, repairs);
-  if (!hasSurface(polygons)) throw repairs.noSurfaces('none of its faces is sound');
-  return { ...polygons, warnings: repairs.warnings };
+  const polygons = yield* parseFile(bytes, format, repairs);
+  return { ...polygons, warnings: checkSurfaces(polygons, repairs) };
 }
 
 /** Returns the file's own arrays as a mesh, if they are an indexed list of triangles already. */
@@ -87,8 +104,23 @@ export function* parseMeshes({
   withMaterials,
   creaseAngle,
 }: MeshRequest): Coroutine<ParsedMeshes> {
-  const polygons = yield* progressRange(0, 0.8, parsePolygons(bytes, file, format));
-  const { smoothing, facesByMaterial, libraries = [], textures, warnings } = polygons;
+  const repairs = new Repairs(file);
+  const polygons = yield* progressRange(0, 0.8, parseFile(bytes, format, repairs));
+  const loose = polygons.faceSizes.length === 0 ? pointsAndLinesOf(polygons) : [];
+  if (loose.length > 0) {
+    if (withMaterials && polygons.libraries?.length)
+      repairs.note('they are skipped', () => 'points and lines take no materials from "mtllib"');
+    return {
+      meshes: [],
+      loose,
+      unfinished: [],
+      libraries: [],
+      textures: undefined,
+      warnings: repairs.warnings,
+    };
+  }
+  const warnings = checkSurfaces(polygons, repairs);
+  const { smoothing, facesByMaterial, libraries = [], textures } = polygons;
   const mesh = asTriangleMesh(polygons) ?? (yield* progressRange(0.8, 0.95, assemble(polygons)));
   const { faceIds } = mesh;
   if (mesh.indices.length === 0)

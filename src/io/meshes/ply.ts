@@ -29,7 +29,7 @@ const ATTRIBUTE_NAMES = {
   ],
 };
 const CORNER_LISTS = ['vertex_indices', 'vertex_index'];
-const USED_ELEMENTS = ['vertex', 'face', 'tristrips'];
+const USED_ELEMENTS = ['vertex', 'face', 'tristrips', 'edge'];
 const BATCH = 8192;
 
 function readItems(data: PlyData, columns: Column[], first: number, end: number): void {
@@ -165,6 +165,28 @@ function checkFaces({ corners, faceSizes }: Faces, vertices: number, repairs: Re
   return hasOnlyTriangles;
 }
 
+/** Returns the two vertices of each edge. */
+function segmentsOf(edges: Column[], vertices: number, repairs: Repairs): number[] {
+  const [from, to] = ['vertex1', 'vertex2'].map((wanted) =>
+    edges.find(({ name, sizes }) => name === wanted && !sizes),
+  );
+  if (!from || !to) {
+    if (edges.length > 0) repairs.note('it is skipped', () => 'the element "edge" lacks vertex1 or vertex2');
+    return [];
+  }
+  const segments: number[] = [];
+  for (let edge = 0; edge < from.length; edge++) {
+    const ends = [from.values[edge], to.values[edge]];
+    if (ends.every((end) => end === end >>> 0 && end < vertices)) segments.push(...ends);
+    else
+      repairs.note(
+        'such an edge is left out',
+        () => `edge ${edge}: an index is out of range: the file has ${vertices} vertices`,
+      );
+  }
+  return segments;
+}
+
 export function* parsePly(bytes: Uint8Array, repairs: Repairs): Coroutine<Polygons> {
   const { file } = repairs;
   // Read every element, and find the faces and the positions.
@@ -176,14 +198,19 @@ export function* parsePly(bytes: Uint8Array, repairs: Repairs): Coroutine<Polygo
   if (unused.length > 0)
     repairs.note('such elements are skipped', () => `found ${unused.slice(0, 10).map(quote).join(', ')}`);
   const arePositionsSound = repairValues(elements, data, repairs);
-  const [vertices = [], faces = [], strips = []] = USED_ELEMENTS.map((name) => elements.get(name));
+  const [vertices = [], faces = [], strips = [], edges = []] = USED_ELEMENTS.map((name) =>
+    elements.get(name),
+  );
   const [polygons, strip] = [faces, strips].map((columns) =>
     columns.find(({ name, sizes }) => sizes && CORNER_LISTS.includes(name)),
   );
+  if (!polygons && !strip && faces.length + strips.length > 0)
+    throw repairs.noSurfaces('expected an element "face" with a list "vertex_indices"');
   const shape = polygons?.sizes
     ? { corners: polygons.values.subarray(0, polygons.length), faceSizes: polygons.sizes }
-    : strip && trianglesOfStrips(strip);
-  if (!shape) throw repairs.noSurfaces('expected an element "face" with a list "vertex_indices"');
+    : strip
+      ? trianglesOfStrips(strip)
+      : { corners: [], faceSizes: [] };
   const positions = interleaved(vertices, 'positions');
   if (!positions) throw fileError(file, 'expected an element "vertex" with the properties x, y and z');
 
@@ -205,6 +232,7 @@ export function* parsePly(bytes: Uint8Array, repairs: Repairs): Coroutine<Polygo
     positions,
     corners: isWords ? new Uint32Array(corners.buffer, 0, corners.length) : new Uint32Array(corners),
     faceSizes,
+    segments: segmentsOf(edges, positions.length / 3, repairs),
     normals: vertexAttribute('normals'),
     uvs,
     colors,

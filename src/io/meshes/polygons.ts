@@ -48,8 +48,11 @@ export interface Polygons {
   libraries?: string[];
   /** The path of each texture of a PLY file, by the name of its material. */
   textures?: Map<string, string>;
-  /** The vertex whose position has replaced those that are not finite, if there were any. */
-  standInVertex?: number;
+  /** The vertex of each point, and the two vertices of each line segment. */
+  points?: ArrayLike<number>;
+  segments?: ArrayLike<number>;
+  /** If any vertex is not finite, this is 1 for those. They have the position of the first sound one. */
+  isLost?: Uint8Array;
 }
 
 /** The fields of a subdivision surface that a file supplies. */

@@ -28,9 +28,8 @@ export const hasSurface = ({ faceSizes }: Faces): boolean =>
 export function withoutUnsoundVertices(polygons: Polygons): Polygons {
   const { corners, faceSizes, normals, uvs, colors } = polygons;
   const positions = Float64Array.from(polygons.positions);
-  const isLost = new Uint8Array(positions.length / 3).map(
-    (_, vertex) => +!positions.subarray(3 * vertex, 3 * vertex + 3).every(isSound),
-  );
+  const isLost = new Uint8Array(positions.length / 3);
+  positions.forEach((value, at) => (isLost[Math.floor(at / 3)] |= +!isSound(value)));
   const sound = isLost.indexOf(0);
   const standIn = sound < 0 ? [0, 0, 0] : positions.slice(3 * sound, 3 * sound + 3);
   isLost.forEach((lost, vertex) => lost && positions.set(standIn, 3 * vertex));
@@ -55,6 +54,6 @@ export function withoutUnsoundVertices(polygons: Polygons): Polygons {
     uvs: keptUvs,
     colors: keptColors,
     isTriangleList: false,
-    standInVertex: sound,
+    isLost,
   };
 }

@@ -1,6 +1,7 @@
 // The union of all objects, and the objects that are made of other objects.
 import type { BlobDescription, ImplicitDescription } from './implicit-shapes.js';
 import type { ObjectFields } from './object-fields.js';
+import type { LinesDescription, PointsDescription } from './points-and-lines.js';
 import type {
   BoxDescription,
   ConeDescription,
@@ -34,6 +35,8 @@ export type ObjectDescription =
   | TriangleDescription
   | PolygonDescription
   | MeshDescription
+  | PointsDescription
+  | LinesDescription
   | ImplicitDescription
   | BlobDescription
   | PatchDescription

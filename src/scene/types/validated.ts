@@ -25,6 +25,7 @@ import type {
   InstanceDescription,
   ObjectDescription,
 } from './objects.js';
+import type { LinesDescription, PointsDescription } from './points-and-lines.js';
 import type { SceneDescription } from './scene.js';
 import type {
   BoxDescription,
@@ -119,6 +120,8 @@ export type SceneObject =
   | Validated<TriangleDescription>
   | Validated<PolygonDescription>
   | Validated<MeshDescription>
+  | Validated<PointsDescription>
+  | Validated<LinesDescription>
   | Validated<ImplicitDescription, 'capped'>
   | Validated<BlobDescription>
   | Validated<PatchDescription, 'basis'>
