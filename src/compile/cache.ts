@@ -1,11 +1,10 @@
-import { CellwalkError, problemError } from '../core/errors.js';
 import { onDemand } from '../core/on-demand.js';
-import { awaited, progressRange, type Coroutine } from '../core/task.js';
-import { formatPath, type Path } from '../core/validation.js';
+import { awaited, type Coroutine } from '../core/task.js';
+import type { Path } from '../core/validation.js';
 import type { Formula } from '../geometry/formula/operations.js';
 import type { SceneObject } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
-import { isComplex, type ComplexObject, type PreparedShape } from './geometry.js';
+import { isComplex, isExpanded, type ComplexObject, type PreparedShape } from './geometry.js';
 import { MaterialList, type MaterialKey } from './material-list.js';
 
 /** A scene with only these types of object needs no other shape than triangles and instances. */
@@ -49,10 +48,11 @@ export class CompileCache {
    */
   *prepare(scene: SceneData, indices: Iterable<number>): Coroutine<void> {
     const stale: [ComplexObject, Path][] = [];
-    const types = new Set<SceneObject['type']>();
+    let [needsShapes, needsBuilders] = [false, false] as boolean[];
     const definitions = new Set<string>();
     const visit = (object: SceneObject, path: Path): void => {
-      types.add(object.type);
+      needsShapes ||= !MESH_TYPES.includes(object.type);
+      needsBuilders ||= object.type === 'polygon' || isExpanded(object);
       if (object.type === 'instance') definitions.add(object.of);
       else if (object.type === 'group')
         object.children.forEach((child, index) => visit(child, [...path, 'children', index]));
@@ -61,41 +61,32 @@ export class CompileCache {
     for (const index of indices) visit(scene.objects[index], ['objects', index]);
     // Iterating over a set also visits the entries that are added meanwhile.
     for (const name of definitions) visit(scene.definitions[name], ['definitions', name]);
-    if (!this.loadedShapes && [...types].some((type) => !MESH_TYPES.includes(type))) {
+    if (!this.loadedShapes && needsShapes) {
       this.loadedShapes = yield* awaited(loadExactShapes());
       this.loadedShapes.registerAllShapes();
     }
-    if (stale.length > 0 || types.has('polygon') || types.has('generator'))
-      this.loadedBuilders ??= yield* awaited(loadShapeBuilders());
-    for (const [index, [object, path]] of stale.entries()) {
-      const uses = new Map<string, SceneObject>();
-      const materials = new MaterialList();
-      const definition = (name: string) => {
+    if (stale.length > 0 || needsBuilders) this.loadedBuilders ??= yield* awaited(loadShapeBuilders());
+    if (stale.length > 0) yield* this.builders.prepareEach(stale, (object) => this.prepareOne(object, scene));
+  }
+
+  private *prepareOne(object: ComplexObject, scene: SceneData): Coroutine<PreparedShape> {
+    const uses = new Map<string, SceneObject>();
+    const materials = new MaterialList();
+    const shape = yield* this.builders.prepareShape(object, {
+      definition(name) {
         uses.set(name, scene.definitions[name]);
         return scene.definitions[name];
-      };
-      try {
-        const shape = yield* progressRange(
-          index / stale.length,
-          (index + 1) / stale.length,
-          this.builders.prepareShape(object, {
-            definition,
-            material: (given) => materials.indexOf(given),
-            formula: (formula) => this.formulaIndex(formula),
-          }),
-        );
-        this.prepared.set(keyOf(object), {
-          shape,
-          uses,
-          materials: materials.keys,
-          hasMaterial: object.material !== undefined,
-        });
-      } catch (error) {
-        throw error instanceof CellwalkError
-          ? problemError([{ path: formatPath(path), message: error.message }], error.code)
-          : error;
-      }
-    }
+      },
+      material: (given) => materials.indexOf(given),
+      formula: (formula) => this.formulaIndex(formula),
+    });
+    this.prepared.set(keyOf(object), {
+      shape,
+      uses,
+      materials: materials.keys,
+      hasMaterial: object.material !== undefined,
+    });
+    return shape;
   }
 
   get builders() {

@@ -27,7 +27,7 @@ import type { Resource } from './resource.js';
  * - A {@link Scene}, the result of an earlier load, is also a valid description, and may have been changed since.
  *
  * A file may be a scene (`.json`, `.jsonc`, `.nff`) or a model (`.obj`, `.ply`, `.stl`, `.gltf`, `.glb`), and
- * may be gzipped. Without one of these extensions, its format is told from its content.
+ * may be gzipped or in a zip archive. Without one of these extensions, its format is told from its content.
  */
 export type SceneSource =
   | string
@@ -130,7 +130,17 @@ export async function completeScene(
   if (needsShapeChecks(scene)) (await loadShapeChecks()).checkShapes(scene, parsed);
 }
 
-const CHECKED_TYPES = ['polygon', 'implicit', 'blob', 'subdivision', 'patch', 'nurbs', 'curve'];
+const CHECKED_TYPES = [
+  'polygon',
+  'implicit',
+  'blob',
+  'subdivision',
+  'patch',
+  'nurbs',
+  'curve',
+  'points',
+  'lines',
+];
 
 function needsShapeChecks(scene: SceneData): boolean {
   let isNeeded = false;

@@ -177,8 +177,8 @@ test.each([
   ['a.obj', 'v 0 3.1+e2 0\n', 'found "3.1+e2"'],
   ['a.obj', 'v 0,5 1 2\n', 'write decimals with a point'],
   ['a.obj', 'v 0 0 0\nv 1 1', 'a.obj:2:6: expected a number for a vertex, found the end of the file'],
-  ['a.obj', `${CORNERS}l 1 2\np 3\n`, 'a.obj: the file has no surfaces'],
-  ['a.ply', PLY.replace('face 2', 'face 0'), 'a.ply: the file has no surfaces'],
+  ['a.obj', `${CORNERS}f 1 2\n`, 'a.obj: the file has no surfaces'],
+  ['a.ply', PLY.replace('vertex_indices', 'corners'), 'a.ply: the file has no surfaces'],
   ['a.ply', PLY.replace('0 1 5', '0 1 6'), 'face 0: index 6 is out of range: the file has 6 vertices'],
   ['a.ply', PLY.replace('float x', 'flaot x'), 'a.ply:5:10: unknown type "flaot"; did you mean "float"?'],
   ['a.ply', PLY.replace('2 0 0', '2 0 0 1'), 'a.ply:12:7: expected the end of the line'],
@@ -189,8 +189,12 @@ test.each([
     'the header declares a count of 4,000,000,000 for "vertex", but the file is too small',
   ],
   ['a.ply', binaryPly().subarray(0, -1), 'a list that the file has room for'],
-  ['a.stl', binaryStl('solid', 4e6), 'the header declares 4,000,000 facets, but the file has room for 1'],
-  ['a.stl', STL.replace(/endsolid.*/, ''), 'expected "facet" or "endsolid", found the end of the file'],
+  [
+    'a.stl',
+    joined(binaryStl('solid', 4e6), 'cut'),
+    'the header declares 4,000,000 facets, but the file has room for 1',
+  ],
+  ['a.stl', STL.replace('endsolid', 'finish'), 'expected "facet" or "endsolid", found "finish"'],
   ['a.stl', 'solid\nendsolid\n', 'a.stl: the file has no surfaces'],
 ])('a bad %s is rejected with the cause (%#)', async (name, content, message) => {
   expect((await failureOf(loadText(name, content))).message).toContain(message);
@@ -215,6 +219,7 @@ test.each([
         ? [new File([`mtllib a.mtl\nusemtl a\n${CORNERS}f 1 2 3`], 'a.obj'), new File([RED_DOT], 'dot.png')]
         : [];
     const outcomes = new Set();
+    const usualWarnings = (await loadScene([new File([bytes], name), ...companions])).warnings.length;
     for (let round = 0; round < sized(400, 20_000); round++) {
       let mutant = bytes;
       for (let left = 1 + below(2); left > 0; left--) {
@@ -230,13 +235,13 @@ test.each([
       }
       const outcome = await loadScene([new File([mutant], name), ...companions]).catch((error) => error);
       const isError = outcome instanceof Error;
-      outcomes.add(isError || outcome.warnings.length > 0);
+      outcomes.add(isError || outcome.warnings.length > usualWarnings);
       if (isError)
         expect(outcome, `round ${round}`).toMatchObject({
           name: 'CellwalkError',
           message: expect.stringContaining(name),
         });
-      for (const { positions, indices, normals = [] } of outcome.objects ?? []) {
+      for (const { positions, indices = [], normals = [] } of outcome.objects ?? []) {
         expect([...positions, ...normals].every(Number.isFinite), `round ${round}`).toBe(true);
         expect(3 * Math.max(...indices), `round ${round}`).toBeLessThan(positions.length);
       }
