@@ -136,6 +136,7 @@ export type {
   MetalMaterialDescription,
   GlassMaterialDescription,
   EmissiveMaterialDescription,
+  UnlitMaterialDescription,
   PbrMaterialDescription,
 } from './scene/types/materials.js';
 

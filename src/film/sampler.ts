@@ -13,6 +13,8 @@ export const DIMENSION = {
   LOBE: 4,
   /** Each bounce of a path adds this to LIGHT, SCATTER and LOBE. */
   PER_BOUNCE: 3,
+  /** The wavelength of a path through dispersive glass. It lies beyond the dimensions of the longest path. */
+  WAVELENGTH: 1 << 16,
 } as const;
 
 /**

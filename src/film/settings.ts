@@ -116,6 +116,13 @@ export const SHADING = {
   MIN_LIGHT_DISTANCE_SQUARED: 1e-12,
   /** Limits the ray tree of one camera ray, which could otherwise double at each of 32 levels. */
   MAX_WHITTED_RAYS: 1024,
+  /**
+   * After this many reflections in a row inside glass, a ray uses the geometric normal. Shading normals can turn every
+   * reflection back towards the surface, so that the ray never leaves.
+   */
+  MAX_SMOOTH_INNER_REFLECTIONS: 3,
+  /** Two faces count as lying back to back if their distances along a ray differ by less than this fraction. */
+  COINCIDENCE: 1e-5,
   /** The heat map is white where the steps and tests number 2 to this power. */
   HOTTEST_OCTAVE: 10,
 } as const;

@@ -3,13 +3,19 @@ import type { Vec3 } from '../core/math/vec3.js';
 import { strictObject } from '../core/validation.js';
 import { checkImage, imageFields } from './texture-schema.js';
 import type { Light } from './types/validated.js';
-import { amount, color, coordinate, coordinateList, direction, point } from './values.js';
+import { amount, color, coordinate, coordinateList, direction, distance, point } from './values.js';
 
 const lightFields = { color: z._default(color, [1, 1, 1]), intensity: z._default(amount, 1) };
 const falloff = z._default(z.enum(['inverse-square', 'none']), 'inverse-square');
 
 export const lightSchema = z.discriminatedUnion('type', [
-  strictObject({ type: z.literal('point'), position: point, falloff, ...lightFields }),
+  strictObject({
+    type: z.literal('point'),
+    position: point,
+    falloff,
+    range: z.optional(distance),
+    ...lightFields,
+  }),
   strictObject({
     type: z.literal('directional'),
     direction: direction,
@@ -23,6 +29,7 @@ export const lightSchema = z.discriminatedUnion('type', [
     innerAngle: z._default(z.number().check(z.gte(0), z.lte(90)), 0),
     outerAngle: z._default(z.number().check(z.positive(), z.lte(90)), 45),
     falloff,
+    range: z.optional(distance),
     ...lightFields,
   }).check(
     z.refine((spot) => spot.innerAngle <= spot.outerAngle, {

@@ -51,7 +51,7 @@ export const checkRenderOptions = (given: RenderOptions): z.output<typeof render
 
 const DEFAULT_SIZE: Vec2 = [800, 600];
 /** Russian roulette ends nearly every path long before this depth. */
-const DEFAULT_DEPTHS = { whitted: 8, path: 256 };
+const DEFAULT_DEPTHS = { whitted: 16, path: 256 };
 /** The diagnostic integrators take one sample, because a mean of depths or normals across an edge fits neither side. */
 const DEFAULT_SAMPLES: Record<Integrator, number> = {
   whitted: 4,

@@ -62,7 +62,7 @@ const DRAWS = ${DRAWS}u;
 fn material(id: u32) {
   if (id >= arrayLength(&pixels)) { return; }
   let seen = intersect(settings.origin, settings.forward, FAR);
-  let bsdf = bsdfOf(evaluateMaterial(seen, settings.forward, 0.0, ALL_SLOTS), seen.surface, -settings.forward);
+  let bsdf = bsdfOf(evaluateMaterial(seen, settings.forward, 0.0, ALL_SLOTS), seen.surface, -settings.forward, 0.0);
   if (id < DRAWS) {
     let drawn = sampleBsdf(bsdf, inputs[2u * id].xy, inputs[2u * id].zw);
     pixels[id].color = vec4f(drawn.direction * f32(drawn.pdf > 0.0 && largest(drawn.weight) > 0.0), 0);
@@ -92,8 +92,8 @@ const ON_CPU = {
   material({ context, appearance, settings: { view } }) {
     const forward = vectorOf(view.forward);
     const seen = context.intersect(vectorOf(view.origin), forward);
-    const material = evaluateMaterial(appearance, seen, forward, 0);
-    const bsdf = bsdfOf(appearance, material, seen.surface, vectorOf(scale(view.forward, -1)));
+    evaluateMaterial(appearance, seen, forward, 0);
+    const bsdf = bsdfOf(appearance, seen, vectorOf(scale(view.forward, -1)));
     return {
       draw: ([a, b, c, d]) => [sampleBsdf(bsdf, [a, b], [c, d])].find((drawn) => drawn?.pdf > 0)?.direction,
       pdf: (direction) => evaluateBsdf(bsdf, direction).pdf,
@@ -190,6 +190,31 @@ test.each([
   ['glass, from inside', { type: 'glass', roughness: 0.6 }, 145],
   ['plastic', { type: 'pbr', color: [0.1, 0.2, 0.1], metallic: 0, roughness: 0.4 }, 65],
   ['a thin wall', { type: 'pbr', metallic: 0, roughness: 0.5, transmission: 0.8 }, 50],
+  ['brushed metal', { type: 'pbr', roughness: 0.4, anisotropy: 0.8, anisotropyRotation: 30 }, 55],
+  [
+    'sheen over plastic',
+    { type: 'pbr', metallic: 0, roughness: 0.5, sheenColor: [1, 0.5, 0], sheenRoughness: 0.5 },
+    70,
+  ],
+  [
+    'a thin film on glass',
+    {
+      type: 'pbr',
+      metallic: 0,
+      roughness: 0.6,
+      transmission: 0.7,
+      thickness: 1,
+      iridescence: 1,
+      iridescenceIor: 2,
+      anisotropy: 0.5,
+    },
+    50,
+  ],
+  [
+    'a specular colour',
+    { type: 'pbr', metallic: 0, roughness: 0.5, transmission: 0.5, specularColor: [12, 4, 1] },
+    40,
+  ],
   [
     'all lobes at once',
     {

@@ -236,13 +236,17 @@ test("a physical material's parameters carry over, with the channels that glTF h
 });
 
 test('what cannot be carried over is named in a warning, which the tracer repeats', async () => {
-  const material = new THREE.MeshPhysicalMaterial({ name: 'velvet', sheen: 1, map: new THREE.Texture() });
+  const material = new THREE.MeshPhysicalMaterial({
+    name: 'velvet',
+    wireframe: true,
+    map: new THREE.Texture(),
+  });
   const scene = sceneOf(sheet(material), new THREE.Line());
   scene.fog = new THREE.Fog('#ffffff');
   const { warnings } = (await tracerFor(fromThree(scene), { backend: 'cpu', device: undefined })).stats;
   expect(warnings).toEqual([
     'Scene: fog is left out',
-    'MeshPhysicalMaterial "velvet": sheen is left out',
+    'MeshPhysicalMaterial "velvet": wireframe is left out',
     expect.stringContaining('MeshPhysicalMaterial "velvet": map is left out, because'),
     'Line: it is left out, because only meshes are traced',
   ]);

@@ -14,7 +14,7 @@ fn traceSample(cameraRay: CameraRay) {
     let facing = select(1.0, -1.0, dot(point.normal, cameraRay.direction) > 0.0);
     let wi = reflectIntoHemisphere(sampleCosineHemisphere(facing * material.normal, samplePair(DIMENSION_SCATTER)), facing * point.normal);
     addCount(COUNTER_SHADOW, 1u);
-    sample.color = vec3f(f32(!castRay(spawnOrigin(point, wi), wi, settings.aoDistance, true).found));
+    sample.color = vec3f(f32(!castRay(spawnOrigin(point, wi), wi, settings.aoDistance, true, false).found));
     sample.albedo = vec3f(1);
 #elif ${normals}
     sample.color = 0.5 + 0.5 * material.normal;

@@ -19,6 +19,11 @@ struct Path {
   bounces: u32,
   // Whether the path has bounced off a diffuse or rough lobe. Only then does it see ambient light.
   anyNonSpecularBounces: bool,
+  // The number of reflections in a row on the inside of a surface.
+  innerReflections: u32,
+  // Whether dispersion has narrowed the path to one `wavelength`, which is as `bsdfOf` takes it.
+  isMonochrome: bool,
+  wavelength: f32,
 }
 
 // A ray towards a light sample, and the light that it adds if it arrives.
@@ -54,8 +59,12 @@ fn absorptionAlong(material: MaterialEval, outward: vec3f, direction: vec3f) -> 
   return materialAbsorption(material.at) * f32(dot(direction, outward) < 0.0);
 }
 
+// Whether a reflected ray heads below the geometric surface, and so needs `liftedOrigin`.
+fn needsLift(bsdf: Bsdf, direction: vec3f) -> bool { return dot(direction, bsdf.geometricNormal) <= 0.0 && isReflection(bsdf, direction); }
+
 // Samples one light, and stores its MIS-weighted contribution in `shadowRay`.
-fn prepareShadowRay(point: SurfacePoint, material: MaterialEval, bsdf: Bsdf) {
+fn prepareShadowRay(interaction: SurfaceInteraction, material: MaterialEval, bsdf: Bsdf) {
+  let point = interaction.surface.point;
   let light = sampleLight(point.position, samplePair(DIMENSION_LIGHT + DIMENSION_PER_BOUNCE * path.bounces), nextRandom());
   var bsdfEval = evaluateBsdf(bsdf, light.direction);
   if (HAS_PHONG && HAS_ANALYTIC_LIGHTS && (material.flags & MATERIAL_FLAG_PHONG) != 0u && light.pdf == 0.0 && dot(light.direction, bsdf.geometricNormal) > 0.0) {
@@ -64,9 +73,17 @@ fn prepareShadowRay(point: SurfacePoint, material: MaterialEval, bsdf: Bsdf) {
   let weight = misWeight(SAMPLING_LIGHTS, light.pdf, bsdfEval.pdf) / select(max(light.pdf, 1e-12), 1.0, light.pdf == 0.0);
   let contribution = cappedProduct(cappedProduct(light.radiance, bsdfEval.value * weight), path.throughput);
   // The shadow ray starts off the surface, so its direction is corrected to aim at the same point.
-  let origin = spawnOrigin(point, light.direction);
+  var origin = spawnOrigin(point, light.direction);
+  var range = light.distance;
+  if (largest(contribution) > 0.0 && needsLift(bsdf, light.direction)) {
+    let lifted = liftedOrigin(interaction, bsdf.geometricNormal);
+    if (!lifted.isClear) { return; }
+    origin = lifted.position;
+    let offset = (point.position - origin) + light.direction * range;
+    range = min(dot(offset, unit(offset)), FAR);
+  }
   let direction = unit((point.position - origin) + light.direction * light.distance);
-  shadowRay = ShadowRay(origin, direction, light.distance, contribution, absorptionAlong(material, point.normal, direction), light.emitter, path.bounces + 1u);
+  shadowRay = ShadowRay(origin, direction, range, contribution, absorptionAlong(material, point.normal, direction), light.emitter, path.bounces + 1u);
 }
 
 fn hasShadowRay() -> bool { return HAS_SAMPLED_LIGHTS && largest(shadowRay.light) > 0.0; }
@@ -80,7 +97,7 @@ fn tracePathRay(isShadow: bool) -> SurfaceInteraction {
   let anyHit = isShadow && !shadowRayNeedsHit();
   return castRay(
     select(path.origin, shadowRay.origin, isShadow), select(path.direction, shadowRay.direction, isShadow),
-    select(FAR, shadowRayLength(shadowRay.range, shadowRay.origin), anyHit), anyHit);
+    select(FAR, shadowRayLength(shadowRay.range, shadowRay.origin), anyHit), anyHit, !isShadow && path.pdf == 0.0);
 }
 
 // Adds the shadow ray's light, if it arrived.
@@ -99,11 +116,19 @@ fn finishShadowRay(interaction: SurfaceInteraction) {
 }
 
 // Samples the BSDF and plays Russian roulette. Returns false if the path ends here.
-fn scatter(point: SurfacePoint, material: MaterialEval, bsdf: Bsdf) -> bool {
+fn scatter(interaction: SurfaceInteraction, material: MaterialEval, bsdf: Bsdf) -> bool {
+  let point = interaction.surface.point;
   let dimension = DIMENSION_PER_BOUNCE * path.bounces;
   path.bounces++;
   let bsdfSample = sampleBsdf(bsdf, samplePair(dimension + DIMENSION_SCATTER), samplePair(dimension + DIMENSION_LOBE));
-  let isTransmitted = HAS_GLASS && dot(bsdfSample.direction, bsdf.geometricNormal) < 0.0;
+  var origin = spawnOrigin(point, bsdfSample.direction);
+  if (needsLift(bsdf, bsdfSample.direction)) {
+    let lifted = liftedOrigin(interaction, bsdf.geometricNormal);
+    if (!lifted.isClear) { return false; }
+    origin = lifted.position;
+  }
+  let isTransmitted = !isReflection(bsdf, bsdfSample.direction);
+  let isInnerReflection = HAS_GLASS && bsdf.glass > 0.0 && !isTransmitted && dot(bsdf.geometricNormal, point.normal) < 0.0;
   if (isTransmitted) { path.etaScale = clamp(path.etaScale * etaScaleOf(bsdf), 1e-6, 1e6); }
   let throughput = min(path.throughput * bsdfSample.weight, vec3f(MAX_THROUGHPUT));
   let strength = largest(throughput) * path.etaScale;
@@ -112,9 +137,18 @@ fn scatter(point: SurfacePoint, material: MaterialEval, bsdf: Bsdf) -> bool {
   addCount(COUNTER_REFRACTION, u32(isTransmitted));
   addCount(COUNTER_REFLECTION, u32(!isTransmitted));
   path = Path(
-    spawnOrigin(point, bsdfSample.direction), bsdfSample.direction, point.position, bsdfSample.pdf, throughput / survival,
-    absorptionAlong(material, point.normal, bsdfSample.direction), path.etaScale, path.width, path.bounces, path.anyNonSpecularBounces | (bsdfSample.pdf > 0.0));
+    origin, bsdfSample.direction, point.position, bsdfSample.pdf, throughput / survival,
+    absorptionAlong(material, point.normal, bsdfSample.direction), path.etaScale, path.width, path.bounces, path.anyNonSpecularBounces | (bsdfSample.pdf > 0.0),
+    select(0u, path.innerReflections + 1u, isInnerReflection), path.isMonochrome, path.wavelength);
   return true;
+}
+
+// Narrows the path to one wavelength. Red fades into green and green into blue, and each channel's mean weight is 1, so
+// white light stays white.
+fn chooseWavelength() {
+  path.isMonochrome = true;
+  path.wavelength = 3.0 * samplePair(DIMENSION_WAVELENGTH).x - 1.5;
+  path.throughput *= 3.0 * saturate(vec3f(-path.wavelength, 1.0 - abs(path.wavelength), path.wavelength));
 }
 
 // Adds the light that the path's ray has found, and prepares the shadow ray and the next ray. Returns false if the path
@@ -129,7 +163,7 @@ fn shade(interaction: SurfaceInteraction) -> bool {
 
   let point = interaction.surface.point;
   path.width += settings.spread * interaction.distance;
-  let material = evaluateMaterial(interaction, path.direction, path.width, ALL_SLOTS);
+  var material = evaluateMaterial(interaction, path.direction, path.width, ALL_SLOTS);
   // Apply absorption. A ray that hits glass from inside has travelled through that glass, whatever it hit before.
   if (dot(path.direction, point.normal) > 0.0) { path.absorption = absorptionAlong(material, point.normal, -path.direction); }
   path.throughput *= transmittance(path.absorption, interaction.distance);
@@ -143,14 +177,17 @@ fn shade(interaction: SurfaceInteraction) -> bool {
   }
   if (path.bounces >= settings.maxDepth) { return false; }
 
+  if (HAS_DISPERSION && !path.isMonochrome && materialDispersion(material.at) > 0.0 && material.transmission > 0.0 && (material.flags & MATERIAL_FLAG_THIN) == 0u) { chooseWavelength(); }
+  if (HAS_GLASS && path.innerReflections >= u32(MAX_SMOOTH_INNER_REFLECTIONS)) { material.normal = point.normal; }
+
   // Sample a light, and then the direction in which the path continues.
-  let bsdf = bsdfOf(material, interaction.surface, -path.direction);
-  if (HAS_SAMPLED_LIGHTS) { prepareShadowRay(point, material, bsdf); }
-  return scatter(point, material, bsdf);
+  let bsdf = bsdfOf(material, interaction.surface, -path.direction, path.wavelength);
+  if (HAS_SAMPLED_LIGHTS) { prepareShadowRay(interaction, material, bsdf); }
+  return scatter(interaction, material, bsdf);
 }
 
 fn startSample(cameraRay: CameraRay) {
-  path = Path(cameraRay.origin, cameraRay.direction, cameraRay.origin, 0.0, vec3f(1), vec3f(0), 1.0, settings.coneWidth, 0u, false);
+  path = Path(cameraRay.origin, cameraRay.direction, cameraRay.origin, 0.0, vec3f(1), vec3f(0), 1.0, settings.coneWidth, 0u, false, 0u, false, 0.0);
 }
 
 // Advances the path by one bounce, and returns false if it has ended. A lane can then start its next sample while its

@@ -9,6 +9,8 @@ struct PendingRay {
   depth: u32,
   // The width of the ray cone at the origin.
   width: f32,
+  // The number of reflections in a row on the inside of glass.
+  innerReflections: u32,
 }
 
 // A material, approximated by Phong's model.
@@ -26,17 +28,17 @@ var<private> rayStack: array<PendingRay, RAY_STACK_SIZE>;
 var<private> stackedRays: u32;
 
 // Returns the number of rays added, which is 0 if the ray is too faint to matter.
-fn pushRay(parent: PendingRay, point: SurfacePoint, direction: vec3f, factor: vec3f) -> u32 {
+fn pushRay(parent: PendingRay, point: SurfacePoint, direction: vec3f, factor: vec3f, innerReflections: u32) -> u32 {
   let weight = min(parent.weight * factor, vec3f(MAX_THROUGHPUT));
   if (settings.exhaustive == 0u && largest(weight) < MIN_RAY_WEIGHT) { return 0u; }
-  rayStack[stackedRays] = PendingRay(spawnOrigin(point, direction), direction, weight, parent.depth + 1u, parent.width);
+  rayStack[stackedRays] = PendingRay(spawnOrigin(point, direction), direction, weight, parent.depth + 1u, parent.width, innerReflections);
   stackedRays++;
   return 1u;
 }
 
 fn phongTermsOf(material: MaterialEval) -> PhongTerms {
   let base = material.color * materialDiffuse(material.at);
-  let specular = materialSpecular(material.at);
+  let specular = material.specular;
   if ((material.flags & MATERIAL_FLAG_PHONG) != 0u) {
     return PhongTerms(base, vec3f(specular), materialShininess(material.at), vec3f(specular), material.transmission);
   }
@@ -45,11 +47,15 @@ fn phongTermsOf(material: MaterialEval) -> PhongTerms {
   let opaque = (1.0 - material.metallic) * (1.0 - material.transmission);
   let glass = (1.0 - material.metallic) * material.transmission;
   let gloss = opaque * specular * (1.0 - roughness) * (1.0 - roughness);
+  let isTinted = HAS_SPECULAR_TINT && (material.flags & MATERIAL_FLAG_TINTED) != 0u;
+  let tint = select(vec3f(1), material.specularColor, isTinted);
+  let f0 = min(f0FromIor(materialIor(material.at)) * tint, vec3f(1));
   return PhongTerms(
-    base * (opaque + material.metallic * roughness),
-    2.0 * glass + gloss + material.color * material.metallic * (2.0 - 1.5 * roughness),
+    // A strong reflection, as of a metal from specular-glossiness, turns matt with roughness as a metal's does.
+    base * (opaque + material.metallic * roughness) + f0 * select(0.0, opaque * specular * largest(f0) * roughness, isTinted),
+    2.0 * glass + gloss * tint / max(largest(tint), 1.0) + material.color * material.metallic * (2.0 - 1.5 * roughness),
     4.0 / (roughness * roughness + 0.004),
-    gloss * f0FromIor(materialIor(material.at)) + material.color * material.metallic * (1.0 - roughness),
+    gloss * f0 + material.color * material.metallic * (1.0 - roughness),
     glass);
 }
 
@@ -72,7 +78,7 @@ struct LightRay {
   contribution: vec3f,
 }
 
-fn rayToLight(lit: LitPoint, light: u32) -> LightRay {
+fn rayToLight(interaction: SurfaceInteraction, lit: LitPoint, light: u32) -> LightRay {
   var lightRay = LightRay();
   if (lightKind(light) == LIGHT_KIND_AMBIENT) {
     lightRay.contribution = cappedProduct(lit.terms.diffuse, lightColor(light));
@@ -81,9 +87,16 @@ fn rayToLight(lit: LitPoint, light: u32) -> LightRay {
   let incoming = incidentLight(light, lit.point.position);
   let reflected = lit.terms.diffuse * max(dot(incoming.direction, lit.normal), 0.0) + lit.terms.highlight * phongHighlight(incoming.direction, lit.mirrored, lit.terms.shininess);
   let contribution = cappedProduct(incoming.irradiance, reflected / PI);
-  if (dot(incoming.direction, lit.geometricNormal) <= 0.0 || (settings.exhaustive == 0u && largest(contribution) < 1e-20)) { return lightRay; }
+  if (settings.exhaustive == 0u && largest(contribution) < 1e-20) { return lightRay; }
+  var origin = spawnOrigin(lit.point, incoming.direction);
+  if (dot(incoming.direction, lit.geometricNormal) <= 0.0) {
+    if (dot(incoming.direction, lit.normal) <= 0.0) { return lightRay; }
+    let lifted = liftedOrigin(interaction, lit.geometricNormal);
+    if (!lifted.isClear) { return lightRay; }
+    origin = lifted.position;
+  }
   addCount(COUNTER_SHADOW, 1u);
-  return LightRay(spawnOrigin(lit.point, incoming.direction), incoming.direction, shadowRayLength(incoming.distance, lit.point.position), true, contribution);
+  return LightRay(origin, incoming.direction, shadowRayLength(incoming.distance, lit.point.position), true, contribution);
 }
 
 // Adds the emission at a ray's hit, and pushes the rays that leave it.
@@ -92,13 +105,13 @@ fn shade(arriving: PendingRay, interaction: SurfaceInteraction) -> LitPoint {
   let direction = pending.direction;
   let point = interaction.surface.point;
   pending.width += settings.spread * interaction.distance;
-  let material = evaluateMaterial(interaction, direction, pending.width, ~CLEARCOAT_SLOTS);
+  let material = evaluateMaterial(interaction, direction, pending.width, WHITTED_SLOTS);
   let terms = phongTermsOf(material);
   if (pending.depth == 1u) { firstHit(interaction, material, material.emission); } else { sample.color += cappedProduct(material.emission, pending.weight); }
 
   let facing = select(-1.0, 1.0, dot(point.normal, direction) <= 0.0);
   let geometricNormal = facing * point.normal;
-  let normal = facing * material.normal;
+  let normal = facing * select(material.normal, point.normal, pending.innerReflections >= u32(MAX_SMOOTH_INNER_REFLECTIONS));
   let mirrored = reflectIntoHemisphere(reflect(direction, normal), geometricNormal);
   let lit = LitPoint(point, terms, geometricNormal, normal, mirrored);
   if (pending.depth >= settings.maxDepth) { return lit; }
@@ -116,10 +129,10 @@ fn shade(arriving: PendingRay, interaction: SurfaceInteraction) -> LitPoint {
     reflection += terms.glass * reflectance;
     if (isTransmitted) {
       let transmitted = select(refractDirection(direction, select(normal, -normal, cosine > 0.0), eta), direction, isThin);
-      addCount(COUNTER_REFRACTION, pushRay(pending, point, reflectIntoHemisphere(transmitted, -geometricNormal), select(material.color, vec3f(1), isPhong) * terms.glass * (1.0 - reflectance)));
+      addCount(COUNTER_REFRACTION, pushRay(pending, point, reflectIntoHemisphere(transmitted, -geometricNormal), select(material.color, vec3f(1), isPhong) * terms.glass * (1.0 - reflectance), 0u));
     }
   }
-  if (terms.glass > 0.0 || largest(reflection) > 0.0) { addCount(COUNTER_REFLECTION, pushRay(pending, point, mirrored, reflection)); }
+  if (terms.glass > 0.0 || largest(reflection) > 0.0) { addCount(COUNTER_REFLECTION, pushRay(pending, point, mirrored, reflection, select(0u, pending.innerReflections + 1u, terms.glass > 0.0 && facing < 0.0))); }
   return lit;
 }
 
@@ -136,15 +149,15 @@ fn tracePending(pending: PendingRay) {
   let lit = shade(pending, interaction);
   var direct = vec3f(0);
   for (var index = 0u; index < lightCount; index++) {
-    let toLight = rayToLight(lit, lightsAt + index * LIGHT_WORDS);
-    if (toLight.needsTracing && castRay(toLight.origin, toLight.direction, toLight.range, true).found) { continue; }
+    let toLight = rayToLight(interaction, lit, lightsAt + index * LIGHT_WORDS);
+    if (toLight.needsTracing && castRay(toLight.origin, toLight.direction, toLight.range, true, false).found) { continue; }
     direct += toLight.contribution;
   }
   sample.color += cappedProduct(direct, pending.weight);
 }
 
 fn traceSample(cameraRay: CameraRay) {
-  rayStack[0] = PendingRay(cameraRay.origin, cameraRay.direction, vec3f(1), 1u, settings.coneWidth);
+  rayStack[0] = PendingRay(cameraRay.origin, cameraRay.direction, vec3f(1), 1u, settings.coneWidth, 0u);
   stackedRays = 1u;
   for (var traced = 0u; traced < u32(MAX_WHITTED_RAYS) && stackedRays > 0u; traced++) {
     stackedRays--;

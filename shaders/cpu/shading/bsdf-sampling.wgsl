@@ -15,12 +15,20 @@ struct BsdfSample {
   pdf: f32,
 }
 
+// Returns the colour that the glass lobe reflects. It transmits what the strongest channel leaves.
 // Phong's glass has no Fresnel term, so it reflects only by total internal reflection.
-fn glassReflectance(bsdf: Bsdf, cosine: f32) -> f32 {
-  if (!HAS_GLASS) { return 0.0; }
-  if (HAS_PHONG && (bsdf.flags & MATERIAL_FLAG_PHONG) != 0u) { return f32(refractedCosine(cosine, bsdf.eta) == 0.0); }
-  return fresnelDielectric(cosine, bsdf.eta);
+fn glassReflectance(bsdf: Bsdf, cosine: f32) -> vec3f {
+  if (!HAS_GLASS) { return vec3f(0); }
+  if (HAS_PHONG && (bsdf.flags & MATERIAL_FLAG_PHONG) != 0u) { return vec3f(f32(refractedCosine(cosine, bsdf.eta) == 0.0)); }
+  let plain = fresnelDielectric(cosine, bsdf.eta);
+  if (!isTinted(bsdf) || plain == 1.0) { return vec3f(plain); }
+  let f0 = f0FromIor(bsdf.eta);
+  return mix(bsdf.glassFresnel[0], bsdf.glassFresnel[1], max(plain - f0, 0.0) / (1.0 - f0));
 }
+
+// Whether light from `wi` is reflected rather than transmitted. An opaque surface leaves that to its shading normals. The
+// integrator then decides whether a ray can pass below the geometric surface, as terminator.wgsl explains.
+fn isReflection(bsdf: Bsdf, wi: vec3f) -> bool { return !HAS_GLASS || bsdf.glass == 0.0 || dot(wi, bsdf.geometricNormal) > 0.0; }
 
 fn isThinWall(bsdf: Bsdf) -> bool { return (bsdf.flags & MATERIAL_FLAG_THIN) != 0u; }
 
@@ -32,12 +40,21 @@ fn coatReflectance(cosine: f32) -> f32 { return mix(COAT_F0, 1.0, schlickWeight(
 // Sums the diffuse and rough lobes. Smooth lobes are delta distributions, and add nothing for a given direction.
 fn evaluateBsdf(bsdf: Bsdf, wi: vec3f) -> BsdfEval {
   let cosine = dot(wi, bsdf.normal);
-  let isAbove = dot(wi, bsdf.geometricNormal) > 0.0;
+  let isAbove = isReflection(bsdf, wi);
   // `sum` holds the value in rgb and the pdf in w. It starts with the diffuse lobe.
   var sum = vec4f(bsdf.diffuse, bsdf.lobePmf.x) * select(0.0, max(cosine, 0.0) / PI, isAbove);
 
-  // Add the opaque and glass lobes, which share their microfacets. A thin wall transmits the mirror image of its
-  // reflection.
+  if ((HAS_SHEEN || HAS_ANISOTROPY) && isAbove && cosine > 0.0) {
+    let halfVector = unit(bsdf.wo + wi);
+    if (HAS_SHEEN) { sum += vec4f(bsdf.sheen.rgb * sheenReflection(cosineOf(bsdf.wo, bsdf.normal), cosine, dot(halfVector, bsdf.normal), bsdf.sheen.w), 0); }
+    if (isAnisotropic(bsdf)) {
+      let color = mix(bsdf.f0, bsdf.f90, schlickWeight(dot(bsdf.wo, halfVector))) * anisotropicShadowing(bsdf.anisotropic, bsdf.wo, wi);
+      sum += 0.25 * anisotropicNormalPdf(bsdf.anisotropic, bsdf.wo, halfVector) * vec4f(color, bsdf.lobePmf.y);
+    }
+  }
+
+  // Add the glass lobe and the opaque lobe, which share their microfacets unless it is anisotropic. A thin wall transmits
+  // the mirror image of its reflection.
   if (HAS_ROUGHNESS && bsdf.alpha > 0.0 && isAbove == (cosine > 0.0)) {
     let isRefracted = HAS_GLASS & !isAbove & !isThinWall(bsdf);
     let halfway = bsdf.wo + select(select(reflect(wi, bsdf.normal), bsdf.eta * wi, isRefracted), wi, isAbove);
@@ -45,10 +62,11 @@ fn evaluateBsdf(bsdf: Bsdf, wi: vec3f) -> BsdfEval {
     let woDotH = max(dot(bsdf.wo, halfVector), 0.0);
     let cosineO = cosineOf(bsdf.wo, bsdf.normal);
     let jacobian = select(0.25, woDotH * bsdf.eta * bsdf.eta * max(-dot(wi, halfVector), 0.0) / max(dot(halfway, halfway), 1e-12), isRefracted);
-    let reflectance = glassReflectance(bsdf, woDotH);
+    let reflected = glassReflectance(bsdf, woDotH);
+    let reflectance = largest(reflected);
     let lobes = select(
       (1.0 - reflectance) * vec4f(bsdf.tint * bsdf.glass / etaScaleOf(bsdf), bsdf.lobePmf.z),
-      vec4f(mix(bsdf.f0, bsdf.f90, schlickWeight(woDotH)) + bsdf.glass * reflectance, bsdf.lobePmf.y + bsdf.lobePmf.z * reflectance),
+      f32(!isAnisotropic(bsdf)) * vec4f(mix(bsdf.f0, bsdf.f90, schlickWeight(woDotH)), bsdf.lobePmf.y) + vec4f(bsdf.glass * reflected, bsdf.lobePmf.z * reflectance),
       isAbove);
     sum += jacobian * visibleNormalPdf(bsdf.normal, halfVector, cosineO, bsdf.alpha) * vec4f(lobes.rgb * smithShadowing(cosineO, abs(cosine), bsdf.alpha), lobes.w);
   }
@@ -77,22 +95,28 @@ fn sampleBsdf(bsdf: Bsdf, random: vec2f, lobeRandom: vec2f) -> BsdfSample {
   var facing = 1.0;
   if (!(pmf > 0.0)) { return BsdfSample(); }
 
-  if (HAS_MICROFACETS && isPastLobe.x) {
+  if (isAnisotropic(bsdf) && isPastLobe.x && !isPastLobe.y) {
+    direction = reflect(-bsdf.wo, sampleAnisotropicNormal(bsdf.anisotropic, bsdf.wo, random));
+  } else if (HAS_MICROFACETS && isPastLobe.x) {
     var halfVector = normal;
     if (HAS_ROUGHNESS && alpha > 0.0) { halfVector = sampleVisibleNormal(normal, bsdf.wo, alpha, random); }
     let cosine = cosineOf(bsdf.wo, halfVector);
     direction = reflect(-bsdf.wo, halfVector);
     var color = select(mix(bsdf.f0, bsdf.f90, schlickWeight(cosine)), vec3f(select(bsdf.glass, bsdf.coat * coatReflectance(cosine), isCoat)), isPastLobe.y);
-    if (HAS_GLASS && isPastLobe.y && !isCoat && lobeRandom.y >= glassReflectance(bsdf, cosine)) {
+    let isGlass = HAS_GLASS && isPastLobe.y && !isCoat;
+    let reflected = glassReflectance(bsdf, cosine);
+    if (isGlass && lobeRandom.y >= largest(reflected)) {
       direction = select(refractDirection(-bsdf.wo, halfVector, bsdf.eta), reflect(direction, normal), isThinWall(bsdf));
       color *= bsdf.tint / etaScaleOf(bsdf);
       facing = -1.0;
+    } else if (isGlass && isTinted(bsdf)) {
+      color *= reflected / max(largest(reflected), TINY);
     }
     if (alpha == 0.0) { return BsdfSample(reflectIntoHemisphere(direction, facing * bsdf.geometricNormal), color / pmf, 0.0); }
   }
   // Any other direction is weighted by the value and the pdf of all the lobes that are not smooth.
   direction = unit(direction);
   let bsdfEval = evaluateBsdf(bsdf, direction);
-  let isValid = (min(facing * dot(direction, normal), facing * dot(direction, bsdf.geometricNormal)) > 0.0) & (bsdfEval.pdf > 1e-20);
+  let isValid = (facing * dot(direction, normal) > 0.0) & (isReflection(bsdf, direction) == (facing > 0.0)) & (bsdfEval.pdf > 1e-20);
   return BsdfSample(direction, select(vec3f(0), bsdfEval.value / max(bsdfEval.pdf, 1e-20), isValid), bsdfEval.pdf);
 }

@@ -20,7 +20,9 @@ fn incidentLight(at: u32, position: vec3f) -> IncidentLight {
   let outer = lightCosOuter(at);
   let spot = saturate((-dot(direction, axis) - outer) / max(lightCosInner(at) - outer, 1e-6));
   let falloff = select(1.0, max(range * range, MIN_LIGHT_DISTANCE_SQUARED), lightFallsOff(at));
-  return IncidentLight(direction, range, color * (spot * spot / falloff));
+  // This is glTF's fade towards the end of the light's range.
+  let reach = min(min(range, 1e24) * lightInverseRange(at), 1.0);
+  return IncidentLight(direction, range, color * (spot * spot * (1.0 - reach * reach * reach * reach) / falloff));
 }
 
 // A shadow ray stops just short of its light, which may lie on a surface.

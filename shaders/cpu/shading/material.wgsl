@@ -9,6 +9,8 @@ struct SurfaceInteraction {
   instance: u32,
   // The reference of the primitive within its TLAS or BLAS.
   reference: u32,
+  // For a triangle, the barycentric coordinates of the hit.
+  barycentrics: vec3f,
   attributes: SurfaceAttributes,
 }
 
@@ -21,6 +23,13 @@ struct MaterialEval {
   emission: vec3f,
   // The shading normal, on the outer side of the surface.
   normal: vec3f,
+  // As in glTF, only the coat's own normal map affects this one.
+  coatNormal: vec3f,
+  // The factor on the dielectric's reflectance at normal incidence.
+  specularColor: vec3f,
+  sheenColor: vec3f,
+  // The direction along which reflections are stretched, and in w the strength of the anisotropy.
+  anisotropy: vec4f,
   // The scalar parameters that can have a texture, generated from material-parameters.ts. The others are loaded only
   // where they are needed, as in `materialIor(material.at)`.
   ${parameterFields}
@@ -32,15 +41,25 @@ const HAS_TEXTURES = HAS_IMAGES || HAS_PATTERNS;
 const ALL_SLOTS = 0xffffffffu;
 const EMISSION_SLOTS = (1u << SLOT_TEXTURE) | (1u << SLOT_EMISSIVE_TEXTURE);
 const VECTOR_SLOTS = EMISSION_SLOTS | (1u << SLOT_NORMAL_TEXTURE);
-const CLEARCOAT_SLOTS = (1u << SLOT_CLEARCOAT_TEXTURE) | (1u << SLOT_CLEARCOAT_ROUGHNESS_TEXTURE);
+const WHITTED_SLOTS = VECTOR_SLOTS | (1u << SLOT_METALLIC_ROUGHNESS_TEXTURE) | (1u << SLOT_GLOSSINESS_TEXTURE) | (1u << SLOT_TRANSMISSION_TEXTURE) | (1u << SLOT_SPECULAR_TEXTURE) | (1u << SLOT_SPECULAR_COLOR_TEXTURE);
+
+// Returns the direction whose coordinates along the tangent and the bitangent are `heading`, turned by `angle`. The
+// tangent is that of a normal map: along the line of constant v, towards increasing u.
+fn anisotropyDirection(normal: vec3f, gradients: mat2x3f, heading: vec2f, angle: f32) -> vec3f {
+  let across = unitOr(cross(gradients[1], normal), sphericalDirection(normal, 0.0, 1.0, 0.0));
+  let turned = mat2x2f(cos(angle), sin(angle), -sin(angle), cos(angle)) * heading;
+  return unitOr(turned.x * select(across, -across, dot(across, gradients[0]) < 0.0) + turned.y * cross(normal, across), across);
+}
 
 // `width` is the width of the ray cone at the hit. Only the textures in the mask `slots` are applied.
 fn evaluateMaterial(interaction: SurfaceInteraction, direction: vec3f, width: f32, slots: u32) -> MaterialEval {
   let at = interaction.surface.material * MATERIAL_WORDS;
-  let normal = interaction.surface.shadingNormal;
+  let normal = select(1.0, -1.0, dot(interaction.surface.shadingNormal, interaction.surface.point.normal) < 0.0) * interaction.surface.shadingNormal;
+  var heading = vec2f(1, 0);
+  var glossiness = 1.0;
   var material = MaterialEval(
     at, materialFlags(at), materialColor(at), materialEmission(at),
-    select(normal, -normal, dot(normal, interaction.surface.point.normal) < 0.0),
+    normal, normal, materialSpecularColor(at), materialSheenColor(at), vec4f(0, 0, 0, materialAnisotropy(at)),
     ${parameterLoads});
   var tint = select(vec3f(materialDefaultGray(at)), interaction.attributes.color.rgb, HAS_COLORS && interaction.attributes.hasColor);
 
@@ -56,18 +75,40 @@ fn evaluateMaterial(interaction: SurfaceInteraction, direction: vec3f, width: f3
       switch (slot) {
         case SLOT_TEXTURE: { tint *= value.rgb; }
         case SLOT_EMISSIVE_TEXTURE: { material.emission *= value.rgb; }
+        case SLOT_GLOSSINESS_TEXTURE: { glossiness = value.a; }
+        case SLOT_SPECULAR_COLOR_TEXTURE: { material.specularColor *= value.rgb; }
+        case SLOT_SHEEN_COLOR_TEXTURE: { material.sheenColor = min(material.sheenColor * value.rgb, vec3f(1)); }
+        case SLOT_ANISOTROPY_TEXTURE: {
+          heading = 2.0 * value.rg - 1.0;
+          material.anisotropy.w *= min(value.b, 1.0);
+        }
         // One generated case per texture of scalar parameters multiplies each parameter by its channel of `value`.
         ${parameterCases}
-        // Only the normal map is left.
+        // Only the two normal maps are left.
         default: {
-          if (HAS_NORMAL_MAPS) { material.normal = mappedNormal(texture, value.rgb, materialNormalScale(at), material.normal, interaction.attributes.uvGradients); }
+          if (HAS_NORMAL_MAPS) {
+            let isCoat = slot == SLOT_CLEARCOAT_NORMAL_TEXTURE;
+            let mapped = mappedNormal(texture, value.rgb, select(materialNormalScale(at), materialClearcoatNormalScale(at), isCoat), normal, interaction.attributes.uvGradients);
+            if (isCoat) { material.coatNormal = mapped; } else { material.normal = mapped; }
+          }
         }
       }
     }
   }
+  material.roughness = material.roughness * glossiness + (1.0 - glossiness);
+  if (HAS_ANISOTROPY && material.anisotropy.w > 0.0) {
+    material.anisotropy = vec4f(anisotropyDirection(normal, interaction.attributes.uvGradients, heading, materialAnisotropyRotation(at)), material.anisotropy.w);
+  }
   material.color *= tint;
   if ((HAS_TEXTURES || HAS_COLORS) && (material.flags & MATERIAL_FLAG_EMITS_COLOR) != 0u) { material.emission *= tint; }
   return material;
+}
+
+// If a ray has hit a single-sided material from its unseen side, returns the `raySide` of the other side. Otherwise 0.
+fn missedSideOf(surface: Surface, direction: vec3f) -> i32 {
+  let flags = materialFlags(surface.material * MATERIAL_WORDS);
+  if (dot(surface.point.normal, direction) > 0.0) { return i32((flags & MATERIAL_FLAG_FRONT_ONLY) != 0u); }
+  return -i32((flags & MATERIAL_FLAG_BACK_ONLY) != 0u);
 }
 
 // Whether the material with this index stops every ray, whatever its alpha.

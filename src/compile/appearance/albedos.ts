@@ -12,7 +12,7 @@ import { ALBEDO } from './layout.js';
 const UP = new Vector().set(0, 0, 1);
 /** The number of quasi-random samples per table entry. */
 const SAMPLES = 512;
-const GOLDEN_RATIO_CONJUGATE = (Math.sqrt(5) - 1) / 2;
+export const GOLDEN_RATIO_CONJUGATE = (Math.sqrt(5) - 1) / 2;
 const MAX_CACHED_ROWS = 4096;
 
 /** Returns the fraction of the light on one visible microfacet that leaves the surface without meeting another. */
@@ -59,11 +59,24 @@ function albedoRow(key: string, row: number, weightOf: MicrofacetWeight): Float3
   return albedos;
 }
 
+type TableMaker = () => Coroutine<Float32Array>;
+
 /** Allocates pairs of albedo tables in the appearance table, and computes only the rows that materials use. */
 export class AlbedoTables {
-  private readonly offsets = new Map<number, number>();
+  private readonly offsets = new Map<number | TableMaker, number>();
 
   constructor(private readonly table: WordList) {}
+
+  /** Adds a whole table, unless it is there already, and returns its offset. */
+  *include(make: TableMaker): Coroutine<number> {
+    const known = this.offsets.get(make);
+    if (known !== undefined) return known;
+    const values = yield* make();
+    const at = this.table.allocate(values.length);
+    this.table.f32.set(values, at);
+    this.offsets.set(make, at);
+    return at;
+  }
 
   /**
    * Fills the rows for a range of roughness, and returns the offset of the pair of tables. For an index of refraction,

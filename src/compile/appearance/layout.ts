@@ -20,6 +20,12 @@ export const MATERIAL = defineRecord('material', {
   absorption: 'vec3f',
   /** The offset of the two albedo tables for this index of refraction. Only rough glass has them. */
   glassAlbedosAt: 'u32',
+  /** The factor on a dielectric's reflectance at normal incidence. */
+  specularColor: 'vec3f',
+  sheenColor: 'vec3f',
+  /** The offsets of the albedo tables of sheen and of anisotropic mirrors, for a material that has those lobes. */
+  sheenAlbedosAt: 'u32',
+  anisotropicAlbedosAt: 'u32',
   /** One bit per slot that has a texture. */
   textureMask: 'u32',
   /** The offset of each slot's texture record, or 0. */
@@ -40,6 +46,13 @@ export const MATERIAL_FLAG = {
   EMITS_COLOR: 16,
   /** The BSDF has no lobe but the diffuse one, so the CPU skips the work of the others. */
   DIFFUSE_ONLY: 32,
+  /** The surface is seen only from its front, or only from its back. */
+  FRONT_ONLY: 64,
+  BACK_ONLY: 128,
+  /** The dielectric's reflectance is not that of its index alone, because of `specular`, its colour or a thin film. */
+  TINTED: 256,
+  SHEEN: 512,
+  ANISOTROPIC: 1024,
 } as const;
 
 export const TEXTURE = defineRecord('texture', {
@@ -91,6 +104,8 @@ export const LIGHT = defineRecord('light', {
   cosOuter: 'f32',
   /** Whether a local light falls off with the square of the distance. */
   fallsOff: 'bool',
+  /** The inverse of the distance at which a local light ends, or 0. */
+  inverseRange: 'f32',
   /** 1 - cos(angular radius) for a distant disk, which is a directional light with a size, like the sun. Otherwise 0. */
   oneMinusCosMax: 'f32',
 });
@@ -147,6 +162,12 @@ export const RECORDS = [MATERIAL, TEXTURE, LIGHT, EMITTER, ENVIRONMENT];
 /** The size of a table of directional albedos. Its rows are even in roughness, and its columns in sqrt(cos θ). */
 export const ALBEDO = { ROWS: 32, COLUMNS: 64, WORDS: 2048 } as const;
 
+/**
+ * The size of the table of anisotropic mirrors. Its axes are the roughness and the strength of the anisotropy, with STEPS
+ * entries each, the azimuth, and sqrt(cos θ). An entry holds the two albedos that the isotropic tables hold.
+ */
+export const ANISOTROPIC_ALBEDO = { STEPS: 9, AZIMUTHS: 5, COLUMNS: 16 } as const;
+
 /** The table of contents, and two colours. The GPU gets it as a uniform struct, in which this order needs no padding. */
 export const CONTENTS = {
   /** The radiance of a ray that leaves the scene and does not see an environment map. */
@@ -182,6 +203,10 @@ export const FEATURES = {
   normalMaps: 'all',
   /** The alpha modes `mask` and `blend`. */
   cutouts: 'all',
+  /** Materials that are seen from one side only. */
+  culling: 'all',
+  /** Materials with the flag TINTED. */
+  specularTint: 'all',
   /** Vertex colours. */
   colors: 'all',
   environment: 'all',
@@ -192,6 +217,10 @@ export const FEATURES = {
   /** Transmission. */
   glass: 'path',
   coat: 'path',
+  sheen: 'path',
+  iridescence: 'path',
+  anisotropy: 'path',
+  dispersion: 'path',
   phong: 'path',
   /** Analytic lights that light sampling can choose. */
   analyticLights: 'path',

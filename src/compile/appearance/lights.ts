@@ -61,7 +61,8 @@ export function addAnalyticLight(
   const position = toRenderSpace(renderSpace, light.position).map((coordinate) =>
     clamp(coordinate, -MAX_COORDINATE, MAX_COORDINATE),
   ) as Vec3;
-  LIGHT.append(table, { kind: LIGHT_KIND.LOCAL, color, position, fallsOff, ...cone });
+  const inverseRange = Math.min(1 / ((light.range ?? Infinity) * renderSpace.scale), 1e12);
+  LIGHT.append(table, { kind: LIGHT_KIND.LOCAL, color, position, fallsOff, inverseRange, ...cone });
   return {
     isIrradiance: !fallsOff,
     amount: fallsOff ? 2 * Math.PI * (1 - Math.max(cone.cosOuter, -1)) * amount : amount,

@@ -3,8 +3,17 @@
 // a texture is in `MaterialEval`; the others are read from the record where they are needed.
 import type { Material, TextureSlots } from '../../scene/material-schema.js';
 
-/** The textures that hold colours or normals. `evaluateMaterial` has code of its own for each. */
-const VECTOR_TEXTURES = ['texture', 'emissiveTexture', 'normalTexture'] as const;
+/** The textures that do more than multiply a parameter. `evaluateMaterial` has code of its own for each. */
+const VECTOR_TEXTURES = [
+  'texture',
+  'emissiveTexture',
+  'normalTexture',
+  'clearcoatNormalTexture',
+  'glossinessTexture',
+  'specularColorTexture',
+  'sheenColorTexture',
+  'anisotropyTexture',
+] as const;
 
 interface Parameter {
   /** The value for a material whose type has no such key in the schema. */
@@ -26,18 +35,29 @@ type ScalarKey<Type = Material> = Type extends unknown
 /** Each parameter is named after its key in the scene's material, and takes that key's value where there is one. */
 const PARAMETERS = {
   /** The weight of the diffuse lobe. */
-  diffuse: { default: 1, byType: { emissive: 0 } },
+  diffuse: { default: 1, byType: { emissive: 0, unlit: 0 } },
   metallic: { default: 0, byType: { metal: 1 }, texture: { key: 'metallicRoughnessTexture', channel: 'b' } },
   /** The square root of GGX's alpha. */
   roughness: { default: 0, texture: { key: 'metallicRoughnessTexture', channel: 'g' } },
-  /** The factor on an opaque dielectric's reflection. For `phong` it weights the highlight and the mirror image. */
-  specular: { default: 0 },
+  /** The factor on a dielectric's reflection. For `phong` it weights the highlight and the mirror image. */
+  specular: { default: 0, texture: { key: 'specularTexture', channel: 'a' } },
   /** Phong's exponent. */
   shininess: { default: 0 },
   ior: { default: 1.5 },
   transmission: { default: 0, byType: { glass: 1 }, texture: { key: 'transmissionTexture', channel: 'r' } },
   clearcoat: { default: 0, texture: { key: 'clearcoatTexture', channel: 'r' } },
   clearcoatRoughness: { default: 0, texture: { key: 'clearcoatRoughnessTexture', channel: 'g' } },
+  clearcoatNormalScale: { default: 1 },
+  sheenRoughness: { default: 0, texture: { key: 'sheenRoughnessTexture', channel: 'a' } },
+  iridescence: { default: 0, texture: { key: 'iridescenceTexture', channel: 'r' } },
+  iridescenceIor: { default: 1.3 },
+  iridescenceThicknessMin: { default: 100 },
+  /** The record holds only the excess over `iridescenceThicknessMin`, because that is what the texture multiplies. */
+  iridescenceThickness: { default: 400, texture: { key: 'iridescenceThicknessTexture', channel: 'g' } },
+  anisotropy: { default: 0 },
+  /** The record holds it in radians. */
+  anisotropyRotation: { default: 0 },
+  dispersion: { default: 0 },
   /** The opacity. `isCutOut` multiplies it by the alpha of the colour texture and of the vertex colour. */
   alpha: { default: 1 },
   alphaCutoff: { default: 0.5 },

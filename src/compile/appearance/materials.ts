@@ -1,7 +1,7 @@
 // Packs the scene's materials into material records, with their textures and albedo tables.
 import type { NumberRange } from '../../core/math/interval.js';
-import { clamp } from '../../core/math/scalar.js';
-import { add, clampMax, multiply, scale, splat, type Vec3 } from '../../core/math/vec3.js';
+import { clamp, radians } from '../../core/math/scalar.js';
+import { add, clampMax, magnitude, multiply, scale, splat, type Vec3 } from '../../core/math/vec3.js';
 import type { Coroutine } from '../../core/task.js';
 import type { WordList } from '../../core/words.js';
 import type { RenderSpace } from '../../geometry/world.js';
@@ -10,6 +10,7 @@ import type { Material, TextureSlots } from '../../scene/material-schema.js';
 import type { Texture } from '../../scene/texture-schema.js';
 import { AlbedoTables } from './albedos.js';
 import { MATERIAL, MATERIAL_FLAG, type Features } from './layout.js';
+import { anisotropicAlbedos, sheenAlbedos } from './lobe-albedos.js';
 import { parametersOf, SLOT, SLOT_KEYS } from './material-parameters.js';
 import type { TexelStore } from './texel-store.js';
 import { addTexture, meanOfTexture } from './textures.js';
@@ -20,9 +21,16 @@ const DEFAULT_GRAYS: Partial<Record<Material['type'], number>> = { diffuse: 0.6,
 const MIN_ROUGH_IOR_OFFSET = 0.005;
 /** Keeps products of the emission finite in f32. */
 const MAX_EMISSION = 1e24;
+/** A film of this many nanometres has long lost its colours. The limit keeps its phase finite in f32. */
+const MAX_FILM_THICKNESS = 1e5;
+/** The slots whose images are sRGB by default. */
+const COLOR_SLOTS = [SLOT.texture, SLOT.emissiveTexture, SLOT.specularColorTexture, SLOT.sheenColorTexture];
 
-/** Returns the emitted radiance before any texture. */
-function emissionOf(material: Material): Vec3 {
+const emitsColor = ({ type }: Material) => type === 'emissive' || type === 'unlit';
+
+/** Returns the emitted radiance before any texture. That of an unlit material undoes the scene's exposure. */
+function emissionOf(material: Material, exposure: number): Vec3 {
+  if (material.type === 'unlit') return scale(linearColor(material.color ?? [1, 1, 1]), 2 ** -exposure);
   if (material.type === 'emissive')
     return scale(linearColor(material.color ?? [1, 1, 1]), material.intensity);
   return scale(
@@ -40,15 +48,43 @@ function absorptionOf(material: Material, renderSpace: RenderSpace): Vec3 {
   ) as Vec3;
 }
 
+/** Returns the colours of a material's specular reflection and of its sheen. */
+function layerColorsOf(material: Material): { specularColor: Vec3; sheenColor: Vec3 } {
+  const { specularColor, sheenColor } = material.type === 'pbr' ? material : {};
+  return {
+    specularColor: linearColor(specularColor ?? splat(1)),
+    sheenColor: clampMax(linearColor(sheenColor ?? splat(0)), 1),
+  };
+}
+
+function isTinted(material: Material): boolean {
+  if (material.type !== 'pbr') return false;
+  const { specular, specularTexture, specularColorTexture, transmission, iridescence = 0 } = material;
+  return (
+    iridescence > 0 ||
+    specularColorTexture !== undefined ||
+    layerColorsOf(material).specularColor.some((channel) => channel !== 1) ||
+    (transmission > 0 && (specular < 1 || specularTexture !== undefined))
+  );
+}
+
 /** `lobes` tells which lobes the material has besides the diffuse one. */
 function flagsOf(material: Material, lobes: Partial<Features>): number {
   const { type, alpha, alphaMode = alpha < 1 ? 'blend' : 'opaque' } = material;
+  const isThin = type === 'pbr' && material.thickness === 0;
+  // A ray that has entered solid glass must find its way out.
+  const side = lobes.glass && !isThin ? 'both' : material.side;
   const isSet: Record<keyof typeof MATERIAL_FLAG, boolean> = {
     PHONG: type === 'phong',
-    THIN: type === 'pbr' && material.thickness === 0,
+    THIN: isThin,
     MASK: alphaMode === 'mask',
     BLEND: alphaMode === 'blend',
-    EMITS_COLOR: type === 'emissive',
+    EMITS_COLOR: emitsColor(material),
+    FRONT_ONLY: side === 'front',
+    BACK_ONLY: side === 'back',
+    TINTED: lobes.specularTint === true,
+    SHEEN: lobes.sheen === true,
+    ANISOTROPIC: lobes.anisotropy === true,
     DIFFUSE_ONLY: !Object.values(lobes).includes(true),
   };
   return Object.entries(MATERIAL_FLAG).reduce(
@@ -71,6 +107,7 @@ export function* addMaterials(
   materials: readonly Material[],
   store: TexelStore,
   renderSpace: RenderSpace,
+  exposure: number,
 ): Coroutine<{ summaries: MaterialSummary[]; mirrorAlbedosAt: number }> {
   table.allocate(materials.length * MATERIAL.words);
   const albedos = new AlbedoTables(table);
@@ -81,26 +118,31 @@ export function* addMaterials(
     const slots: TextureSlots = material;
     const parameters = parametersOf(material);
     const { metallic, roughness, specular, transmission, clearcoat, clearcoatRoughness } = parameters;
+    const layerColors = layerColorsOf(material);
     const lobes = {
       gloss: metallic + specular > 0,
       glass: transmission > 0,
       coat: clearcoat > 0,
       phong: type === 'phong',
+      specularTint: isTinted(material),
+      sheen: magnitude(layerColors.sheenColor) > 0,
+      iridescence: parameters.iridescence > 0,
+      anisotropy: parameters.anisotropy > 0,
+      dispersion: parameters.dispersion > 0 && transmission > 0,
     };
-    const [emission, flags] = [emissionOf(material), flagsOf(material, lobes)];
+    const [emission, flags] = [emissionOf(material, exposure), flagsOf(material, lobes)];
 
     // Pack the textures.
-    const emissionKey = type === 'emissive' ? 'texture' : 'emissiveTexture';
+    const emissionKey = emitsColor(material) ? 'texture' : 'emissiveTexture';
     const textureAt = SLOT_KEYS.map(() => 0);
     let textureMask = 0;
     let meanEmission = emission;
     for (const [slot, key] of SLOT_KEYS.entries()) {
       const texture = slots[key];
       if (!texture) continue;
-      const isColorSlot = slot === SLOT.texture || slot === SLOT.emissiveTexture;
-      textureAt[slot] = addTexture(table, store, texture, isColorSlot, renderSpace);
+      textureAt[slot] = addTexture(table, store, texture, COLOR_SLOTS.includes(slot), renderSpace);
       textureMask |= 1 << slot;
-      if (key !== emissionKey) continue;
+      if (key !== emissionKey || type === 'unlit') continue;
       // A little is added to the mean, so that light sampling still chooses an image with only a few bright texels.
       const mean = yield* meanOfTexture(table, store, textureAt[slot]);
       meanEmission = multiply(emission, add(mean, splat(1e-3)));
@@ -109,24 +151,37 @@ export function* addMaterials(
     // Tabulate the albedos that the rough lobes need. A texture can lower a roughness to any value down to 0.
     const rangeOf = (max: number, texture?: Texture): NumberRange => [texture ? 0 : max, max];
     const roughnessRange = rangeOf(roughness, slots.metallicRoughnessTexture);
-    if (roughness > 0) mirrorAlbedosAt = yield* albedos.cover(0, roughnessRange);
+    if (slots.glossinessTexture) roughnessRange[1] = 1;
+    const isRough = roughnessRange[1] > 0;
+    if (isRough) mirrorAlbedosAt = yield* albedos.cover(0, roughnessRange);
     if (clearcoatRoughness > 0)
       mirrorAlbedosAt = yield* albedos.cover(0, rangeOf(clearcoatRoughness, slots.clearcoatRoughnessTexture));
     let glassAlbedosAt = 0;
-    if (roughness > 0 && transmission > 0) {
+    if (isRough && transmission > 0) {
       if (Math.abs(parameters.ior - 1) < MIN_ROUGH_IOR_OFFSET) parameters.ior = 1 + MIN_ROUGH_IOR_OFFSET;
       glassAlbedosAt = yield* albedos.cover(parameters.ior, roughnessRange);
     }
 
+    const sheenAlbedosAt = lobes.sheen ? yield* albedos.include(sheenAlbedos) : 0;
+    const anisotropicAlbedosAt = lobes.anisotropy ? yield* albedos.include(anisotropicAlbedos) : 0;
+
+    const thinnest = Math.min(parameters.iridescenceThicknessMin, MAX_FILM_THICKNESS);
+    parameters.iridescenceThicknessMin = thinnest;
+    parameters.iridescenceThickness =
+      Math.min(parameters.iridescenceThickness, MAX_FILM_THICKNESS) - thinnest;
+    parameters.anisotropyRotation = radians(parameters.anisotropyRotation % 180);
     const at = index * MATERIAL.words;
     MATERIAL.write(table, at, parameters);
     MATERIAL.write(table, at, {
-      color: linearColor(type === 'emissive' ? [1, 1, 1] : (color ?? [1, 1, 1])),
+      color: linearColor(emitsColor(material) ? [1, 1, 1] : (color ?? [1, 1, 1])),
       defaultGray: (color ?? slots.texture) ? 1 : (DEFAULT_GRAYS[type] ?? 1),
       emission: clampMax(emission, MAX_EMISSION),
       flags,
       absorption: absorptionOf(material, renderSpace),
       glassAlbedosAt,
+      ...layerColors,
+      sheenAlbedosAt,
+      anisotropicAlbedosAt,
       textureMask,
       textureAt,
     });
@@ -134,12 +189,14 @@ export function* addMaterials(
     const kinds = SLOT_KEYS.map((key) => slots[key]?.type);
     const cutouts = (flags & (MATERIAL_FLAG.MASK | MATERIAL_FLAG.BLEND)) !== 0;
     summaries.push({
-      radiance: (meanEmission[0] + meanEmission[1] + meanEmission[2]) / 3,
+      // An unlit surface stands for one that has been lit, so it is not among the lights.
+      radiance: type === 'unlit' ? 0 : (meanEmission[0] + meanEmission[1] + meanEmission[2]) / 3,
       isEmissionUniform: !slots[emissionKey] && !cutouts,
       uses: {
         images: kinds.includes('image'),
         patterns: kinds.includes('checker') || kinds.includes('noise'),
-        normalMaps: slots.normalTexture !== undefined,
+        normalMaps: (slots.normalTexture ?? slots.clearcoatNormalTexture) !== undefined,
+        culling: (flags & (MATERIAL_FLAG.FRONT_ONLY | MATERIAL_FLAG.BACK_ONLY)) !== 0,
         cutouts,
         ...lobes,
       },

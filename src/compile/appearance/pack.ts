@@ -23,7 +23,13 @@ export function* packAppearance(
 ): Coroutine<Appearance> {
   const { renderSpace } = world.tlas;
   const table = new WordList();
-  const { summaries, mirrorAlbedosAt } = yield* addMaterials(table, materials, store, renderSpace);
+  const { summaries, mirrorAlbedosAt } = yield* addMaterials(
+    table,
+    materials,
+    store,
+    renderSpace,
+    scene.render.exposure ?? 0,
+  );
   const emittersAt = table.length;
   const { powers, uses, emits } = yield* addEmitters(table, world, summaries, mask);
   const background = linearColor(scene.background);

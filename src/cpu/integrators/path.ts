@@ -8,12 +8,19 @@ import type { CameraRay } from '../../film/camera.js';
 import { DIMENSION, type Sampler } from '../../film/sampler.js';
 import { SHADING } from '../../film/settings.js';
 import { FAR } from '../../geometry/shapes/ray.js';
-import { etaScaleOf, evaluateBsdf, needsLobeRandom, sampleBsdf } from '../shading/bsdf-sampling.js';
+import {
+  etaScaleOf,
+  evaluateBsdf,
+  isReflection,
+  needsLobeRandom,
+  sampleBsdf,
+} from '../shading/bsdf-sampling.js';
 import { bsdfOf, type Bsdf } from '../shading/bsdf.js';
 import { isHitOnEmitter } from '../shading/emitters.js';
 import { escapedRadiance, emitterHitPdf, misWeight, sampleLight } from '../shading/light-sampling.js';
 import { phongHighlight, shadowRayLength, type LightSample } from '../shading/lights.js';
 import { evaluateMaterial, type MaterialEval, type SurfaceInteraction } from '../shading/material.js';
+import { liftedOrigin } from '../shading/terminator.js';
 import { spawnOrigin } from '../surface.js';
 import type { RenderContext } from './render-context.js';
 
@@ -37,6 +44,11 @@ class Path {
   bounces = 0;
   /** Whether the path has bounced off a diffuse or rough lobe. Only then does it see ambient light. */
   anyNonSpecularBounces = false;
+  /** The number of reflections in a row on the inside of a surface. */
+  innerReflections = 0;
+  /** Whether dispersion has narrowed the path to one `wavelength`, which is as `bsdfOf` takes it. */
+  isMonochrome = false;
+  wavelength = 0.5;
 }
 
 const path = new Path();
@@ -73,6 +85,10 @@ function absorptionAlong(
     : out.splat(0);
 }
 
+/** Whether a reflected ray heads below the geometric surface, and so needs `liftedOrigin`. */
+const needsLift = (bsdf: Bsdf, direction: Vector) =>
+  direction.dot(bsdf.geometricNormal) <= 0 && isReflection(bsdf, direction);
+
 const [contribution, mirrored] = [new Vector(), new Vector()];
 
 /** Samples one light, and adds its MIS-weighted contribution if a shadow ray reaches it. */
@@ -91,7 +107,7 @@ function addDirectLight(context: RenderContext, interaction: SurfaceInteraction,
   }
   const weight = misWeight(settings, 'lights', light.pdf, pdf) / (light.pdf || 1);
   contribution.copy(value).multiply(light.radiance).scale(weight);
-  if (contribution.magnitude() !== 0 && traceShadowRay(context, interaction, light, contribution))
+  if (contribution.magnitude() !== 0 && traceShadowRay(context, interaction, bsdf, light, contribution))
     addLight(context, contribution.multiply(path.throughput), path.bounces + 1);
 }
 
@@ -101,6 +117,7 @@ const shadowRay = { origin: new Vector(), direction: new Vector(), absorption: n
 function traceShadowRay(
   context: RenderContext,
   from: SurfaceInteraction,
+  bsdf: Bsdf,
   light: LightSample,
   carried: Vector,
 ): boolean {
@@ -108,13 +125,19 @@ function traceShadowRay(
   const { point } = from.surface;
   const { origin, direction, absorption } = shadowRay;
   // The shadow ray starts off the surface, so its direction is corrected to aim at the same point.
-  spawnOrigin(point, light.direction, origin);
-  if (light.distance === FAR) direction.copy(light.direction);
-  else direction.copy(point.position).subtract(origin).addScaled(light.direction, light.distance).normalize();
-  context.counters.shadow++;
+  const isLifted = needsLift(bsdf, light.direction);
+  if (!isLifted) spawnOrigin(point, light.direction, origin);
+  else if (!liftedOrigin(context.world, from, bsdf.geometricNormal, origin)) return false;
   let { distance } = light;
+  if (distance === FAR) direction.copy(light.direction);
+  else {
+    direction.copy(point.position).subtract(origin).addScaled(light.direction, distance);
+    if (isLifted) distance = direction.length();
+    direction.normalize();
+  }
+  context.counters.shadow++;
   if (light.emitter) {
-    const hit = context.intersect(origin, direction, context.shadowInteraction);
+    const hit = context.intersect(origin, direction, false, context.shadowInteraction);
     if (!hit || !isHitOnEmitter(appearance, light.emitter, hit)) return false;
     distance = hit.distance;
     carried.multiply(
@@ -139,7 +162,7 @@ const lobeRandom: Vec2 = [0.5, 0.5];
 
 /** Samples the BSDF and plays Russian roulette. Returns false if the path ends here. */
 function scatter(
-  { appearance, sampler, counters }: RenderContext,
+  { appearance, sampler, counters, world }: RenderContext,
   interaction: SurfaceInteraction,
   bsdf: Bsdf,
 ): boolean {
@@ -152,15 +175,18 @@ function scatter(
   );
   if (!bsdfSample) return false;
   const { direction, weight, pdf } = bsdfSample;
-  const isTransmitted = direction.dot(bsdf.geometricNormal) < 0;
+  const { point } = interaction.surface;
+  if (!needsLift(bsdf, direction)) spawnOrigin(point, direction, path.origin);
+  else if (!liftedOrigin(world, interaction, bsdf.geometricNormal, path.origin)) return false;
+  const isTransmitted = !isReflection(bsdf, direction);
+  const isInnerReflection = bsdf.glass > 0 && !isTransmitted && bsdf.geometricNormal.dot(point.normal) < 0;
+  path.innerReflections = isInnerReflection ? path.innerReflections + 1 : 0;
   if (isTransmitted) path.etaScale = clamp(path.etaScale * etaScaleOf(bsdf), 1e-6, 1e6);
   path.throughput.multiply(weight).clampMax(SHADING.MAX_THROUGHPUT);
   if (!survivesRoulette(sampler)) return false;
   if (isTransmitted) counters.refraction++;
   else counters.reflection++;
-  const { point } = interaction.surface;
   if (appearance.features.glass) absorptionAlong(appearance, interaction, direction, path.absorption);
-  spawnOrigin(point, direction, path.origin);
   path.direction.copy(direction);
   path.vertex.copy(point.position);
   path.pdf = pdf;
@@ -198,6 +224,20 @@ function addEmission(context: RenderContext, interaction: SurfaceInteraction): v
   }
 }
 
+const spectrum = new Vector();
+
+/**
+ * Narrows the path to one wavelength. Red fades into green and green into blue, and each channel's mean weight is 1, so
+ * white light stays white.
+ */
+function chooseWavelength(sampler: Sampler): void {
+  path.isMonochrome = true;
+  path.wavelength = 3 * sampler.pair(DIMENSION.WAVELENGTH)[0] - 1.5;
+  const red = clamp(-path.wavelength, 0, 1);
+  const blue = clamp(path.wavelength, 0, 1);
+  path.throughput.multiply(spectrum.set(red, 1 - red - blue, blue)).scale(3);
+}
+
 const wo = new Vector();
 
 /** Adds the light at a hit, and prepares the path's next ray. Returns false if the path ends. */
@@ -215,8 +255,18 @@ function shade(context: RenderContext, interaction: SurfaceInteraction): boolean
   addEmission(context, interaction);
   if (path.bounces >= settings.maxDepth) return false;
 
+  if (
+    appearance.features.dispersion &&
+    !path.isMonochrome &&
+    material.dispersion > 0 &&
+    isSolidGlass(material)
+  )
+    chooseWavelength(context.sampler);
+  if (path.innerReflections >= SHADING.MAX_SMOOTH_INNER_REFLECTIONS)
+    material.normal.copy(surface.point.normal);
+
   // Sample a light, and then the direction in which the path continues.
-  const bsdf = bsdfOf(appearance, material, surface, wo);
+  const bsdf = bsdfOf(appearance, interaction, wo, path.wavelength);
   addDirectLight(context, interaction, bsdf);
   return scatter(context, interaction, bsdf);
 }
@@ -230,9 +280,10 @@ export function tracePath(context: RenderContext, { origin, direction }: CameraR
   path.etaScale = 1;
   path.width = context.settings.coneWidth;
   path.bounces = 0;
-  path.anyNonSpecularBounces = false;
+  path.anyNonSpecularBounces = path.isMonochrome = false;
+  path.innerReflections = path.wavelength = 0;
   for (;;) {
-    const interaction = context.intersect(path.origin, path.direction);
+    const interaction = context.intersect(path.origin, path.direction, path.pdf === 0);
     if (!interaction) break;
     if (!shade(context, interaction)) return;
   }

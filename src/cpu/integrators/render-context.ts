@@ -1,5 +1,5 @@
-// The parts that all the integrators share: ray casts that respect cut-outs, and the result of one sample.
-import { MATERIAL, type Appearance } from '../../compile/appearance/layout.js';
+// The parts that all the integrators share: ray casts that respect cut-outs and single-sided faces, and the result of one sample.
+import { MATERIAL, MATERIAL_FLAG, type Appearance } from '../../compile/appearance/layout.js';
 import { Vector } from '../../core/math/vector.js';
 import { Sampler } from '../../film/sampler.js';
 import { SHADING, type RenderSettings } from '../../film/settings.js';
@@ -12,8 +12,15 @@ import type { World } from '../../geometry/world.js';
 import type { SceneTraverser } from '../scene-traverser.js';
 import { attributesOf } from '../shading/attributes.js';
 import { environmentOf, type Environment } from '../shading/environment.js';
-import { albedoOf, isCutOut, isOpaque, type MaterialEval, SurfaceInteraction } from '../shading/material.js';
-import { materialOf, spawnOrigin, surfaceOf } from '../surface.js';
+import {
+  albedoOf,
+  isCutOut,
+  isOpaque,
+  missedSideOf,
+  type MaterialEval,
+  SurfaceInteraction,
+} from '../shading/material.js';
+import { clearanceOf, materialOf, spawnOrigin, surfaceOf } from '../surface.js';
 
 /** The result of one sample. Every field but `color` describes the camera ray's first hit, or the sky if it missed. */
 export class SampleResult {
@@ -44,7 +51,7 @@ export class RenderContext {
   private readonly beyondCutOut = new Vector();
   /** The number of shadow rays that the sample has cast. */
   private shadowRayCount = 0;
-  private readonly filter: RayFilter;
+  private readonly filters: Record<RayFilter['side'], RayFilter>;
   private readonly isHitOpaque: Ray['isHitOpaque'];
 
   constructor(
@@ -53,7 +60,8 @@ export class RenderContext {
     readonly settings: RenderSettings,
   ) {
     this.world = traverser.world;
-    this.filter = rayFilterOf({ mask: appearance.mask });
+    const filterOf = (side: RayFilter['side']) => rayFilterOf({ mask: appearance.mask, side });
+    this.filters = { both: filterOf('both'), front: filterOf('front'), back: filterOf('back') };
     this.environment = environmentOf(appearance);
     this.background.fromVec3(appearance.background);
     this.ambient.fromVec3(appearance.ambient);
@@ -64,10 +72,19 @@ export class RenderContext {
       : undefined;
   }
 
-  /** Finds the nearest hit that is not cut out, and returns it in `out`. */
-  intersect(origin: Vector, direction: Vector, out = this.interaction): SurfaceInteraction | undefined {
-    if (this.appearance.features.cutouts)
-      return this.castThroughCutOuts(origin, direction, FAR, false, out) ? out : undefined;
+  /**
+   * Finds the nearest hit that is not cut out, and returns it in `out`. A ray that `culls` passes through the unseen side
+   * of a single-sided material. Shadow rays do not, and so neither may a ray that MIS weighs against one.
+   */
+  intersect(
+    origin: Vector,
+    direction: Vector,
+    culls = true,
+    out = this.interaction,
+  ): SurfaceInteraction | undefined {
+    const { cutouts, culling } = this.appearance.features;
+    if (cutouts || (culling && culls))
+      return this.castThroughCutOuts(origin, direction, FAR, false, culling && culls, out) ? out : undefined;
     if (!this.cast(origin, direction, FAR, false)) return undefined;
     this.describeHit(out);
     return out;
@@ -76,7 +93,7 @@ export class RenderContext {
   occluded(origin: Vector, direction: Vector, distance: number): boolean {
     this.shadowRayCount++;
     return this.appearance.features.cutouts
-      ? this.castThroughCutOuts(origin, direction, distance, true, this.shadowInteraction)
+      ? this.castThroughCutOuts(origin, direction, distance, true, false, this.shadowInteraction)
       : this.cast(origin, direction, distance, true);
   }
 
@@ -111,6 +128,7 @@ export class RenderContext {
     direction: Vector,
     limit: number,
     isShadow: boolean,
+    culls: boolean,
     out: SurfaceInteraction,
   ): boolean {
     for (
@@ -119,18 +137,32 @@ export class RenderContext {
       layer++
     ) {
       this.describeHit(out);
+      const isCulled = culls && this.isCulled(origin, direction, out);
       passed = out.distance += passed;
       // How many layers a shadow ray passes before it ends depends on the structure. So it has random numbers of its
       // own, and leaves the sample's stream alone.
       const dimension = isShadow ? ~(this.shadowRayCount * SHADING.MAX_CUTOUT_LAYERS + layer) : 0;
       if (
         layer >= SHADING.MAX_CUTOUT_LAYERS ||
-        !isCutOut(this.appearance, out, direction, this.sampler, dimension)
+        !(isCulled || isCutOut(this.appearance, out, direction, this.sampler, dimension))
       )
         return true;
       origin = spawnOrigin(out.surface.point, direction, this.beyondCutOut);
     }
     return false;
+  }
+
+  /**
+   * Whether `hit` is on the unseen side of its material. A face that lies back to back with it takes its place, because
+   * the ray would step over that face as it goes on.
+   */
+  private isCulled(origin: Vector, direction: Vector, hit: SurfaceInteraction): boolean {
+    const side = missedSideOf(this.appearance, hit.surface, direction);
+    if (!side) return false;
+    const limit = hit.distance * (1 + SHADING.COINCIDENCE) + 4 * clearanceOf(hit.surface.point);
+    if (!this.cast(origin, direction, limit, false, this.filters[side])) return true;
+    this.describeHit(hit);
+    return missedSideOf(this.appearance, hit.surface, direction) !== undefined;
   }
 
   /** Writes the hit of the last ray to `out`. */
@@ -143,11 +175,22 @@ export class RenderContext {
     out.distance = ray.t;
     out.instance = isInstance ? ray.reference : 0;
     out.reference = isInstance ? ray.innerReference : ray.reference;
-    const needsAttributes = features.colors || MATERIAL.textureMask(table, material * MATERIAL.words) !== 0;
+    out.barycentrics.read(ray.local, 0);
+    const at = material * MATERIAL.words;
+    const needsAttributes =
+      features.colors ||
+      MATERIAL.textureMask(table, at) !== 0 ||
+      MATERIAL.flags(table, at) & MATERIAL_FLAG.ANISOTROPIC;
     out.attributes = needsAttributes ? attributesOf(world, ray) : undefined;
   }
 
-  private cast(origin: Vector, direction: Vector, distance: number, anyHit: boolean): boolean {
+  private cast(
+    origin: Vector,
+    direction: Vector,
+    distance: number,
+    anyHit: boolean,
+    filter = this.filters.both,
+  ): boolean {
     const { ray } = this.traverser;
     origin.write(ray.origin, 0);
     direction.write(ray.direction, 0);
@@ -155,7 +198,7 @@ export class RenderContext {
     ray.t = distance;
     ray.steps = ray.tests = 0;
     const found =
-      origin.magnitude() < MAX_COORDINATE && this.traverser.trace(anyHit, this.filter, this.isHitOpaque);
+      origin.magnitude() < MAX_COORDINATE && this.traverser.trace(anyHit, filter, this.isHitOpaque);
     this.counters.steps += ray.steps;
     this.counters.tests += ray.tests;
     return found;

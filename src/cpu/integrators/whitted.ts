@@ -1,5 +1,5 @@
 // Whitted's recursive ray tracing (1980), with a stack in place of recursion.
-import { LIGHT, LIGHT_KIND, MATERIAL_FLAG } from '../../compile/appearance/layout.js';
+import { LIGHT, LIGHT_KIND, MATERIAL_FLAG, type Appearance } from '../../compile/appearance/layout.js';
 import {
   fresnelDielectric,
   reflectIntoHemisphere,
@@ -16,9 +16,11 @@ import { phongHighlight, incidentLight, LightSample, shadowRayLength } from '../
 import {
   evaluateMaterial,
   f0FromIor,
+  specularColorOf,
   type MaterialEval,
   type SurfaceInteraction,
 } from '../shading/material.js';
+import { liftedOrigin } from '../shading/terminator.js';
 import { spawnOrigin } from '../surface.js';
 import type { RenderContext } from './render-context.js';
 
@@ -29,6 +31,8 @@ class TreeRay {
   /** The factor by which the ray's colour counts towards the pixel. */
   readonly weight = new Vector();
   depth = 0;
+  /** The number of reflections in a row on the inside of glass. */
+  innerReflections = 0;
   /** The width of the ray cone at the origin. */
   width = 0.5;
 }
@@ -54,6 +58,7 @@ function pushRay(
   point: SurfacePoint,
   direction: Vector,
   factor: Vector,
+  innerReflections = 0,
 ): number {
   if (pendingCount === stack.length) stack.push(new TreeRay());
   const child = stack[pendingCount];
@@ -62,6 +67,7 @@ function pushRay(
   spawnOrigin(point, direction, child.origin);
   child.direction.copy(direction);
   child.depth = ray.depth + 1;
+  child.innerReflections = innerReflections;
   child.width = ray.width;
   pendingCount++;
   return 1;
@@ -77,7 +83,9 @@ const terms = {
   glass: 0.5,
 };
 
-function setPhongTerms(material: MaterialEval): void {
+const specularColor = new Vector();
+
+function setPhongTerms(appearance: Appearance, material: MaterialEval): void {
   const { color, specular, transmission } = material;
   terms.diffuse.copyScaled(color, material.diffuse);
   if (material.flags & MATERIAL_FLAG.PHONG) {
@@ -96,6 +104,13 @@ function setPhongTerms(material: MaterialEval): void {
   terms.highlight.splat(2 * terms.glass + gloss).addScaled(color, metallic * (2 - 1.5 * roughness));
   terms.shininess = 4 / (roughness ** 2 + 0.004);
   terms.reflection.splat(gloss * f0FromIor(material.ior)).addScaled(color, metallic * (1 - roughness));
+  if (!(material.flags & MATERIAL_FLAG.TINTED)) return;
+  specularColorOf(appearance, material, specularColor);
+  terms.highlight.addScalar(-gloss).addScaled(specularColor, gloss / Math.max(specularColor.magnitude(), 1));
+  // A strong reflection, as of a metal from specular-glossiness, turns matt with roughness as a metal's does.
+  specularColor.scale(f0FromIor(material.ior)).clampMax(1);
+  terms.diffuse.addScaled(specularColor, opaque * specular * specularColor.magnitude() * roughness);
+  terms.reflection.copyScaled(specularColor, gloss).addScaled(color, metallic * (1 - roughness));
 }
 
 /** The normals at the current hit, flipped to the side that the ray came from, and the direction of the mirror image. */
@@ -108,6 +123,7 @@ export function traceWhitted(context: RenderContext, { origin, direction }: Came
   ray.direction.copy(direction);
   ray.weight.splat(1);
   ray.depth = 1;
+  ray.innerReflections = 0;
   ray.width = context.settings.coneWidth;
   pendingCount = 0;
   color.splat(0);
@@ -131,19 +147,26 @@ function shade(context: RenderContext, interaction: SurfaceInteraction): void {
   const { point } = interaction.surface;
   ray.width += settings.spread * interaction.distance;
   const material = evaluateMaterial(appearance, interaction, ray.direction, ray.width);
-  setPhongTerms(material);
+  setPhongTerms(appearance, material);
   if (ray.depth === 1) context.firstHit(interaction, material, material.emission);
 
   const facing = point.normal.dot(ray.direction) <= 0 ? 1 : -1;
   geometricNormal.copyScaled(point.normal, facing);
-  normal.copyScaled(material.normal, facing);
+  const isTrapped = ray.innerReflections >= SHADING.MAX_SMOOTH_INNER_REFLECTIONS;
+  normal.copyScaled(isTrapped ? point.normal : material.normal, facing);
   reflectIntoHemisphere(reflect(mirrored.copy(ray.direction), normal), geometricNormal);
-  directLight(context, point, radiance).add(material.emission);
+  directLight(context, interaction, radiance).add(material.emission);
   if (ray.depth >= settings.maxDepth) return;
 
   if (terms.glass > 0) counters.refraction += splitAtGlass(settings, point, material, facing);
   if (terms.glass > 0 || terms.reflection.magnitude() > 0)
-    counters.reflection += pushRay(settings, point, mirrored, terms.reflection);
+    counters.reflection += pushRay(
+      settings,
+      point,
+      mirrored,
+      terms.reflection,
+      terms.glass > 0 && facing < 0 ? ray.innerReflections + 1 : 0,
+    );
 }
 
 const [transmitted, side, tint] = [new Vector(), new Vector(), new Vector()];
@@ -174,32 +197,39 @@ const [contribution, shadowOrigin] = [new Vector(), new Vector()];
 const incident = new LightSample();
 
 /** Sets `out` to the sum over every analytic light, with one shadow ray for each that is not ambient. */
-function directLight(context: RenderContext, point: SurfacePoint, out: Vector): Vector {
+function directLight(context: RenderContext, interaction: SurfaceInteraction, out: Vector): Vector {
+  const { point } = interaction.surface;
   const { table, lightsAt, lightCount } = context.appearance;
   out.splat(0);
   for (let light = lightsAt; light < lightsAt + lightCount * LIGHT.words; light += LIGHT.words) {
     if (LIGHT.kind(table, light) === LIGHT_KIND.AMBIENT)
       out.add(LIGHT.color(table, light, contribution).multiply(terms.diffuse));
-    else addIncidentLight(context, point, incidentLight(table, light, point.position, incident), out);
+    else addIncidentLight(context, interaction, incidentLight(table, light, point.position, incident), out);
   }
   return out.clampMax(SHADING.MAX_RADIANCE);
 }
 
 function addIncidentLight(
   context: RenderContext,
-  point: SurfacePoint,
+  interaction: SurfaceInteraction,
   light: LightSample,
   sum: Vector,
 ): void {
   const { direction } = light;
-  if (direction.dot(geometricNormal) <= 0) return;
+  const { point } = interaction.surface;
+  const isLifted = direction.dot(geometricNormal) <= 0;
+  if (
+    isLifted &&
+    !(direction.dot(normal) > 0 && liftedOrigin(context.world, interaction, geometricNormal, shadowOrigin))
+  )
+    return;
   contribution.copyScaled(terms.diffuse, Math.max(direction.dot(normal), 0));
   if (terms.highlight.magnitude() > 0)
     contribution.addScaled(terms.highlight, phongHighlight(direction, mirrored, terms.shininess));
   contribution.scale(1 / Math.PI).multiply(light.radiance);
   if (!context.settings.exhaustive && contribution.magnitude() < 1e-20) return;
   context.counters.shadow++;
-  spawnOrigin(point, direction, shadowOrigin);
+  if (!isLifted) spawnOrigin(point, direction, shadowOrigin);
   if (!context.occluded(shadowOrigin, direction, shadowRayLength(light.distance, point.position)))
     sum.add(contribution);
 }

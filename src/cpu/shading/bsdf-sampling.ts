@@ -12,9 +12,11 @@ import {
 } from '../../core/math/directions.js';
 import { sampleVisibleNormal, smithShadowing, visibleNormalPdf } from '../../core/math/ggx.js';
 import { mix } from '../../core/math/scalar.js';
+import { sheenReflection } from '../../core/math/sheen.js';
 import { Vector } from '../../core/math/vector.js';
 import { SHADING } from '../../film/settings.js';
 import { cosineOf, LOBE, type Bsdf } from './bsdf.js';
+import { f0FromIor } from './material.js';
 
 class BsdfEval {
   /** The BSDF times |cos θ| of `wi`. */
@@ -23,9 +25,30 @@ class BsdfEval {
   pdf = 0.5;
 }
 
-/** Phong's glass has no Fresnel term, so it reflects only by total internal reflection. */
-const glassReflectance = ({ flags, eta }: Bsdf, cosine: number) =>
-  flags & MATERIAL_FLAG.PHONG ? +(refractedCosine(cosine, eta) === 0) : fresnelDielectric(cosine, eta);
+const reflected = new Vector();
+
+/**
+ * Sets `reflected` to the colour that the glass lobe reflects, and returns its strongest channel. The rest is transmitted.
+ * Phong's glass has no Fresnel term, so it reflects only by total internal reflection.
+ */
+function glassReflectance({ flags, eta, glassF0, glassF90 }: Bsdf, cosine: number): number {
+  const plain =
+    flags & MATERIAL_FLAG.PHONG ? +(refractedCosine(cosine, eta) === 0) : fresnelDielectric(cosine, eta);
+  reflected.splat(plain);
+  if (!(flags & MATERIAL_FLAG.TINTED) || plain === 1) return plain;
+  const f0 = f0FromIor(eta);
+  return reflected
+    .copy(glassF0)
+    .blend(glassF90, Math.max(plain - f0, 0) / (1 - f0))
+    .magnitude();
+}
+
+/**
+ * Whether light from `wi` is reflected rather than transmitted. An opaque surface leaves that to its shading normals. The
+ * integrator then decides whether a ray can pass below the geometric surface, as terminator.ts explains.
+ */
+export const isReflection = ({ glass, geometricNormal }: Bsdf, wi: Vector): boolean =>
+  glass === 0 || wi.dot(geometricNormal) > 0;
 
 /** Returns the factor by which refraction divides radiance: light that enters a denser medium fills a narrower cone. */
 export const etaScaleOf = ({ flags, eta }: Bsdf): number => (flags & MATERIAL_FLAG.THIN ? 1 : eta * eta);
@@ -40,10 +63,14 @@ const evaluated = new BsdfEval();
  */
 export function evaluateBsdf(bsdf: Bsdf, wi: Vector): BsdfEval {
   const cosine = wi.dot(bsdf.normal);
-  const isAbove = wi.dot(bsdf.geometricNormal) > 0;
+  const isAbove = isReflection(bsdf, wi);
   const diffuseCosine = isAbove && cosine > 0 ? cosine : 0;
   evaluated.value.copyScaled(bsdf.diffuse, diffuseCosine / Math.PI);
   evaluated.pdf = (bsdf.lobePmf[LOBE.DIFFUSE] * diffuseCosine) / Math.PI;
+  if (diffuseCosine > 0) {
+    if (bsdf.flags & MATERIAL_FLAG.SHEEN) addSheen(bsdf, wi, evaluated);
+    if (bsdf.flags & MATERIAL_FLAG.ANISOTROPIC) addAnisotropicReflection(bsdf, wi, evaluated);
+  }
   if (bsdf.alpha > 0 && isAbove === cosine > 0) {
     if (isAbove) addRoughReflection(bsdf, wi, evaluated);
     else if (bsdf.glass > 0) addRoughTransmission(bsdf, wi, evaluated);
@@ -60,7 +87,23 @@ function orientHalfVector(normal: Vector): void {
   halfVector.normalize().scale(side);
 }
 
-/** Adds the reflections of the opaque and glass lobes, which share their microfacets. */
+function addSheen({ wo, normal, sheen, sheenRoughness }: Bsdf, wi: Vector, sum: BsdfEval): void {
+  const cosineH = halfVector.copy(wo).add(wi).normalize().dot(normal);
+  sum.value.addScaled(sheen, sheenReflection(cosineOf(wo, normal), wi.dot(normal), cosineH, sheenRoughness));
+}
+
+function addAnisotropicReflection(
+  { wo, anisotropic, f0, f90, lobePmf }: Bsdf,
+  wi: Vector,
+  sum: BsdfEval,
+): void {
+  const microfacetPdf = anisotropic.visibleNormalPdf(wo, halfVector.copy(wo).add(wi).normalize()) / 4;
+  color.copy(f0).blend(f90, schlickWeight(wo.dot(halfVector)));
+  sum.value.addScaled(color, microfacetPdf * anisotropic.shadowing(wo, wi));
+  sum.pdf += microfacetPdf * lobePmf[LOBE.OPAQUE];
+}
+
+/** Adds the reflections of the glass lobe and of the opaque lobe, which share their microfacets unless it is anisotropic. */
 function addRoughReflection(bsdf: Bsdf, wi: Vector, sum: BsdfEval): void {
   const { wo, normal, alpha, lobePmf } = bsdf;
   halfVector.copy(wo).add(wi);
@@ -69,12 +112,10 @@ function addRoughReflection(bsdf: Bsdf, wi: Vector, sum: BsdfEval): void {
   const cosineO = cosineOf(wo, normal);
   const microfacetPdf = visibleNormalPdf(normal, halfVector, cosineO, alpha) / 4;
   const reflectance = bsdf.glass > 0 ? glassReflectance(bsdf, Math.max(woDotH, 0)) : 0;
-  color
-    .copy(bsdf.f0)
-    .blend(bsdf.f90, schlickWeight(woDotH))
-    .addScalar(bsdf.glass * reflectance);
+  const opaque = bsdf.flags & MATERIAL_FLAG.ANISOTROPIC ? 0 : 1;
+  color.copy(bsdf.f0).blend(bsdf.f90, schlickWeight(woDotH)).scale(opaque).addScaled(reflected, bsdf.glass);
   sum.value.addScaled(color, microfacetPdf * smithShadowing(cosineO, wi.dot(normal), alpha));
-  sum.pdf += microfacetPdf * (lobePmf[LOBE.OPAQUE] + lobePmf[LOBE.GLASS] * reflectance);
+  sum.pdf += microfacetPdf * (opaque * lobePmf[LOBE.OPAQUE] + lobePmf[LOBE.GLASS] * reflectance);
 }
 
 /** Adds the transmission of the glass lobe. A thin wall transmits the mirror image of its reflection. */
@@ -132,8 +173,13 @@ export function sampleBsdf(bsdf: Bsdf, random: Vec2, lobeRandom: Vec2): BsdfSamp
   let lobe = 0;
   for (let sum = lobePmf[0]; lobe < LOBE.COAT && lobeRandom[0] >= sum;) sum += lobePmf[++lobe];
   if (!(lobePmf[lobe] > 0)) return undefined;
-  if (lobe !== LOBE.DIFFUSE) return sampleMicrofacets(bsdf, lobe, random, lobeRandom);
-  sampleCosineHemisphere(bsdf.normal, random, sample.direction);
+  if (lobe === LOBE.DIFFUSE) sampleCosineHemisphere(bsdf.normal, random, sample.direction);
+  else if (lobe === LOBE.OPAQUE && bsdf.flags & MATERIAL_FLAG.ANISOTROPIC)
+    reflect(
+      sample.direction.copyScaled(bsdf.wo, -1),
+      bsdf.anisotropic.sampleVisibleNormal(bsdf.wo, random, halfVector),
+    );
+  else return sampleMicrofacets(bsdf, lobe, random, lobeRandom);
   return weighRoughSample(bsdf, bsdf.normal, 1);
 }
 
@@ -155,13 +201,13 @@ function sampleMicrofacets(bsdf: Bsdf, lobe: number, random: Vec2, lobeRandom: V
 
 const hemisphere = new Vector();
 
-/** A smooth lobe is weighted on its own. `side` is 1 for reflection and -1 for transmission. */
+/** A smooth lobe is weighted on its own. `side` is 1 for reflection and -1 for transmission. For glass, `reflected` is still set. */
 function weighSmoothSample(bsdf: Bsdf, lobe: number, normal: Vector, side: number): BsdfSample {
   const { weight } = sample;
   const cosine = cosineOf(bsdf.wo, normal);
   if (lobe === LOBE.OPAQUE) weight.copy(bsdf.f0).blend(bsdf.f90, schlickWeight(cosine));
   else if (lobe === LOBE.COAT) weight.splat(bsdf.coat * coatReflectance(cosine));
-  else if (side > 0) weight.splat(bsdf.glass);
+  else if (side > 0) weight.copyScaled(reflected, bsdf.glass / reflected.magnitude());
   else weight.copyScaled(bsdf.tint, bsdf.glass / etaScaleOf(bsdf));
   weight.scale(1 / bsdf.lobePmf[lobe]);
   reflectIntoHemisphere(sample.direction, hemisphere.copyScaled(bsdf.geometricNormal, side));
@@ -172,7 +218,7 @@ function weighSmoothSample(bsdf: Bsdf, lobe: number, normal: Vector, side: numbe
 /** Any other direction is weighted by the value and the pdf of all the lobes that are not smooth. */
 function weighRoughSample(bsdf: Bsdf, normal: Vector, side: number): BsdfSample | undefined {
   const { direction } = sample;
-  if (side * direction.dot(normal) <= 0 || side * direction.dot(bsdf.geometricNormal) <= 0) return undefined;
+  if (side * direction.dot(normal) <= 0 || isReflection(bsdf, direction) !== side > 0) return undefined;
   const { value, pdf } = evaluateBsdf(bsdf, direction);
   if (!(pdf > 1e-20)) return undefined;
   sample.weight.copyScaled(value, 1 / pdf);

@@ -41,7 +41,7 @@ export function incidentLight(table: Words, at: number, position: Vector, out: L
   return out;
 }
 
-/** Applies a spot's fade and the falloff with distance. */
+/** Applies a spot's fade, the falloff with distance, and glTF's fade towards the end of the range. */
 function attenuateLocalLight(table: Words, at: number, { direction, distance, radiance }: LightSample): void {
   const outer = LIGHT.cosOuter(table, at);
   const cosine = -direction.dot(LIGHT.axis(table, at, axis));
@@ -49,7 +49,8 @@ function attenuateLocalLight(table: Words, at: number, { direction, distance, ra
   const falloff = LIGHT.fallsOff(table, at)
     ? Math.max(distance * distance, SHADING.MIN_LIGHT_DISTANCE_SQUARED)
     : 1;
-  radiance.scale((spot * spot) / falloff);
+  const reach = Math.min(distance * LIGHT.inverseRange(table, at), 1) ** 2;
+  radiance.scale((spot * spot * (1 - reach * reach)) / falloff);
 }
 
 /** A shadow ray stops just short of its light, which may lie on a surface. */

@@ -6,6 +6,7 @@ import {
   SLOT_KEYS,
   type ParameterName,
 } from '../../compile/appearance/material-parameters.js';
+import { sphericalDirection } from '../../core/math/directions.js';
 import { Vector } from '../../core/math/vector.js';
 import type { Words } from '../../core/words.js';
 import type { Sampler } from '../../film/sampler.js';
@@ -21,7 +22,9 @@ export class SurfaceInteraction {
   instance = 0;
   /** The reference of the primitive within its TLAS or BLAS. */
   reference = 0;
-  /** These are computed only for a material with textures, or in a scene with vertex colours. */
+  /** For a triangle, the barycentric coordinates of the hit. */
+  readonly barycentrics = new Vector();
+  /** These are computed only for a material with textures or anisotropy, or in a scene with vertex colours. */
   attributes: SurfaceAttributes | undefined = undefined;
   /** The record that `evaluateMaterial` fills in. */
   readonly material: MaterialEval;
@@ -67,7 +70,12 @@ for (const { name, texture } of MATERIAL_PARAMETERS) {
   function textured(this: MaterialEvalBase) {
     return this.f32[this.at + offset] * this.textureValues[channel];
   }
-  Object.defineProperty(MaterialEvalBase.prototype, name, { get: texture ? textured : plain });
+  function roughness(this: MaterialEvalBase) {
+    const glossiness = this.textureValues[4 * SLOT.glossinessTexture + 3];
+    return this.f32[this.at + offset] * this.textureValues[channel] * glossiness + (1 - glossiness);
+  }
+  const get = name === 'roughness' ? roughness : texture ? textured : plain;
+  Object.defineProperty(MaterialEvalBase.prototype, name, { get });
 }
 
 /** Sets the texture values of the hit's material. The slots in the mask `slots`, which must have textures, are looked up. */
@@ -83,7 +91,7 @@ function lookUpTextures(
   if (!slots || !attributes) return;
   const at = surface.material * MATERIAL.words;
   const footprint = footprintOf(surface.point, attributes.uvGradients, direction, width);
-  for (let slot = 0; slot < SLOT_KEYS.length; slot++) {
+  for (let slot = 0; slots >> slot !== 0; slot++) {
     if (!(slots & (1 << slot))) continue;
     const value = textureAt(appearance, MATERIAL.textureAt(appearance.table, at, slot), footprint);
     for (let channel = 0; channel < 4; channel++) material.textureValues[4 * slot + channel] = value[channel];
@@ -128,6 +136,64 @@ function applyTextures(table: Words, material: MaterialEval, { uvGradients }: Su
   if (!normalMap) return;
   material.textureColor(SLOT.normalTexture, texel);
   applyNormalMap(table, normalMap, texel, material.normalScale, material.normal, uvGradients);
+}
+
+/** Sets `out` to the factor on the dielectric's reflectance at normal incidence. */
+export const specularColorOf = ({ table }: Appearance, material: MaterialEval, out: Vector): Vector =>
+  MATERIAL.specularColor(table, material.at, out).multiply(
+    material.textureColor(SLOT.specularColorTexture, texel),
+  );
+
+export const sheenColorOf = ({ table }: Appearance, material: MaterialEval, out: Vector): Vector =>
+  MATERIAL.sheenColor(table, material.at, out)
+    .multiply(material.textureColor(SLOT.sheenColorTexture, texel))
+    .clampMax(1);
+
+/** Sets `out` to the shading normal on the outer side of the surface, before any normal map. */
+const unmappedNormalOf = ({ shadingNormal, point }: Surface, out: Vector) =>
+  out.copyScaled(shadingNormal, shadingNormal.dot(point.normal) < 0 ? -1 : 1);
+
+/** Sets `out` to the coat's normal, on the outer side. As in glTF, only the coat's own normal map affects it. */
+export function coatNormalOf(
+  { table }: Appearance,
+  { surface, material, attributes }: SurfaceInteraction,
+  out: Vector,
+): Vector {
+  unmappedNormalOf(surface, out);
+  const normalMap = MATERIAL.textureAt(table, material.at, SLOT.clearcoatNormalTexture);
+  if (!normalMap || !attributes) return out;
+  material.textureColor(SLOT.clearcoatNormalTexture, texel);
+  applyNormalMap(table, normalMap, texel, material.clearcoatNormalScale, out, attributes.uvGradients);
+  return out;
+}
+
+const [normal, tangent, bitangent] = [new Vector(), new Vector(), new Vector()];
+
+/** Sets `out` to the direction along which reflections are stretched, and returns the strength of the anisotropy. */
+export function anisotropyOf({ surface, material, attributes }: SurfaceInteraction, out: Vector): number {
+  // The tangent is that of a normal map: along the line of constant v, towards increasing u.
+  unmappedNormalOf(surface, normal);
+  if (attributes && tangent.fromVec3(attributes.uvGradients[1]).cross(normal).magnitude() > 0)
+    tangent.normalize();
+  else sphericalDirection(normal, 0, 1, 0, tangent);
+  bitangent.copy(normal).cross(tangent);
+  if (attributes && out.fromVec3(attributes.uvGradients[0]).dot(tangent) < 0) tangent.scale(-1);
+  let angle = material.anisotropyRotation;
+  material.textureColor(SLOT.anisotropyTexture, texel);
+  if (material.slots & (1 << SLOT.anisotropyTexture)) angle += Math.atan2(2 * texel.y - 1, 2 * texel.x - 1);
+  out.copyScaled(tangent, Math.cos(angle)).addScaled(bitangent, Math.sin(angle));
+  return material.anisotropy * Math.min(texel.z, 1);
+}
+
+/** If a ray has hit a single-sided material from its unseen side, returns the other side. */
+export function missedSideOf(
+  { table }: Appearance,
+  { material, point }: Surface,
+  direction: Vector,
+): 'front' | 'back' | undefined {
+  const flags = MATERIAL.flags(table, material * MATERIAL.words);
+  if (point.normal.dot(direction) > 0) return flags & MATERIAL_FLAG.FRONT_ONLY ? 'front' : undefined;
+  return flags & MATERIAL_FLAG.BACK_ONLY ? 'back' : undefined;
 }
 
 /** Whether the material with this index stops every ray, whatever its alpha. */

@@ -2,6 +2,7 @@
 import { CDF_STEP } from '../../compile/appearance/distribution.js';
 import {
   ALBEDO,
+  ANISOTROPIC_ALBEDO,
   EMITTER_KIND,
   LIGHT_KIND,
   MATERIAL_FLAG,
@@ -12,6 +13,7 @@ import {
 } from '../../compile/appearance/layout.js';
 import { SLOT_KEYS } from '../../compile/appearance/material-parameters.js';
 import { MIN_ALPHA } from '../../core/math/ggx.js';
+import { MIN_SHEEN_ROUGHNESS } from '../../core/math/sheen.js';
 import { HEAT_STOPS } from '../../film/heat.js';
 import { DIMENSION } from '../../film/sampler.js';
 import { SHADING } from '../../film/settings.js';
@@ -30,7 +32,7 @@ export const numbered = (names: readonly string[]) =>
 
 /** The declarations that the render and denoising kernels need besides SHARED_DECLARATIONS. */
 export const SHADING_DECLARATIONS = [
-  ...floatConstants({ ...SHADING, MIN_ALPHA, CDF_STEP }),
+  ...floatConstants({ ...SHADING, MIN_ALPHA, MIN_SHEEN_ROUGHNESS, CDF_STEP }),
   ...integerConstants({ HEAT_STOP_COUNT: HEAT_STOPS.length, ENVIRONMENT_SIDE, NOISE_PERIOD }),
   ...Object.entries({
     MATERIAL_FLAG,
@@ -39,6 +41,7 @@ export const SHADING_DECLARATIONS = [
     LIGHT_KIND,
     EMITTER_KIND,
     ALBEDO,
+    ANISOTROPIC_ALBEDO,
     ATLAS,
     DIMENSION,
     SLOT: numbered(SLOT_KEYS),

@@ -17,7 +17,7 @@ addShaderFiles(
     [
       '../../../shaders/{cpu/shading,cpu/integrators,compile/appearance,gpu/images,gpu/render}/*.wgsl',
       '../../../shaders/film/{camera,sampler,heat,pass}.wgsl',
-      '../../../shaders/core/math/{random,directions,ggx}.wgsl',
+      '../../../shaders/core/math/{random,directions,ggx,anisotropic-ggx,sheen}.wgsl',
     ],
     {
       query: '?raw',
@@ -82,6 +82,7 @@ const SHADING_FILES = [
   'cpu/shading/patterns',
   'cpu/shading/textures',
   'cpu/shading/material',
+  'cpu/shading/terminator',
   'cpu/shading/lights',
   'cpu/shading/environment',
   'cpu/integrators/render-context',
@@ -92,6 +93,9 @@ const INTEGRATOR_FILES: Partial<Record<Integrator, string[]>> = {
   whitted: ['cpu/integrators/whitted'],
   path: [
     'core/math/ggx',
+    'core/math/anisotropic-ggx',
+    'core/math/sheen',
+    'cpu/shading/thin-film',
     'cpu/shading/bsdf',
     'cpu/shading/bsdf-sampling',
     'cpu/shading/emitters',
@@ -107,6 +111,7 @@ export function integratorSource(
 ): Source {
   const switches = {
     ...features,
+    skipsHits: features.cutouts || features.culling,
     aovs,
     ...sceneSwitches(traits),
     ...PARAMETER_SWITCHES,
@@ -117,6 +122,7 @@ export function integratorSource(
       counting: counters || integrator === 'cost',
       trueNormals: false,
       cutouts: features.cutouts,
+      checksSides: features.culling,
       imports: ['geometry/shapes/uv'],
     }),
     ...surfaceSwitch('UvGradients', 'mat2x3f', allKinds(traits)),

@@ -1,6 +1,7 @@
 // Converts a glTF file's first camera and its punctual lights, and chooses an exposure for the lights.
 import { getBounds, type Node as GltfNode, type Scene as GltfScene } from '@gltf-transform/core';
 import type { Light as GltfLight } from '@gltf-transform/extensions';
+import { LIMITS } from '../../core/limits.js';
 import { clamp } from '../../core/math/scalar.js';
 import {
   addScaled,
@@ -67,7 +68,10 @@ export function cameraAndLightsOf(nodes: GltfNode[], scene: GltfScene): CameraAn
       (magnitude(emission.color) * emission.intensity) /
       (type === 'directional' ? 1 : Math.max(length(subtract(position, center)), radius / 2) ** 2);
     if (type === 'directional') return [{ type, direction, ...emission }];
-    if (type === 'point') return [{ type, position, ...emission }];
+    // glTF forbids a range of 0, which some exporters write for no limit.
+    const range = light.getRange() ?? 0;
+    const limit = range > 0 && range < LIMITS.coordinate ? { range } : {};
+    if (type === 'point') return [{ type, position, ...limit, ...emission }];
     const outerAngle = Math.min(degrees(light.getOuterConeAngle()), 90);
     return [
       {
@@ -76,6 +80,7 @@ export function cameraAndLightsOf(nodes: GltfNode[], scene: GltfScene): CameraAn
         direction,
         innerAngle: Math.min(degrees(light.getInnerConeAngle()), outerAngle),
         outerAngle,
+        ...limit,
         ...emission,
       },
     ];

@@ -4,10 +4,14 @@ import {
   type Texture as GltfTexture,
 } from '@gltf-transform/core';
 import type {
+  Anisotropy,
   Clearcoat,
+  Dispersion,
   EmissiveStrength,
   IOR,
+  Iridescence,
   PBRSpecularGlossiness,
+  Sheen,
   Specular,
   Transform,
   Transmission,
@@ -16,8 +20,9 @@ import type {
 import { quote } from '../../core/format.js';
 import { LIMITS } from '../../core/limits.js';
 import { clamp } from '../../core/math/scalar.js';
-import { readVec3 } from '../../core/math/vec3.js';
+import { readVec3, scale as scaleVector } from '../../core/math/vec3.js';
 import type { MaterialDescription } from '../../scene/material-schema.js';
+import type { PbrMaterialDescription } from '../../scene/types/materials.js';
 
 const WRAPS = new Map<number, 'clamp' | 'mirror'>([
   [TextureInfo.WrapMode.CLAMP_TO_EDGE, 'clamp'],
@@ -25,9 +30,10 @@ const WRAPS = new Map<number, 'clamp' | 'mirror'>([
 ]);
 
 /** glTF's default material. */
-export const DEFAULT_MATERIAL: MaterialDescription = { type: 'pbr' };
+export const DEFAULT_MATERIAL: MaterialDescription = { type: 'pbr', side: 'front' };
 
 const saturate = (value = 0) => clamp(value, 0, 1);
+const amountOf = (value: number) => clamp(value, 0, 1e9);
 const colorOf = (values: number[]) => readVec3(values.map(saturate), 0);
 
 /**
@@ -86,10 +92,11 @@ export function describeMaterial(
         : material.getAlphaMode() === 'BLEND'
           ? ('blend' as const)
           : ('opaque' as const),
-    alphaCutoff: saturate(material.getAlphaCutoff()),
+    alphaCutoff: amountOf(material.getAlphaCutoff()),
+    side: material.getDoubleSided() ? ('both' as const) : ('front' as const),
   };
   if (material.getExtension('KHR_materials_unlit'))
-    return { description: { type: 'emissive', ...surface }, uvSet: uvSet ?? 0 };
+    return { description: { type: 'unlit', ...surface }, uvSet: uvSet ?? 0 };
 
   const coat = material.getExtension<Clearcoat>('KHR_materials_clearcoat');
   const glass = material.getExtension<Transmission>('KHR_materials_transmission');
@@ -102,7 +109,7 @@ export function describeMaterial(
       specularGlossiness ? 1 - specularGlossiness.getGlossinessFactor() : material.getRoughnessFactor(),
     ),
     metallicRoughnessTexture: textureOf(
-      material.getMetallicRoughnessTexture(),
+      specularGlossiness ? null : material.getMetallicRoughnessTexture(),
       material.getMetallicRoughnessTextureInfo(),
     ),
     normalTexture: textureOf(material.getNormalTexture(), material.getNormalTextureInfo()),
@@ -112,9 +119,7 @@ export function describeMaterial(
       .getExtension<EmissiveStrength>('KHR_materials_emissive_strength')
       ?.getEmissiveStrength(),
     emissiveTexture: textureOf(material.getEmissiveTexture(), material.getEmissiveTextureInfo()),
-    // In glTF, 0 stands for an infinite index of refraction.
-    ior: Math.min((material.getExtension<IOR>('KHR_materials_ior')?.getIOR() ?? 1.5) || Infinity, 10),
-    specular: saturate(material.getExtension<Specular>('KHR_materials_specular')?.getSpecularFactor() ?? 1),
+    ...specularOf(material, textureOf),
     transmission: saturate(glass?.getTransmissionFactor()),
     transmissionTexture: textureOf(glass?.getTransmissionTexture(), glass?.getTransmissionTextureInfo()),
     thickness: volume?.getThicknessFactor(),
@@ -130,6 +135,93 @@ export function describeMaterial(
       coat?.getClearcoatRoughnessTexture(),
       coat?.getClearcoatRoughnessTextureInfo(),
     ),
+    clearcoatNormalTexture: textureOf(
+      coat?.getClearcoatNormalTexture(),
+      coat?.getClearcoatNormalTextureInfo(),
+    ),
+    clearcoatNormalScale: coat?.getClearcoatNormalScale(),
+    ...furtherLobesOf(material, textureOf),
   };
   return { description, uvSet: uvSet ?? 0 };
+}
+
+type PbrFields = Partial<Omit<PbrMaterialDescription, 'type'>>;
+type TextureOf = (
+  texture: GltfTexture | null | undefined,
+  info: TextureInfo | null | undefined,
+) => PbrFields['texture'];
+
+/** The largest index of refraction that a scene may have. */
+const MAX_IOR = 10;
+
+const f0Of = (ior: number) => (1 - 2 / (ior + 1)) ** 2;
+
+/** Returns the fields that decide how the dielectric part reflects. */
+function specularOf(material: GltfMaterial, textureOf: TextureOf): PbrFields {
+  const glossy = material.getExtension<PBRSpecularGlossiness>('KHR_materials_pbrSpecularGlossiness');
+  if (glossy) {
+    const texture = textureOf(
+      glossy.getSpecularGlossinessTexture(),
+      glossy.getSpecularGlossinessTextureInfo(),
+    );
+    return {
+      ior: 1.5,
+      specularColor: scaleVector(colorOf(glossy.getSpecularFactor()), 1 / f0Of(1.5)),
+      specularColorTexture: texture,
+      glossinessTexture: texture,
+    };
+  }
+  const specular = material.getExtension<Specular>('KHR_materials_specular');
+  // In glTF, 0 stands for an infinite index. Converters from specular-glossiness write that or a huge one, so that the
+  // specular colour alone is the reflectance. The colour takes over whatever the scene's index cannot express.
+  const given = Math.max((material.getExtension<IOR>('KHR_materials_ior')?.getIOR() ?? 1.5) || Infinity, 0.1);
+  const refracts = material.getExtension('KHR_materials_transmission') !== null;
+  const ior = given <= MAX_IOR ? given : refracts ? MAX_IOR : 1.5;
+  const color = readVec3(specular?.getSpecularColorFactor().map(amountOf) ?? [1, 1, 1], 0);
+  return {
+    ior,
+    specular: saturate(specular?.getSpecularFactor() ?? 1),
+    specularTexture: textureOf(specular?.getSpecularTexture(), specular?.getSpecularTextureInfo()),
+    specularColor: ior === given ? color : scaleVector(color, f0Of(given) / f0Of(ior)),
+    specularColorTexture: textureOf(
+      specular?.getSpecularColorTexture(),
+      specular?.getSpecularColorTextureInfo(),
+    ),
+  };
+}
+
+/** Returns the fields of sheen, iridescence, anisotropy and dispersion. */
+function furtherLobesOf(material: GltfMaterial, textureOf: TextureOf): PbrFields {
+  const sheen = material.getExtension<Sheen>('KHR_materials_sheen');
+  const film = material.getExtension<Iridescence>('KHR_materials_iridescence');
+  const grooves = material.getExtension<Anisotropy>('KHR_materials_anisotropy');
+  const dispersion = material.getExtension<Dispersion>('KHR_materials_dispersion');
+  return {
+    ...(sheen && {
+      sheenColor: colorOf(sheen.getSheenColorFactor()),
+      sheenColorTexture: textureOf(sheen.getSheenColorTexture(), sheen.getSheenColorTextureInfo()),
+      sheenRoughness: saturate(sheen.getSheenRoughnessFactor()),
+      sheenRoughnessTexture: textureOf(
+        sheen.getSheenRoughnessTexture(),
+        sheen.getSheenRoughnessTextureInfo(),
+      ),
+    }),
+    ...(film && {
+      iridescence: saturate(film.getIridescenceFactor()),
+      iridescenceTexture: textureOf(film.getIridescenceTexture(), film.getIridescenceTextureInfo()),
+      iridescenceIor: clamp(film.getIridescenceIOR(), 0.1, MAX_IOR),
+      iridescenceThickness: amountOf(film.getIridescenceThicknessMaximum()),
+      iridescenceThicknessMin: amountOf(film.getIridescenceThicknessMinimum()),
+      iridescenceThicknessTexture: textureOf(
+        film.getIridescenceThicknessTexture(),
+        film.getIridescenceThicknessTextureInfo(),
+      ),
+    }),
+    ...(grooves && {
+      anisotropy: saturate(grooves.getAnisotropyStrength()),
+      anisotropyRotation: (180 * grooves.getAnisotropyRotation()) / Math.PI,
+      anisotropyTexture: textureOf(grooves.getAnisotropyTexture(), grooves.getAnisotropyTextureInfo()),
+    }),
+    ...(dispersion && { dispersion: amountOf(dispersion.getDispersion()) }),
+  };
 }

@@ -24,6 +24,8 @@ export type PointLightDescription = LightFields & {
   position: Vec3;
   /** How the light fades with distance. The default is `"inverse-square"`. */
   falloff?: 'inverse-square' | 'none' | undefined;
+  /** The distance at which the light has faded to nothing, as in glTF. By default there is no limit. */
+  range?: number | undefined;
 };
 
 /** A point that shines in a cone. */
@@ -39,6 +41,8 @@ export type SpotLightDescription = LightFields & {
   outerAngle?: number | undefined;
   /** How the light fades with distance. The default is `"inverse-square"`. */
   falloff?: 'inverse-square' | 'none' | undefined;
+  /** The distance at which the light has faded to nothing, as in glTF. By default there is no limit. */
+  range?: number | undefined;
 };
 
 /** A light at infinity, such as the sun. */

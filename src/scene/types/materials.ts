@@ -8,6 +8,7 @@ export type MaterialDescription =
   | MetalMaterialDescription
   | GlassMaterialDescription
   | EmissiveMaterialDescription
+  | UnlitMaterialDescription
   | PbrMaterialDescription;
 
 /** The fields that every material takes. */
@@ -29,6 +30,11 @@ export type MaterialFields = {
   alphaMode?: 'opaque' | 'mask' | 'blend' | undefined;
   /** For `"mask"`: the surface is cut away where its alpha is below this value. The default is `0.5`. */
   alphaCutoff?: number | undefined;
+  /**
+   * The side from which the surface is seen, directly or in mirrors and clear glass. It casts shadows and answers
+   * queries from both sides, and solid glass always has both. The default is `"both"`.
+   */
+  side?: 'both' | 'front' | 'back' | undefined;
 };
 
 /** The fields that make a material emit light as well as reflect it. */
@@ -97,7 +103,12 @@ export type EmissiveMaterialDescription = MaterialFields & {
   intensity?: number | undefined;
 };
 
-/** glTF's metallic-roughness material, with transmission, volume and clearcoat. */
+/** A surface that shows its colour as it is, whatever the scene's lights and its `render.exposure`. */
+export type UnlitMaterialDescription = MaterialFields & {
+  type: 'unlit';
+};
+
+/** glTF's metallic-roughness material, with its extensions. */
 export type PbrMaterialDescription = MaterialFields &
   EmissionFields &
   AbsorptionFields & {
@@ -110,7 +121,7 @@ export type PbrMaterialDescription = MaterialFields &
     metallicRoughnessTexture?: string | TextureDescription | undefined;
     /** The index of refraction, from 0.1 to 10. The default is `1.5`. */
     ior?: number | undefined;
-    /** Scales the specular reflection of the opaque dielectric part, from 0 to 1. The default is `1`. */
+    /** Scales the specular reflection of the dielectric part, from 0 to 1. The default is `1`. */
     specular?: number | undefined;
     /** The fraction of the dielectric part that transmits light, from 0 to 1. The default is `0`. */
     transmission?: number | undefined;
@@ -126,4 +137,44 @@ export type PbrMaterialDescription = MaterialFields &
     clearcoatRoughness?: number | undefined;
     /** Its green channel multiplies `clearcoatRoughness`. */
     clearcoatRoughnessTexture?: string | TextureDescription | undefined;
+    /** A normal map for the coat, which `normalTexture` does not affect. */
+    clearcoatNormalTexture?: string | TextureDescription | undefined;
+    /** Scales the tilt of the coat's normals. The default is `1`. */
+    clearcoatNormalScale?: number | undefined;
+    /** Its alpha multiplies the glossiness, which is 1 - `roughness`. */
+    glossinessTexture?: string | TextureDescription | undefined;
+    /** Its alpha multiplies `specular`. */
+    specularTexture?: string | TextureDescription | undefined;
+    /** Multiplies the dielectric part's reflectance at normal incidence. It may exceed 1. By default it is white. */
+    specularColor?: Color | undefined;
+    /** Multiplies `specularColor`. */
+    specularColorTexture?: string | TextureDescription | undefined;
+    /** The colour of a layer of fibres, as on velvet. By default it is black, which means no sheen. */
+    sheenColor?: Color | undefined;
+    /** Multiplies `sheenColor`. */
+    sheenColorTexture?: string | TextureDescription | undefined;
+    /** The roughness of the sheen, from 0 to 1. The default is `0`. */
+    sheenRoughness?: number | undefined;
+    /** Its alpha multiplies `sheenRoughness`. */
+    sheenRoughnessTexture?: string | TextureDescription | undefined;
+    /** The weight of a thin film that colours the reflection, from 0 to 1. The default is `0`. */
+    iridescence?: number | undefined;
+    /** Its red channel multiplies `iridescence`. */
+    iridescenceTexture?: string | TextureDescription | undefined;
+    /** The film's index of refraction, from 0.1 to 10. The default is `1.3`. */
+    iridescenceIor?: number | undefined;
+    /** The film's thickness in nanometres. The default is `400`. */
+    iridescenceThickness?: number | undefined;
+    /** The thickness where `iridescenceThicknessTexture` is 0. The default is `100`. */
+    iridescenceThicknessMin?: number | undefined;
+    /** Its green channel blends from `iridescenceThicknessMin` to `iridescenceThickness`. */
+    iridescenceThicknessTexture?: string | TextureDescription | undefined;
+    /** How far reflections are stretched along one direction, from 0 to 1. The default is `0`. */
+    anisotropy?: number | undefined;
+    /** The angle of that direction in degrees, from increasing u towards increasing v. The default is `0`. */
+    anisotropyRotation?: number | undefined;
+    /** Its red and green channels hold a direction, which is then rotated. Its blue multiplies `anisotropy`. */
+    anisotropyTexture?: string | TextureDescription | undefined;
+    /** 20 divided by a solid's Abbe number, which is about 0.35 for crown glass. The default is `0`. */
+    dispersion?: number | undefined;
   };

@@ -17,6 +17,7 @@ import type {
   MetalMaterialDescription,
   PbrMaterialDescription,
   PhongMaterialDescription,
+  UnlitMaterialDescription,
 } from './materials.js';
 import type {
   CsgDescription,
@@ -146,6 +147,7 @@ export type Material =
   | Validated<MetalMaterialDescription, ReflectorDefaults | 'roughness'>
   | Validated<GlassMaterialDescription, RefractorDefaults>
   | Validated<EmissiveMaterialDescription, SurfaceDefaults | 'intensity'>
+  | Validated<UnlitMaterialDescription, SurfaceDefaults>
   | Validated<
       PbrMaterialDescription,
       | RefractorDefaults

@@ -2,6 +2,7 @@
 import {
   BackSide,
   Color,
+  DoubleSide,
   type Material,
   NoBlending,
   NormalBlending,
@@ -12,11 +13,11 @@ import {
 } from 'three';
 import { LIMITS } from '../../core/limits.js';
 import { clamp } from '../../core/math/scalar.js';
-import { magnitude } from '../../core/math/vec3.js';
+import { magnitude, scale } from '../../core/math/vec3.js';
 import type { MaterialDescription, MaterialFields } from '../../scene/types/materials.js';
 import { hasFlag } from '../kinds.js';
 import { describeMaps, type MapReader, type MapSlots, type UvLayout } from './textures.js';
-import { amountOf, colorOf, fractionOf } from './values.js';
+import { amountOf, colorOf, degrees, fractionOf } from './values.js';
 import type { Warn } from './warnings.js';
 
 /** Any material, with the properties that some kinds have. */
@@ -39,9 +40,8 @@ export interface MaterialContext {
 
 /** These are left out wherever they are set, or are not 0. */
 const UNSUPPORTED = [
-  ...['aoMap', 'lightMap', 'bumpMap', 'displacementMap', 'specularMap', 'specularIntensityMap'],
-  ...['specularColorMap', 'thicknessMap', 'clearcoatNormalMap', 'sheen', 'iridescence', 'anisotropy'],
-  ...['dispersion', 'diffuseRoughness', 'retroreflectivity', 'wireframe'],
+  ...['aoMap', 'lightMap', 'bumpMap', 'displacementMap', 'specularMap', 'thicknessMap'],
+  ...['diffuseRoughness', 'retroreflectivity', 'wireframe'],
 ];
 
 /** A node material has the flag of its own class only. */
@@ -61,6 +61,7 @@ export function convertMaterial(material: AnyMaterial, context: MaterialContext)
   const fields: MaterialFields = {
     color: colorOf(material.color ?? new Color(0.6, 0.6, 0.6)),
     ...alphaOf(material),
+    ...(material.side !== DoubleSide && { side: material.side === BackSide ? 'back' : 'front' }),
   };
   let texture = read('map', true);
   if (fields.alphaMode !== 'opaque') texture = maps.withAlpha(texture, read('alphaMap'), warn);
@@ -89,10 +90,17 @@ export function convertMaterial(material: AnyMaterial, context: MaterialContext)
 
   const { metalness = 0, roughness = 1, transmission = 0, clearcoat = 0 } = material;
   const { attenuationColor, attenuationDistance = Infinity } = material;
+  const { sheen = 0, iridescence = 0, anisotropy = 0 } = material;
+  const anisotropyMap = anisotropy > 0 ? read('anisotropyMap') : undefined;
+  const green = context.isGreenDown ? -1 : 1;
+  const coatMap =
+    clearcoat > 0 ? tiltedMap(read('clearcoatNormalMap'), material.clearcoatNormalScale, context) : {};
   return finish(
     {
       type: 'pbr',
       ...lit,
+      ...furtherLobesOf(material, green),
+      ...(coatMap.normalTexture && { clearcoatNormalScale: coatMap.normalScale }),
       metallic: fractionOf(metalness),
       roughness: fractionOf(roughness),
       ior: clamp(material.ior ?? 1.5, 0.1, 10),
@@ -119,9 +127,47 @@ export function convertMaterial(material: AnyMaterial, context: MaterialContext)
       ...(clearcoat > 0 && {
         clearcoatTexture: read('clearcoatMap'),
         clearcoatRoughnessTexture: read('clearcoatRoughnessMap'),
+        clearcoatNormalTexture: coatMap.normalTexture,
       }),
+      specularTexture: read('specularIntensityMap'),
+      specularColorTexture: read('specularColorMap', true),
+      ...(sheen > 0 && {
+        sheenColorTexture: read('sheenColorMap', true),
+        sheenRoughnessTexture: read('sheenRoughnessMap'),
+      }),
+      ...(iridescence > 0 && {
+        iridescenceTexture: read('iridescenceMap'),
+        iridescenceThicknessTexture: read('iridescenceThicknessMap'),
+      }),
+      ...(anisotropy > 0 && { anisotropyTexture: anisotropyMap && maps.withTilt(anisotropyMap, 1, green) }),
     },
   );
+}
+
+/** Returns the specular colour, sheen, iridescence, anisotropy and dispersion. `green` is the sign of the bitangent. */
+function furtherLobesOf(material: AnyMaterial, green: number) {
+  const { specularColor, sheen = 0, sheenColor, iridescence = 0, anisotropy = 0, dispersion = 0 } = material;
+  const [thinnest, thickest] = material.iridescenceThicknessRange ?? [100, 400];
+  return {
+    ...(specularColor &&
+      !specularColor.equals(new Color(1, 1, 1)) && { specularColor: colorOf(specularColor) }),
+    ...(sheen > 0 &&
+      sheenColor && {
+        sheenColor: scale(colorOf(sheenColor), fractionOf(sheen)),
+        sheenRoughness: fractionOf(material.sheenRoughness ?? 1),
+      }),
+    ...(iridescence > 0 && {
+      iridescence: fractionOf(iridescence),
+      iridescenceIor: clamp(material.iridescenceIOR ?? 1.3, 0.1, 10),
+      iridescenceThicknessMin: amountOf(thinnest),
+      iridescenceThickness: amountOf(thickest),
+    }),
+    ...(anisotropy > 0 && {
+      anisotropy: fractionOf(anisotropy),
+      anisotropyRotation: green * degrees(material.anisotropyRotation ?? 0),
+    }),
+    ...(dispersion > 0 && { dispersion: amountOf(dispersion) }),
+  };
 }
 
 /** three.js ignores the opacity of a material that neither blends nor tests it. */
@@ -134,18 +180,32 @@ function alphaOf({ transparent, blending, alphaHash, alphaTest, opacity }: Mater
     : { alphaMode: 'opaque' };
 }
 
-/** cellwalk has one scale for both axes of a normal map, so any difference between them goes into the pixels. */
-function normalMapOf(material: AnyMaterial, { maps, isGreenDown, warn }: MaterialContext) {
+interface NormalMap {
+  normalTexture?: MapSlots['normalTexture'];
+  normalScale?: number;
+}
+
+function normalMapOf(material: AnyMaterial, context: MaterialContext): NormalMap {
+  const { maps, warn } = context;
   if (material.normalMap && material.normalMapType === ObjectSpaceNormalMap) {
     warn('normalMap is left out, because it is in object space');
     return {};
   }
-  const { x = 1, y = 1 } = material.normalScale ?? {};
-  const scale = Math.max(Math.abs(x), Math.abs(y));
-  const map = scale > 0 ? maps.read('normalMap', material.normalMap, false, warn) : undefined;
+  return tiltedMap(maps.read('normalMap', material.normalMap, false, warn), material.normalScale, context);
+}
+
+/** cellwalk has one scale for both axes of a normal map, so any difference between them goes into the pixels. */
+function tiltedMap(
+  map: MapSlots['normalTexture'],
+  scales: AnyMaterial['normalScale'],
+  { maps, isGreenDown }: MaterialContext,
+): NormalMap {
+  const { x = 1, y = 1 } = scales ?? {};
+  const largest = Math.max(Math.abs(x), Math.abs(y));
+  if (!(largest > 0)) return {};
   return {
-    normalTexture: map && maps.withTilt(map, x / scale, (isGreenDown ? -y : y) / scale),
-    normalScale: Math.min(scale, 1e3),
+    normalTexture: map && maps.withTilt(map, x / largest, (isGreenDown ? -y : y) / largest),
+    normalScale: Math.min(largest, 1e3),
   };
 }
 
@@ -169,17 +229,15 @@ function highlightOf({ specular = new Color(0, 0, 0), shininess = 30 }: AnyMater
 
 function warnOfLosses(material: AnyMaterial, { environment, warn }: MaterialContext): void {
   const properties = material as unknown as Record<string, unknown>;
-  const { envMap, specularColor, clippingPlanes, blending, side } = material;
+  const { envMap, clippingPlanes, blending } = material;
   const lost = [
     ...UNSUPPORTED.filter((name) => properties[name]),
     ...Object.keys(material).filter((name) => name.endsWith('Node') && properties[name]),
     envMap && envMap !== environment && 'envMap',
-    specularColor && !specularColor.equals(new Color(1, 1, 1)) && 'specularColor',
     clippingPlanes?.length && 'clippingPlanes',
     blending !== NormalBlending && blending !== NoBlending && 'blending',
     Object.hasOwn(material, 'onBeforeCompile') && 'onBeforeCompile',
   ];
   for (const name of lost) if (name) warn(`${name} is left out`);
-  if (side === BackSide) warn('it is traced from both sides, although its side is BackSide');
   if (hasFlag(material, 'ShadowMaterial')) warn('it is hidden, and shows no shadows');
 }
