@@ -144,10 +144,21 @@ export function convertMaterial(material: AnyMaterial, context: MaterialContext)
   );
 }
 
+/** Older versions of three.js hold the two thicknesses in one list, and newer ones warn when that is read. */
+function filmThicknessesOf(material: object): [number, number] {
+  const film = material as {
+    iridescenceThicknessMinimum?: number;
+    iridescenceThicknessMaximum?: number;
+    iridescenceThicknessRange?: [number, number];
+  };
+  if (film.iridescenceThicknessMaximum === undefined) return film.iridescenceThicknessRange ?? [100, 400];
+  return [film.iridescenceThicknessMinimum ?? 100, film.iridescenceThicknessMaximum];
+}
+
 /** Returns the specular colour, sheen, iridescence, anisotropy and dispersion. `green` is the sign of the bitangent. */
 function furtherLobesOf(material: AnyMaterial, green: number) {
   const { specularColor, sheen = 0, sheenColor, iridescence = 0, anisotropy = 0, dispersion = 0 } = material;
-  const [thinnest, thickest] = material.iridescenceThicknessRange ?? [100, 400];
+  const [thinnest, thickest] = filmThicknessesOf(material);
   return {
     ...(specularColor &&
       !specularColor.equals(new Color(1, 1, 1)) && { specularColor: colorOf(specularColor) }),
