@@ -69,7 +69,7 @@ describe('seen head on, a black dielectric', () => {
       }),
     );
 
-  test.each(['path', 'whitted'])('reflects 4%% times its specular colour under %s', async (integrator) => {
+  test.each(['path', 'whitted'])('reflects 0.04 times its specular colour under %s', async (integrator) => {
     expectNear(await reflectance({ specularColor: [30, 5, 0.5] }, { integrator }), [1, 0.2, 0.02], 1e-3);
   });
 
