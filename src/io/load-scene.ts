@@ -11,7 +11,7 @@ import type { Input } from '../scene/types/input.js';
 import { validateScene, type Locator } from '../scene/validate-scene.js';
 import type { NamedBytes, SceneBytes } from './bytes.js';
 import { baseName } from './file-names.js';
-import type { ParsedScene } from './parsed-scene.js';
+import type { ModelRequest, ParsedScene } from './parsed-scene.js';
 import { findReferences } from './references.js';
 import type { Resource } from './resource.js';
 
@@ -85,9 +85,9 @@ export async function asScene(source: SceneSource, options: TaskOptions): Promis
 }
 
 /** Loads a scene for the command or the viewer, which never change it. */
-export async function loadFile(resource: Resource, task: Task): Promise<Scene> {
+export async function loadFile(resource: Resource, task: Task, request?: ModelRequest): Promise<Scene> {
   const { readSceneFile } = await loadSceneFiles();
-  return finishLoading(await readSceneFile(resource, task), resource, task);
+  return finishLoading(await readSceneFile(resource, task, request), resource, task);
 }
 
 /** A scene in code is read before the first `await`, so the caller may change it as soon as the call returns. */

@@ -9,6 +9,7 @@ import { deferNormals, registerUnfinished } from './meshes/deferring.js';
 import { readMaterials } from './meshes/mtl.js';
 import { parseMeshes, parsePolygons, type MeshRequest, type ParsedMeshes } from './meshes/parse.js';
 import { controlMeshOf, type ControlMesh } from './meshes/polygons.js';
+import { refuseGltfPose } from './model-pose.js';
 import type { ModelOptions, ParsedModel } from './parsed-scene.js';
 import { resolveModelPath, type Resource } from './resource.js';
 
@@ -53,6 +54,7 @@ export async function parseModel(
 ): Promise<ParsedModel> {
   const file = resource.name;
   if (!MESH_EXTENSIONS.includes(format)) return (await loadGltf()).readGltf(bytes, resource, options, task);
+  refuseGltfPose(options, file);
 
   const { meshes, unfinished, libraries, texture, warnings } = await parseInBackground(
     { bytes, file, format, ...options },

@@ -1,4 +1,5 @@
 import type { SceneData, SceneDescription } from '../scene/schema.js';
+import type { MeshDescription } from '../scene/types/shapes.js';
 import type { Locator } from '../scene/validate-scene.js';
 import type { Resource } from './resource.js';
 
@@ -17,9 +18,31 @@ export interface ParsedScene {
 /** A model file, parsed as a scene. The names of its materials and definitions start with the file's name. */
 export interface ParsedModel extends ParsedScene {
   description: SceneDescription;
+  contents?: ModelContents;
 }
 
-export interface ModelOptions {
+export interface AnimationSummary {
+  /** It is empty if the animation has none. */
+  name: string;
+  /** The time of the last keyframe, in seconds. */
+  duration: number;
+}
+
+/** What a glTF file offers for a pose to choose from. */
+export interface ModelContents {
+  animations: AnimationSummary[];
+  variants: string[];
+}
+
+export type ModelPose = Pick<MeshDescription, 'up' | 'animation' | 'time' | 'variant'>;
+
+/** What the command may ask of a model file that it opens as a scene. */
+export interface ModelRequest {
+  pose?: ModelPose;
+  onContents?: (contents: ModelContents) => void;
+}
+
+export interface ModelOptions extends ModelPose {
   /** If false, no material file or texture is read. */
   withMaterials: boolean;
   /** The maximum angle, in degrees, between two faces whose generated normals are smoothed together. */

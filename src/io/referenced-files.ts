@@ -1,10 +1,11 @@
-import { CellwalkError, problemError } from '../core/errors.js';
+import { CellwalkError, formatProblem, problemError } from '../core/errors.js';
 import { Task } from '../core/task.js';
 import { forEachObject } from '../scene/for-each-object.js';
 import type { SceneData } from '../scene/schema.js';
 import { validateScene } from '../scene/validate-scene.js';
 import { deferNormals } from './meshes/deferring.js';
 import { readControlMesh, readModel } from './model-files.js';
+import { POSE_KEYS, poseOf } from './model-pose.js';
 import type { ParsedModel, ParsedScene } from './parsed-scene.js';
 import { readReferencedImages } from './referenced-images.js';
 import { findReferences } from './references.js';
@@ -31,6 +32,7 @@ export async function readReferencedFiles(
       const options = owner.type === 'mesh' && {
         withMaterials: owner.material === undefined,
         creaseAngle: owner.creaseAngle,
+        ...poseOf(owner),
       };
       const [variants, optionsKey] = [
         cache.get(file.identity) ?? new Map<string, object>(),
@@ -49,7 +51,7 @@ export async function readReferencedFiles(
           : await readControlMesh(file, part));
       cache.set(file.identity, variants.set(optionsKey, fields));
       delete owner.url;
-      if (owner.type === 'mesh') delete owner.creaseAngle;
+      for (const key of ['creaseAngle', ...POSE_KEYS]) Reflect.deleteProperty(owner, key);
       Object.assign(owner, fields);
     } catch (error) {
       // An error with a line number in the model is thrown as it is. Any other is reported at the scene's
@@ -77,6 +79,16 @@ async function mergeModel(
   const model = validateScene(parsed.description, parsed.locate);
   await readReferencedImages(findReferences(model), { resolve: resourceAt, ...parsed }, task);
   for (const warning of parsed.warnings) warnings.push(warning);
+  for (const what of [
+    model.camera && !scene.camera && 'camera',
+    model.lights.length > 0 && scene.lights.length === 0 && 'lights',
+  ])
+    if (what)
+      warnings.push(
+        formatProblem(
+          parsed.locate({ path: [], message: `a mesh does not bring its file's ${what} into the scene` }),
+        ),
+      );
   forEachObject(model, (object) => {
     if (typeof object.material === 'string') object.material = prefix + object.material;
     if (object.type === 'instance') object.of = prefix + object.of;

@@ -3,9 +3,10 @@ import { onDemand } from '../core/on-demand.js';
 import { Task } from '../core/task.js';
 import { NEUTRAL_LIGHTS } from '../scene/light-schema.js';
 import { readContent } from './content.js';
+import { fileError } from './file-errors.js';
 import { MODEL_EXTENSIONS, SCENE_EXTENSIONS } from './file-names.js';
 import { formatOf } from './formats.js';
-import type { ParsedScene } from './parsed-scene.js';
+import type { ModelRequest, ParsedScene } from './parsed-scene.js';
 import type { Resource } from './resource.js';
 import { decodeText } from './text.js';
 
@@ -21,18 +22,30 @@ const MODEL_BACKGROUND = '#2b303a';
  * Chooses a parser for a file and runs it. A model gets a default background and lights, unless it has its
  * own.
  */
-export async function readSceneFile(resource: Resource, task: Task): Promise<ParsedScene> {
+export async function readSceneFile(
+  resource: Resource,
+  task: Task,
+  { pose = {}, onContents }: ModelRequest = {},
+): Promise<ParsedScene> {
   const [file, bytes] = [resource.name, await readContent(resource, task)];
   const format = await formatOf(bytes, file, [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS]);
   if (MODEL_EXTENSIONS.includes(format)) {
     const model = await (
       await loadModels()
-    ).parseModel({ resource, bytes, format }, { withMaterials: true }, task);
+    ).parseModel({ resource, bytes, format }, { withMaterials: true, ...pose }, task);
+    if (model.contents) onContents?.(model.contents);
     return {
       ...model,
       description: { background: MODEL_BACKGROUND, lights: NEUTRAL_LIGHTS, ...model.description },
     };
   }
+  const key = Object.keys(pose).at(0);
+  if (key)
+    throw fileError(
+      file,
+      `--${key} applies only to a model file; in a scene, give "${key}" to a mesh`,
+      'invalid-option',
+    );
   const encodingWarnings: string[] = [];
   const text = decodeText(bytes, file, () =>
     encodingWarnings.push(formatProblem({ file, message: GUESSED_ENCODING_WARNING })),

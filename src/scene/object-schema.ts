@@ -30,10 +30,18 @@ function checkAxis({ from, to }: { from: Vec3; to: Vec3 }, context: z.core.$Refi
   if (magnitude(subtract(to, from)) === 0) refuse(context, ['to'], 'expected a point other than "from"');
 }
 
+const nameOrIndex = z.optional(
+  z.union([z.string(), z.int().check(z.gte(0))], { error: 'a name or an index' }),
+);
+
 const meshFields = strictObject({
   type: z.literal('mesh'),
   url: z.optional(z.string()),
   creaseAngle: z.optional(z.number().check(z.gte(0), z.lte(180))),
+  up: z.optional(z.enum(['y', 'z'])),
+  animation: nameOrIndex,
+  time: z.optional(z.number()),
+  variant: nameOrIndex,
   positions: z.optional(coordinateList(3)),
   indices: z.optional(indexList(3)),
   normals: z.optional(coordinateList(3)),
@@ -58,8 +66,8 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$Refinemen
     refuse(context, [], 'expected a "url", or "positions" and "indices"');
     return;
   }
-  if (mesh.creaseAngle !== undefined)
-    refuse(context, ['creaseAngle'], 'only a mesh with a "url" takes this key');
+  for (const key of ['creaseAngle', 'up', 'animation', 'time', 'variant'] as const)
+    if (mesh[key] !== undefined) refuse(context, [key], 'only a mesh with a "url" takes this key');
   const vertexCount = positions.length / 3;
   const expectLength = (key: string, list: ArrayLike<number> | undefined, count: number, rate: string) => {
     if (list && list.length !== count)

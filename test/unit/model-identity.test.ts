@@ -63,7 +63,8 @@ describe('vertexIds', () => {
     ['quad.ply', plyOf([[5, 2, 3, 4], TRIANGLES[2]]), TRIANGLES.flat()],
     // Each facet has three vertices of its own, and those at one position take the number of the first.
     ['a.stl', solidOf('', TRIANGLES), [0, 1, 2, 0, 2, 5, 0, 7, 1]],
-    ['a.gltf', JSON.stringify(GLTF), TRIANGLES.flat()],
+    // Without normals it would stay flat. The positions serve as normals here.
+    ['a.gltf', JSON.stringify(GLTF).replaceAll('"POSITION":0', '"POSITION":0,"NORMAL":0'), TRIANGLES.flat()],
   ])(
     'of %s give the same corners before and after the normals, and in a copy',
     async (name, text, expected) => {

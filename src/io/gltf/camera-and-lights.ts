@@ -1,9 +1,10 @@
 // Converts a glTF file's first camera and its punctual lights, and chooses an exposure for the lights.
-import { getBounds, type Node as GltfNode, type Scene as GltfScene } from '@gltf-transform/core';
 import type { Light as GltfLight } from '@gltf-transform/extensions';
+import { transformPoint, type Affine } from '../../core/math/affine.js';
 import { clamp } from '../../core/math/scalar.js';
 import {
   addScaled,
+  dot,
   length,
   magnitude,
   midpoint,
@@ -14,26 +15,72 @@ import {
   type Vec3,
 } from '../../core/math/vec3.js';
 import type { SceneDescription } from '../../scene/schema.js';
+import type { PosedNode } from './nodes.js';
+import type { GltfSource } from './source.js';
 
 type CameraAndLights = Pick<SceneDescription, 'camera' | 'lights' | 'render' | 'background'>;
 
 const degrees = (angle: number) => (180 * angle) / Math.PI;
 
-/** Returns a node's pose in world space. Cameras and lights both point along their local -z axis. */
-function poseOf(node: GltfNode) {
-  const matrix = node.getWorldMatrix();
-  return {
-    position: readVec3(matrix, 12),
-    direction: normalize(scale(readVec3(matrix, 8), -1)),
-    up: normalize(readVec3(matrix, 4), [0, 1, 0]),
-  };
+/** The vertices of a primitive, and where it stands. */
+export interface PlacedPoints {
+  positions: ArrayLike<number>;
+  uses: { placement: Affine }[];
 }
 
-function cameraOf(nodes: GltfNode[], center: Vec3): CameraAndLights {
-  const node = nodes.find((candidate) => candidate.getCamera());
-  const camera = node?.getCamera();
-  if (!node || !camera) return {};
-  const { position, direction, up } = poseOf(node);
+interface Box {
+  min: Vec3;
+  max: Vec3;
+}
+
+const emptyBox = (): Box => ({ min: [Infinity, Infinity, Infinity], max: [-Infinity, -Infinity, -Infinity] });
+
+const cornersOf = ({ min, max }: Box) =>
+  Array.from(
+    { length: 8 },
+    (_, bits) => min.map((low, axis) => ((bits >> axis) & 1 ? max[axis] : low)) as Vec3,
+  );
+
+function extend(box: Box, points: ArrayLike<number>, placement?: Affine): Box {
+  for (let at = 0; at < points.length; at += 3) {
+    const point = placement ? transformPoint(placement, readVec3(points, at)) : readVec3(points, at);
+    for (let axis = 0; axis < 3; axis++) {
+      box.min[axis] = Math.min(box.min[axis], point[axis]);
+      box.max[axis] = Math.max(box.max[axis], point[axis]);
+    }
+  }
+  return box;
+}
+
+/** The box of a shared mesh stands in for its vertices, because it may have a great many instances. */
+function boundsOf(geometry: PlacedPoints[]): Box {
+  const box = emptyBox();
+  for (const { positions, uses } of geometry) {
+    const points = uses.length > 1 ? cornersOf(extend(emptyBox(), positions)).flat() : positions;
+    for (const { placement } of uses) extend(box, points, placement);
+  }
+  return box;
+}
+
+/** Returns a node's pose in world space. Cameras and lights both point along their local -z axis. */
+const poseOf = ({ y, z, origin }: Affine) => ({
+  position: origin,
+  direction: normalize(scale(z, -1)),
+  up: normalize(y, [0, 1, 0]),
+});
+
+function cameraOf(nodes: PosedNode[], bounds: Box, warn: GltfSource['warn']): CameraAndLights {
+  const withCameras = nodes.filter(({ node }) => node.getCamera());
+  const camera = withCameras.at(0)?.node.getCamera();
+  if (!camera) return {};
+  if (withCameras.length > 1) warn(`cameras: only the first of the ${withCameras.length} is used`);
+  const { position, direction, up } = poseOf(withCameras[0].world);
+  const center = midpoint(bounds.min, bounds.max);
+  // Every camera has clipping planes, so they are worth a warning only if they reach the model.
+  const depths = cornersOf(bounds).map((corner) => dot(subtract(corner, position), direction));
+  if (Math.min(...depths) < camera.getZNear() && Math.max(...depths) > 0)
+    warn("the camera's znear is ignored");
+  if (Math.max(...depths) > camera.getZFar()) warn("the camera's zfar is ignored");
   // The viewer orbits about `lookAt`, so it is put as far from the camera as the model's centre is.
   const lookAt = addScaled(position, direction, length(subtract(center, position)) || 1);
   const isOrthographic = camera.getType() === 'orthographic';
@@ -51,17 +98,21 @@ function cameraOf(nodes: GltfNode[], center: Vec3): CameraAndLights {
   };
 }
 
-export function cameraAndLightsOf(nodes: GltfNode[], scene: GltfScene): CameraAndLights {
+export function cameraAndLightsOf(
+  nodes: PosedNode[],
+  geometry: PlacedPoints[],
+  warn: GltfSource['warn'],
+): CameraAndLights {
   // Measuring the model takes longer than all the rest of reading it.
-  if (!nodes.some((node) => node.getCamera() ?? node.getExtension('KHR_lights_punctual'))) return {};
-  const { min, max } = getBounds(scene);
+  if (!nodes.some(({ node }) => node.getCamera() ?? node.getExtension('KHR_lights_punctual'))) return {};
+  const { min, max } = boundsOf(geometry);
   const [center, radius] = [midpoint(min, max), length(subtract(max, min)) / 2];
   // This sums a rough estimate of the irradiance at the model's centre.
   let irradiance = 0;
-  const lights = nodes.flatMap((node): NonNullable<CameraAndLights['lights']> => {
+  const lights = nodes.flatMap(({ node, world, isVisible }): NonNullable<CameraAndLights['lights']> => {
     const light = node.getExtension<GltfLight>('KHR_lights_punctual');
-    if (!light) return [];
-    const [{ position, direction }, type] = [poseOf(node), light.getType()];
+    if (!light || !isVisible) return [];
+    const [{ position, direction }, type] = [poseOf(world), light.getType()];
     const emission = { color: light.getColor(), intensity: light.getIntensity() };
     irradiance +=
       (magnitude(emission.color) * emission.intensity) /
@@ -80,7 +131,7 @@ export function cameraAndLightsOf(nodes: GltfNode[], scene: GltfScene): CameraAn
       },
     ];
   });
-  const view = cameraOf(nodes, center);
+  const view = cameraOf(nodes, { min, max }, warn);
   if (!(irradiance > 0)) return view;
   // Intensities in candela and lux span many orders of magnitude, and glTF has no exposure. This exposure
   // makes a white surface look about white.

@@ -12,10 +12,15 @@ import { fileError, recoverableMessage } from '../file-errors.js';
 import { parseJson } from '../json.js';
 import type { Unfinished } from '../meshes/finish.js';
 import type { MeshRequest } from '../meshes/parse.js';
+import type { ModelContents } from '../parsed-scene.js';
 import { requireWebAssembly } from '../wasm.js';
+import { listAnimations } from './animations.js';
 import { splitContainer } from './container.js';
 import { describeDocument } from './describe.js';
+import { VISIBILITY } from './nodes.js';
+import { warnOfUnknownKeys } from './unused.js';
 import { checkRanges, validateGltf, type ValidatedGltf } from './validate.js';
+import { listVariants, VARIANTS } from './variants.js';
 
 const loadDraco = onDemand(() => import('./draco.js'));
 const loadMeshopt = onDemand(() => import('meshoptimizer/decoder'));
@@ -58,7 +63,11 @@ const SUPPORTED = [
   extensions.KHRTextureTransform,
 ];
 
-const isUnsupported = (name: string) => !SUPPORTED.some(({ EXTENSION_NAME }) => EXTENSION_NAME === name);
+/** The extensions that are read from the JSON, without glTF-Transform. */
+const READ_DIRECTLY = [VARIANTS, VISIBILITY];
+
+const isUnsupported = (name: string) =>
+  !READ_DIRECTLY.includes(name) && !SUPPORTED.some(({ EXTENSION_NAME }) => EXTENSION_NAME === name);
 
 export interface ParsedGltf {
   /** The `url` of a texture is its image's index. */
@@ -66,6 +75,7 @@ export interface ParsedGltf {
   /** The URI of each image, or its bytes if it is embedded. */
   images: (string | Uint8Array)[];
   unfinished: Unfinished[];
+  contents: ModelContents;
   warnings: string[];
 }
 
@@ -96,7 +106,12 @@ export async function parseGltf(
       `it requires the unsupported extension ${unsupported.map(quote).join(', ')}`,
       'unsupported-format',
     );
-  const warn = (message: string) => void warnings.push(formatProblem({ file, message }));
+  const warned = new Set<string>();
+  const warn = (message: string) => {
+    if (!warned.has(message)) warnings.push(formatProblem({ file, message }));
+    warned.add(message);
+  };
+  warnOfUnknownKeys(json, [...gltf.extensionsUsed, ...READ_DIRECTLY], warn);
   for (const name of ignored) warn(`the extension ${quote(name)} is ignored`);
 
   // Read the buffers. The images are only located here, and are read later if a material uses them.
@@ -125,8 +140,10 @@ export async function parseGltf(
   // Decode the geometry, and convert the document.
   const document = await task.wait(documentOf(json, gltf, buffers, file));
   const unfinished: Unfinished[] = [];
-  const described = await task.run(describeDocument(document, file, options, warn, unfinished));
-  return { description: described, images, unfinished, warnings };
+  const source = { file, json, accessors: document.getRoot().listAccessors(), warn };
+  const described = await task.run(describeDocument(document, source, options, unfinished));
+  const contents = { animations: listAnimations(source), variants: listVariants(source) };
+  return { description: described, images, unfinished, contents, warnings };
 }
 
 /**
@@ -160,7 +177,14 @@ async function documentOf(
       json: {
         ...json,
         asset: { version: '2.0' },
+        extensionsRequired: json.extensionsRequired?.filter((name) => !READ_DIRECTLY.includes(name)),
         animations: [],
+        skins: [],
+        // Without a zfar a camera sees to infinity, but glTF-Transform would assume 100.
+        cameras: json.cameras?.map(({ perspective, ...camera }) => ({
+          ...camera,
+          perspective: perspective && { zfar: Infinity, ...perspective },
+        })),
         buffers: json.buffers?.map((buffer, index) =>
           buffer.uri === undefined ? buffer : { ...buffer, uri: keyOf(index) },
         ),

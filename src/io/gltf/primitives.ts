@@ -1,21 +1,11 @@
-import { MathUtils, Primitive, type Accessor } from '@gltf-transform/core';
+import { Primitive } from '@gltf-transform/core';
 import { LIMITS } from '../../core/limits.js';
 import { firstOutside } from '../../scene/values.js';
 import type { TriangleMesh } from '../meshes/assemble.js';
+import { arrayOf, floatsOf } from './accessors.js';
+import { addMorphTargets } from './morph.js';
 
 const { TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN } = Primitive.Mode;
-
-/** Returns an accessor's array. glTF-Transform's own type mentions Float16Array, which our target lacks. */
-const arrayOf = (accessor: Accessor | null | undefined) =>
-  accessor?.getArray() as ArrayLike<number> | null | undefined;
-
-/** Returns an accessor's values as floats, with normalised integers decoded. */
-function floatsOf(accessor: Accessor): Float32Array {
-  const [values, type] = [new Float32Array(arrayOf(accessor) ?? []), accessor.getComponentType()];
-  return accessor.getNormalized()
-    ? values.map((value) => MathUtils.decodeNormalizedInt(value, type))
-    : values;
-}
 
 /** Converts the indices of a triangle list, strip or fan to three indices per triangle. */
 function triangleCorners(order: Uint32Array, mode: number): Uint32Array {
@@ -33,12 +23,13 @@ function triangleCorners(order: Uint32Array, mode: number): Uint32Array {
 export function meshOfPrimitive(
   primitive: Primitive,
   uvSet: number,
+  morphWeights: number[],
   warn: (message: string) => void,
   fail: (message: string) => never,
 ): TriangleMesh | undefined {
   const [mode, position] = [primitive.getMode(), primitive.getAttribute('POSITION')];
   if (!position || ![TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN].includes(mode)) {
-    warn('points and lines are left out');
+    warn(position ? 'points and lines are left out' : 'primitives without POSITION are left out');
     return undefined;
   }
   const count = position.getCount();
@@ -49,7 +40,7 @@ export function meshOfPrimitive(
       fail(
         `${name}: expected ${count} values of ${widths.join(' or ')} numbers, found ${accessor.getCount()} of ${accessor.getElementSize()}`,
       );
-    return floatsOf(accessor);
+    return addMorphTargets(floatsOf(accessor), primitive, name, morphWeights, warn);
   };
   const positions = attribute('POSITION', 3) ?? new Float32Array();
   const badCoordinate = firstOutside(positions, {

@@ -35,7 +35,7 @@ export async function readGltf(
     /^(data|https?):/i.test(uri) ? resource.sibling(uri) : resolveModelPath(resource, percentDecoded(uri));
   const read = async (uri: string) => resolveUri(uri).read(task.signal);
   const request = { bytes, file, ...options };
-  const { description, images, unfinished, warnings } =
+  const { description, images, unfinished, contents, warnings } =
     (isLarge(bytes) ? await runOnWorker<ParsedGltf>(loadScript, request, task, read) : undefined) ??
     (await (await loadParser()).parseGltf(request, task, read));
   unfinished.forEach(registerUnfinished);
@@ -45,6 +45,7 @@ export async function readGltf(
   return {
     description,
     warnings,
+    contents,
     locate: ({ path, message }) => ({ file, path: formatPath(path), message }),
     afterValidation: deferNormals,
     resolve: (url) => ({ ...resources[Number(url)], identity: url }),

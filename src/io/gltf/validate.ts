@@ -134,21 +134,32 @@ export function validateGltf(json: Partial<Record<string, unknown>>, locate: Loc
   const result = validate(gltfSchema(counts), json);
   if (result.findings) throw problemError(result.findings.map(locate));
   const { nodes } = result.value;
+  const refuseChild = (parent: number, child: number, problem: string) =>
+    problemError([
+      locate({
+        path: ['nodes', parent, 'children', nodes[parent].children.lastIndexOf(child)],
+        message: `node ${child} ${problem}`,
+      }),
+    ]);
   const parents = new Map<number, number>();
   nodes.forEach(({ children }, parent) => {
-    children.forEach((child, index) => {
-      let ancestor: number | undefined = parent;
-      while (ancestor !== undefined && ancestor !== child) ancestor = parents.get(ancestor);
-      if (ancestor === child || parents.has(child))
-        throw problemError([
-          locate({
-            path: ['nodes', parent, 'children', index],
-            message: `node ${child} ${ancestor === child ? 'contains itself' : 'has two parents'}`,
-          }),
-        ]);
+    for (const child of children) {
+      if (parents.has(child)) throw refuseChild(parent, child, 'has two parents');
       parents.set(child, parent);
-    });
+    }
   });
+  // Each climb stops at a node that an earlier one has passed, so that deep nesting takes linear time.
+  const climbs = new Map<number, number>();
+  for (const start of parents.keys()) {
+    for (
+      let node = start, parent;
+      !climbs.has(node) && (parent = parents.get(node)) !== undefined;
+      node = parent
+    ) {
+      climbs.set(node, start);
+      if (climbs.get(parent) === start) throw refuseChild(parent, node, 'contains itself');
+    }
+  }
   return result.value;
 }
 

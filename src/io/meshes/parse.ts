@@ -2,6 +2,7 @@ import { progressRange, type Coroutine } from '../../core/task.js';
 import { fileError } from '../file-errors.js';
 import type { ModelOptions } from '../parsed-scene.js';
 import { decodeText } from '../text.js';
+import { turnedYUp } from '../up-axis.js';
 import { assemble, trianglesByMaterial, type TriangleMesh } from './assemble.js';
 import { startMeshes, type Unfinished } from './finish.js';
 import { parseObj } from './obj.js';
@@ -77,8 +78,13 @@ export function* parseMeshes({
   format,
   withMaterials,
   creaseAngle,
+  up,
 }: MeshRequest): Coroutine<ParsedMeshes> {
   const polygons = yield* progressRange(0, 0.8, parsePolygons(bytes, file, format));
+  if (up === 'z') {
+    polygons.positions = turnedYUp(polygons.positions);
+    if (polygons.normals) polygons.normals.values = turnedYUp(polygons.normals.values);
+  }
   const { smoothing, facesByMaterial, libraries = [], texture, warnings } = polygons;
   const mesh = asTriangleMesh(polygons) ?? (yield* progressRange(0.8, 0.95, assemble(polygons)));
   const { faceIds } = mesh;

@@ -6,9 +6,12 @@ import { baseName, MODEL_EXTENSIONS, SCENE_EXTENSIONS } from '../../io/file-name
 import { formatOf } from '../../io/formats.js';
 import { completeScene, loadScene } from '../../io/load-scene.js';
 import { meshInFileOrder, type FileMesh } from '../../io/meshes/file-order.js';
+import { poseOf, refuseGltfPose } from '../../io/model-pose.js';
+import type { ModelPose } from '../../io/parsed-scene.js';
 import { findReferences } from '../../io/references.js';
 import type { Resource } from '../../io/resource.js';
 import { readSceneFile } from '../../io/scene-files.js';
+import { turnedYUp } from '../../io/up-axis.js';
 import { deferredOf } from '../../scene/deferred-mesh.js';
 import { forEachObject } from '../../scene/for-each-object.js';
 import type { Scene } from '../../scene/schema.js';
@@ -27,17 +30,23 @@ async function readPolygons(resource: Resource, task: Task): Promise<FileMesh | 
 }
 
 /** The meshes of the result have no normals, so any normals in its tessellation are those of exact shapes. */
-export async function loadInFileOrder(given: Resource, task: Task): Promise<Scene> {
+export async function loadInFileOrder(
+  given: Resource,
+  flags: Omit<ModelPose, 'up'>,
+  task: Task,
+): Promise<Scene> {
+  const pose = poseOf({ ...flags, up: undefined });
   let content: Promise<Uint8Array> | undefined;
   const resource: Resource = { ...given, read: (signal) => (content ??= given.read(signal)) };
   const model = await readPolygons(resource, task);
   if (model) {
+    refuseGltfPose(pose, given.name);
     const { warnings, ...arrays } = model;
     const scene = await loadScene({ objects: [{ type: 'mesh', name: baseName(given.name), ...arrays }] });
     return { ...scene, warnings };
   }
 
-  const parsed = await readSceneFile(resource, task);
+  const parsed = await readSceneFile(resource, task, { pose });
   const scene: Scene = { ...validateScene(parsed.description, parsed.locate), warnings: parsed.warnings };
   parsed.afterValidation?.(scene);
   const files = new Map<string, FileMesh | undefined>();
@@ -46,9 +55,12 @@ export async function loadInFileOrder(given: Resource, task: Task): Promise<Scen
     if (!files.has(url)) files.set(url, await readPolygons(resource.sibling(url), task));
     const mesh = files.get(url);
     if (!mesh) continue;
+    refuseGltfPose(owner, url);
+    const positions = owner.up === 'z' ? turnedYUp(mesh.positions) : mesh.positions;
+    delete owner.up;
     delete owner.url;
     delete owner.creaseAngle;
-    Object.assign(owner, { positions: mesh.positions, indices: mesh.indices });
+    Object.assign(owner, { positions, indices: mesh.indices });
     scene.warnings.push(...mesh.warnings);
   }
   await completeScene(scene, parsed, resource, task);

@@ -1,11 +1,13 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { GENERATOR_NAMES, type GeneratorName } from '../../scene/object-schema.js';
+import { poseOf } from '../../io/model-pose.js';
+import type { ModelPose } from '../../io/parsed-scene.js';
+import { resourceAt } from '../../io/resource.js';
 import { prepareOutput } from '../files.js';
 import {
   compare,
   compareSizes,
   formatReports,
-  loadScene,
   type AcceleratorName,
   type CompareOptions,
   type Report,
@@ -18,9 +20,10 @@ import {
   withExamples,
   type BackendFlags,
 } from './arguments.js';
+import { readScene, withPoseFlags } from './pose-flags.js';
 import { describeDevice, logStatus, print, taskOptions, warn } from './terminal.js';
 
-interface Flags extends BackendFlags, Pick<CompareOptions, 'sweep' | 'rays' | 'repeats' | 'seed'> {
+interface Flags extends BackendFlags, ModelPose, Pick<CompareOptions, 'sweep' | 'rays' | 'repeats' | 'seed'> {
   accelerator?: AcceleratorName[];
   generator?: GeneratorName;
   sizes?: number[];
@@ -74,7 +77,7 @@ export function addCompare(program: Command): void {
     .option('--seed <number>', 'the random seed for bounce rays and generated scenes', numberFlag)
     .addOption(new Option('--csv', 'print only the result, as CSV').conflicts('json'))
     .option('--html <file>', 'also write an HTML report with charts');
-  withExamples(withBackendFlags(command), [
+  withExamples(withBackendFlags(withPoseFlags(command)), [
     'compare scene.json --html report.html',
     'compare model.ply --sweep kdtree.leafSize=1,2,4',
     'compare --generator terrain --csv',
@@ -96,6 +99,8 @@ async function run(locations: string[], flags: Flags, command: Command): Promise
   } = flags;
   if (locations.length > 0 === (generator !== undefined))
     command.error('error: expected either scenes or --generator');
+  if (generator && Object.keys(poseOf(flags)).length > 0)
+    command.error('error: --up, --animation, --time and --variant need a model file');
   if (sizes && !generator) command.error('error: --sizes needs --generator');
   const write = flags.html === undefined ? undefined : await prepareOutput(flags.html);
   const options = {
@@ -113,7 +118,7 @@ async function run(locations: string[], flags: Flags, command: Command): Promise
   // Every scene is loaded first, so that an error in the last one does not waste the time spent on the
   // others.
   const scenes = [];
-  for (const location of locations) scenes.push(await loadScene(location, taskOptions));
+  for (const location of locations) scenes.push(await readScene(resourceAt(location), flags));
   const reports: Report[] = generator ? await compareSizes(generator, { ...options, sizes }) : [];
   for (const scene of scenes) reports.push(await compare(scene, options));
 

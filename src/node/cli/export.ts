@@ -7,13 +7,15 @@ import { formatProblem, problemError } from '../../core/errors.js';
 import { formatCount } from '../../core/format.js';
 import { LIMITS } from '../../core/limits.js';
 import { Task } from '../../core/task.js';
+import type { ModelPose } from '../../io/parsed-scene.js';
+import { resourceAt } from '../../io/resource.js';
 import { prepareOutput } from '../files.js';
-import { loadScene } from '../index.js';
 import { MESH_ENCODERS } from '../mesh-files.js';
 import { integerFlag, JSON_HELP, SCENE_HELP, withExamples } from './arguments.js';
+import { readScene, withPoseFlags } from './pose-flags.js';
 import { logStatus, printJson, taskOptions, warn } from './terminal.js';
 
-type Flags = TessellationOptions & { output: string; json?: boolean };
+type Flags = TessellationOptions & ModelPose & { output: string; json?: boolean };
 
 const EXTENSIONS = [...MESH_ENCODERS.keys()].join(' or ');
 
@@ -38,7 +40,7 @@ export function addExport(program: Command): void {
     .description('export a scene as a triangle mesh')
     .argument('<scene>', SCENE_HELP)
     .requiredOption('-o, --output <file>', `the mesh file to write: ${EXTENSIONS}`);
-  withTessellationFlags(command).option('--json', JSON_HELP);
+  withPoseFlags(withTessellationFlags(command)).option('--json', JSON_HELP);
   withExamples(command, ['export flange.json -o flange.obj --sides 96']).action(
     (scene: string, flags: Flags) => run(scene, flags, command),
   );
@@ -49,7 +51,7 @@ async function run(location: string, flags: Flags, command: Command): Promise<vo
   const encode = MESH_ENCODERS.get(extname(output).toLowerCase());
   if (!encode) command.error(`error: cannot write "${output}": expected a name that ends in ${EXTENSIONS}`);
   const write = await prepareOutput(output);
-  const scene = await loadScene(location, taskOptions);
+  const scene = await readScene(resourceAt(location), flags);
   const { meshes, ...notes } = await new Task('build', taskOptions).run(trianglesOf(scene, flags));
   const [leftOut, approximated] = [notes.leftOut, notes.approximated].map((list) => [
     ...new Set(list.map(formatProblem)),

@@ -4,7 +4,11 @@ import { formatBytes, formatCount, formatFigure, printable } from '../../core/fo
 import { onDemand } from '../../core/on-demand.js';
 import { Task } from '../../core/task.js';
 import { ACCELERATOR_NAMES } from '../../geometry/accel/registry.js';
-import { createTracer, loadScene, type Scene, type TracerOptions, type TracerStats } from '../index.js';
+import { loadFile } from '../../io/load-scene.js';
+import { poseOf } from '../../io/model-pose.js';
+import type { ModelContents, ModelPose } from '../../io/parsed-scene.js';
+import { resourceAt } from '../../io/resource.js';
+import { createTracer, type Scene, type TracerOptions, type TracerStats } from '../index.js';
 import {
   BUILD_HELP,
   buildFlag,
@@ -13,13 +17,17 @@ import {
   withExamples,
   type BackendFlags,
 } from './arguments.js';
+import { withPoseFlags } from './pose-flags.js';
 import type { SceneMeasures } from './queries/measure-scene.js';
 import { maskOption, toleranceOption } from './query-flags.js';
 import { print, printJson, taskOptions, warn } from './terminal.js';
 
 const loadMeasures = onDemand(() => import('./queries/measure-scene.js'));
 
+const LABEL_WIDTH = 12;
+
 type Flags = BackendFlags &
+  ModelPose &
   Pick<TracerOptions, 'accelerator' | 'build'> & { measure?: boolean; mask?: number; tolerance?: number };
 
 export function addInfo(program: Command): void {
@@ -37,7 +45,7 @@ export function addInfo(program: Command): void {
     .option('--measure', 'also give the area, volume, centroid and inertia of the scene and of each object')
     .addOption(toleranceOption())
     .addOption(maskOption());
-  withExamples(withBackendFlags(command), [
+  withExamples(withBackendFlags(withPoseFlags(command)), [
     'info model.glb --json',
     'info scene.json --accelerator kdtree',
     'info part.stl --measure',
@@ -47,7 +55,11 @@ export function addInfo(program: Command): void {
 async function info(location: string, flags: Flags, command: Command): Promise<void> {
   if (!flags.measure && (flags.mask ?? flags.tolerance) !== undefined)
     command.error('error: --mask and --tolerance need --measure');
-  const scene = await loadScene(location, taskOptions);
+  const contents: Partial<ModelContents> = {};
+  const scene = await loadFile(resourceAt(location), new Task('load', taskOptions), {
+    pose: poseOf(flags),
+    onContents: (found) => Object.assign(contents, found),
+  });
   const { tlas, instances } = await new Task('build', taskOptions).run(packScene(scene));
   const { primitives, triangles, solids, bounds } = tlas;
   const { structure, measure } = await inspect(scene, flags);
@@ -64,7 +76,7 @@ async function info(location: string, flags: Flags, command: Command): Promise<v
   };
   warn(warnings);
   if (flags.json) {
-    printJson({ name: scene.name, ...counts, bounds, structure, measure, warnings });
+    printJson({ name: scene.name, ...counts, bounds, ...contents, structure, measure, warnings });
     return;
   }
   const point = (values: number[]) => `[${values.map((value) => Number(value.toPrecision(9))).join(', ')}]`;
@@ -72,6 +84,7 @@ async function info(location: string, flags: Flags, command: Command): Promise<v
     scene: scene.name ?? location,
     ...Object.fromEntries(Object.entries(counts).map(([name, count]) => [name, formatCount(count)])),
     bounds: bounds ? `${point(bounds.min)} to ${point(bounds.max)}` : 'none',
+    ...describeContents(contents),
     ...(structure && {
       structure:
         `${structure.accelerator}, valid, built in ${formatCount(structure.buildMs)} ms. ${structure.reason ?? ''}`.trim(),
@@ -85,9 +98,28 @@ async function info(location: string, flags: Flags, command: Command): Promise<v
   print(
     printable(
       Object.entries(lines)
-        .map(([name, text]) => `${name.padEnd(12)}${text}\n`)
+        .map(([name, text]) => `${name.padEnd(LABEL_WIDTH)}${text}\n`)
         .join(''),
     ) + (measured?.table ?? ''),
+  );
+}
+
+/** Lists the animations and variants, one per line, each after the index that selects it. */
+function describeContents({
+  animations = [],
+  variants = [],
+}: Partial<ModelContents>): Record<string, string> {
+  const lists = {
+    animations: animations.map(({ name, duration }) => `${name || 'unnamed'} (${formatFigure(duration)} s)`),
+    variants: variants.map((name) => name || 'unnamed'),
+  };
+  return Object.fromEntries(
+    Object.entries(lists)
+      .filter(([, items]) => items.length > 0)
+      .map(([key, items]) => [
+        key,
+        items.map((item, index) => `${index}: ${item}`).join(`\n${' '.repeat(LABEL_WIDTH)}`),
+      ]),
   );
 }
 

@@ -1,10 +1,12 @@
 // The flags of the query commands, and their parsers.
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Vec3 } from '../../core/math/vec3.js';
+import type { ModelPose } from '../../io/parsed-scene.js';
 import type { SunDay } from '../bake/sun.js';
 import { integerFlag, numberFlag, withBackendFlags, type BackendFlags } from './arguments.js';
+import { withPoseFlags } from './pose-flags.js';
 
-export interface QueryFlags extends BackendFlags {
+export interface QueryFlags extends BackendFlags, ModelPose {
   mask?: number;
   output?: string;
 }
@@ -131,7 +133,7 @@ export const upOption = (): Option =>
   new Option('--up <axis>', 'the axis that points up').choices(['y', 'z']).default('y');
 
 export const withQueryFlags = (command: Command): Command =>
-  withBackendFlags(command.addOption(maskOption()));
+  withBackendFlags(withPoseFlags(command.addOption(maskOption())));
 
 export const withScaleFlags = (command: Command): Command =>
   command

@@ -1,9 +1,9 @@
 import { Option, type Command } from 'commander';
 import { formatCount } from '../../core/format.js';
-import { Task } from '../../core/task.js';
 import { ALL_LAYERS, type CameraImage } from '../../film/settings.js';
 import { ACCELERATOR_NAMES } from '../../geometry/accel/registry.js';
-import { loadFile } from '../../io/load-scene.js';
+import { poseOf } from '../../io/model-pose.js';
+import type { ModelPose } from '../../io/parsed-scene.js';
 import { observeReads, resourceAt } from '../../io/resource.js';
 import { INTEGRATORS, PIXEL_FILTERS, SAMPLINGS, TONE_MAPPINGS } from '../../scene/render-schema.js';
 import type { Scene } from '../../scene/schema.js';
@@ -35,11 +35,13 @@ import {
 } from './arguments.js';
 import { Checkpoints, type CheckpointFlags } from './checkpoints.js';
 import { prepareImage } from './image-output.js';
+import { readScene, withPoseFlags } from './pose-flags.js';
 import { describeDevice, logStatus, print, printJson, taskOptions, warn } from './terminal.js';
 
 type Flags = BackendFlags &
   Pick<TracerOptions, 'accelerator' | 'build'> &
   RenderOptions &
+  ModelPose &
   CheckpointFlags & { output?: string; size?: { width: number; height: number }; part?: [number, number] };
 
 export function addRender(program: Command): void {
@@ -87,21 +89,23 @@ export function addRender(program: Command): void {
         .default('auto'),
     )
     .option('--build <name=value>', BUILD_HELP, buildFlag);
-  withExamples(withBackendFlags(command), [
+  withExamples(withBackendFlags(withPoseFlags(command)), [
     'render model.glb -o model.png',
+    'render fox.glb -o fox.png --animation Run --time 0.4',
     'render scene.json -o picture.exr --integrator path --noise 0.02 --layers normal,albedo',
     'render scene.json -o picture.png --size 3840x2160 --samples 4096 --denoise --resume',
     'render scene.json --part 3/8 -o 3.part',
   ]).action((scene: string, flags: Flags) => render(scene, flags, command));
 }
 
-/** Loads a scene and hashes its files. The hash ties a part or a checkpoint to the scene, on any machine. */
-async function loadWithHash(location: string): Promise<{ scene: Scene; sceneHash: string }> {
+/** Loads a scene and hashes its files and its pose. The hash ties a part or a checkpoint to the scene, on any machine. */
+async function loadWithHash(location: string, pose: ModelPose): Promise<{ scene: Scene; sceneHash: string }> {
   const hashes = new Set<string>();
-  const scene = await loadFile(
+  const scene = await readScene(
     observeReads(resourceAt(location), (_file, bytes) => hashes.add(sha256(bytes))),
-    new Task('load', taskOptions),
+    pose,
   );
+  if (Object.keys(pose).length > 0) hashes.add(JSON.stringify(pose));
   return { scene, sceneHash: sha256(Buffer.from([...hashes].sort().join())) };
 }
 
@@ -148,13 +152,14 @@ async function render(location: string, flags: Flags, command: Command): Promise
       'error: a part is not an image; give it a name such as 1.part, and join the parts with `merge`',
     );
   // Every flag is checked before the scene is read.
-  const options = { ...size, ...rest };
+  const { up, animation, time, variant, ...renderFlags } = rest;
+  const options = { ...size, ...renderFlags };
   checkRenderOptions(options);
   const writePart = part && (await prepareOutput(output ?? ''));
   const writeImage =
     output === undefined || part ? undefined : await prepareImage(output, flags.layers, command);
 
-  const { scene, sceneHash } = await loadWithHash(location);
+  const { scene, sceneHash } = await loadWithHash(location, poseOf({ up, animation, time, variant }));
   const settings = filmSettings(scene, options);
   if (part && (settings.timeLimit ?? settings.noise))
     command.error(

@@ -112,8 +112,16 @@ export type MeshDescription = ObjectFields & {
   type: 'mesh';
   /** An OBJ, PLY, STL or glTF file, relative to the scene file. */
   url?: string | undefined;
-  /** For a file without normals: an edge stays sharp if its faces differ by more than this many degrees. The default is `40`. */
+  /** For a file without normals: an edge stays sharp if its faces differ by more than this many degrees. The default is `40`, or `0` for glTF. */
   creaseAngle?: number | undefined;
+  /** The axis that points up in the file. With `'z'`, the model is turned about x so that its z becomes y. The default is `'y'`. */
+  up?: 'y' | 'z' | undefined;
+  /** For a glTF file: the name or index of the animation that poses it. By default it is at rest, unless `time` is given. */
+  animation?: string | number | undefined;
+  /** For a glTF file: the time in seconds within `animation`, or else within the first animation. The default is `0`. */
+  time?: number | undefined;
+  /** For a glTF file: the name or index of the material variant to use. */
+  variant?: string | number | undefined;
   /** Three numbers per vertex: x, y and z. */
   positions?: NumberList | undefined;
   /** Three vertex indices per triangle, counted from 0. By default every three vertices form a triangle. */

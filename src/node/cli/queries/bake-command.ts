@@ -19,7 +19,7 @@ import { usageError, Workspace } from './workspace.js';
 
 const loadGlb = onDemand(() => import('../../colored-glb.js'));
 
-interface Flags extends QueryFlags, ScaleFlags, TessellationOptions, Omit<SunOptions, 'north'> {
+interface Flags extends Omit<QueryFlags, 'up'>, ScaleFlags, TessellationOptions, Omit<SunOptions, 'north'> {
   output: string;
   ao?: boolean;
   thickness?: boolean;
@@ -103,7 +103,7 @@ export async function run(location: string, flags: Flags): Promise<void> {
   const workspace = new Workspace();
   const output = await workspace.output(flags.output, ['.ply', '.glb']);
   const legend = await workspace.optionalOutput(flags.legend, ['.svg']);
-  const scene = await loadInFileOrder(workspace.input(location), new Task('load', taskOptions));
+  const scene = await loadInFileOrder(workspace.input(location), flags, new Task('load', taskOptions));
 
   // Query all surfaces in one batch.
   const { meshes, warnings, backend } = await withTracer(scene, flags, async (tracer) => {

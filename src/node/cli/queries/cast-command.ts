@@ -2,11 +2,12 @@
 import { RAY_LAYOUT } from '../../../io/tables/layouts.js';
 import type { OutputColumn } from '../../../io/tables/table.js';
 import type { AllHits, ChosenHits } from '../../index.js';
+import { readScene } from '../pose-flags.js';
 import type { QueryFlags, TableFlags } from '../query-flags.js';
 import { logStatus, printJson, taskOptions } from '../terminal.js';
 import { contactColumns } from './contact-columns.js';
 import { readTable, writeResults } from './tables.js';
-import { announce, counted, readScene, withTracer } from './tracing.js';
+import { announce, counted, withTracer } from './tracing.js';
 import { Workspace } from './workspace.js';
 
 type Flags = QueryFlags & TableFlags & { all?: boolean };
@@ -24,7 +25,7 @@ export async function run(location: string, raysLocation: string, flags: Flags):
   const workspace = new Workspace();
   const output = await workspace.optionalOutput(flags.output, ['.csv', '.npy']);
   const input = await readTable(workspace.input(raysLocation), RAY_LAYOUT, flags);
-  const scene = await readScene(workspace.input(location));
+  const scene = await readScene(workspace.input(location), flags);
   const { found, parts, stats } = await withTracer(scene, flags, async (tracer) => {
     announce(tracer, `Casting ${counted(input.count, 'ray')}`);
     const options = { fields: FIELDS, mask: flags.mask, ...taskOptions };

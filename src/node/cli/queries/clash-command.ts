@@ -2,12 +2,13 @@
 import { extensionOf } from '../../../io/file-names.js';
 import { PLAIN_DIALECT, type OutputColumn, type OutputTable } from '../../../io/tables/table.js';
 import { loadScene, type Clash, type ClashOptions, type Scene } from '../../index.js';
+import { readScene } from '../pose-flags.js';
 import type { QueryFlags } from '../query-flags.js';
 import { logStatus, print, printJson, taskOptions, warn } from '../terminal.js';
 import { vectorColumns } from './contact-columns.js';
 import { formatNumber, formatTable, formatVector } from './figures.js';
 import { encodeCsv } from './tables.js';
-import { counted, labelOf, preferringCpu, readScene, withTracer } from './tracing.js';
+import { counted, labelOf, preferringCpu, withTracer } from './tracing.js';
 import { Workspace } from './workspace.js';
 
 type Flags = QueryFlags & Pick<ClashOptions, 'between' | 'tolerance'> & { clearance: number };
@@ -19,9 +20,9 @@ const CLASH_FOUND = 3;
  * An OBJ file opens as one object per material, which says nothing about what belongs together. With a material of the
  * scene's own it is one object, whose parts are the file's groups.
  */
-async function asOneObject(scene: Scene, url: string): Promise<Scene> {
+async function asOneObject(scene: Scene, url: string, { up }: Flags): Promise<Scene> {
   if (extensionOf(url) !== 'obj' || scene.objects.length === 1) return scene;
-  return loadScene({ objects: [{ type: 'mesh', url, material: { type: 'diffuse' } }] }, taskOptions);
+  return loadScene({ objects: [{ type: 'mesh', url, up, material: { type: 'diffuse' } }] }, taskOptions);
 }
 
 function tableOf(clashes: NamedClash[]): OutputTable {
@@ -56,8 +57,8 @@ export async function run(location: string, flags: Flags): Promise<void> {
   const { clearance, tolerance, mask } = flags;
   const workspace = new Workspace();
   const output = await workspace.optionalOutput(flags.output, ['.csv', '.json']);
-  const opened = await readScene(workspace.input(location));
-  const scene = flags.between === 'objects' ? opened : await asOneObject(opened, location);
+  const opened = await readScene(workspace.input(location), flags);
+  const scene = flags.between === 'objects' ? opened : await asOneObject(opened, location, flags);
   const between = flags.between ?? (scene.objects.length === 1 ? 'parts' : 'objects');
   if (!flags.between && between === 'parts')
     logStatus('The scene is a single object, so its parts are checked.');

@@ -2,13 +2,14 @@
 import { POINT_LAYOUT } from '../../../io/tables/layouts.js';
 import type { OutputColumn } from '../../../io/tables/table.js';
 import { encodeColoredPly } from '../../colored-ply.js';
+import { readScene } from '../pose-flags.js';
 import type { QueryFlags, ScaleFlags, TableFlags } from '../query-flags.js';
 import { logStatus, printJson, taskOptions } from '../terminal.js';
 import { contactColumns, vectorColumns } from './contact-columns.js';
 import { formatNumber, summaryOf } from './figures.js';
 import { reportScale, scaleFor } from './scale-report.js';
 import { readTable, warnOfDroppedColumns, writeResults } from './tables.js';
-import { announce, counted, readScene, withTracer } from './tracing.js';
+import { announce, counted, withTracer } from './tracing.js';
 import { usageError, Workspace } from './workspace.js';
 
 type Flags = QueryFlags &
@@ -23,7 +24,7 @@ export async function run(location: string, pointsLocation: string, flags: Flags
     throw usageError('--range and --legend are about colours, so they need -o FILE.ply');
   const legend = await workspace.optionalOutput(flags.legend, ['.svg']);
   const input = await readTable(workspace.input(pointsLocation), POINT_LAYOUT, flags);
-  const scene = await readScene(workspace.input(location));
+  const scene = await readScene(workspace.input(location), flags);
   const { count, values: points } = input;
   const { found, parts, stats } = await withTracer(scene, flags, async (tracer) => {
     announce(tracer, `Measuring ${counted(count, 'point')}`);

@@ -4,10 +4,11 @@ import type { Vec3 } from '../../../core/math/vec3.js';
 import { nextTurn, Task } from '../../../core/task.js';
 import type { Section } from '../../index.js';
 import { sectionSvg, type DrawingOptions } from '../../section-svg.js';
+import { readScene } from '../pose-flags.js';
 import type { Plane, QueryFlags } from '../query-flags.js';
 import { logStatus, print, printJson, taskOptions, warn } from '../terminal.js';
 import { formatNumber, formatTable } from './figures.js';
-import { counted, labelOf, preferringCpu, readScene, withTracer } from './tracing.js';
+import { counted, labelOf, preferringCpu, withTracer } from './tracing.js';
 import { Workspace } from './workspace.js';
 
 type Flags = QueryFlags & Pick<DrawingOptions, 'up' | 'scale'> & { plane: Plane[]; tolerance?: number };
@@ -20,7 +21,7 @@ export async function run(location: string, flags: Flags): Promise<void> {
   const { plane: planes, up, scale, mask } = flags;
   const workspace = new Workspace();
   const output = await workspace.optionalOutput(flags.output, ['.svg']);
-  const scene = await readScene(workspace.input(location));
+  const scene = await readScene(workspace.input(location), { ...flags, up: undefined });
   const slices: (Plane & Section)[] = [];
   const stats = await withTracer(scene, preferringCpu(flags), async (tracer) => {
     const task = new Task('trace', taskOptions);

@@ -1,14 +1,8 @@
 // Loads the scene of a query command, and lends it a tracer.
 import { formatCount } from '../../../core/format.js';
-import { Task } from '../../../core/task.js';
-import { loadFile } from '../../../io/load-scene.js';
-import type { Resource } from '../../../io/resource.js';
 import { createTracer, type Scene, type Tracer } from '../../index.js';
 import type { BackendFlags } from '../arguments.js';
 import { describeDevice, logStatus, taskOptions, warn } from '../terminal.js';
-
-export const readScene = (resource: Resource): Promise<Scene> =>
-  loadFile(resource, new Task('load', taskOptions));
 
 /** Queries about whole objects run on the CPU with either back end, so they open the GPU only on request. */
 export const preferringCpu = (flags: BackendFlags): BackendFlags => ({
