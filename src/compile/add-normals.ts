@@ -36,10 +36,15 @@ export function* addToLevel<Level extends Pick<PackedLevel, 'surfaces'>>(
   const before = level.surfaces.u32;
   const surfaces = inPlace
     ? new AppendingList(level.surfaces)
-    : new WordList(meshes.reduce((sum, mesh) => sum + addedWords(mesh), before.length));
+    : new WordList(
+        meshes.reduce(
+          (sum, mesh, at) => sum + addedWords(mesh) + (parts[at].cornerTangents?.length ?? 0),
+          before.length,
+        ),
+      );
   if (!inPlace) surfaces.u32.set(before, surfaces.allocate(before.length));
-  for (const [index, { part, placement }] of parts.entries()) {
-    yield* packAttributes(surfaces, { ...meshes[index], placement }, part);
+  for (const [index, { part, placement, cornerTangents }] of parts.entries()) {
+    yield* packAttributes(surfaces, { ...meshes[index], cornerTangents, placement }, part);
     yield 0;
   }
   return { ...level, surfaces: surfaces.finish() };

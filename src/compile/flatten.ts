@@ -251,7 +251,13 @@ function geometryOf(object: ShapeObject, placement: Affine, cache: CompileCache)
     case 'mesh': {
       const deferred = deferredOf(object);
       return deferred
-        ? { ...deferred.bare, partIds: object.partIds, placement, deferred }
+        ? {
+            ...deferred.bare,
+            partIds: object.partIds,
+            cornerTangents: object.cornerTangents,
+            placement,
+            deferred,
+          }
         : { ...object, positions: object.positions ?? [], placement };
     }
     default:

@@ -34,6 +34,7 @@ export interface DeferredPart {
   part: number;
   placement: Affine;
   deferred: DeferredMesh;
+  cornerTangents?: ArrayLike<number>;
 }
 
 /** The parts that lack normals, by their level's `surfaces`. They are kept apart, because a level is plain data. */
@@ -147,7 +148,13 @@ export function* packLevel(source: LevelSource): Coroutine<PackedRecords> {
         packMesh({ geometry, surfaces, bounded }, item, placement, part, at),
       );
       if (triangleCount(item) > 0) meshes.push({ part, owner, boundaryHash });
-      if (item.deferred) lacking.push({ part, placement: item.placement, deferred: item.deferred });
+      if (item.deferred)
+        lacking.push({
+          part,
+          placement: item.placement,
+          deferred: item.deferred,
+          cornerTangents: item.cornerTangents,
+        });
       owner.triangles += triangleCount(item);
     } else if ('shape' in item) {
       item.shape.pack(geometry, at, placement, item.parameters);

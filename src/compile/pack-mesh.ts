@@ -1,5 +1,5 @@
 // Packs a triangle mesh. Each triangle's record holds its own copy of its three vertices.
-import { normalMap, transformVector, type Affine } from '../core/math/affine.js';
+import { determinant, normalMap, transformVector, type Affine } from '../core/math/affine.js';
 import { clamp } from '../core/math/scalar.js';
 import { normalize, readVec3, type Vec3 } from '../core/math/vec3.js';
 import { inBatches, progressRange, type Coroutine } from '../core/task.js';
@@ -68,7 +68,11 @@ export function* packMesh(
   yield* progressRange(
     1,
     1,
-    packAttributes(surfaces, mesh.deferred ? { ...mesh, colors: undefined } : mesh, part),
+    packAttributes(
+      surfaces,
+      mesh.deferred ? { ...mesh, colors: undefined, cornerTangents: undefined } : mesh,
+      part,
+    ),
   );
   return boundaryHash;
 }
@@ -172,7 +176,7 @@ const larger = (a: number, b: number) => (a - ((a - b) & ((a - b) >> 31))) | 0;
  */
 export function* packAttributes(
   surfaces: WordList,
-  { positions, indices, normals, uvs, colors, placement }: Mesh,
+  { positions, indices, normals, uvs, colors, cornerTangents, placement }: Mesh,
   part: number,
 ): Coroutine<void> {
   const reserve = (field: number, words: number) => {
@@ -196,6 +200,18 @@ export function* packAttributes(
       for (let word = start; word < end; word++)
         surfaces.f32[at + word] =
           (word & 3) < width ? clamp(colors[width * (word >> 2) + (word & 3)], 0, 1) : 1;
+    });
+  }
+  if (cornerTangents) {
+    const [at, side] = [reserve(PART.TANGENTS, cornerTangents.length), Math.sign(determinant(placement))];
+    yield* inBatches(cornerTangents.length / 4, (start, end) => {
+      for (let word = 4 * start; word < 4 * end; word += 4) {
+        surfaces.f32.set(
+          normalize(transformVector(placement, readVec3(cornerTangents, word)), [0, 0, 0]),
+          at + word,
+        );
+        surfaces.f32[at + word + 3] = side * Math.sign(cornerTangents[word + 3]);
+      }
     });
   }
   if (normals) {

@@ -31,8 +31,10 @@ export const PART = {
   MASK: 11,
   /** Its number in `tracer.parts`, counted from the first of its object or, in a BLAS, of its instance. */
   LEAF: 12,
+  /** The offset of the tangents, of which each corner of a triangle has its own. */
+  TANGENTS: 13,
   /** The size of the record. */
-  WORDS: 13,
+  WORDS: 14,
 } as const;
 
 /**

@@ -35,10 +35,14 @@ function findingsOf(scene: SceneData): { errors: Finding[]; warnings: Finding[] 
     const report: Report = (within, message) => errors.push({ path: [...path, ...within], message });
     if (object.type === 'mesh') {
       for (const key of staleIdsOf(object)) {
-        const item = key === 'vertexIds' ? 'vertex' : 'triangle';
+        const rate = {
+          vertexIds: 'one number per vertex',
+          partIds: 'one number per triangle',
+          cornerTangents: 'twelve numbers per triangle',
+        }[key];
         warnings.push({
           path: [...path, key],
-          message: `expected one number per ${item}; the list is left out`,
+          message: `expected ${rate}; the list is left out`,
         });
         object[key] = undefined;
         if (key === 'partIds') object.partNames = undefined;

@@ -5,7 +5,7 @@ import { Task, type TaskOptions } from '../core/task.js';
 import { formatPath, isRecord, parseOptions, strictObject, taskOptionFields } from '../core/validation.js';
 import { copyLists } from '../scene/copy-lists.js';
 import { forEachObject } from '../scene/for-each-object.js';
-import { staleIdsOf } from '../scene/object-schema.js';
+import { staleIdsOf, type SceneObject } from '../scene/object-schema.js';
 import type { Scene, SceneData, SceneDescription } from '../scene/schema.js';
 import type { Input } from '../scene/types/input.js';
 import { validateScene, type Locator } from '../scene/validate-scene.js';
@@ -42,6 +42,7 @@ export type SceneSource =
 const loadSources = onDemand(() => import('./sources.js'));
 const loadSceneFiles = onDemand(() => import('./scene-files.js'));
 const loadReferencedFiles = onDemand(() => import('./referenced-files.js'));
+const loadSolidChecks = onDemand(() => import('../scene/check-solids.js'));
 const loadShapeChecks = onDemand(() => import('./check-shapes.js'));
 
 /** The scenes that no program has seen. They cannot have changed, so they need no second validation and no copy. */
@@ -110,6 +111,8 @@ async function finishLoading(
   const { description, locate, warnings } = parsed;
   const scene: Scene = { ...validateScene(description, locate), warnings };
   parsed.afterValidation?.(scene);
+  if (someObject(scene, ({ type }) => type === 'csg'))
+    (await loadSolidChecks()).checkSolids(scene, scene, locate);
   if (resource) scene.name ??= baseName(resource.name);
   await completeScene(scene, parsed, resource, task);
   scene.warnings = [...new Set(warnings)];
@@ -127,17 +130,20 @@ export async function completeScene(
 ): Promise<void> {
   if (Object.values<unknown[]>({ ...findReferences(scene) }).some((references) => references.length > 0))
     await (await loadReferencedFiles()).readReferencedFiles(scene, parsed, resource, task);
-  if (needsShapeChecks(scene)) (await loadShapeChecks()).checkShapes(scene, parsed);
+  if (someObject(scene, needsShapeChecks)) (await loadShapeChecks()).checkShapes(scene, parsed);
 }
 
 const CHECKED_TYPES = ['polygon', 'implicit', 'blob', 'subdivision', 'patch', 'nurbs', 'curve'];
 
-function needsShapeChecks(scene: SceneData): boolean {
-  let isNeeded = false;
+const needsShapeChecks = (object: SceneObject) =>
+  CHECKED_TYPES.includes(object.type) || staleIdsOf(object).length > 0;
+
+function someObject(scene: SceneData, test: (object: SceneObject) => boolean): boolean {
+  let isFound = false;
   forEachObject(scene, (object) => {
-    isNeeded ||= CHECKED_TYPES.includes(object.type) || staleIdsOf(object).length > 0;
+    isFound ||= test(object);
   });
-  return isNeeded;
+  return isFound;
 }
 
 function parseInlineScene(source: object): ParsedScene {

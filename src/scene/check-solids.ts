@@ -2,8 +2,9 @@ import { formatCount } from '../core/format.js';
 import { LIMITS } from '../core/limits.js';
 import { formatPath, type Path } from '../core/validation.js';
 import { usesMarchingCubes } from './field-schema.js';
-import { forEachObject, type Refuse, type Roots } from './for-each-object.js';
+import { forEachObject, type Roots } from './for-each-object.js';
 import type { SceneData, SceneObject } from './types/validated.js';
+import { refuserOf, type Locator } from './validate-scene.js';
 
 /** Returns undefined for a shape that CSG can use as a solid. For any other, it returns a phrase for the error message. */
 function describeNonSolid(object: SceneObject): string | undefined {
@@ -28,7 +29,8 @@ function describeNonSolid(object: SceneObject): string | undefined {
 const SOLIDS = 'a sphere, box, capped cylinder or cone, plane, quadric, torus, implicit, blob or csg';
 
 /** Checks that every CSG object holds only solids, and no more than the limit. The scene must have no cycles. */
-export function checkSolids(scene: SceneData, roots: Roots, refuse: Refuse): void {
+export function checkSolids(scene: SceneData, roots: Roots, locate: Locator): void {
+  const refuse = refuserOf(locate);
   /** The number of shapes in each definition that has been visited. */
   const counts = new Map<string, number>();
   const countShapes = (object: SceneObject, path: Path, csgPath: Path): number => {

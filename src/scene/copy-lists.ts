@@ -5,7 +5,17 @@ import { forEachObject } from './for-each-object.js';
 import { TEXTURE_KEYS, type TextureSlots } from './material-schema.js';
 import type { SceneData } from './types/validated.js';
 
-const LIST_KEYS = ['positions', 'indices', 'normals', 'uvs', 'colors', 'faceIds', 'vertexIds', 'partIds'];
+const LIST_KEYS = [
+  'positions',
+  'indices',
+  'normals',
+  'uvs',
+  'colors',
+  'faceIds',
+  'vertexIds',
+  'partIds',
+  'cornerTangents',
+];
 
 /** Copies an array or a typed array. The `slice` of a Node Buffer would not copy. */
 export const copyOfList = <List>(list: List): List =>

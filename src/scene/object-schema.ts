@@ -47,6 +47,7 @@ const meshFields = strictObject({
   normals: z.optional(coordinateList(3)),
   uvs: z.optional(coordinateList(2)),
   colors: z.optional(coordinateList(1)),
+  cornerTangents: z.optional(coordinateList(4)),
   faceIds: z.optional(indexList(1)),
   vertexIds: z.optional(indexList(1)),
   partNames: z.optional(z.array(z.string()).check(z.minLength(1))),
@@ -58,7 +59,18 @@ const meshFields = strictObject({
 function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$RefinementCtx): void {
   const { url, positions, indices, normals, uvs, colors, faceIds, vertexIds, partNames, partIds } = mesh;
   if (url !== undefined) {
-    if (positions ?? indices ?? normals ?? uvs ?? colors ?? faceIds ?? vertexIds ?? partNames ?? partIds)
+    if (
+      positions ??
+      indices ??
+      normals ??
+      uvs ??
+      colors ??
+      faceIds ??
+      vertexIds ??
+      partNames ??
+      partIds ??
+      mesh.cornerTangents
+    )
       refuse(context, ['url'], 'expected either a url or inline data, found both');
     return;
   }
@@ -97,12 +109,15 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$Refinemen
  * Lists the fields of a mesh that number other vertices or triangles than it has. The schema lets them pass, because a
  * program that replaces a loaded mesh's geometry need not know of them.
  */
-export function staleIdsOf(object: SceneObject): ('vertexIds' | 'partIds')[] {
+export function staleIdsOf(object: SceneObject): ('vertexIds' | 'partIds' | 'cornerTangents')[] {
   if (object.type !== 'mesh') return [];
   const { positions = [], indices, vertexIds } = deferredOf(object)?.bare ?? object;
-  const lists = { vertexIds, partIds: object.partIds };
-  const counts = { vertexIds: positions.length / 3, partIds: (indices?.length ?? positions.length / 3) / 3 };
-  return (['vertexIds', 'partIds'] as const).filter((key) => lists[key] && lists[key].length !== counts[key]);
+  const corners = indices?.length ?? positions.length / 3;
+  const counts = { vertexIds: positions.length / 3, partIds: corners / 3, cornerTangents: 4 * corners };
+  return (Object.keys(counts) as (keyof typeof counts)[]).filter((key) => {
+    const list = key === 'vertexIds' ? vertexIds : object[key];
+    return list && list.length !== counts[key];
+  });
 }
 
 export const GENERATOR_NAMES = [

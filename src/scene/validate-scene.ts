@@ -3,7 +3,6 @@ import { problemError, type Problem } from '../core/errors.js';
 import { formatCount, quote } from '../core/format.js';
 import { LIMITS } from '../core/limits.js';
 import { isRecord, unknownWord, validate, type Finding, type Path } from '../core/validation.js';
-import { checkSolids } from './check-solids.js';
 import { forEachObject, type Refuse, type Roots } from './for-each-object.js';
 import { SCENE_VERSION, sceneSchema } from './schema.js';
 import type { SceneData, SceneObject } from './types/validated.js';
@@ -28,10 +27,9 @@ export function checkObjects(scene: SceneData, roots: Roots, locate: Locator): v
   const findings = unknownNames(scene, roots);
   if (findings.length > 0) throw problemError(findings.map(locate));
   checkExpansion(scene, roots, refuserOf(locate));
-  checkSolids(scene, roots, refuserOf(locate));
 }
 
-const refuserOf =
+export const refuserOf =
   (locate: Locator): Refuse =>
   (path, message, code) => {
     throw problemError([locate({ path, message })], code);

@@ -1,5 +1,7 @@
 // The poses of glTF models: against hand-worked values, the bounds that the shared data publishes, and three.js.
-import { AnimationMixer, LoopOnce, Quaternion, Vector3 } from 'three';
+import { encode } from 'fast-png';
+import { AnimationMixer, LoopOnce, Quaternion, TorusKnotGeometry, Vector3 } from 'three';
+import * as mikktspace from 'three/examples/jsm/libs/mikktspace.module.js';
 import { GLTFLoader } from 'three/examples/jsm/loaders/GLTFLoader.js';
 import { expect, test, vi } from 'vitest';
 import { transformPoint } from '../../src/core/math/affine.js';
@@ -241,6 +243,56 @@ test.each([
     await tracerFor(scene)
   ).render({ width: 1, height: 1, camera, layers: ['normal'] });
   expect([...layers.normal].slice(0, 3)).toEqual(near([0, 1, 0]));
+});
+
+const NORMAL_MAPPED = {
+  materials: [{ normalTexture: { index: 0 } }],
+  textures: [{ source: 0 }],
+  images: [
+    { uri: dataUrl(encode({ width: 1, height: 1, data: Uint8Array.of(128, 128, 255, 255) }).slice()) },
+  ],
+};
+
+test("a file's tangents follow its morph targets and its skin", async () => {
+  const { objects, warnings } = await open((add) => ({
+    ...NORMAL_MAPPED,
+    nodes: [{ mesh: 0, skin: 0, weights: [1], children: [1] }, { scale: [-1, 1, 1] }],
+    skins: [{ joints: [1] }],
+    meshes: meshesOf(
+      {
+        NORMAL: add('VEC3', perVertex(0, 0, 1)),
+        TANGENT: add('VEC4', perVertex(0, 0.8, 0, 1)),
+        JOINTS_0: add('VEC4', perVertex(0, 0, 0, 0), Uint8Array),
+        WEIGHTS_0: add('VEC4', perVertex(1, 0, 0, 0)),
+      },
+      { material: 0, targets: [{ TANGENT: add('VEC3', perVertex(0.6, 0, 0)) }] },
+    ),
+  }));
+  expect([...objects[0].cornerTangents]).toEqual(near(perVertex(-0.6, 0.8, 0, -1)));
+  expect(warnings).toEqual([]);
+});
+
+test('missing tangents are those of the MikkTSpace that three.js ships', async () => {
+  const knot = new TorusKnotGeometry(1, 0.4, 24, 6);
+  const { position, normal, uv } = knot.toNonIndexed().attributes;
+  const { objects } = await open((add) => ({
+    ...NORMAL_MAPPED,
+    meshes: meshesOf(
+      {
+        POSITION: add('VEC3', position.array),
+        NORMAL: add('VEC3', normal.array),
+        // In glTF, v runs downwards.
+        TEXCOORD_0: add(
+          'VEC2',
+          uv.array.map((value, at) => (at % 2 ? 1 - value : value)),
+        ),
+      },
+      { material: 0 },
+    ),
+  }));
+  await mikktspace.ready;
+  const expected = mikktspace.generateTangents(position.array, normal.array, uv.array);
+  expect([...objects[0].cornerTangents]).toEqual(near([...expected], 3));
 });
 
 test('an invisible node hides its children', async () => {

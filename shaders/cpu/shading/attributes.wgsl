@@ -1,10 +1,16 @@
 // Computes the uv gradients and the vertex colour at a hit.
 
 struct SurfaceAttributes {
-  // The gradients of u and v with respect to the position in render space.
+  // The gradients of u and v with respect to the position in render space. If the mesh has tangents, the gradients are
+  // turned to lie along the tangent and the bitangent, since normal maps take their frame from them.
   uvGradients: mat2x3f,
   hasColor: bool,
   color: vec4f,
+}
+
+// Interpolates a vector that is stored at each of three offsets in the surfaces buffer.
+fn interpolatedVector(entries: vec3u) -> vec3f {
+  return hit.local * mat3x3f(surfaceFloats(entries), surfaceFloats(entries + 1u), surfaceFloats(entries + 2u));
 }
 
 fn hitAttributes() -> SurfaceAttributes {
@@ -20,7 +26,8 @@ fn hitAttributes() -> SurfaceAttributes {
   }
 #endif
   let at = structure.geometryBase + (reference >> KIND_BITS);
-  var attributes = SurfaceAttributes(rows * shapeUvGradients(at, reference, hit.local), false, vec4f(1));
+  var gradients = shapeUvGradients(at, reference, hit.local);
+  var attributes = SurfaceAttributes(rows * gradients, false, vec4f(1));
   if ((reference & KIND_MASK) != TRIANGLE_KIND) { return attributes; }
 
   let base = structure.surfaceBase;
@@ -30,8 +37,21 @@ fn hitAttributes() -> SurfaceAttributes {
   if (uvs != 0u) {
     let us = surfaceFloats(base + uvs + 2u * vertices);
     let vs = surfaceFloats(base + uvs + 2u * vertices + 1u);
-    attributes.uvGradients = attributes.uvGradients * mat2x2f(us.yz - us.x, vs.yz - vs.x);
+    gradients = gradients * mat2x2f(us.yz - us.x, vs.yz - vs.x);
   }
+  let tangents = surfaces[part + PART_TANGENTS];
+  let normals = surfaces[part + PART_NORMALS];
+  if (tangents != 0u && normals != 0u) {
+    let entries = base + tangents + 4u * ((reference >> KIND_BITS) - surfaces[part + PART_FIRST_RECORD] / 4u + vec3u(0, 1, 2));
+    let tangent = interpolatedVector(entries);
+    let bitangent = cross(interpolatedVector(base + normals + 3u * vertices), tangent);
+    if (length(bitangent) >= 1e-6) {
+      let side = select(1.0, -1.0, dot(hit.local, surfaceFloats(entries + 3u)) < 0.0);
+      // A gradient's dot product with its own direction is its length, with no square that could overflow.
+      gradients = mat2x3f(unit(tangent) * dot(gradients[0], unit(gradients[0])), side * unit(bitangent) * dot(gradients[1], unit(gradients[1])));
+    }
+  }
+  attributes.uvGradients = rows * gradients;
   let colors = surfaces[part + PART_COLORS];
   if (HAS_COLORS && colors != 0u) {
     let entries = base + colors + 4u * vertices;

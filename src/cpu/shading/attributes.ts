@@ -1,5 +1,5 @@
 // Computes the uv gradients and the vertex colour at a hit.
-import { addScaled, scale, type Vec3 } from '../../core/math/vec3.js';
+import { addScaled, cross, length, normalize, scale, type Vec3 } from '../../core/math/vec3.js';
 import { Vector } from '../../core/math/vector.js';
 import { PART } from '../../geometry/part.js';
 import { blasIndexOf } from '../../geometry/shapes/instance.js';
@@ -8,11 +8,15 @@ import { Ray } from '../../geometry/shapes/ray.js';
 import { kindOf, recordOf } from '../../geometry/shapes/reference.js';
 import { INSTANCE_KIND, SHAPES, TRIANGLE_KIND } from '../../geometry/shapes/registry.js';
 import { RECORD_PART, type UvGradients } from '../../geometry/shapes/shape.js';
+import { TRIANGLE } from '../../geometry/shapes/triangle.js';
 import type { AccelLevel, World } from '../../geometry/world.js';
 import { valuesAt, verticesAt } from '../surface.js';
 
 export interface SurfaceAttributes {
-  /** The gradients of u and v with respect to the position in render space. */
+  /**
+   * The gradients of u and v with respect to the position in render space. If the mesh has tangents, the gradients are
+   * turned to lie along the tangent and the bitangent, since normal maps take their frame from them.
+   */
   uvGradients: UvGradients;
   /** The interpolated RGBA vertex colour, if the mesh has colours. */
   color?: number[];
@@ -32,11 +36,38 @@ const gradientOf = (own: UvGradients, { x: a, y: b, z: c }: Vector) =>
 
 const weights = new Vector();
 
+const corners = new Uint32Array(3);
+
+/** Turns the gradients of a triangle's uvs into its interpolated tangent frame, if it has one. */
+function alongTangents(
+  gradients: UvGradients,
+  { u32, f32 }: AccelLevel['surfaces'],
+  part: number,
+  at: number,
+  vertices: Uint32Array,
+): UvGradients {
+  const [tangents, normals] = [u32[part + PART.TANGENTS], u32[part + PART.NORMALS]];
+  if (!tangents || !normals) return gradients;
+  const first = (3 * (at - u32[part + PART.FIRST_RECORD])) / TRIANGLE.words;
+  corners.set([first, first + 1, first + 2]);
+  const vectorAt = (entries: Uint32Array, start: number, width: number) =>
+    [0, 1, 2].map((axis) => weights.dot(valuesAt(f32, entries, start + axis, width))) as Vec3;
+  const tangent = vectorAt(corners, tangents, 4);
+  const bitangent = cross(vectorAt(vertices, normals, 3), tangent);
+  if (length(bitangent) < 1e-6) return gradients;
+  const side = weights.dot(valuesAt(f32, corners, tangents + 3, 4)) < 0 ? -1 : 1;
+  return [
+    scale(normalize(tangent), length(gradients[0])),
+    scale(normalize(bitangent), side * length(gradients[1])),
+  ];
+}
+
 function levelAttributes(
-  { geometry, surfaces: { u32, f32 } }: AccelLevel,
+  { geometry, surfaces }: AccelLevel,
   reference: number,
   local: Vec3,
 ): SurfaceAttributes {
+  const { u32, f32 } = surfaces;
   const at = recordOf(reference);
   const part = geometry.u32[at + RECORD_PART];
   const own = SHAPES[kindOf(reference)].uvGradients(geometry.f32, at, local);
@@ -45,13 +76,11 @@ function levelAttributes(
   const uvs = u32[part + PART.UVS];
   const colors = u32[part + PART.COLORS];
   weights.fromVec3(local);
+  const gradients: UvGradients = uvs
+    ? [gradientOf(own, valuesAt(f32, vertices, uvs, 2)), gradientOf(own, valuesAt(f32, vertices, uvs + 1, 2))]
+    : own;
   return {
-    uvGradients: uvs
-      ? [
-          gradientOf(own, valuesAt(f32, vertices, uvs, 2)),
-          gradientOf(own, valuesAt(f32, vertices, uvs + 1, 2)),
-        ]
-      : own,
+    uvGradients: alongTangents(gradients, surfaces, part, at, vertices),
     color: colors
       ? [0, 1, 2, 3].map((channel) => weights.dot(valuesAt(f32, vertices, colors + channel, 4)))
       : undefined,

@@ -17,6 +17,7 @@ import { poseNodes } from './nodes.js';
 import { meshOfPrimitive } from './primitives.js';
 import { deformed, shapesOf, type Shape } from './shapes.js';
 import type { GltfSource } from './source.js';
+import { cornerTangentsOf, needsTangents } from './tangents.js';
 import { warnOfAttributes, warnOfPrimitive } from './unused.js';
 import { variantMaterials } from './variants.js';
 
@@ -80,13 +81,24 @@ export function* describeDocument(
       yield progress;
       if (!morphed) continue;
       warnOfPrimitive(primitive, uvSet, shape.hasSkin, warn);
-      const triangles = yield* progressRange(progress, progress, deformed(morphed, primitive, shape, warn));
+      const { tangents, ...triangles } = yield* progressRange(
+        progress,
+        progress,
+        deformed(morphed, primitive, shape, warn),
+      );
+      // A material of the scene's own may have a normal map too. Only given tangents are kept for it, since a model is
+      // often given one just to be queried.
+      const cornerTangents =
+        !materialRef || needsTangents(description.materials[materialRef.key])
+          ? yield* cornerTangentsOf({ ...triangles, tangents }, withMaterials, warn)
+          : undefined;
       geometry.push({ positions: triangles.positions, uses: shape.uses });
       // The specification demands flat shading where there are no normals.
       const meshSource = { mesh: triangles, creaseAngle: creaseAngle ?? (triangles.normals ? undefined : 0) };
       children.push({
         type: 'mesh',
         ...(yield* progressRange(progress, progress, startMeshes(meshSource, unfinished)))[0],
+        ...(cornerTangents && { cornerTangents }),
         name: mesh.getName() || (isShared ? undefined : shape.uses[0].name),
         material: materialRef?.key,
       });

@@ -5,6 +5,9 @@ import type { TriangleMesh } from '../meshes/assemble.js';
 import { arrayOf, floatsOf } from './accessors.js';
 import { addMorphTargets } from './morph.js';
 
+/** A mesh with glTF's tangents, which have four numbers per vertex. */
+export type GltfMesh = TriangleMesh & { tangents?: Float32Array };
+
 const { TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN } = Primitive.Mode;
 
 /** Converts the indices of a triangle list, strip or fan to three indices per triangle. */
@@ -26,7 +29,7 @@ export function meshOfPrimitive(
   morphWeights: number[],
   warn: (message: string) => void,
   fail: (message: string) => never,
-): TriangleMesh | undefined {
+): GltfMesh | undefined {
   const [mode, position] = [primitive.getMode(), primitive.getAttribute('POSITION')];
   if (!position || ![TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN].includes(mode)) {
     warn(position ? 'points and lines are left out' : 'primitives without POSITION are left out');
@@ -62,10 +65,14 @@ export function meshOfPrimitive(
   const indices = triangleCorners(order, mode);
   if (indices.length === 0) return undefined;
   const finite = (value: number) => (Math.abs(value) <= LIMITS.coordinate ? value : 0);
+  const tangent = primitive.getAttribute('TANGENT');
+  const hasTangents = tangent?.getCount() === count && tangent.getElementSize() === 4;
+  if (tangent && !hasTangents) warn('TANGENT is ignored: expected four numbers per vertex');
   return {
     positions,
     indices,
     normals: attribute('NORMAL', 3),
+    tangents: hasTangents ? attribute('TANGENT', 4)?.map(finite) : undefined,
     uvs: attribute(`TEXCOORD_${uvSet}`, 2)?.map((value, at) => finite(at % 2 ? 1 - value : value)),
     colors: attribute('COLOR_0', 3, 4)?.map(finite),
   };

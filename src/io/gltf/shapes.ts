@@ -1,20 +1,20 @@
 // Groups the uses of each mesh by how they deform it. A deformation that no object's transform can express is applied to
 // the vertices, so only the nodes that deform a mesh alike can share it.
-import type { Mesh as GltfMesh, Primitive } from '@gltf-transform/core';
+import type { Mesh, Primitive } from '@gltf-transform/core';
 import { formatCount } from '../../core/format.js';
 import { LIMITS } from '../../core/limits.js';
 import { isSingular, transformPoint, transformVector, type Affine } from '../../core/math/affine.js';
 import { cross, magnitude, normalize, readVec3, scale } from '../../core/math/vec3.js';
 import { inBatches, type Coroutine } from '../../core/task.js';
 import { fileError } from '../file-errors.js';
-import type { TriangleMesh } from '../meshes/assemble.js';
 import { placementsOf, UNMOVED, type Placement, type PosedNode } from './nodes.js';
+import type { GltfMesh } from './primitives.js';
 import { influencesOf, jointTransforms, skinning } from './skins.js';
 import type { GltfSource } from './source.js';
 
 /** A mesh in one deformation. */
 export interface Shape {
-  mesh: GltfMesh;
+  mesh: Mesh;
   meshIndex: number;
   weights: number[];
   /** The transforms of a skin's joints, and the transform for any primitive that has no joints. */
@@ -113,11 +113,9 @@ export function shapesOf(
 }
 
 /** Moves each vertex by its own transform. Mirrored triangles are turned over, so that their fronts stay outside. */
-function* transformed(
-  mesh: TriangleMesh,
-  transformOf: (vertex: number) => Placement,
-): Coroutine<TriangleMesh> {
-  const [positions, normals] = [new Float64Array(mesh.positions), mesh.normals?.slice()];
+function* transformed(mesh: GltfMesh, transformOf: (vertex: number) => Placement): Coroutine<GltfMesh> {
+  const positions = new Float64Array(mesh.positions);
+  const [normals, tangents] = [mesh.normals?.slice(), mesh.tangents?.slice()];
   const isMirrored = new Uint8Array(positions.length / 3);
   yield* inBatches(isMirrored.length, (start, end) => {
     for (let vertex = start; vertex < end; vertex++) {
@@ -127,22 +125,25 @@ function* transformed(
       if (!normals) continue;
       const normal = normalize(transformVector(cofactorsOf(map), readVec3(normals, at)), [0, 0, 0]);
       normals.set(scale(normal, map.isMirrored ? -1 : 1), at);
+      if (!tangents) continue;
+      tangents.set(normalize(transformVector(map, readVec3(tangents, 4 * vertex)), [0, 0, 0]), 4 * vertex);
+      if (map.isMirrored) tangents[4 * vertex + 3] *= -1;
     }
   });
   const indices = mesh.indices.slice();
   for (let at = 0; at < indices.length; at += 3)
     if (isMirrored[indices[at]] + isMirrored[indices[at + 1]] + isMirrored[indices[at + 2]] >= 2)
       indices.subarray(at + 1, at + 3).reverse();
-  return { ...mesh, positions, normals, indices };
+  return { ...mesh, positions, normals, tangents, indices };
 }
 
 /** Applies a shape's skin and flattening to one of its primitives. */
 export function* deformed(
-  triangles: TriangleMesh,
+  triangles: GltfMesh,
   primitive: Primitive,
   { skin, flattening }: Shape,
   warn: GltfSource['warn'],
-): Coroutine<TriangleMesh> {
+): Coroutine<GltfMesh> {
   let mesh = triangles;
   if (skin) {
     const sets = influencesOf(primitive);

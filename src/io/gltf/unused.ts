@@ -71,6 +71,8 @@ export function warnOfPrimitive(
     [primitive, ...primitive.listTargets()].flatMap((owner) => owner.listSemantics()),
     [
       ...['POSITION', 'NORMAL', 'COLOR_0', `TEXCOORD_${uvSet}`],
+      // The specification says to ignore tangents without normals.
+      ...(primitive.getAttribute('NORMAL') ? ['TANGENT'] : []),
       ...influences.flatMap((_, set) => [`JOINTS_${set}`, `WEIGHTS_${set}`]),
     ],
     warn,

@@ -12,6 +12,7 @@ import { findReferences } from '../../io/references.js';
 import type { Resource } from '../../io/resource.js';
 import { readSceneFile } from '../../io/scene-files.js';
 import { turnedYUp } from '../../io/up-axis.js';
+import { checkSolids } from '../../scene/check-solids.js';
 import { deferredOf } from '../../scene/deferred-mesh.js';
 import { forEachObject } from '../../scene/for-each-object.js';
 import type { Scene } from '../../scene/schema.js';
@@ -49,6 +50,7 @@ export async function loadInFileOrder(
   const parsed = await readSceneFile(resource, task, { pose });
   const scene: Scene = { ...validateScene(parsed.description, parsed.locate), warnings: parsed.warnings };
   parsed.afterValidation?.(scene);
+  checkSolids(scene, scene, parsed.locate);
   const files = new Map<string, FileMesh | undefined>();
   for (const { owner, url } of findReferences(scene).models) {
     if (owner.type !== 'mesh') continue;

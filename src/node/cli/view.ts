@@ -1,16 +1,20 @@
 import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { deflateSync } from 'node:zlib';
 import type { Command } from 'commander';
 import { CellwalkError } from '../../core/errors.js';
-import { readError } from '../../io/resource.js';
+import { poseOf } from '../../io/model-pose.js';
+import type { ModelPose } from '../../io/parsed-scene.js';
+import { readError, resourceAt } from '../../io/resource.js';
 import { describeSystemError, findIgnoringCase } from '../files.js';
 import { serveViewer } from '../viewer-server.js';
 import { integerFlag, SCENE_HELP, withExamples } from './arguments.js';
+import { readScene, withPoseFlags } from './pose-flags.js';
 import { logStatus, print, printJson, warn } from './terminal.js';
 
-interface Flags {
+interface Flags extends ModelPose {
   port: number;
   open: boolean;
   json?: boolean;
@@ -24,10 +28,29 @@ export function addView(program: Command): void {
     .option('--port <number>', 'the port to listen on; 0 picks a free one', integerFlag(0, 65_535), 0)
     .option('--no-open', 'print the URL without opening a browser')
     .option('--json', 'print only the URL, as JSON');
-  withExamples(command, ['view', 'view model.glb', 'view scene.json --port 8080 --no-open']).action(view);
+  withExamples(withPoseFlags(command), [
+    'view',
+    'view model.glb',
+    'view scene.json --port 8080 --no-open',
+  ]).action(view);
 }
 
-async function view(location: string | undefined, { port, open, json }: Flags): Promise<void> {
+/**
+ * Returns the part of a viewer link after the `#`. It holds a scene that places the posed model, with the camera and
+ * lights that the model has when it is opened alone. `url` is the model's address, as that scene names it.
+ */
+async function posedLink(location: string, url: string, pose: ModelPose): Promise<string> {
+  const { name, camera, background, render, lights } = await readScene(resourceAt(location), pose);
+  const scene = { name, camera, background, render, lights, objects: [{ type: 'mesh', url, ...pose }] };
+  return `v=1&text=${deflateSync(JSON.stringify(scene, undefined, 2)).toString('base64url')}`;
+}
+
+async function view(location: string | undefined, flags: Flags, command: Command): Promise<void> {
+  const { port, open, json } = flags;
+  const pose = poseOf(flags);
+  const isPosed = Object.keys(pose).length > 0;
+  if (isPosed && location === undefined)
+    command.error('error: --up, --animation, --time and --variant need a model file');
   // The build puts the viewer's files beside the command's script.
   const site = join(dirname(fileURLToPath(import.meta.url)), 'site');
   if (!existsSync(site)) throw readError(site, 'the viewer has not been built; run `npm run build`');
@@ -39,6 +62,10 @@ async function view(location: string | undefined, { port, open, json }: Flags): 
     );
     if (!stats.isFile()) throw readError(location, 'it is a folder');
   }
+  const hash =
+    isPosed && location
+      ? await posedLink(location, scene ? encodeURIComponent(basename(scene)) : location, pose)
+      : '';
   const url = await serveViewer(site, scene, port).catch((cause: unknown) => {
     throw new CellwalkError(
       'invalid-option',
@@ -49,6 +76,7 @@ async function view(location: string | undefined, { port, open, json }: Flags): 
     );
   });
   if (isUrl) url.searchParams.set('scene', location ?? '');
+  url.hash = hash;
   if (json) printJson({ url });
   else print(`${url.href}\n`);
   logStatus('Serving the viewer; press Ctrl-C to stop.');

@@ -132,6 +132,11 @@ export type MeshDescription = ObjectFields & {
   uvs?: NumberList | undefined;
   /** Three or four numbers per vertex: linear RGB or RGBA, which multiplies the material's colour. */
   colors?: NumberList | undefined;
+  /**
+   * Four numbers for each corner of each triangle: the tangent for normal maps, and the sign that turns the cross product
+   * of normal and tangent into the bitangent. They need `normals`. By default each triangle's uvs give its tangents.
+   */
+  cornerTangents?: NumberList | undefined;
   /** One number per triangle: the `primitive` that its hits report. By default it is the triangle's index. */
   faceIds?: NumberList | undefined;
   /** One number per vertex: its index in the model file, counted from 0. By default it is the vertex's own index. */

@@ -3,6 +3,7 @@ import type { ChangedScene } from '../../compile/pack-changes.js';
 import { CellwalkError, problemError } from '../../core/errors.js';
 import { quote } from '../../core/format.js';
 import { formatPath, unknownWord } from '../../core/validation.js';
+import { checkSolids } from '../../scene/check-solids.js';
 import { isConvertedKey } from '../../scene/converted-keys.js';
 import { findObject } from '../../scene/find-object.js';
 import { forEachObject, type Roots } from '../../scene/for-each-object.js';
@@ -146,6 +147,7 @@ class SceneEditor {
         throw problemError([locate({ path, message: NEEDS_TABLES })]);
     });
     checkObjects(this.scene, roots, locate);
+    checkSolids(this.scene, roots, locate);
   }
 
   private add(object: SceneObject): void {
@@ -208,7 +210,13 @@ class SceneEditor {
           `expected ${object.positions?.length ?? 0} numbers, three per vertex, found ${list.length}${object.vertexIds ? "; the loaded mesh's vertexIds map its vertices to the file's" : ''}`,
         );
     }
-    return { ...object, positions: positions ?? object.positions, normals: normals ?? object.normals };
+    // The tangents belong to the old shape.
+    return {
+      ...object,
+      positions: positions ?? object.positions,
+      normals: normals ?? object.normals,
+      cornerTangents: undefined,
+    };
   }
 
   private indexOf(key: number | string): number {
