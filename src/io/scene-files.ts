@@ -2,9 +2,10 @@ import { formatProblem } from '../core/errors.js';
 import { onDemand } from '../core/on-demand.js';
 import { Task } from '../core/task.js';
 import { NEUTRAL_LIGHTS } from '../scene/light-schema.js';
+import { fileError } from './file-errors.js';
 import { MODEL_EXTENSIONS, SCENE_EXTENSIONS } from './file-names.js';
 import { readKnownFile, type KnownFile } from './formats.js';
-import type { ParsedScene } from './parsed-scene.js';
+import type { ModelRequest, ParsedScene } from './parsed-scene.js';
 import type { Resource } from './resource.js';
 import { decodeText } from './text.js';
 
@@ -16,9 +17,9 @@ const GUESSED_ENCODING_WARNING =
   'it is not in UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8';
 const MODEL_BACKGROUND = '#2b303a';
 
-export async function readSceneFile(resource: Resource, task: Task): Promise<ParsedScene> {
+export async function readSceneFile(resource: Resource, task: Task, request?: ModelRequest): Promise<ParsedScene> {
   const known = await readKnownFile(resource, [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS], task);
-  const parsed = await parseSceneFile(known, task);
+  const parsed = await parseSceneFile(known, task, request);
   parsed.warnings.unshift(...known.warnings);
   // The references of a scene in an archive lead to the archive's other files.
   return { resolve: (url) => known.resource.sibling(url), ...parsed };
@@ -28,16 +29,24 @@ export async function readSceneFile(resource: Resource, task: Task): Promise<Par
  * Chooses a parser for a file and runs it. A model gets a default background and lights, unless it has its
  * own.
  */
-async function parseSceneFile(known: KnownFile, task: Task): Promise<ParsedScene> {
+async function parseSceneFile(known: KnownFile, task: Task, { pose = {}, onContents }: ModelRequest = {}): Promise<ParsedScene> {
   const { bytes, format } = known;
   const file = known.resource.name;
   if (MODEL_EXTENSIONS.includes(format)) {
-    const model = await (await loadModels()).parseModel(known, { withMaterials: true }, task);
+    const model = await (await loadModels()).parseModel(known, { withMaterials: true, ...pose }, task);
+    if (model.contents) onContents?.(model.contents);
     return {
       ...model,
       description: { background: MODEL_BACKGROUND, lights: NEUTRAL_LIGHTS, ...model.description },
     };
   }
+  const key = Object.keys(pose).at(0);
+  if (key)
+    throw fileError(
+      file,
+      `--${key} applies only to a model file; in a scene, give "${key}" to a mesh`,
+      'invalid-option',
+    );
   const encodingWarnings: string[] = [];
   const text = decodeText(bytes, file, () =>
     encodingWarnings.push(formatProblem({ file, message: GUESSED_ENCODING_WARNING })),

@@ -30,15 +30,24 @@ function checkAxis({ from, to }: { from: Vec3; to: Vec3 }, context: z.core.$Refi
   if (magnitude(subtract(to, from)) === 0) refuse(context, ['to'], 'expected a point other than "from"');
 }
 
+const nameOrIndex = z.optional(
+  z.union([z.string(), z.int().check(z.gte(0))], { error: 'a name or an index' }),
+);
+
 const meshFields = strictObject({
   type: z.literal('mesh'),
   url: z.optional(z.string()),
   creaseAngle: z.optional(z.number().check(z.gte(0), z.lte(180))),
+  up: z.optional(z.enum(['y', 'z'])),
+  animation: nameOrIndex,
+  time: z.optional(z.number()),
+  variant: nameOrIndex,
   positions: z.optional(coordinateList(3)),
   indices: z.optional(indexList(3)),
   normals: z.optional(coordinateList(3)),
   uvs: z.optional(coordinateList(2)),
   colors: z.optional(coordinateList(1)),
+  cornerTangents: z.optional(coordinateList(4)),
   faceIds: z.optional(indexList(1)),
   vertexIds: z.optional(indexList(1)),
   partNames: z.optional(z.array(z.string()).check(z.minLength(1))),
@@ -50,7 +59,18 @@ const meshFields = strictObject({
 function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$RefinementCtx): void {
   const { url, positions, indices, normals, uvs, colors, faceIds, vertexIds, partNames, partIds } = mesh;
   if (url !== undefined) {
-    if (positions ?? indices ?? normals ?? uvs ?? colors ?? faceIds ?? vertexIds ?? partNames ?? partIds)
+    if (
+      positions ??
+      indices ??
+      normals ??
+      uvs ??
+      colors ??
+      faceIds ??
+      vertexIds ??
+      partNames ??
+      partIds ??
+      mesh.cornerTangents
+    )
       refuse(context, ['url'], 'expected either a url or inline data, found both');
     return;
   }
@@ -58,8 +78,8 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$Refinemen
     refuse(context, [], 'expected a "url", or "positions" and "indices"');
     return;
   }
-  if (mesh.creaseAngle !== undefined)
-    refuse(context, ['creaseAngle'], 'only a mesh with a "url" takes this key');
+  for (const key of ['creaseAngle', 'up', 'animation', 'time', 'variant'] as const)
+    if (mesh[key] !== undefined) refuse(context, [key], 'only a mesh with a "url" takes this key');
   const vertexCount = positions.length / 3;
   const expectLength = (key: string, list: ArrayLike<number> | undefined, count: number, rate: string) => {
     if (list && list.length !== count)
@@ -89,12 +109,15 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$Refinemen
  * Lists the fields of a mesh that number other vertices or triangles than it has. The schema lets them pass, because a
  * program that replaces a loaded mesh's geometry need not know of them.
  */
-export function staleIdsOf(object: SceneObject): ('vertexIds' | 'partIds')[] {
+export function staleIdsOf(object: SceneObject): ('vertexIds' | 'partIds' | 'cornerTangents')[] {
   if (object.type !== 'mesh') return [];
   const { positions = [], indices, vertexIds } = deferredOf(object)?.bare ?? object;
-  const lists = { vertexIds, partIds: object.partIds };
-  const counts = { vertexIds: positions.length / 3, partIds: (indices?.length ?? positions.length / 3) / 3 };
-  return (['vertexIds', 'partIds'] as const).filter((key) => lists[key] && lists[key].length !== counts[key]);
+  const corners = indices?.length ?? positions.length / 3;
+  const counts = { vertexIds: positions.length / 3, partIds: corners / 3, cornerTangents: 4 * corners };
+  return (Object.keys(counts) as (keyof typeof counts)[]).filter((key) => {
+    const list = key === 'vertexIds' ? vertexIds : object[key];
+    return list && list.length !== counts[key];
+  });
 }
 
 export const GENERATOR_NAMES = [

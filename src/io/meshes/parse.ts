@@ -3,6 +3,7 @@ import { fileError } from '../file-errors.js';
 import type { ModelOptions } from '../parsed-scene.js';
 import { Repairs } from '../repairs.js';
 import { decodeText } from '../text.js';
+import { turnedYUp } from '../up-axis.js';
 import { assemble, trianglesByMaterial, type TriangleMesh } from './assemble.js';
 import { startMeshes, type Unfinished } from './finish.js';
 import { parseObj } from './obj.js';
@@ -103,9 +104,14 @@ export function* parseMeshes({
   format,
   withMaterials,
   creaseAngle,
+  up,
 }: MeshRequest): Coroutine<ParsedMeshes> {
   const repairs = new Repairs(file);
   const polygons = yield* progressRange(0, 0.8, parseFile(bytes, format, repairs));
+  if (up === 'z') {
+    polygons.positions = turnedYUp(polygons.positions);
+    if (polygons.normals) polygons.normals.values = turnedYUp(polygons.normals.values);
+  }
   const loose = polygons.faceSizes.length === 0 ? pointsAndLinesOf(polygons) : [];
   if (loose.length > 0) {
     if (withMaterials && polygons.libraries?.length)

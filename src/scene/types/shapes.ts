@@ -112,8 +112,16 @@ export type MeshDescription = ObjectFields & {
   type: 'mesh';
   /** An OBJ, PLY, STL or glTF file, relative to the scene file. */
   url?: string | undefined;
-  /** For a file without normals: an edge stays sharp if its faces differ by more than this many degrees. The default is `40`. */
+  /** For a file without normals: an edge stays sharp if its faces differ by more than this many degrees. The default is `40`, or `0` for glTF. */
   creaseAngle?: number | undefined;
+  /** The axis that points up in the file. With `'z'`, the model is turned about x so that its z becomes y. The default is `'y'`. */
+  up?: 'y' | 'z' | undefined;
+  /** For a glTF file: the name or index of the animation that poses it. By default it is at rest, unless `time` is given. */
+  animation?: string | number | undefined;
+  /** For a glTF file: the time in seconds within `animation`, or else within the first animation. The default is `0`. */
+  time?: number | undefined;
+  /** For a glTF file: the name or index of the material variant to use. */
+  variant?: string | number | undefined;
   /** Three numbers per vertex: x, y and z. */
   positions?: NumberList | undefined;
   /** Three vertex indices per triangle, counted from 0. By default every three vertices form a triangle. */
@@ -124,6 +132,11 @@ export type MeshDescription = ObjectFields & {
   uvs?: NumberList | undefined;
   /** Three or four numbers per vertex: linear RGB or RGBA, which multiplies the material's colour. */
   colors?: NumberList | undefined;
+  /**
+   * Four numbers for each corner of each triangle: the tangent for normal maps, and the sign that turns the cross product
+   * of normal and tangent into the bitangent. They need `normals`. By default each triangle's uvs give its tangents.
+   */
+  cornerTangents?: NumberList | undefined;
   /** One number per triangle: the `primitive` that its hits report. By default it is the triangle's index. */
   faceIds?: NumberList | undefined;
   /** One number per vertex: its index in the model file, counted from 0. By default it is the vertex's own index. */
