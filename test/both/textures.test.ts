@@ -234,3 +234,17 @@ dataTest("Spot's texture stands the right way up: her muzzle is pink and her hoo
   expect(muzzle[0] - muzzle[2]).toBeGreaterThan(0.3);
   expect(Math.max(...hoof)).toBeLessThan(0.2);
 });
+
+test.each([
+  ['mask', [0, 1, 0]],
+  ['opaque', [0.75, 0.25, 0]],
+])('the colour under clear texels shows only if they are not cut out (%s)', async (alphaMode, color) => {
+  const texture = imageOf(64, 64, (x) => (x % 4 === 0 ? [0, 255, 0, 255] : [255, 0, 0, 0]));
+  const { data } = await picture(
+    square({ type: 'emissive', texture, alphaMode }),
+    { width: 1, height: 1, samples: 64 },
+    { background: [0, 0, 0] },
+  );
+  const sum = data[0] + data[1] + data[2];
+  expect([0, 1, 2].map((channel) => data[channel] / sum)).toEqual(near(color, 1));
+});

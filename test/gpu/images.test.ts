@@ -22,7 +22,9 @@ import { decodeSrgb, lookupErrorBound } from '../support/texture-bound.js';
 
 const encodeSrgb = (value) => 255 * (value <= 0.0031308 ? 12.92 * value : 1.055 * value ** (1 / 2.4) - 0.055);
 
-const LOOKUP_CODE = codeOf(shaderFiles(['gpu/images/atlas-layout', 'cpu/shading/images'], {}));
+const LOOKUP_CODE = codeOf(
+  shaderFiles(['gpu/images/atlas-layout', 'compile/appearance/coverage', 'cpu/shading/images'], {}),
+);
 
 /** A request is [operation, texture record, a, b] and then a footprint's two axes. */
 const [LOOK_UP, COUNT_SAMPLES, LOAD, LOAD_ENVIRONMENT] = [0, 1, 2, 3];

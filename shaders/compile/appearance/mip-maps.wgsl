@@ -1,4 +1,5 @@
-// Makes tiles of a mip level from the level before it, with a box filter. Colours are averaged in linear space.
+// Makes tiles of a mip level from the level before it, with a box filter. Colours are averaged in linear space, and
+// weighted by their coverage.
 // src/gpu/images/mip-kernel.ts runs this kernel, and copies its output into the atlas.
 
 // The directory of the atlases.
@@ -30,17 +31,28 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let columnWeights = boxWeights(texel.x, sourceSize.x);
   let rowWeights = boxWeights(texel.y, sourceSize.y);
   let isSrgb = vec4u(vec3u(tile.isSrgb), 0u) != vec4u(0);
+  let rule = atlasCoverageRule(tile.image);
+  let isOpaque = rule == COVERAGE_OPAQUE;
   var sum = vec4f(0);
+  var colorWeights = 0.0;
   for (var tap = 0u; tap < 9u; tap++) {
     let offset = vec2u(tap % 3u, tap / 3u);
     let weight = columnWeights[offset.x] * rowWeights[offset.y];
     if (weight > 0.0) {
       let place = atlasPlace(tile.image, tile.sourceLevel, sourceSize.x, 2u * texel + offset);
-      let value = textureLoad(atlas, place.xy, place.z, 0);
+      var value = textureLoad(atlas, place.xy, place.z, 0);
+      var colorWeight = weight;
+      if (!isOpaque) {
+        value.a = coverageOf(rule, tile.sourceLevel, value.a);
+        colorWeight *= max(value.a, MIN_COVERAGE);
+      }
+      colorWeights += colorWeight;
       // Linear channels are summed as whole bytes. A mean of four is then exact, and a tie rounds as on the CPU.
-      sum += weight * select(round(255.0 * value), value, isSrgb);
+      sum += vec4f(vec3f(colorWeight), weight) * select(round(255.0 * value), value, isSrgb);
     }
   }
+  // A coverage that was rounded to 0 would lose its colour in the next level.
+  if (!isOpaque) { sum = vec4f(sum.rgb / colorWeights, max(sum.a, sign(sum.a))); }
   let bytes = floor(select(sum, vec4f(srgbBytes(sum.rgb), 0), isSrgb) + 0.5);
   output[(id.z * ATLAS_SLOT_SIDE + id.y) * ATLAS_SLOT_SIDE + id.x] = pack4x8unorm(bytes / 255.0);
 }

@@ -8,6 +8,8 @@ fn mipSize(size: vec2u, level: u32) -> vec2u { return max(size >> vec2u(level), 
 // Returns 1 / side for the image's atlas. It is stored because WGSL's division need not be exact.
 fn atlasTexelSize(image: u32) -> f32 { return bitcast<f32>(directoryWord(directoryWord(image))); }
 
+fn atlasCoverageRule(image: u32) -> u32 { return directoryWord(directoryWord(image) - 1u); }
+
 // Returns the column, row and layer that hold one texel of a mip level. `width` is that level's.
 fn atlasPlace(image: u32, level: u32, width: u32, texel: vec2u) -> vec3u {
   let tile = texel / ATLAS_TILE_SIDE;

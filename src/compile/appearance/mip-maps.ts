@@ -1,14 +1,17 @@
-// Makes mip maps with a box filter. Colours are averaged in linear space.
+// Makes mip maps with a box filter. Colours are averaged in linear space, and weighted by their coverage.
 import { allocate } from '../../core/errors.js';
 import type { Vec2 } from '../../core/math/directions.js';
 import type { Coroutine } from '../../core/task.js';
 import { linearFromSrgb } from '../../scene/color.js';
+import { COVERAGE, coverageOf, MIN_COVERAGE } from './coverage.js';
 
 /** An image and its mip levels. */
 export interface MipMap {
   width: number;
   height: number;
   isSrgb: boolean;
+  /** How alpha weights the colours; see COVERAGE. */
+  coverageRule: number;
   /**
    * The RGBA bytes of each level, top row first. Only level 0 is here until the CPU back end calls `completeMipMaps`.
    * A GPU makes the other levels itself.
@@ -76,15 +79,15 @@ function halveRows(source: Uint8Array, row: Uint8Array, isSrgb: boolean): void {
   }
 }
 
-/** Returns the level that follows `source`. */
-function* halved(
-  source: Uint8Array,
-  [width, height]: Vec2,
-  isSrgb: boolean,
-): Coroutine<Uint8Array<ArrayBuffer>> {
+/** Returns the level that follows `level`. */
+function* halved(image: MipMap, level: number): Coroutine<Uint8Array<ArrayBuffer>> {
+  const { isSrgb, coverageRule } = image;
+  const source = image.levels[level];
+  const [width, height] = mipSizes(image)[level];
+  const isOpaque = coverageRule === COVERAGE.OPAQUE;
   const [columns, rows] = [tapsOf(width), tapsOf(height)];
   const bytes = allocate("the scene's images", () => new Uint8Array(4 * columns.length * rows.length));
-  if (width % 2 === 0 && height % 2 === 0) {
+  if (isOpaque && width % 2 === 0 && height % 2 === 0) {
     for (let at = 0; at < bytes.length; at += 2 * width) {
       halveRows(source.subarray(4 * at), bytes.subarray(at, at + 2 * width), isSrgb);
       yield 0;
@@ -96,18 +99,25 @@ function* halved(
   for (const row of rows) {
     for (const column of columns) {
       sum.fill(0);
+      let colorWeights = 0;
       for (let y = 1; y < row.length; y++) {
         for (let x = 1; x < column.length; x++) {
           const at = 4 * ((row[0] + y - 1) * width + column[0] + x - 1);
-          for (let channel = 0; channel < 4; channel++)
-            sum[channel] +=
-              row[y] *
-              column[x] *
-              (isSrgb && channel < 3 ? LINEAR_FROM_BYTE[source[at + channel]] : source[at + channel]);
+          const area = row[y] * column[x];
+          const coverage = isOpaque ? 1 : coverageOf(coverageRule, level, source[at + 3]);
+          const weight = area * Math.max(coverage, MIN_COVERAGE);
+          for (let channel = 0; channel < 3; channel++)
+            sum[channel] += weight * (isSrgb ? LINEAR_FROM_BYTE[source[at + channel]] : source[at + channel]);
+          sum[3] += area * (isOpaque ? source[at + 3] : Math.round(255 * coverage));
+          colorWeights += weight;
         }
       }
-      for (let channel = 0; channel < 4; channel++)
-        bytes[out++] = isSrgb && channel < 3 ? byteFromLinear(sum[channel]) : Math.round(sum[channel]);
+      for (let channel = 0; channel < 3; channel++) {
+        const mean = isOpaque ? sum[channel] : sum[channel] / colorWeights;
+        bytes[out++] = isSrgb ? byteFromLinear(mean) : Math.round(mean);
+      }
+      // A coverage that was rounded to 0 would lose its colour in the next level.
+      bytes[out++] = Math.max(Math.round(sum[3]), +(!isOpaque && sum[3] > 0));
     }
     yield 0;
   }
@@ -117,9 +127,9 @@ function* halved(
 /** Adds the levels that the images lack. Calls may overlap or be aborted, because a level is added only when whole. */
 export function* completeMipMaps(images: readonly MipMap[]): Coroutine<void> {
   for (const image of images) {
-    const { levels, isSrgb } = image;
+    const { levels } = image;
     const sizes = mipSizes(image);
     for (let level = levels.length; level < sizes.length; level = levels.length)
-      levels[level] = yield* halved(levels[level - 1], sizes[level - 1], isSrgb);
+      levels[level] = yield* halved(image, level - 1);
   }
 }

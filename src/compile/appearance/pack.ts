@@ -6,6 +6,7 @@ import { linearColor } from '../../scene/color.js';
 import { NEUTRAL_LIGHTS } from '../../scene/light-schema.js';
 import type { Material } from '../../scene/material-schema.js';
 import type { SceneData } from '../../scene/schema.js';
+import { withCoverageRule } from './coverage.js';
 import { writeCdf } from './distribution.js';
 import { addEmitters } from './emitters.js';
 import { ENVIRONMENT, featuresWhere, type Appearance, type Features } from './layout.js';
@@ -23,7 +24,8 @@ export function* packAppearance(
 ): Coroutine<Appearance> {
   const { renderSpace } = world.tlas;
   const table = new WordList();
-  const { summaries, mirrorAlbedosAt } = yield* addMaterials(table, materials, store, renderSpace);
+  const covered = materials.map(withCoverageRule);
+  const { summaries, mirrorAlbedosAt } = yield* addMaterials(table, covered, store, renderSpace);
   const emittersAt = table.length;
   const { powers, uses, emits } = yield* addEmitters(table, world, summaries, mask);
   const background = linearColor(scene.background);

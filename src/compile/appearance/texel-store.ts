@@ -6,7 +6,7 @@ import { clamp } from '../../core/math/scalar.js';
 import { addScaled, readVec3, scale, type Vec3 } from '../../core/math/vec3.js';
 import type { Coroutine } from '../../core/task.js';
 import type { EnvironmentLight } from '../../scene/light-schema.js';
-import type { ImageTexture } from '../../scene/texture-schema.js';
+import { COVERAGE, type CoveredTexture } from './coverage.js';
 import { writeCdf } from './distribution.js';
 import { LINEAR_FROM_BYTE, mipSizes, type MipMap } from './mip-maps.js';
 
@@ -53,15 +53,19 @@ export class TexelStore {
     return cache.listed;
   }
 
-  /** Returns the image's index. One that is used both as sRGB and as linear has two, because its mip levels differ. */
-  addImage({ width = 1, height = 1, data = [] }: ImageTexture, isSrgb: boolean): number {
+  /** Returns the image's index. It has one for each colour space and coverage rule, because its mip levels differ. */
+  addImage(texture: CoveredTexture, isSrgb: boolean): number {
+    const { width = 1, height = 1, data = [], coverageRule = COVERAGE.OPAQUE } = texture;
     const made = this.cache.mipMaps.get(data) ?? [];
-    let image = made.find((other) => other.width === width && other.isSrgb === isSrgb);
+    let image = made.find(
+      (other) => other.width === width && other.isSrgb === isSrgb && other.coverageRule === coverageRule,
+    );
     const known = image && this.indices.get(image);
     if (known !== undefined) return known;
     this.count(mipSizes({ width, height }).reduce((sum, [columns, rows]) => sum + columns * rows, 0));
     if (!image) {
-      image = { width, height, isSrgb, levels: [allocate("the scene's images", () => new Uint8Array(data))] };
+      const bytes = allocate("the scene's images", () => new Uint8Array(data));
+      image = { width, height, isSrgb, coverageRule, levels: [bytes] };
       this.cache.mipMaps.set(data, [...made, image]);
     }
     this.indices.set(image, this.mipMaps.length);

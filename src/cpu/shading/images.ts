@@ -1,5 +1,6 @@
 // Filters image textures. The twin leaves each bilinear lookup to a texture unit; docs/guarantees.md bounds the
 // difference.
+import { COVERAGE, coverageOf, MIN_COVERAGE } from '../../compile/appearance/coverage.js';
 import { TEXTURE, WRAP, type Appearance } from '../../compile/appearance/layout.js';
 import { LINEAR_FROM_BYTE } from '../../compile/appearance/mip-maps.js';
 import type { Vec2 } from '../../core/math/directions.js';
@@ -19,7 +20,10 @@ function wrapTexel(texel: number, size: number, mode: number): number {
 const reduceCoordinate = (coordinate: number, mode: number) =>
   mode === WRAP.CLAMP ? clamp(coordinate, 0, 1) : coordinate - 2 * Math.floor(coordinate / 2);
 
-/** Adds `weight` times a bilinear lookup in one mip level to `sum`. */
+/**
+ * Adds `weight` times a bilinear lookup in one mip level to `sum`. Each colour is also weighted by its coverage, and the
+ * sum of the colours' weights is returned.
+ */
 function addBilinear(
   { table, images }: Appearance,
   at: number,
@@ -28,7 +32,7 @@ function addBilinear(
   v: number,
   weight: number,
   sum: Rgba,
-): void {
+): number {
   const width = Math.max(TEXTURE.width(table, at) >> level, 1);
   const height = Math.max(TEXTURE.height(table, at) >> level, 1);
   const wrapU = TEXTURE.wrapU(table, at);
@@ -40,22 +44,32 @@ function addBilinear(
     x = Math.round(x);
     y = Math.round(y);
   }
-  const bytes = images[TEXTURE.image(table, at)].levels[level];
+  const { levels, coverageRule } = images[TEXTURE.image(table, at)];
+  const bytes = levels[level];
+  let colorWeights = 0;
   for (let corner = 0; corner < 4; corner++) {
     const column = Math.floor(x) + (corner & 1);
     const row = Math.floor(y) + (corner >> 1);
     const cornerWeight = weight * (1 - Math.abs(x - column)) * (1 - Math.abs(y - row));
     const texel = wrapTexel(row, height, wrapV) * width + wrapTexel(column, width, wrapU);
-    for (let channel = 0; channel < 4; channel++) {
+    const alpha = bytes[4 * texel + 3];
+    const colorWeight =
+      coverageRule === COVERAGE.OPAQUE
+        ? cornerWeight
+        : cornerWeight * Math.max(coverageOf(coverageRule, level, alpha), MIN_COVERAGE);
+    for (let channel = 0; channel < 3; channel++) {
       const byte = bytes[4 * texel + channel];
-      sum[channel] += cornerWeight * (channel < 3 && isSrgb ? LINEAR_FROM_BYTE[byte] : byte / 255);
+      sum[channel] += colorWeight * (isSrgb ? LINEAR_FROM_BYTE[byte] : byte / 255);
     }
+    sum[3] += cornerWeight * (alpha / 255);
+    colorWeights += colorWeight;
   }
+  return colorWeights;
 }
 
 /** Filters anisotropically: it averages a few trilinear lookups along the longer axis of the footprint. */
 export function imageAt(appearance: Appearance, at: number, uv: Vec2, axes: [Vec2, Vec2]): Rgba {
-  const { table } = appearance;
+  const { table, images } = appearance;
   const width = TEXTURE.width(table, at);
   const height = TEXTURE.height(table, at);
   const first = hypot(axes[0][0] * width, axes[0][1] * height);
@@ -71,10 +85,11 @@ export function imageAt(appearance: Appearance, at: number, uv: Vec2, axes: [Vec
     TEXTURE.levels(table, at) - 1,
   );
   const sum: Rgba = [0, 0, 0, 0];
+  let colorWeights = 0;
   for (let tap = 0; tap < taps; tap++) {
     const along = (tap + 0.5) / taps - 0.5;
     for (let mip = Math.floor(level); mip < level + 1; mip++)
-      addBilinear(
+      colorWeights += addBilinear(
         appearance,
         at,
         mip,
@@ -84,5 +99,7 @@ export function imageAt(appearance: Appearance, at: number, uv: Vec2, axes: [Vec
         sum,
       );
   }
+  if (images[TEXTURE.image(table, at)].coverageRule !== COVERAGE.OPAQUE)
+    for (let channel = 0; channel < 3; channel++) sum[channel] /= colorWeights;
   return sum;
 }

@@ -89,7 +89,8 @@ export interface ImageLayout {
   /**
    * These words lead a kernel to each tile. They are stored backwards, and offsets count from the last. First comes the
    * offset of each image's entry. An entry holds 1 / side of the image's atlas as f32, then the offset of each level's
-   * list of tiles, and then those lists, which have one word per tile for its origin.
+   * list of tiles, and then those lists, which have one word per tile for its origin. The word before an entry is the image's
+   * coverage rule.
    */
   directory: Uint32Array<ArrayBuffer>;
 }
@@ -100,10 +101,11 @@ export function layOutImages(images: readonly MipMap[]): ImageLayout {
     pack(tiles.filter((_, image) => images[image].isSrgb === isSrgb).flat(2), isSrgb),
   );
   const { u32, f32 } = wordsOf(
-    new Uint32Array(2 * images.length + tiles.flat().length + tiles.flat(2).length),
+    new Uint32Array(3 * images.length + tiles.flat().length + tiles.flat(2).length),
   );
   let at = images.length;
   for (const [image, levels] of tiles.entries()) {
+    u32[at++] = images[image].coverageRule;
     const entryAt = at;
     u32[image] = entryAt;
     f32[entryAt] = 1 / atlases[+images[image].isSrgb].side;

@@ -1,6 +1,7 @@
 // Fills the mip levels of an atlas on the GPU. A kernel can write neither to an sRGB texture nor to one that it reads,
 // so it writes tiles to a buffer, from which they are copied.
 import layoutShader from '../../../shaders/gpu/images/atlas-layout.wgsl?raw';
+import coverageShader from '../../../shaders/compile/appearance/coverage.wgsl?raw';
 import mipShader from '../../../shaders/compile/appearance/mip-maps.wgsl?raw';
 import { mipSizes, type MipMap } from '../../compile/appearance/mip-maps.js';
 import { Struct } from '../../core/struct.js';
@@ -11,7 +12,11 @@ import { addShaderFiles, generated, shaderFiles } from '../wgsl/source.js';
 import { arrayBinding, arrayView } from './array-texture.js';
 import { ATLAS, type Tile } from './atlas-layout.js';
 
-const SHADERS = { 'gpu/images/atlas-layout': layoutShader, 'compile/appearance/mip-maps': mipShader };
+const SHADERS = {
+  'gpu/images/atlas-layout': layoutShader,
+  'compile/appearance/coverage': coverageShader,
+  'compile/appearance/mip-maps': mipShader,
+};
 addShaderFiles(SHADERS);
 
 const MIP_WORKGROUP_SIDE = 8;

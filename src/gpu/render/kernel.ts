@@ -78,6 +78,7 @@ const SHADING_FILES = [
   'film/pass',
   'cpu/shading/attributes',
   'gpu/images/atlas-layout',
+  'compile/appearance/coverage',
   'cpu/shading/images',
   'cpu/shading/patterns',
   'cpu/shading/textures',
