@@ -5,8 +5,10 @@ import { defineConfig, type TestProjectInlineConfiguration, type ViteUserConfig 
 import manifest from './package.json' with { type: 'json' };
 import { assemblyScriptPlugin } from './scripts/assemblyscript-plugin.js';
 import {
+  basisTranscoder,
   codecsWithoutUrls,
   dracoWithoutNode,
+  exrLoader,
   importsAsConstants,
   keepConstants,
   manifoldWithoutFiles,
@@ -199,6 +201,8 @@ export default defineConfig(({ mode }) => ({
     dracoWithoutNode,
     manifoldWithoutFiles,
     codecsWithoutUrls,
+    basisTranscoder,
+    exrLoader,
     wgslWithoutComments,
   ],
   build: mode === 'library' ? library : site,

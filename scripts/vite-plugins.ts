@@ -1,5 +1,6 @@
 // The plugins that vite.config.ts uses for the builds and the tests.
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { build, type Plugin, type Rolldown } from 'vite';
 import { assemblyScriptPlugin } from './assemblyscript-plugin.js';
 
@@ -44,7 +45,14 @@ export function scriptPlugin(): Plugin {
         configFile: false,
         logLevel: 'warn',
         publicDir: false,
-        plugins: [staticImports, withoutWgsl, assemblyScriptPlugin, dracoWithoutNode, codecsWithoutUrls],
+        plugins: [
+          staticImports,
+          withoutWgsl,
+          assemblyScriptPlugin,
+          dracoWithoutNode,
+          codecsWithoutUrls,
+          basisTranscoder,
+        ],
         build: {
           write: false,
           lib,
@@ -105,6 +113,82 @@ export const codecsWithoutUrls: Plugin = {
       ? code.replace(/new URL\(['"]\w+\.wasm['"], ?import\.meta\.url\)/g, 'undefined')
       : undefined,
 };
+
+/** Each pattern of the transcoder's script, and what takes its place. */
+const BASIS_EDITS: [RegExp, string][] = [
+  // It is given its WebAssembly, so it need not know where it runs.
+  [/var _scriptName = .*\n.*__filename;/, ''],
+  [
+    /var ENVIRONMENT_IS_WEB=.*?if\(ENVIRONMENT_IS_NODE\)\{\}/,
+    'var ENVIRONMENT_IS_WEB,ENVIRONMENT_IS_WORKER,ENVIRONMENT_IS_NODE;',
+  ],
+  [/require\("fs"\);var nodePath=require\("path"\)/, 'undefined'],
+  // Embind makes its calls in both directions from text, which a Content Security Policy may forbid.
+  [
+    /let\[args,invokerFnBody\]=createJsInvoker.*?\(\.\.\.closureArgs\);/,
+    `var invokerFn = function (...values) {
+      const cleanUp = [];
+      const wired = values.map((value, at) => argTypes[at + 2].toWireType(cleanUp, value));
+      if (isClassMethodFunc) wired.unshift(argTypes[1].toWireType(cleanUp, this));
+      const result = cppInvokerFunc(cppTargetFunc, ...wired);
+      runDestructors(cleanUp);
+      return returns ? argTypes[0].fromWireType(result) : undefined;
+    };`,
+  ],
+  [
+    /var invokerFunction=newFunc\(Function,params\)\(\.\.\.args\);/,
+    `var invokerFunction = (target, callee, cleanUp, pointer) => {
+      const values = types.map((type) => type.readValueFromPointer((pointer += type.argPackAdvance) - type.argPackAdvance));
+      const result = kind === 1 ? new callee(...values) : callee.call(...(kind === 0 ? [target] : []), ...values);
+      return retType.isVoid ? undefined : emval_returnValue(retType, cleanUp, result);
+    };`,
+  ],
+  [/if \(typeof exports === 'object'[^]*/, 'export default BASIS;'],
+];
+
+/** Provides one of three.js's add-ons, with edits, as the module `name`. */
+const editedAddon = (name: string, addon: string, edits: [RegExp, string][]): Plugin => ({
+  name,
+  resolveId: (id) => (id === name ? `\0${id}` : undefined),
+  load(id) {
+    if (id !== `\0${name}`) return undefined;
+    const path = createRequire(import.meta.url).resolve(`three/addons/${addon}`);
+    return edits.reduce(
+      (code, [pattern, replacement]) => {
+        if (!pattern.test(code)) throw new Error(`${path} has changed, and no longer matches ${pattern}`);
+        return code.replace(pattern, replacement);
+      },
+      readFileSync(path, 'utf8'),
+    );
+  },
+});
+
+/** Makes an ES module of Basis Universal's transcoder, which three.js ships as a classic script. */
+export const basisTranscoder = editedAddon(
+  'virtual:basis-transcoder',
+  'libs/basis/basis_transcoder.js',
+  BASIS_EDITS,
+);
+
+/** Mends three.js's reading of EXR files with DWA compression. */
+export const exrLoader = editedAddon('virtual:exr-loader', 'loaders/EXRLoader.js', [
+  [/'\.\.\/libs\/fflate\.module\.js'/, "'fflate'"],
+  // Each section of a block has a stated size, but the loader goes on from wherever it stopped reading.
+  [
+    /let acBuffer, dcBuffer, rleBuffer;/,
+    '$& inOffset.value += Number(dwaHeader.unknownCompressedSize); const acEnd = inOffset.value + Number(dwaHeader.acCompressedSize);',
+  ],
+  [/inOffset\.value \+ dwaHeader\.totalAcUncompressedCount/, 'acEnd'],
+  [/\/\/ Read DCT - DC component data/, 'inOffset.value = acEnd;'],
+  // Channels may differ in type.
+  [/(?<=new Uint8Array\( info\.columns \* info\.lines \* )\(.*?INT16_SIZE \)/, 'info.totalBytes'],
+  [/(?<=channelData\[ chan \]\.width \* )info\.type/, 'channelData[chan].type'],
+  // A channel that holds no colour, such as depth, is not needed.
+  [
+    /if \( cd\.decoded \) continue;/,
+    'if (cd.decoded || (cd.compression === UNKNOWN && !/^([RGBY]|[RB]Y)$/.test(cd.name))) continue;',
+  ],
+]);
 
 /** Strips comments and indentation from WGSL, which a minifier sees only as strings. Line numbers stay the same. */
 export const wgslWithoutComments: Plugin = {

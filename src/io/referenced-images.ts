@@ -24,7 +24,7 @@ function linearPixels({ data }: Pixels): Float32Array {
 /** Returns the reason why an image cannot be used in the texture slot `key`, if there is one. */
 function textureError({ data }: Pixels, key: keyof TextureSlots): string | undefined {
   if (data instanceof Float32Array)
-    return 'expected a PNG, JPEG or WebP; an HDR image can only be used as an environment light';
+    return 'expected a PNG, JPEG, WebP, KTX2, BMP or TGA; an HDR image can only be used as an environment light';
   const isGrey = () => data.every((value, at) => at % 4 !== 2 || Math.abs(value - data[at - 2]) < 8);
   return key === 'normalTexture' && isGrey()
     ? 'expected a normal map, found a greyscale height map'
@@ -41,10 +41,13 @@ export async function readReferencedImages(
   task: Task,
 ): Promise<void> {
   const decoded = new Map<Resource['identity'], Promise<Pixels>>();
+  const decode = async (resource: Resource) => {
+    const { warning, ...pixels } = await decodeImage(await readContent(resource, task), resource.name, task);
+    if (warning) warnings.push(formatProblem({ file: resource.name, message: warning }));
+    return pixels;
+  };
   const pixelsOf = (resource: Resource) => {
-    const pixels =
-      decoded.get(resource.identity) ??
-      readContent(resource, task).then((bytes) => decodeImage(bytes, resource.name, task));
+    const pixels = decoded.get(resource.identity) ?? decode(resource);
     decoded.set(resource.identity, pixels);
     return task.wait(pixels);
   };

@@ -232,10 +232,7 @@ test('a missing texture is a warning that names it', async () => {
 });
 
 test.each([
-  [
-    { extensionsRequired: ['KHR_texture_basisu'] },
-    'it requires the unsupported extension "KHR_texture_basisu"',
-  ],
+  [{ extensionsRequired: ['EXT_texture_avif'] }, 'it requires the unsupported extension "EXT_texture_avif"'],
   [{ asset: { version: '1.0' } }, 'expected glTF 2 in asset.version, found "1.0"'],
   [{ nodes: [{ mesh: 1 }] }, 'nodes[0].mesh: index 1 is out of range'],
   [{ nodes: [{ mesh: 0, children: [0] }] }, 'node 0 contains itself'],

@@ -99,6 +99,28 @@ test('an HDR and an EXR are read, top row first', async () => {
   }
 });
 
+test('a JPEG that is cut short is used, with a warning', async () => {
+  const { materials, warnings } = await withTexture(JPEG.subarray(0, -6));
+  expect([...materials.a.texture.data.subarray(0, 4)]).toEqual(ORANGE);
+  expect(warnings).toEqual([expect.stringContaining('a.img: this JPEG file is damaged or cut short')]);
+});
+
+test.each([
+  ['TGA', '000002000000000000000000010002001800' + '030201060504'],
+  ['BMP', '424d22000000000000001a0000000c0000000100020001001800' + '0302010006050400'],
+])('a %s is read, top row first', async (_format, hex) => {
+  expect([...(await texelsOf(Buffer.from(hex, 'hex')))]).toEqual([4, 5, 6, 255, 1, 2, 3, 255]);
+});
+
+test('a blue EXR in tiles with DWAA compression is read', async () => {
+  const exr = Buffer.from(
+    'di8xAQICAABjaGFubmVscwBjaGxpc3QANwAAAEIAAQAAAAAAAAABAAAAAQAAAEcAAQAAAAAAAAABAAAAAQAAAFIAAQAAAAAAAAABAAAAAQAAAABjaHVua0NvdW50AGludAAEAAAAAQAAAGNvbXByZXNzaW9uAGNvbXByZXNzaW9uAAEAAAAIZGF0YVdpbmRvdwBib3gyaQAQAAAAAAAAAAAAAAA/AAAAHwAAAGRpc3BsYXlXaW5kb3cAYm94MmkAEAAAAAAAAAAAAAAAPwAAAB8AAABsaW5lT3JkZXIAbGluZU9yZGVyAAEAAAAAcGl4ZWxBc3BlY3RSYXRpbwBmbG9hdAAEAAAAAACAP3NjcmVlbldpbmRvd0NlbnRlcgB2MmYACAAAAAAAAAAAAAAAc2NyZWVuV2luZG93V2lkdGgAZmxvYXQABAAAAAAAgD90aWxlcwB0aWxlZGVzYwAJAAAAQAAAAEAAAAAAdHlwZQBzdHJpbmcACgAAAHRpbGVkaW1hZ2UAjgEAAAAAAAAAAAAAAAAAAAAAAAAAAAAAnAAAAAIAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA0AAAAAAAAAKQAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAABgAAAAAAAAAGAAAAAAAAAAAQAAAAAAAAAOAFIAFAFHACQBQgA0AXjaY/jPMKQhAN7NX6F4XlvQgArWofE3ofGvofHZ0PhL0Pg70PhtBPjf0fhVaHx+ND4As7xgxQ==',
+    'base64',
+  );
+  const { data } = (await withEnvironment(exr)).lights[0];
+  expect([...data.subarray(0, 3)]).toEqual([0, 0, 1].map((value) => expect.closeTo(value, 1)));
+});
+
 const PNG = encode({ width: 2, height: 1, channels: 1, data: Uint8Array.of(1, 2) });
 
 test.each([
@@ -106,7 +128,11 @@ test.each([
   [PNG.subarray(0, 45), 'this PNG file is damaged, cut short'],
   [Buffer.from(PNG).fill(127, 16, 18), 'over the limit of 16,384 pixels per side'],
   [Buffer.from(PNG).fill(0, 29, 33), 'this PNG file is damaged'],
-  [JPEG.subarray(0, -6), 'this JPEG file is damaged, cut short'],
+  [JPEG.subarray(0, 200), 'this JPEG file is damaged, cut short'],
+  [
+    Buffer.from(JPEG).fill(62, JPEG.indexOf('ffc0', 0, 'hex') + 5, JPEG.indexOf('ffc0', 0, 'hex') + 9),
+    'claims 15934 × 15934 pixels',
+  ],
   [
     Buffer.from(JPEG).fill(127, JPEG.indexOf('ffc0', 0, 'hex') + 5, JPEG.indexOf('ffc0', 0, 'hex') + 9),
     'is 32639 × 32639, over the limit',

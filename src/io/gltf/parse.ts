@@ -55,6 +55,7 @@ const SUPPORTED = [
   extensions.KHRMaterialsUnlit,
   extensions.KHRMaterialsVolume,
   extensions.KHRMeshQuantization,
+  extensions.KHRTextureBasisu,
   extensions.KHRTextureTransform,
 ];
 

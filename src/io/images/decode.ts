@@ -3,7 +3,8 @@ import { onDemand } from '../../core/on-demand.js';
 import type { Task } from '../../core/task.js';
 import { runOnWorker } from '../background/run-on-worker.js';
 import { latin1, rejectHtml } from '../text.js';
-import { checkImageSize, jpegSize, pngSize, webpSize, type Size } from './image-size.js';
+import { checkImageSize, ktx2Size, pngSize, webpSize, type Size } from './image-size.js';
+import { readJpegHeader } from './jpeg-segments.js';
 import type { Decoder, Pixels } from './pixels.js';
 
 /** An image with fewer pixels is decoded in about the time that a worker takes to start. */
@@ -29,7 +30,10 @@ const FORMATS: Format[] = [
     name: 'JPEG',
     start: /^\xff\xd8\xff/,
     load: async () => (await import('./jpeg.js')).decodeJpeg,
-    background: { sizeOf: jpegSize, load: () => import('./jpeg-worker.js?script') },
+    background: {
+      sizeOf: (bytes) => readJpegHeader(bytes)?.size,
+      load: () => import('./jpeg-worker.js?script'),
+    },
   },
   {
     name: 'WebP',
@@ -37,8 +41,22 @@ const FORMATS: Format[] = [
     load: async () => (await import('./webp.js')).decodeWebp,
     background: { sizeOf: webpSize, load: () => import('./webp-worker.js?script') },
   },
-  { name: 'Radiance HDR', start: /^#\?/, load: async () => (await import('./hdr-exr.js')).decodeHdr },
-  { name: 'OpenEXR', start: /^v\/1/, load: async () => (await import('./hdr-exr.js')).decodeExr },
+  {
+    name: 'KTX2',
+    start: /^\xabKTX 20\xbb/,
+    load: async () => (await import('./ktx2.js')).decodeKtx2,
+    background: { sizeOf: ktx2Size, load: () => import('./ktx2-worker.js?script') },
+  },
+  { name: 'BMP', start: /^BM.{13}\0{3}/s, load: async () => (await import('./bmp.js')).decodeBmp },
+  { name: 'Radiance HDR', start: /^#\?/, load: async () => (await import('./hdr.js')).decodeHdr },
+  { name: 'OpenEXR', start: /^v\/1/, load: async () => (await import('./exr.js')).decodeExr },
+  {
+    name: 'TGA',
+    // TGA has no magic number, so it comes last. These are the valid colour map types, image types and bit depths.
+    // eslint-disable-next-line no-control-regex -- The header is binary.
+    start: /^.[\0\x01][\x01-\x03\x09-\x0b].{13}[\x08\x0f\x10\x18\x20]./s,
+    load: async () => (await import('./tga.js')).decodeTga,
+  },
 ];
 
 async function decodeAs({ load, background }: Format, given: Uint8Array, task: Task): Promise<Pixels> {

@@ -14,26 +14,28 @@ export function checkImageSize(width: number, height: number): void {
 
 export type Size = [width: number, height: number];
 
-const viewOf = (bytes: Uint8Array) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+/**
+ * Checks an image's size, and throws if `bytes` of pixel data cannot hold it even at the format's best compression. So a
+ * tiny file cannot make a decoder fill gigabytes.
+ */
+export function checkDataSize([width, height]: Size, leastBitsPerPixel: number, bytes: number): void {
+  checkImageSize(width, height);
+  if (8 * bytes < width * height * leastBitsPerPixel)
+    throw new RangeError(
+      `it claims ${width} × ${height} pixels, which its ${formatCount(bytes)} bytes of image data cannot hold`,
+    );
+}
+
+export const viewOf = (bytes: Uint8Array): DataView =>
+  new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 export const pngSize = (bytes: Uint8Array): Size | undefined =>
   bytes.length >= 24 ? [viewOf(bytes).getUint32(16), viewOf(bytes).getUint32(20)] : undefined;
 
-/** The markers from 0xc0 to 0xcf start a frame, except for these three. */
-const NOT_FRAMES = [0xc4, 0xc8, 0xcc];
-
-/** Returns the size in a JPEG's frame header, or undefined if the segments before that are damaged. */
-export function jpegSize(bytes: Uint8Array): Size | undefined {
-  const view = viewOf(bytes);
-  for (let at = 2; at + 9 <= bytes.length && bytes[at] === 0xff;) {
-    const marker = bytes[at + 1];
-    if (marker >> 4 === 0xc && !NOT_FRAMES.includes(marker))
-      return [view.getUint16(at + 7), view.getUint16(at + 5)];
-    // Any number of 0xff bytes may pad a marker.
-    at += marker === 0xff ? 1 : 2 + view.getUint16(at + 2);
-  }
-  return undefined;
-}
+export const ktx2Size = (bytes: Uint8Array): Size | undefined =>
+  bytes.length >= 28
+    ? [viewOf(bytes).getUint32(20, true), viewOf(bytes).getUint32(24, true) || 1]
+    : undefined;
 
 /** Reads the first chunk of a WebP, which is a lossy image, a lossless one, or the header of an extended file. */
 export function webpSize(bytes: Uint8Array): Size | undefined {

@@ -4,7 +4,8 @@ import start, { type MozJPEGModule } from '@jsquash/jpeg/codec/dec/mozjpeg_dec.j
 import wasmUrl from '@jsquash/jpeg/codec/dec/mozjpeg_dec.wasm?url&inline';
 import { onDemand } from '../../core/on-demand.js';
 import { wasmBytes } from '../../core/inline-wasm.js';
-import { jpegSize } from './image-size.js';
+import { checkDataSize } from './image-size.js';
+import { leastBitsPerPixel, readJpegHeader } from './jpeg-segments.js';
 import { pixelsOf, type Decoder, type Pixels } from './pixels.js';
 
 const loadPlainDecoder = onDemand(() => import('./plain-jpeg.js'));
@@ -28,11 +29,19 @@ async function decodeWithLibjpeg(bytes: Uint8Array<ArrayBuffer>): Promise<Pixels
   });
   // Textures are used as they are stored, whatever orientation their EXIF data asks for.
   const image = decoder.decode(bytes, false);
-  // libjpeg only warns of a file that is cut short, and paints the rest grey.
-  return image && complaints.length === 0 ? pixelsOf(image) : undefined;
+  if (!image) return undefined;
+  // libjpeg reports only the first fault of a file. Like a browser, it goes on, and paints what is missing grey.
+  const warning = `this JPEG file is damaged or cut short (${complaints[0]}); what could be read is used`;
+  return { ...pixelsOf(image), ...(complaints.length > 0 && { warning }) };
 }
 
-/** The plain decoder has the last word on a file that libjpeg dislikes, such as a damaged one or one in CMYK. */
-export const decodeJpeg: Decoder = async (bytes) =>
-  (jpegSize(bytes) && (await decodeWithLibjpeg(bytes).catch(() => undefined))) ??
-  (await loadPlainDecoder()).decodePlainJpeg(bytes);
+/** The plain decoder has the last word on a file that libjpeg refuses, such as one in CMYK. */
+export const decodeJpeg: Decoder = async (bytes) => {
+  const header = readJpegHeader(bytes);
+  if (!header) throw new RangeError('it has no frame header');
+  checkDataSize(header.size, leastBitsPerPixel(header), header.scans.length);
+  return (
+    (await decodeWithLibjpeg(bytes).catch(() => undefined)) ??
+    (await loadPlainDecoder()).decodePlainJpeg(header)
+  );
+};

@@ -3,6 +3,8 @@ export interface Pixels {
   width: number;
   height: number;
   data: Uint8Array | Float32Array;
+  /** What was wrong with a file that could be read all the same. */
+  warning?: string;
 }
 
 export type Decoder = (bytes: Uint8Array<ArrayBuffer>) => Pixels | Promise<Pixels>;
@@ -13,3 +15,13 @@ export const pixelsOf = ({ width, height, data }: ImageData): Pixels => ({
   height,
   data: new Uint8Array(data.buffer, data.byteOffset, data.length),
 });
+
+export function joinBytes(parts: Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const joined = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length;
+  }
+  return joined;
+}
