@@ -6,6 +6,7 @@ import { linearColor } from '../../scene/color.js';
 import { NEUTRAL_LIGHTS } from '../../scene/light-schema.js';
 import type { Material } from '../../scene/material-schema.js';
 import type { SceneData } from '../../scene/schema.js';
+import { withCoverageRule } from './coverage.js';
 import { writeCdf } from './distribution.js';
 import { addEmitters } from './emitters.js';
 import { ENVIRONMENT, featuresWhere, type Appearance, type Features } from './layout.js';
@@ -25,7 +26,7 @@ export function* packAppearance(
   const table = new WordList();
   const { summaries, mirrorAlbedosAt } = yield* addMaterials(
     table,
-    materials,
+    materials.map(withCoverageRule),
     store,
     renderSpace,
     scene.render.exposure ?? 0,

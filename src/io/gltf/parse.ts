@@ -64,6 +64,7 @@ const SUPPORTED = [
   extensions.KHRMaterialsUnlit,
   extensions.KHRMaterialsVolume,
   extensions.KHRMeshQuantization,
+  extensions.KHRTextureBasisu,
   extensions.KHRTextureTransform,
 ];
 

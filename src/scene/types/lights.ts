@@ -68,7 +68,7 @@ export type AmbientLightDescription = LightFields & {
  */
 export type EnvironmentLightDescription = LightFields & {
   type: 'environment';
-  /** An HDR, EXR, PNG, JPEG or WebP file, relative to the scene file. */
+  /** An HDR or EXR file, or an image in any format that a texture may have, relative to the scene file. */
   url?: string | undefined;
   /** The width of `data` in pixels. */
   width?: number | undefined;

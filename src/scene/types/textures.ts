@@ -22,7 +22,7 @@ export type WrapMode = 'repeat' | 'clamp' | 'mirror';
 export type ImageTextureDescription = UvTransformFields & {
   /** The kind of texture. The default is `"image"`. */
   type?: 'image' | undefined;
-  /** A PNG, JPEG or WebP file, relative to the scene file. */
+  /** A PNG, JPEG, WebP, KTX2, BMP or TGA file, relative to the scene file. */
   url?: string | undefined;
   /** The width of `data` in pixels. */
   width?: number | undefined;
