@@ -17,7 +17,11 @@ const GUESSED_ENCODING_WARNING =
   'it is not in UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8';
 const MODEL_BACKGROUND = '#2b303a';
 
-export async function readSceneFile(resource: Resource, task: Task, request?: ModelRequest): Promise<ParsedScene> {
+export async function readSceneFile(
+  resource: Resource,
+  task: Task,
+  request?: ModelRequest,
+): Promise<ParsedScene> {
   const known = await readKnownFile(resource, [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS], task);
   const parsed = await parseSceneFile(known, task, request);
   parsed.warnings.unshift(...known.warnings);
@@ -29,7 +33,11 @@ export async function readSceneFile(resource: Resource, task: Task, request?: Mo
  * Chooses a parser for a file and runs it. A model gets a default background and lights, unless it has its
  * own.
  */
-async function parseSceneFile(known: KnownFile, task: Task, { pose = {}, onContents }: ModelRequest = {}): Promise<ParsedScene> {
+async function parseSceneFile(
+  known: KnownFile,
+  task: Task,
+  { pose = {}, onContents }: ModelRequest = {},
+): Promise<ParsedScene> {
   const { bytes, format } = known;
   const file = known.resource.name;
   if (MODEL_EXTENSIONS.includes(format)) {
