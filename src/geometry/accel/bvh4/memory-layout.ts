@@ -87,9 +87,10 @@ export const SCRATCH = FILTER + 64;
 /** The records of all the hits of a batch, ray by ray. The ray's entry of `OUTPUT_OBJECT` is their number. */
 export const HITS = SCRATCH + 4096;
 export const HIT_BYTES = 64;
-export const HITS_END = HITS + 4 * BATCH * HIT_BYTES;
+const HITS_BYTES = 4 * BATCH * HIT_BYTES;
+export const HITS_END = HITS + HITS_BYTES;
 /** Nodes and packets lie from here on. */
-export const HEAP = HITS_END;
+export const HEAP = HITS + HITS_BYTES;
 
 // A hit's record starts with the caller's t, as an f64. Then follow:
 /** The weights of the second and the third vertex, as f64. */

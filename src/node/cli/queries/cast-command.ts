@@ -31,7 +31,8 @@ export async function run(location: string, raysLocation: string, flags: Flags):
     const hits = flags.all
       ? tracer.intersectAll(input.values, options)
       : tracer.intersect(input.values, options);
-    return { found: (await hits) as Found, parts: tracer.parts, stats: tracer.stats };
+    const found: Found = await hits;
+    return { found, parts: tracer.parts, stats: tracer.stats };
   });
 
   const { t, offsets, front } = found;
