@@ -66,6 +66,15 @@ const site: ViteUserConfig['build'] = {
     ],
     output: {
       ...keepConstants,
+      // Left to itself, the bundler splits the code of the first picture into over a hundred files, which compress badly.
+      // Each group also takes the modules that its own import, unless an earlier group has them.
+      codeSplitting: {
+        groups: [
+          { name: 'tracer', test: /src[\\/]tracer[\\/]create-tracer\.ts$/ },
+          { name: 'view', test: /src[\\/]tracer[\\/](render|view[\\/]view)\.ts$/ },
+          { name: 'gpu-render', test: /src[\\/]gpu[\\/]render[\\/]\w+\.ts$/ },
+        ],
+      },
       // The gallery keeps its paths, because its scenes refer to their textures by relative URLs.
       assetFileNames: ({ originalFileNames }) =>
         originalFileNames.find((name) => name.startsWith('scenes/')) ?? 'assets/[name]-[hash][extname]',

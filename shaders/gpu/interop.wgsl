@@ -9,6 +9,9 @@ struct CellwalkHit {
   primitive: i32,
 }
 
+// The mask of the functions that take none.
+const CELLWALK_QUERY_MASK = ${queryMask}u;
+
 // The values of `side`.
 const CELLWALK_BOTH = 0i;
 const CELLWALK_FRONT = 1i;
@@ -31,9 +34,9 @@ fn cellwalkOccludedFiltered(origin: vec3f, tMin: f32, direction: vec3f, tMax: f3
 
 // Here the side is a constant, so a compiler drops the code that checks it.
 fn cellwalkIntersect(origin: vec3f, tMin: f32, direction: vec3f, tMax: f32) -> CellwalkHit {
-  return cellwalkIntersectFiltered(origin, tMin, direction, tMax, ~0u, CELLWALK_BOTH);
+  return cellwalkIntersectFiltered(origin, tMin, direction, tMax, CELLWALK_QUERY_MASK, CELLWALK_BOTH);
 }
 
 fn cellwalkOccluded(origin: vec3f, tMin: f32, direction: vec3f, tMax: f32) -> bool {
-  return cellwalkOccludedFiltered(origin, tMin, direction, tMax, ~0u, CELLWALK_BOTH);
+  return cellwalkOccludedFiltered(origin, tMin, direction, tMax, CELLWALK_QUERY_MASK, CELLWALK_BOTH);
 }

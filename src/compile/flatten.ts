@@ -256,6 +256,7 @@ function geometryOf(object: ShapeObject, placement: Affine, cache: CompileCache)
             ...deferred.bare,
             partIds: object.partIds,
             cornerTangents: object.cornerTangents,
+            cornerUvs: object.cornerUvs,
             placement,
             deferred,
           }

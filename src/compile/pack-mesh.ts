@@ -176,7 +176,7 @@ const larger = (a: number, b: number) => (a - ((a - b) & ((a - b) >> 31))) | 0;
  */
 export function* packAttributes(
   surfaces: WordList,
-  { positions, indices, normals, uvs, colors, cornerTangents, placement }: Mesh,
+  { positions, indices, normals, uvs, colors, cornerTangents, cornerUvs, placement }: Mesh,
   part: number,
 ): Coroutine<void> {
   const reserve = (field: number, words: number) => {
@@ -192,6 +192,11 @@ export function* packAttributes(
   if (uvs) {
     const at = reserve(PART.UVS, uvs.length);
     surfaces.f32.set(uvs, at);
+  }
+  if (cornerUvs) {
+    const at = reserve(PART.CORNER_UVS, 1 + cornerUvs.length);
+    surfaces.u32[at] = cornerUvs.length / (indices?.length ?? positions.length / 3);
+    surfaces.f32.set(cornerUvs, at + 1);
   }
   if (colors) {
     const [vertices, at] = [positions.length / 3, reserve(PART.COLORS, (4 * positions.length) / 3)];

@@ -35,8 +35,10 @@ export const PART = {
   LEAF: 12,
   /** The offset of the tangents, of which each corner of a triangle has its own. */
   TANGENTS: 13,
+  /** The offset of the further sets of uvs. Their first word says how many numbers each corner of a triangle has. */
+  CORNER_UVS: 14,
   /** The size of the record. */
-  WORDS: 14,
+  WORDS: 15,
 } as const;
 
 /**

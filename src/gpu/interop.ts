@@ -90,13 +90,13 @@ function renamed(source: Source, rename: (name: string) => string): Source {
 }
 
 /** The WGSL for the caller's own kernel. Every internal name gets a prefix, so that none can clash with the caller's. */
-function librarySource(traits: SceneTraits, group: number, library?: QueryDescription): Source {
+function librarySource(traits: SceneTraits, group: number, mask: number, library?: QueryDescription): Source {
   const options = { group, counting: false, checksSides: true };
   const source = [
     ...(library
       ? querySource(library, { hasAnswer: false }, traits, options)
       : sceneSource(traits, { ...options, trueNormals: true })),
-    ...shaderFile('gpu/interop', {}),
+    ...shaderFile('gpu/interop', { queryMask: mask >>> 0 }),
   ];
   return renamed(source, (name) => (/^cellwalk/i.test(name) ? name : `cellwalk_${name}`));
 }
@@ -108,11 +108,11 @@ export const parseGpuOptions = (options: unknown): GpuSceneOptions =>
     'gpu',
   );
 
-/** `library` is a query whose WGSL the caller gets too. */
+/** `mask` is for the queries that give none. `library` is a query whose WGSL the caller gets too. */
 export async function gpuSceneOf(
   sceneBuffers: GpuSceneBuffers,
   queries: Record<'intersect' | 'occluded', QueryDescription>,
-  { sides }: GpuSceneOptions,
+  { sides, mask: queryMask = -1 }: GpuSceneOptions & { mask?: number },
   library?: QueryDescription,
 ): Promise<GpuScene> {
   const { context, bindGroup, traits } = sceneBuffers;
@@ -171,7 +171,7 @@ export async function gpuSceneOf(
         count = Math.max(Math.floor((rays.size - raysOffset) / (4 * RAY_WORDS)), 0),
         ...given
       } = parseOptions(schema, query, owner);
-      const filter = rayFilterOf(given);
+      const filter = rayFilterOf({ ...given, mask: given.mask ?? queryMask });
       const pipeline = filter.side === 'both' ? bothSides : oneSide;
       if (!pipeline)
         throw new CellwalkError(
@@ -214,6 +214,6 @@ export async function gpuSceneOf(
     encodeIntersect,
     encodeOccluded,
     wgsl: (group = 0) =>
-      `${codeOf(librarySource(traits, parseOptions(whole.check(z.lte(device.limits.maxBindGroups - 1)), group, 'wgsl: group'), library))}\n`,
+      `${codeOf(librarySource(traits, parseOptions(whole.check(z.lte(device.limits.maxBindGroups - 1)), group, 'wgsl: group'), queryMask, library))}\n`,
   };
 }

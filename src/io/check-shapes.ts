@@ -40,6 +40,7 @@ function findingsOf(scene: SceneData): { errors: Finding[]; warnings: Finding[] 
           vertexIds: 'one number per vertex',
           partIds: 'one number per triangle',
           cornerTangents: 'twelve numbers per triangle',
+          cornerUvs: 'six numbers per triangle for each set',
         }[key];
         warnings.push({
           path: [...path, key],

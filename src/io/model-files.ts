@@ -1,7 +1,10 @@
 // Reads a model file (OBJ, PLY, STL or glTF) as a scene, or as the control mesh of a subdivision surface.
+import { formatProblem } from '../core/errors.js';
 import { onDemand } from '../core/on-demand.js';
 import { Task } from '../core/task.js';
+import type { ObjectDescription } from '../scene/object-schema.js';
 import { MIN_WORKER_BYTES, runOnWorker } from './background/run-on-worker.js';
+import { withPointsAndLines } from './beside-surfaces.js';
 import { baseName, MODEL_EXTENSIONS } from './file-names.js';
 import { readKnownFile, type KnownFile } from './formats.js';
 import { deferNormals, registerUnfinished } from './meshes/deferring.js';
@@ -73,21 +76,20 @@ export async function parseModel(
     found.set(name, { type: 'diffuse', texture: imageUrlOf(resource, path) });
 
   const keyOf = (name: string) => `${baseName(file)}#${name}`;
+  const surfaces = meshes.map(({ mesh, material = '', ...parts }): ObjectDescription => {
+    const name = material || (!parts.partIds && parts.partNames?.[0]);
+    return {
+      type: 'mesh',
+      ...mesh,
+      ...parts,
+      ...(name && { name }),
+      ...(found.has(material) && { material: keyOf(material) }),
+    };
+  });
   return {
     description: {
       materials: Object.fromEntries([...found].map(([name, material]) => [keyOf(name), material])),
-      objects:
-        loose ??
-        meshes.map(({ mesh, material = '', ...parts }) => {
-          const name = material || (!parts.partIds && parts.partNames?.[0]);
-          return {
-            type: 'mesh',
-            ...mesh,
-            ...parts,
-            ...(name && { name }),
-            ...(found.has(material) && { material: keyOf(material) }),
-          };
-        }),
+      ...withPointsAndLines(surfaces, loose, (message) => warnings.push(formatProblem({ file, message }))),
     },
     warnings,
     locate: ({ message }) => ({ file, message }),

@@ -1,8 +1,11 @@
+import { isHidden } from '../compile/flatten.js';
 import { CellwalkError, formatProblem, problemError } from '../core/errors.js';
 import { Task } from '../core/task.js';
 import { forEachObject } from '../scene/for-each-object.js';
+import type { SceneObject } from '../scene/object-schema.js';
 import type { SceneData } from '../scene/schema.js';
 import { validateScene } from '../scene/validate-scene.js';
+import { POINTS_AND_LINES_MASK, SURFACES_MASK } from './beside-surfaces.js';
 import { deferNormals } from './meshes/deferring.js';
 import { readControlMesh, readModel } from './model-files.js';
 import { POSE_KEYS, poseOf } from './model-pose.js';
@@ -10,6 +13,39 @@ import type { ParsedModel, ParsedScene } from './parsed-scene.js';
 import { readReferencedImages } from './referenced-images.js';
 import { findReferences } from './references.js';
 import { resourceAt, type Resource } from './resource.js';
+
+/** What an object gets in place of its `url`. */
+interface Replacement {
+  fields: object;
+  /** If `fields` are those of a single mesh, the points and lines that its file has beside it. */
+  loose?: SceneObject[];
+}
+
+/**
+ * One of the scene's `objects` that is a single mesh stays one, so that `update` can deform it. Its file's points and lines
+ * then become a further object.
+ */
+function replace(
+  scene: SceneData,
+  owner: SceneObject,
+  isTopLevel: boolean,
+  { fields, loose = [] }: Replacement,
+): void {
+  if (loose.length > 0 && isTopLevel) {
+    const { transform, material } = owner;
+    scene.objects.push({
+      type: 'group',
+      children: loose,
+      transform,
+      material,
+      ...(isHidden(owner) && { visible: false }),
+    });
+  }
+  Object.assign(
+    owner,
+    loose.length > 0 && !isTopLevel ? { type: 'group', children: [fields, ...loose] } : fields,
+  );
+}
 
 /** Replaces each `url` in a scene with the contents of its file: first the models, then the images. */
 export async function readReferencedFiles(
@@ -21,7 +57,7 @@ export async function readReferencedFiles(
   const parsed = { resolve: (url: string) => (resource ? resource.sibling(url) : resourceAt(url)), ...given };
   const references = findReferences(scene);
   // Objects that refer to the same file with the same options share its arrays. The inner key is the options.
-  const cache = new Map<Resource['identity'], Map<string, object>>();
+  const cache = new Map<Resource['identity'], Map<string, Replacement>>();
   let modelCount = 0;
 
   for (const [index, { owner, url, path }] of references.models.entries()) {
@@ -35,10 +71,10 @@ export async function readReferencedFiles(
         ...poseOf(owner),
       };
       const [variants, optionsKey] = [
-        cache.get(file.identity) ?? new Map<string, object>(),
+        cache.get(file.identity) ?? new Map<string, Replacement>(),
         JSON.stringify(options),
       ];
-      const fields =
+      const replacement =
         variants.get(optionsKey) ??
         (options
           ? await mergeModel(
@@ -48,11 +84,11 @@ export async function readReferencedFiles(
               parsed.warnings,
               part,
             )
-          : await readControlMesh(file, parsed.warnings, part));
-      cache.set(file.identity, variants.set(optionsKey, fields));
+          : { fields: await readControlMesh(file, parsed.warnings, part) });
+      cache.set(file.identity, variants.set(optionsKey, replacement));
       delete owner.url;
       for (const key of ['creaseAngle', ...POSE_KEYS]) Reflect.deleteProperty(owner, key);
-      Object.assign(owner, fields);
+      replace(scene, owner, path.length === 3 && path[0] === 'objects', replacement);
     } catch (error) {
       // An error with a line number in the model is thrown as it is. Any other is reported at the scene's
       // `url`.
@@ -66,8 +102,7 @@ export async function readReferencedFiles(
 }
 
 /**
- * Adds a model's materials and definitions to the scene, with `prefix` before their names. Returns the fields
- * to assign to the object that refers to the model.
+ * Adds a model's materials and definitions to the scene, with `prefix` before their names.
  */
 async function mergeModel(
   scene: SceneData,
@@ -75,7 +110,7 @@ async function mergeModel(
   prefix: string,
   warnings: string[],
   task: Task,
-): Promise<object> {
+): Promise<Replacement> {
   const model = validateScene(parsed.description, parsed.locate);
   await readReferencedImages(findReferences(model), { resolve: resourceAt, ...parsed }, task);
   for (const warning of parsed.warnings) warnings.push(warning);
@@ -96,11 +131,14 @@ async function mergeModel(
   for (const [name, material] of Object.entries(model.materials)) scene.materials[prefix + name] = material;
   for (const [name, object] of Object.entries(model.definitions)) scene.definitions[prefix + name] = object;
 
-  const [first] = model.objects;
+  if (model.queryMask !== undefined) scene.queryMask = (scene.queryMask ?? SURFACES_MASK) & SURFACES_MASK;
+
+  const [first, ...loose] = model.objects;
   // A single untransformed mesh is not wrapped in a group, so that `update` can deform it.
-  if (model.objects.length > 1 || first.type !== 'mesh' || first.transform)
-    return { type: 'group', children: model.objects };
-  return Object.fromEntries(
-    Object.entries<unknown>(first).filter(([key, value]) => key !== 'name' && value !== undefined),
+  if (first.type !== 'mesh' || first.transform || loose.some(({ mask }) => mask !== POINTS_AND_LINES_MASK))
+    return { fields: { type: 'group', children: model.objects } };
+  const entries = Object.entries<unknown>(first).filter(
+    ([key, value]) => key !== 'name' && value !== undefined,
   );
+  return { fields: Object.fromEntries(entries), loose };
 }

@@ -15,6 +15,7 @@ const LIST_KEYS = [
   'vertexIds',
   'partIds',
   'cornerTangents',
+  'cornerUvs',
 ];
 
 /** Copies an array or a typed array. The `slice` of a Node Buffer would not copy. */

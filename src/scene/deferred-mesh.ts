@@ -13,6 +13,8 @@ export interface MeshArrays {
   colors?: ArrayLike<number>;
   /** Four numbers per corner of a triangle: a tangent, and the sign of its bitangent. */
   cornerTangents?: ArrayLike<number>;
+  /** For each corner of a triangle, two numbers for each further set of uvs. */
+  cornerUvs?: ArrayLike<number>;
   /** For each triangle, the face that a hit reports. The default is the triangle's own index. */
   faceIds?: ArrayLike<number>;
   /** For each vertex, its index in the model file. The default is the vertex's own index. */

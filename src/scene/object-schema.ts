@@ -48,6 +48,7 @@ const meshFields = strictObject({
   uvs: z.optional(coordinateList(2)),
   colors: z.optional(coordinateList(1)),
   cornerTangents: z.optional(coordinateList(4)),
+  cornerUvs: z.optional(coordinateList(6)),
   faceIds: z.optional(indexList(1)),
   vertexIds: z.optional(indexList(1)),
   partNames: z.optional(z.array(z.string()).check(z.minLength(1))),
@@ -69,7 +70,8 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$Refinemen
       vertexIds ??
       partNames ??
       partIds ??
-      mesh.cornerTangents
+      mesh.cornerTangents ??
+      mesh.cornerUvs
     )
       refuse(context, ['url'], 'expected either a url or inline data, found both');
     return;
@@ -109,14 +111,21 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$Refinemen
  * Lists the fields of a mesh that number other vertices or triangles than it has. The schema lets them pass, because a
  * program that replaces a loaded mesh's geometry need not know of them.
  */
-export function staleIdsOf(object: SceneObject): ('vertexIds' | 'partIds' | 'cornerTangents')[] {
+export function staleIdsOf(
+  object: SceneObject,
+): ('vertexIds' | 'partIds' | 'cornerTangents' | 'cornerUvs')[] {
   if (object.type !== 'mesh') return [];
   const { positions = [], indices, vertexIds } = deferredOf(object)?.bare ?? object;
   const corners = indices?.length ?? positions.length / 3;
-  const counts = { vertexIds: positions.length / 3, partIds: corners / 3, cornerTangents: 4 * corners };
+  const counts = {
+    vertexIds: positions.length / 3,
+    partIds: corners / 3,
+    cornerTangents: 4 * corners,
+    cornerUvs: 2 * corners,
+  };
   return (Object.keys(counts) as (keyof typeof counts)[]).filter((key) => {
     const list = key === 'vertexIds' ? vertexIds : object[key];
-    return list && list.length !== counts[key];
+    return list && (key === 'cornerUvs' ? list.length % counts[key] : list.length - counts[key]) !== 0;
   });
 }
 

@@ -1,7 +1,7 @@
 // The schema that validates a scene and fills in its defaults. The types in types/ document each field.
 import * as z from 'zod/mini';
 import { LIMITS } from '../core/limits.js';
-import { strictObject } from '../core/validation.js';
+import { maskField, strictObject } from '../core/validation.js';
 import { cameraSchema } from './camera-schema.js';
 import { lightSchema } from './light-schema.js';
 import { materialSchema } from './material-schema.js';
@@ -26,6 +26,7 @@ export const sceneSchema = strictObject({
   camera: z.optional(cameraSchema),
   background: z._default(color, [0, 0, 0]),
   render: z._default(strictObject(renderFields), {}),
+  queryMask: maskField,
   materials: z._default(z.record(z.string(), materialSchema), {}),
   lights: z._default(lightsSchema, []),
   definitions: z._default(z.record(z.string(), objectSchema), {}),

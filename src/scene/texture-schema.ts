@@ -36,6 +36,7 @@ const uvTransformFields = {
   scale: z._default(z.union([coordinate, pair], { error: 'a number or two numbers' }), 1),
   rotate: z._default(coordinate, 0),
   offset: z._default(pair, [0, 0]),
+  uvSet: z.optional(z.int().check(z.gte(0))),
 };
 
 /** zod copies only the outer list of a default, so a function gives each texture colours of its own. */

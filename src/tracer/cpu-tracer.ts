@@ -118,13 +118,13 @@ export class SingleQueries {
     owner: string,
   ): boolean {
     const { input, filter } = this;
-    const { traverser } = this.current;
+    const { traverser, compiled } = this.current;
     if (!readVector(origin, input, 0)) refuseVector(origin, owner, 'origin');
     if (!readVector(direction, input, 4)) refuseVector(direction, owner, 'direction');
     if (options !== undefined && !areRayOptions(options)) parseOptions(rayOptionsSchema, options, owner);
     input[3] = options?.tMin ?? 0;
     input[7] = options?.tMax ?? Infinity;
-    filter.mask = (options?.mask ?? -1) | 0;
+    filter.mask = (options?.mask ?? compiled.scene.queryMask ?? -1) | 0;
     filter.side = options?.side ?? 'both';
     const { ray, world } = traverser;
     return loadRay(input, 0, world.tlas.renderSpace, ray) && traverser.trace(anyHit, filter);
@@ -146,11 +146,10 @@ export class SingleQueries {
       const others = Object.fromEntries(Object.entries(options).filter(([key]) => key !== 'rule'));
       return this.geometryAt(point, 'contains', 'point').windingNumber(this.input, others, 'contains') > 0.5;
     }
-    const { traverser } = this.current;
+    const { traverser, compiled } = this.current;
     if (!readVector(point, this.input, 0)) refuseVector(point, 'contains', 'point');
-    const filter = rayFilterOf(
-      options === undefined ? {} : parseOptions(pointOptionsSchema, options, 'contains'),
-    );
+    const given = options === undefined ? undefined : parseOptions(pointOptionsSchema, options, 'contains');
+    const filter = rayFilterOf({ mask: given?.mask ?? compiled.scene.queryMask });
     const inside = new Uint8Array(1);
     containsQuery.cpu(traverser, this.input, { inside }, filter)(0);
     return inside[0] === 1;

@@ -118,7 +118,9 @@ export class SceneTracer extends GeometricMethods implements Tracer, ViewHost, T
 
   contains(points: Points, options: ContainsOptions = {}): Promise<Uint8Array> {
     return isRecord(options) && options.rule === 'winding'
-      ? this.batch(options, (queries, ...call) => queries.containsByWinding(...call, points, options))
+      ? this.batch(options, (queries, ...call) =>
+          queries.containsByWinding(...call, points, this.masked(options)),
+        )
       : this.query(loadContains(), points, options);
   }
 
@@ -241,7 +243,7 @@ export class SceneTracer extends GeometricMethods implements Tracer, ViewHost, T
       const scene = own && (this.handedOutGeometric ??= { scene: own, held: backend.hold(own) }).scene;
       const queries = { intersect: intersectQuery, occluded: occludedQuery };
       return backend.withSceneBuffers(
-        (sceneBuffers) => gpuSceneOf(sceneBuffers, queries, options, more?.library),
+        (sceneBuffers) => gpuSceneOf(sceneBuffers, queries, this.masked(options), more?.library),
         task,
         scene,
       );
@@ -258,7 +260,7 @@ export class SceneTracer extends GeometricMethods implements Tracer, ViewHost, T
   }
 
   async walk(ray: Rays, options: Pick<QueryOptions, 'mask' | 'side'> = {}): Promise<WalkStep[]> {
-    const filter = rayFilterOf(parseOptions(strictObject(rayFilterFields), options, 'walk'));
+    const filter = rayFilterOf(parseOptions(strictObject(rayFilterFields), this.masked(options), 'walk'));
     if (countRecords(ray, 'ray', 'walk') !== 1)
       throw new CellwalkError('invalid-option', 'walk: expected one ray of 8 numbers');
     return this.withReadLock('trace', {}, async () =>
@@ -306,7 +308,7 @@ export class SceneTracer extends GeometricMethods implements Tracer, ViewHost, T
   ): Promise<Result> {
     const prepare = (query: Query<object, Result>) => ({
       query,
-      run: prepareQuery(query, input, options),
+      run: prepareQuery(query, input, this.masked(options)),
       task: this.taskOf('trace', options),
     });
     const prepared = pending instanceof Promise ? pending.then(prepare) : prepare(pending);

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { loadScene } from '../../src/index.js';
 import { failureOf, loadText } from '../support/files.js';
-import { near } from '../support/models.js';
+import { buildGltf, near } from '../support/models.js';
 import { ray, raysOf } from '../support/rays.js';
 import { tracerFor } from '../support/setting.js';
 
@@ -85,7 +85,15 @@ test.each([
     [],
   ],
   ['a.obj', `${VERTICES}l 1 2 9`, [['lines', BEND, [0, 1]]], ['index 9']],
-  ['a.obj', `${VERTICES}l 1 2\nf 1 2 3`, [['mesh', BEND, [0, 1, 2]]], ['points or lines']],
+  [
+    'a.obj',
+    `${VERTICES}l 1 2\nf 1 2 3`,
+    [
+      ['mesh', BEND, [0, 1, 2]],
+      ['lines', BEND, [0, 1]],
+    ],
+    [],
+  ],
   ['a.ply', ply('', ''), [['points', BEND, undefined, RGB]], []],
   [
     'a.ply',
@@ -114,4 +122,84 @@ test('a scene can place a cloud, whose points get a hundredth of its diagonal as
     await loadScene([new File([scene], 'a.json'), new File([ply('', '')], 'a.ply')]),
   );
   expect((await tracer.intersect(down([2, 2]))).t[0]).toBeCloseTo(4 - Math.sqrt(8) / 100, 4);
+});
+
+const SQUARE = [0, 0, 0, 2, 0, 0, 2, 2, 0, 0, 2, 0];
+const gltfInMode = (mode, node = {}) =>
+  buildGltf((add) => ({
+    meshes: [{ primitives: [{ attributes: { POSITION: add('VEC3', SQUARE) }, mode }] }],
+    nodes: [{ mesh: 0, ...node }],
+  }));
+
+test.each([
+  ['POINTS', 0, 'points', undefined],
+  ['LINES', 1, 'lines', [0, 1, 2, 3]],
+  ['LINE_LOOP', 2, 'lines', [0, 1, 1, 2, 2, 3, 3, 0]],
+  ['LINE_STRIP', 3, 'lines', [0, 1, 1, 2, 2, 3]],
+])("glTF's %s are read", async (_, mode, type, indices) => {
+  const { objects, queryMask, warnings } = await loadText('a.gltf', gltfInMode(mode));
+  expect(objects.map((own) => [own.type, [...own.positions], own.indices && [...own.indices]])).toEqual([
+    [type, SQUARE, indices],
+  ]);
+  expect([queryMask, warnings]).toEqual([undefined, []]);
+});
+
+test("glTF's lines have 1/500 of the placed model's diagonal as their radius", async () => {
+  const tracer = await tracerFor(await loadText('a.gltf', gltfInMode(2, { scale: [50, 50, 50] })));
+  const { t, primitive } = await tracer.intersect(down([100, 50]));
+  expect([t[0], primitive[0]]).toEqual([expect.closeTo(5 - Math.hypot(100, 100) / 500, 3), 1]);
+});
+
+// A line runs along x at y = 0.25, one unit above a triangle.
+const LINE = [-1, 0.25, 1, 1, 0.25, 1];
+const MIXED_OBJ = 'v 0 0 0\nv 1 0 0\nv 0 1 0\nv -1 0.25 1\nv 1 0.25 1\nl 4 5\nf 1 2 3\n';
+const MIXED_GLTF = buildGltf((add) => ({
+  meshes: [
+    {
+      primitives: [{ attributes: { POSITION: add('VEC3', LINE) }, mode: 1 }, { attributes: { POSITION: 0 } }],
+    },
+  ],
+}));
+const inScene = (object, name, text) =>
+  loadScene([new File([JSON.stringify({ objects: [object] })], 'scene.json'), new File([text], name)]);
+
+test.each([
+  ['an OBJ file', () => loadText('a.obj', MIXED_OBJ), ['mesh', 'lines']],
+  ['a glTF file', () => loadText('a.gltf', MIXED_GLTF), ['mesh', 'lines']],
+  ['a mesh', () => inScene({ type: 'mesh', url: 'a.obj' }, 'a.obj', MIXED_OBJ), ['mesh', 'group']],
+  ['a glTF mesh', () => inScene({ type: 'mesh', url: 'a.gltf' }, 'a.gltf', MIXED_GLTF), ['group']],
+  [
+    'a mesh in a group',
+    () => inScene({ type: 'group', children: [{ type: 'mesh', url: 'a.obj' }] }, 'a.obj', MIXED_OBJ),
+    ['group'],
+  ],
+])('a line beside the surface of %s shows in pictures, and in queries on request', async (_, load, types) => {
+  const scene = await load();
+  expect([scene.objects.map(({ type }) => type), scene.warnings]).toEqual([types, []]);
+  const tracer = await tracerFor(scene);
+  const [rays, onLine, cpu] = [down([0.25, 0.25]), [0.25, 0.25, 1], await tracer.cpu()];
+  const answers = async (options) => [
+    (await tracer.intersect(rays, options)).t[0],
+    cpu.raycast([0.25, 0.25, 5], [0, 0, -1], options).t,
+    (await tracer.intersectAll(rays, options)).t[0],
+    (await tracer.closest(Float64Array.from(onLine), options)).distance[0],
+    cpu.closest(onLine, options).distance,
+    (await tracer.contains(Float64Array.from(onLine), options))[0],
+    Number(cpu.contains(onLine, options)),
+    (await tracer.occluded(down([-0.5, 0.25]), options))[0],
+  ];
+  expect(await answers(undefined)).toEqual(near([5, 5, 5, 1, 1, 0, 0, 0]));
+  expect(await answers({ mask: 0xffffffff })).toEqual(near([4, 4, 4, 0, 0, 1, 1, 1], 1));
+  expect((await tracer.measure()).area).toBeCloseTo(0.5, 6);
+  expect((await tracer.intersect(rays)).object[0]).toBe(0);
+
+  const camera = { type: 'orthographic', position: [0.25, 0.25, 5], lookAt: [0.25, 0.25, 0], height: 0.002 };
+  const { layers } = await tracer.render({ width: 1, height: 1, samples: 1, camera, layers: ['depth'] });
+  expect(layers.depth[0]).toBeCloseTo(4, 1);
+});
+
+test('a file with too many segments beside its surfaces opens without them', async () => {
+  const { objects, warnings } = await loadText('a.obj', `${MIXED_OBJ}l${' 4 5'.repeat(125_001)}\n`);
+  expect(objects.map(({ type }) => type)).toEqual(['mesh']);
+  expect(warnings).toEqual([expect.stringContaining('250,002 points and line segments are left out')]);
 });

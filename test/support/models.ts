@@ -149,3 +149,25 @@ export function cornersOf(mesh, key = 'positions') {
 /** Matches a number, or nested arrays of numbers, to `digits` decimal places. */
 export const near = (value, digits = 5) =>
   Array.isArray(value) ? value.map((part) => near(part, digits)) : expect.closeTo(value, digits);
+
+const base64UrlOf = (array) => `data:;base64,${btoa(String.fromCharCode(...new Uint8Array(array.buffer)))}`;
+
+/** Builds a glTF of one triangle. `describe` gets a function that adds an accessor, and returns top-level keys. */
+export function buildGltf(describe) {
+  const lists = { accessors: [], bufferViews: [], buffers: [] };
+  const add = (type, values, Type = Float32Array) => {
+    const [array, index] = [Type.from(values), lists.buffers.length];
+    const count = values.length / { SCALAR: 1, VEC2: 2, VEC3: 3, VEC4: 4, MAT4: 16 }[type];
+    lists.buffers.push({ byteLength: array.byteLength, uri: base64UrlOf(array) });
+    lists.bufferViews.push({ buffer: index, byteLength: array.byteLength });
+    lists.accessors.push({
+      bufferView: index,
+      type,
+      count,
+      componentType: Type === Uint8Array ? 5121 : 5126,
+    });
+    return index;
+  };
+  add('VEC3', TRIANGLE);
+  return JSON.stringify(gltfOf({ ...describe(add), ...lists }));
+}

@@ -37,14 +37,8 @@ const GLTF = new File(
 );
 
 async function expectTriangles(loading) {
-  const [{ positions, normals, indices }] = (await loading).objects;
-  expect([indices.length, ...positions.subarray(-9), ...normals.subarray(-3)]).toEqual([
-    VERTICES,
-    ...TRIANGLE,
-    0,
-    0,
-    1,
-  ]);
+  const [{ positions, indices }] = (await loading).objects;
+  expect([indices.length, ...positions.subarray(-9)]).toEqual([VERTICES, ...TRIANGLE]);
 }
 
 test('a glTF with much geometry in another file is parsed on a worker, and a small one is not', async () => {

@@ -9,7 +9,7 @@ import { loadScene } from '../../src/index.js';
 import { parentFromObject } from '../../src/scene/transform.js';
 import { dataPath, dataTest, readBytes } from '../support/data.js';
 import { failureOf, loadText } from '../support/files.js';
-import { gltfOf, near } from '../support/models.js';
+import { buildGltf, near } from '../support/models.js';
 import { ray, raysOf } from '../support/rays.js';
 import { tracerFor } from '../support/setting.js';
 
@@ -17,31 +17,11 @@ const TRIANGLE = [0, 0, 0, 1, 0, 0, 0, 1, 0];
 const IDENTITY = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1];
 const dataUrl = (array) => `data:;base64,${Buffer.from(array.buffer).toString('base64')}`;
 
-/** Builds a glTF of one triangle. `describe` gets a function that adds an accessor, and returns top-level keys. */
-function build(describe) {
-  const lists = { accessors: [], bufferViews: [], buffers: [] };
-  const add = (type, values, Type = Float32Array) => {
-    const [array, index] = [Type.from(values), lists.buffers.length];
-    const count = values.length / { SCALAR: 1, VEC2: 2, VEC3: 3, VEC4: 4, MAT4: 16 }[type];
-    lists.buffers.push({ byteLength: array.byteLength, uri: dataUrl(array) });
-    lists.bufferViews.push({ buffer: index, byteLength: array.byteLength });
-    lists.accessors.push({
-      bufferView: index,
-      type,
-      count,
-      componentType: Type === Uint8Array ? 5121 : 5126,
-    });
-    return index;
-  };
-  add('VEC3', TRIANGLE);
-  return JSON.stringify(gltfOf({ ...describe(add), ...lists }));
-}
-
 const meshesOf = (attributes, rest = {}) => [
   { primitives: [{ attributes: { POSITION: 0, ...attributes }, ...rest }] },
 ];
 const perVertex = (...values) => [...values, ...values, ...values];
-const open = (describe) => loadText('a.gltf', build(describe));
+const open = (describe) => loadText('a.gltf', buildGltf(describe));
 const place = (name, text, fields) =>
   loadScene([
     new File([JSON.stringify({ objects: [{ type: 'mesh', url: name, ...fields }] })], 'scene.json'),
@@ -61,7 +41,7 @@ function cornersOf(scene, objects = scene.objects) {
 }
 
 const animated = (path, type, values, interpolation, times = [1, 3]) =>
-  build((add) => ({
+  buildGltf((add) => ({
     animations: [
       {
         name: 'Move',
@@ -195,7 +175,7 @@ test.each([
 });
 
 test('a primitive without normals is flat, unless the mesh has a creaseAngle', async () => {
-  const text = build(() => ({}));
+  const text = buildGltf(() => ({}));
   expect((await place('a.gltf', text, {})).objects[0].children[0].normals).toBeUndefined();
   expect((await place('a.gltf', text, { creaseAngle: 40 })).objects[0].children[0].normals).toHaveLength(9);
 });
@@ -217,7 +197,7 @@ test.each([
   [1, [1, 0, 0]],
   ['Plain', [1, 1, 1]],
 ])('the variant %s has the colour %j', async (variant, color) => {
-  const text = build(() => ({
+  const text = buildGltf(() => ({
     extensionsUsed: ['KHR_materials_variants'],
     extensionsRequired: ['KHR_materials_variants'],
     extensions: { KHR_materials_variants: { variants: [{ name: 'Plain' }, { name: 'Red' }] } },
@@ -233,7 +213,7 @@ test.each([
 });
 
 test.each([
-  ['a.gltf', build((add) => ({ meshes: meshesOf({ NORMAL: add('VEC3', perVertex(0, 0, 1)) }) }))],
+  ['a.gltf', buildGltf((add) => ({ meshes: meshesOf({ NORMAL: add('VEC3', perVertex(0, 0, 1)) }) }))],
   ['a.obj', 'v 0 0 0\nv 1 0 0\nv 0 1 0\nvn 0 0 1\nf 1//1 2//1 3//1\n'],
 ])('up: "z" turns the z of %s to y, before the transform', async (name, text) => {
   const scene = await place(name, text, { up: 'z', transform: { translate: [0, 0, 5] } });
@@ -343,6 +323,19 @@ dataTest('the public models rest within their published bounds', async () => {
     const { bounds } = (await tracerFor(await loadModel(file))).stats;
     expect(bounds, file).toEqual({ min: near(restBounds.min, 3), max: near(restBounds.max, 3) });
   }
+});
+
+dataTest('all the shared models open, with their points, lines and further uvs', async () => {
+  const scenes = {};
+  for (const { name, file } of await modelIndex()) scenes[name] = await loadModel(file);
+  expect(Object.keys(scenes)).toHaveLength(23);
+  const typesOf = (name) => new Set(scenes[name].objects.map(({ type }) => type));
+  expect(typesOf('PointsOnly')).toEqual(new Set(['points']));
+  expect(typesOf('LinesOnly')).toEqual(new Set(['lines']));
+  expect([...typesOf('PrimitiveModeNormalsTest')]).toEqual(expect.arrayContaining(['points', 'lines']));
+  expect(Object.values(scenes.MultiUVTest.materials)[0].emissiveTexture.uvSet).toBe(1);
+  const ktx2 = Object.values(scenes.BasisuQuads.materials).map(({ texture }) => texture?.data.length > 0);
+  expect(new Set(ktx2)).toEqual(new Set([true]));
 });
 
 /** Loads a model with three.js, which cannot decode images in Node and so gets no textures. */

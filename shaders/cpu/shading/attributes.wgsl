@@ -6,6 +6,29 @@ struct SurfaceAttributes {
   uvGradients: mat2x3f,
   hasColor: bool,
   color: vec4f,
+  hasTangents: bool,
+  // The offset of the further sets of uvs of the triangle's first corner, and how many numbers each corner has there.
+  cornerUvsAt: u32,
+  cornerUvsWidth: u32,
+  // The gradients of the triangle's second and third barycentric coordinates.
+  barycentricGradients: mat2x3f,
+}
+
+struct UvSet {
+  uv: vec2f,
+  gradients: mat2x3f,
+}
+
+// Whether the surface has the further set of uvs with this number, counted from 1.
+fn hasUvSet(attributes: SurfaceAttributes, number: u32) -> bool {
+  return HAS_UV_SETS && number > 0u && 2u * number <= attributes.cornerUvsWidth;
+}
+
+fn furtherUvSet(attributes: SurfaceAttributes, number: u32, barycentrics: vec3f) -> UvSet {
+  let entries = attributes.cornerUvsAt + 2u * (number - 1u) + attributes.cornerUvsWidth * vec3u(0, 1, 2);
+  let us = surfaceFloats(entries);
+  let vs = surfaceFloats(entries + 1u);
+  return UvSet(barycentrics * mat2x3f(us, vs), attributes.barycentricGradients * mat2x2f(us.yz - us.x, vs.yz - vs.x));
 }
 
 // Interpolates a vector that is stored at each of three offsets in the surfaces buffer.
@@ -27,7 +50,7 @@ fn hitAttributes() -> SurfaceAttributes {
 #endif
   let at = structure.geometryBase + (reference >> KIND_BITS);
   var gradients = shapeUvGradients(at, reference, hit.local);
-  var attributes = SurfaceAttributes(rows * gradients, false, vec4f(1));
+  var attributes = SurfaceAttributes(rows * gradients, false, vec4f(1), false, 0u, 0u, rows * gradients);
   let base = structure.surfaceBase;
   let part = base + geometryRow(at).w;
   let colors = surfaces[part + PART_COLORS];
@@ -40,6 +63,12 @@ fn hitAttributes() -> SurfaceAttributes {
   }
 
   let vertices = verticesAt(base, part, reference >> KIND_BITS);
+  let firstCorner = (reference >> KIND_BITS) - surfaces[part + PART_FIRST_RECORD] / 4u;
+  let cornerUvs = surfaces[part + PART_CORNER_UVS];
+  if (HAS_UV_SETS && cornerUvs != 0u) {
+    attributes.cornerUvsWidth = surfaces[base + cornerUvs];
+    attributes.cornerUvsAt = base + cornerUvs + 1u + attributes.cornerUvsWidth * firstCorner;
+  }
   let uvs = surfaces[part + PART_UVS];
   if (uvs != 0u) {
     let us = surfaceFloats(base + uvs + 2u * vertices);
@@ -49,10 +78,11 @@ fn hitAttributes() -> SurfaceAttributes {
   let tangents = surfaces[part + PART_TANGENTS];
   let normals = surfaces[part + PART_NORMALS];
   if (tangents != 0u && normals != 0u) {
-    let entries = base + tangents + 4u * ((reference >> KIND_BITS) - surfaces[part + PART_FIRST_RECORD] / 4u + vec3u(0, 1, 2));
+    let entries = base + tangents + 4u * (firstCorner + vec3u(0, 1, 2));
     let tangent = interpolatedVector(entries);
     let bitangent = cross(interpolatedVector(base + normals + 3u * vertices), tangent);
     if (length(bitangent) >= 1e-6) {
+      attributes.hasTangents = true;
       let side = select(1.0, -1.0, dot(hit.local, surfaceFloats(entries + 3u)) < 0.0);
       // A gradient's dot product with its own direction is its length, with no square that could overflow.
       gradients = mat2x3f(unit(tangent) * dot(gradients[0], unit(gradients[0])), side * unit(bitangent) * dot(gradients[1], unit(gradients[1])));

@@ -71,7 +71,16 @@ fn evaluateMaterial(interaction: SurfaceInteraction, direction: vec3f, width: f3
       let slot = firstTrailingBit(remaining);
       remaining &= remaining - 1u;
       let texture = materialTextureAt(at, slot);
-      let value = textureAt(texture, footprint);
+      var own = footprint;
+      // A normal map takes its frame from the mesh's tangents, or else from its own uvs.
+      var frame = interaction.attributes.uvGradients;
+      if (hasUvSet(interaction.attributes, textureUvSet(texture))) {
+        let further = furtherUvSet(interaction.attributes, textureUvSet(texture), interaction.barycentrics);
+        own = footprintOf(interaction.surface.point, further.gradients, direction, width);
+        own.uv = further.uv;
+        if (!interaction.attributes.hasTangents) { frame = further.gradients; }
+      }
+      let value = textureAt(texture, own);
       switch (slot) {
         case SLOT_TEXTURE: { tint *= value.rgb; }
         case SLOT_EMISSIVE_TEXTURE: { material.emission *= value.rgb; }
@@ -88,7 +97,7 @@ fn evaluateMaterial(interaction: SurfaceInteraction, direction: vec3f, width: f3
         default: {
           if (HAS_NORMAL_MAPS) {
             let isCoat = slot == SLOT_CLEARCOAT_NORMAL_TEXTURE;
-            let mapped = mappedNormal(texture, value.rgb, select(materialNormalScale(at), materialClearcoatNormalScale(at), isCoat), normal, interaction.attributes.uvGradients);
+            let mapped = mappedNormal(texture, value.rgb, select(materialNormalScale(at), materialClearcoatNormalScale(at), isCoat), normal, frame);
             if (isCoat) { material.coatNormal = mapped; } else { material.normal = mapped; }
           }
         }
@@ -125,7 +134,9 @@ fn isCutOut(interaction: SurfaceInteraction, dimension: u32) -> bool {
   var alpha = materialAlpha(at) * select(1.0, interaction.attributes.color.a, interaction.attributes.hasColor);
   let texture = materialTextureAt(at, SLOT_TEXTURE);
   if (HAS_IMAGES && texture != 0u && textureKind(texture) == TEXTURE_KIND_IMAGE) {
-    alpha *= bilinearAt(texture, 0u, vec3f(interaction.surface.point.uv, 1) * mat2x3f(textureRowU(texture), textureRowV(texture))).a;
+    var uv = interaction.surface.point.uv;
+    if (hasUvSet(interaction.attributes, textureUvSet(texture))) { uv = furtherUvSet(interaction.attributes, textureUvSet(texture), interaction.barycentrics).uv; }
+    alpha *= bilinearAt(texture, 0u, vec3f(uv, 1) * mat2x3f(textureRowU(texture), textureRowV(texture))).a;
   }
   if ((materialFlags(at) & MATERIAL_FLAG_MASK) != 0u) { return alpha < materialAlphaCutoff(at); }
   if (dimension != 0u) { return alpha <= samplePair(dimension).x; }

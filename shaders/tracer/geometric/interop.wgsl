@@ -35,6 +35,6 @@ fn cellwalkWindingNumberFiltered(point: vec3f, mask: u32) -> f32 {
   return windingNumberAt(pointInRenderSpace(point));
 }
 
-fn cellwalkClosest(point: vec3f, maxDistance: f32) -> CellwalkClosest { return cellwalkClosestFiltered(point, maxDistance, ~0u); }
-fn cellwalkContains(point: vec3f) -> bool { return cellwalkContainsFiltered(point, ~0u); }
-fn cellwalkWindingNumber(point: vec3f) -> f32 { return cellwalkWindingNumberFiltered(point, ~0u); }
+fn cellwalkClosest(point: vec3f, maxDistance: f32) -> CellwalkClosest { return cellwalkClosestFiltered(point, maxDistance, CELLWALK_QUERY_MASK); }
+fn cellwalkContains(point: vec3f) -> bool { return cellwalkContainsFiltered(point, CELLWALK_QUERY_MASK); }
+fn cellwalkWindingNumber(point: vec3f) -> f32 { return cellwalkWindingNumberFiltered(point, CELLWALK_QUERY_MASK); }

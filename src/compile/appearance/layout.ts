@@ -64,6 +64,8 @@ export const TEXTURE = defineRecord('texture', {
    */
   rowU: 'vec3f',
   rowV: 'vec3f',
+  /** 0 for the surface's own uvs, or the number of a further set. */
+  uvSet: 'u32',
   /** The two colours that a checker or noise blends. */
   firstColor: 'vec3f',
   secondColor: 'vec3f',
@@ -201,6 +203,8 @@ export const FEATURES = {
   /** Checker and noise textures. */
   patterns: 'all',
   normalMaps: 'all',
+  /** Textures on further sets of uvs. */
+  uvSets: 'all',
   /** The alpha modes `mask` and `blend`. */
   cutouts: 'all',
   /** Materials that are seen from one side only. */

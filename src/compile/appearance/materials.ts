@@ -195,6 +195,7 @@ export function* addMaterials(
       uses: {
         images: kinds.includes('image'),
         patterns: kinds.includes('checker') || kinds.includes('noise'),
+        uvSets: SLOT_KEYS.some((key) => slots[key]?.type !== 'noise' && slots[key]?.uvSet),
         normalMaps: (slots.normalTexture ?? slots.clearcoatNormalTexture) !== undefined,
         culling: (flags & (MATERIAL_FLAG.FRONT_ONLY | MATERIAL_FLAG.BACK_ONLY)) !== 0,
         cutouts,

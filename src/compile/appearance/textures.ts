@@ -12,17 +12,23 @@ import { TexelStore } from './texel-store.js';
 
 /** Keeps a texture's coordinates finite in f32. */
 const MAX_SCALE = 1e15;
+/** No mesh has this many sets, and twice the number still fits in a word. */
+const MAX_UV_SET = 2 ** 30;
 
-function uvRows({
-  scale: factors,
-  rotate,
-  offset,
-}: Exclude<Texture, { type: 'noise' }>): Record<'rowU' | 'rowV', Vec3> {
+function uvRows({ scale: factors, rotate, offset, uvSet = 0 }: Exclude<Texture, { type: 'noise' }>): {
+  rowU: Vec3;
+  rowV: Vec3;
+  uvSet: number;
+} {
   const [u, v] = (typeof factors === 'number' ? [factors, factors] : factors).map((factor) =>
     clamp(factor, -MAX_SCALE, MAX_SCALE),
   );
   const [sine, cosine] = sineCosine(rotate);
-  return { rowU: [cosine * u, -sine * v, offset[0]], rowV: [sine * u, cosine * v, offset[1]] };
+  return {
+    rowU: [cosine * u, -sine * v, offset[0]],
+    rowV: [sine * u, cosine * v, offset[1]],
+    uvSet: Math.min(uvSet, MAX_UV_SET),
+  };
 }
 
 /**

@@ -1,4 +1,5 @@
 // Computes the uv gradients and the vertex colour at a hit.
+import type { Vec2 } from '../../core/math/directions.js';
 import { addScaled, cross, length, normalize, scale, type Vec3 } from '../../core/math/vec3.js';
 import { Vector } from '../../core/math/vector.js';
 import { PART } from '../../geometry/part.js';
@@ -20,6 +21,15 @@ export interface SurfaceAttributes {
   uvGradients: UvGradients;
   /** The interpolated RGBA vertex colour, if the mesh has colours. */
   color?: number[];
+  /** Whether the mesh has tangents. */
+  hasTangents?: boolean;
+  /** The mesh's sets of uvs after the first. */
+  furtherUvs?: UvSet[];
+}
+
+export interface UvSet {
+  uv: Vec2;
+  gradients: UvGradients;
 }
 
 export function attributesOf({ tlas, blases }: World, ray: Ray): SurfaceAttributes {
@@ -27,7 +37,10 @@ export function attributesOf({ tlas, blases }: World, ray: Ray): SurfaceAttribut
   if (kindOf(ray.reference) !== INSTANCE_KIND) return levelAttributes(tlas, ray.reference, local);
   const at = recordOf(ray.reference);
   const inner = levelAttributes(blases[blasIndexOf(tlas.geometry.f32, at)], ray.innerReference, local);
-  return { uvGradients: placedGradients(tlas.geometry.f32, at, inner.uvGradients), color: inner.color };
+  const placed = (gradients: UvGradients) => placedGradients(tlas.geometry.f32, at, gradients);
+  inner.uvGradients = placed(inner.uvGradients);
+  for (const set of inner.furtherUvs ?? []) set.gradients = placed(set.gradients);
+  return inner;
 }
 
 /** Returns the gradient of a value that is given at a triangle's vertices, from the gradients of its barycentrics. */
@@ -37,6 +50,32 @@ const gradientOf = (own: UvGradients, { x: a, y: b, z: c }: Vector) =>
 const weights = new Vector();
 
 const corners = new Uint32Array(3);
+
+/** Sets `corners` to the numbers of a triangle's corners within its mesh. */
+function findCorners(u32: Uint32Array, part: number, at: number): void {
+  const first = (3 * (at - u32[part + PART.FIRST_RECORD])) / TRIANGLE.words;
+  corners.set([first, first + 1, first + 2]);
+}
+
+/** `own` are the gradients of the triangle's barycentrics. */
+function furtherUvsOf(
+  own: UvGradients,
+  { u32, f32 }: AccelLevel['surfaces'],
+  part: number,
+  at: number,
+): UvSet[] | undefined {
+  const start = u32[part + PART.CORNER_UVS];
+  if (!start) return undefined;
+  findCorners(u32, part, at);
+  const width = u32[start];
+  return Array.from({ length: width / 2 }, (_, set) => {
+    const values = (axis: number) => valuesAt(f32, corners, start + 1 + 2 * set + axis, width);
+    return {
+      uv: [weights.dot(values(0)), weights.dot(values(1))],
+      gradients: [gradientOf(own, values(0)), gradientOf(own, values(1))],
+    };
+  });
+}
 
 /** Turns the gradients of a triangle's uvs into its interpolated tangent frame, if it has one. */
 function alongTangents(
@@ -48,8 +87,7 @@ function alongTangents(
 ): UvGradients {
   const [tangents, normals] = [u32[part + PART.TANGENTS], u32[part + PART.NORMALS]];
   if (!tangents || !normals) return gradients;
-  const first = (3 * (at - u32[part + PART.FIRST_RECORD])) / TRIANGLE.words;
-  corners.set([first, first + 1, first + 2]);
+  findCorners(u32, part, at);
   const vectorAt = (entries: Uint32Array, start: number, width: number) =>
     [0, 1, 2].map((axis) => weights.dot(valuesAt(f32, entries, start + axis, width))) as Vec3;
   const tangent = vectorAt(corners, tangents, 4);
@@ -83,8 +121,11 @@ function levelAttributes(
   const gradients: UvGradients = uvs
     ? [gradientOf(own, valuesAt(f32, vertices, uvs, 2)), gradientOf(own, valuesAt(f32, vertices, uvs + 1, 2))]
     : own;
+  const uvGradients = alongTangents(gradients, surfaces, part, at, vertices);
   return {
-    uvGradients: alongTangents(gradients, surfaces, part, at, vertices),
+    uvGradients,
+    hasTangents: uvGradients !== gradients,
+    furtherUvs: furtherUvsOf(own, surfaces, part, at),
     color: colors
       ? [0, 1, 2, 3].map((channel) => weights.dot(valuesAt(f32, vertices, colors + channel, 4)))
       : undefined,

@@ -1,5 +1,5 @@
 // Evaluates a material's textures at a hit.
-import { MATERIAL, MATERIAL_FLAG, type Appearance } from '../../compile/appearance/layout.js';
+import { MATERIAL, MATERIAL_FLAG, TEXTURE, type Appearance } from '../../compile/appearance/layout.js';
 import {
   MATERIAL_PARAMETERS,
   SLOT,
@@ -11,7 +11,7 @@ import { Vector } from '../../core/math/vector.js';
 import type { Words } from '../../core/words.js';
 import type { Sampler } from '../../film/sampler.js';
 import { Surface } from '../surface.js';
-import type { SurfaceAttributes } from './attributes.js';
+import type { SurfaceAttributes, UvSet } from './attributes.js';
 import { footprintOf, applyNormalMap, textureAt } from './textures.js';
 
 /** A hit, with everything that its material may need. */
@@ -78,6 +78,17 @@ for (const { name, texture } of MATERIAL_PARAMETERS) {
   Object.defineProperty(MaterialEvalBase.prototype, name, { get });
 }
 
+/** Returns the further set of uvs that a texture uses, if the surface has that set. */
+function furtherSetOf(table: Words, texture: number, { furtherUvs }: SurfaceAttributes): UvSet | undefined {
+  const set = furtherUvs ? TEXTURE.uvSet(table, texture) : 0;
+  return set > 0 ? furtherUvs?.[set - 1] : undefined;
+}
+
+/** Returns the gradients that give a normal map its frame: the mesh's tangents, or else those of the map's own uvs. */
+const frameOf = (table: Words, normalMap: number, attributes: SurfaceAttributes) =>
+  (attributes.hasTangents ? undefined : furtherSetOf(table, normalMap, attributes)?.gradients) ??
+  attributes.uvGradients;
+
 /** Sets the texture values of the hit's material. The slots in the mask `slots`, which must have textures, are looked up. */
 function lookUpTextures(
   appearance: Appearance,
@@ -93,7 +104,10 @@ function lookUpTextures(
   const footprint = footprintOf(surface.point, attributes.uvGradients, direction, width);
   for (let slot = 0; slots >> slot !== 0; slot++) {
     if (!(slots & (1 << slot))) continue;
-    const value = textureAt(appearance, MATERIAL.textureAt(appearance.table, at, slot), footprint);
+    const texture = MATERIAL.textureAt(appearance.table, at, slot);
+    const set = furtherSetOf(appearance.table, texture, attributes);
+    const own = set && { ...footprintOf(surface.point, set.gradients, direction, width), uv: set.uv };
+    const value = textureAt(appearance, texture, own ?? footprint);
     for (let channel = 0; channel < 4; channel++) material.textureValues[4 * slot + channel] = value[channel];
   }
 }
@@ -128,14 +142,21 @@ export function evaluateMaterial(
 }
 
 /** Applies the textures that hold colours and normals. That of the base colour goes into `tint`. */
-function applyTextures(table: Words, material: MaterialEval, { uvGradients }: SurfaceAttributes): void {
+function applyTextures(table: Words, material: MaterialEval, attributes: SurfaceAttributes): void {
   tint.multiply(material.textureColor(SLOT.texture, texel));
   if (!(material.flags & MATERIAL_FLAG.EMITS_COLOR))
     material.emission.multiply(material.textureColor(SLOT.emissiveTexture, texel));
   const normalMap = MATERIAL.textureAt(table, material.at, SLOT.normalTexture);
   if (!normalMap) return;
   material.textureColor(SLOT.normalTexture, texel);
-  applyNormalMap(table, normalMap, texel, material.normalScale, material.normal, uvGradients);
+  applyNormalMap(
+    table,
+    normalMap,
+    texel,
+    material.normalScale,
+    material.normal,
+    frameOf(table, normalMap, attributes),
+  );
 }
 
 /** Sets `out` to the factor on the dielectric's reflectance at normal incidence. */
@@ -163,7 +184,14 @@ export function coatNormalOf(
   const normalMap = MATERIAL.textureAt(table, material.at, SLOT.clearcoatNormalTexture);
   if (!normalMap || !attributes) return out;
   material.textureColor(SLOT.clearcoatNormalTexture, texel);
-  applyNormalMap(table, normalMap, texel, material.clearcoatNormalScale, out, attributes.uvGradients);
+  applyNormalMap(
+    table,
+    normalMap,
+    texel,
+    material.clearcoatNormalScale,
+    out,
+    frameOf(table, normalMap, attributes),
+  );
   return out;
 }
 

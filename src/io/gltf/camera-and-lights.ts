@@ -54,7 +54,7 @@ function extend(box: Box, points: ArrayLike<number>, placement?: Affine): Box {
 }
 
 /** The box of a shared mesh stands in for its vertices, because it may have a great many instances. */
-function boundsOf(geometry: PlacedPoints[]): Box {
+export function boundsOf(geometry: PlacedPoints[]): Box {
   const box = emptyBox();
   for (const { positions, uses } of geometry) {
     const points = uses.length > 1 ? cornersOf(extend(emptyBox(), positions)).flat() : positions;

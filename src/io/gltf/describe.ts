@@ -7,15 +7,18 @@ import { formatPath } from '../../core/validation.js';
 import type { MaterialDescription } from '../../scene/material-schema.js';
 import type { ObjectDescription } from '../../scene/object-schema.js';
 import type { SceneDescription } from '../../scene/schema.js';
+import { withPointsAndLines } from '../beside-surfaces.js';
 import { baseName } from '../file-names.js';
 import { fileError } from '../file-errors.js';
 import { startMeshes, type Unfinished } from '../meshes/finish.js';
+import type { LooseObject } from '../meshes/points-and-lines.js';
 import type { ModelOptions } from '../parsed-scene.js';
 import { cameraAndLightsOf, type PlacedPoints } from './camera-and-lights.js';
 import { DEFAULT_MATERIAL, describeMaterial } from './materials.js';
 import { poseNodes } from './nodes.js';
-import { meshOfPrimitive } from './primitives.js';
-import { deformed, shapesOf, type Shape } from './shapes.js';
+import { lineRadii, looseObjectOf, withoutTextures } from './points-and-lines.js';
+import { cornerUvsOf, meshOfPrimitive } from './primitives.js';
+import { deformed, shapesOf, type Shape, type Use } from './shapes.js';
 import type { GltfSource } from './source.js';
 import { cornerTangentsOf, needsTangents } from './tangents.js';
 import { warnOfAttributes, warnOfPrimitive } from './unused.js';
@@ -50,55 +53,67 @@ export function* describeDocument(
     definitions: {} as Record<string, ObjectDescription>,
   };
   const keyOf = (name: string, index: number) => `${baseName(file)}#${index} ${name}`.trim();
-  const materialRefs = new Map<GltfMaterial | null, { key: string; uvSet: number }>();
+  const materialRefs = new Map<GltfMaterial | null, { key: string; uvSets: number[] }>();
   const materialRefOf = (material: GltfMaterial | null) => {
     const known = materialRefs.get(material);
     if (known) return known;
-    const { description: own, uvSet } = material
+    const { description: own, uvSets } = material
       ? describeMaterial(material, warn)
-      : { description: DEFAULT_MATERIAL, uvSet: 0 };
-    const materialRef = { key: keyOf(material?.getName() ?? '', materialRefs.size), uvSet };
+      : { description: DEFAULT_MATERIAL, uvSets: [] };
+    const materialRef = { key: keyOf(material?.getName() ?? '', materialRefs.size), uvSets };
     description.materials[materialRef.key] = own;
     materialRefs.set(material, materialRef);
     return materialRef;
   };
+  const looseMaterialOf = ({ key, uvSets }: { key: string; uvSets: number[] }) => {
+    if (uvSets.length === 0) return key;
+    warn('points and lines take no textures');
+    description.materials[`${key} (plain)`] = withoutTextures(description.materials[key]);
+    return `${key} (plain)`;
+  };
 
   // Convert each shape.
   const converted = new Map<Shape, ObjectDescription>();
+  const looseOfShapes = new Map<Shape, LooseObject[]>();
   const geometry: PlacedPoints[] = [];
   for (const [index, shape] of shapes.entries()) {
     const { mesh, meshIndex } = shape;
     const [isShared, progress] = [shape.uses.length > 1, index / shapes.length];
     const children: ObjectDescription[] = [];
+    const loose: LooseObject[] = [];
+    looseOfShapes.set(shape, loose);
     for (const [part, primitive] of mesh.listPrimitives().entries()) {
       const replacement = variantMaterialOf(meshIndex, part);
       const material = replacement === undefined ? primitive.getMaterial() : materials[replacement];
       const materialRef = withMaterials ? materialRefOf(material) : undefined;
-      const uvSet = materialRef?.uvSet ?? 0;
-      const morphed = meshOfPrimitive(primitive, uvSet, shape.weights, warn, (message) => {
+      const uvSets = materialRef?.uvSets.length ? materialRef.uvSets : [0];
+      const morphed = meshOfPrimitive(primitive, uvSets, shape.weights, warn, (message) => {
         throw problemError([{ file, path: formatPath(['meshes', meshIndex, 'primitives', part]), message }]);
       });
       yield progress;
       if (!morphed) continue;
-      warnOfPrimitive(primitive, uvSet, shape.hasSkin, warn);
-      const { tangents, ...triangles } = yield* progressRange(
-        progress,
-        progress,
-        deformed(morphed, primitive, shape, warn),
-      );
+      warnOfPrimitive(primitive, uvSets, shape.hasSkin, warn);
+      const posed = yield* progressRange(progress, progress, deformed(morphed, primitive, shape, warn));
+      const { type, positions, indices, normals, uvs, colors } = posed;
+      geometry.push({ positions, uses: shape.uses });
+      if (type !== 'mesh') {
+        loose.push({ ...looseObjectOf(posed), material: materialRef && looseMaterialOf(materialRef) });
+        continue;
+      }
+      const triangles = { positions, indices, normals, uvs, colors };
+      const own = materialRef && description.materials[materialRef.key];
+      const cornerUvs = cornerUvsOf(posed);
       // A material of the scene's own may have a normal map too. Only given tangents are kept for it, since a model is
       // often given one just to be queried.
       const cornerTangents =
-        !materialRef || needsTangents(description.materials[materialRef.key])
-          ? yield* cornerTangentsOf({ ...triangles, tangents }, withMaterials, warn)
-          : undefined;
-      geometry.push({ positions: triangles.positions, uses: shape.uses });
+        !own || needsTangents(own) ? yield* cornerTangentsOf(posed, own, warn) : undefined;
       // The specification demands flat shading where there are no normals.
       const meshSource = { mesh: triangles, creaseAngle: creaseAngle ?? (triangles.normals ? undefined : 0) };
       children.push({
         type: 'mesh',
         ...(yield* progressRange(progress, progress, startMeshes(meshSource, unfinished)))[0],
         ...(cornerTangents && { cornerTangents }),
+        ...(cornerUvs && { cornerUvs }),
         name: mesh.getName() || (isShared ? undefined : shape.uses[0].name),
         material: materialRef?.key,
       });
@@ -113,19 +128,29 @@ export function* describeDocument(
   }
 
   // Create the objects.
-  const objects = uses.flatMap(({ shape, name, placement: { x, y, z, origin } }) => {
-    const object = converted.get(shape);
-    return object
-      ? [
-          {
-            ...object,
-            name: name || shape.mesh.getName(),
-            transform: { matrix: [...x, 0, ...y, 0, ...z, 0, ...origin, 1] },
-          },
-        ]
-      : [];
+  const placed = (object: ObjectDescription, { shape, name, placement: { x, y, z, origin } }: Use) => ({
+    ...object,
+    name: name || shape.mesh.getName(),
+    transform: { matrix: [...x, 0, ...y, 0, ...z, 0, ...origin, 1] },
   });
-  if (objects.length === 0)
-    throw fileError(file, 'the file has no surfaces: expected a node with a mesh of triangles');
-  return { ...description, objects, ...cameraAndLightsOf(shown, geometry, warn) };
+  const surfaces = uses.flatMap((use) => {
+    const object = converted.get(use.shape);
+    return object ? [placed(object, use)] : [];
+  });
+  const radiusAt = lineRadii(geometry);
+  const pointsAndLines = uses.flatMap((use) =>
+    (looseOfShapes.get(use.shape) ?? []).map((object) =>
+      placed(object.type === 'lines' ? { ...object, radius: radiusAt(use.placement) } : object, use),
+    ),
+  );
+  if (surfaces.length + pointsAndLines.length === 0)
+    throw fileError(
+      file,
+      'the file has no surfaces: expected a node with a mesh of triangles, lines or points',
+    );
+  return {
+    ...description,
+    ...withPointsAndLines(surfaces, pointsAndLines, warn),
+    ...cameraAndLightsOf(shown, geometry, warn),
+  };
 }

@@ -17,7 +17,6 @@ import type {
   Transmission,
   Volume,
 } from '@gltf-transform/extensions';
-import { quote } from '../../core/format.js';
 import { LIMITS } from '../../core/limits.js';
 import { clamp } from '../../core/math/scalar.js';
 import { readVec3, scale as scaleVector } from '../../core/math/vec3.js';
@@ -37,22 +36,19 @@ const amountOf = (value: number) => clamp(value, 0, 1e9);
 const colorOf = (values: number[]) => readVec3(values.map(saturate), 0);
 
 /**
- * Converts a glTF material. `uvSet` is the index of the TEXCOORD attribute that its textures use. A cellwalk
- * mesh has only one set of uvs, so the first texture chooses the set.
+ * Converts a glTF material. `uvSets` lists the TEXCOORD attributes that its textures use, in the order in which a mesh
+ * gets them. A texture's `uvSet` is an index into that list.
  */
 export function describeMaterial(
   material: GltfMaterial,
   warn: (message: string) => void,
-): { description: MaterialDescription; uvSet: number } {
-  let uvSet: number | undefined;
+): { description: MaterialDescription; uvSets: number[] } {
+  const uvSets: number[] = [];
   const textureOf = (texture: GltfTexture | null | undefined, info: TextureInfo | null | undefined) => {
     if (!texture || !info) return undefined;
     const transform = info.getExtension<Transform>('KHR_texture_transform');
-    const textureUvSet = transform?.getTexCoord() ?? info.getTexCoord();
-    if (textureUvSet !== (uvSet ??= textureUvSet)) {
-      warn(`material ${quote(material.getName())}: a texture on a second set of uvs is left out`);
-      return undefined;
-    }
+    const texCoord = transform?.getTexCoord() ?? info.getTexCoord();
+    if (!uvSets.includes(texCoord)) uvSets.push(texCoord);
     const [scale, [offsetU, offsetV], angle] = [
       transform?.getScale() ?? ([1, 1] as [number, number]),
       transform?.getOffset() ?? [0, 0],
@@ -60,6 +56,7 @@ export function describeMaterial(
     ];
     return {
       url: texture.getURI(),
+      ...(texCoord !== uvSets[0] && { uvSet: uvSets.indexOf(texCoord) }),
       wrap: [WRAPS.get(info.getWrapS()) ?? 'repeat', WRAPS.get(info.getWrapT()) ?? 'repeat'] as [
         'repeat',
         'repeat',
@@ -76,6 +73,8 @@ export function describeMaterial(
     };
   };
 
+  if (material.getOcclusionTexture())
+    warn('occlusion maps are ignored, because shadows come from the geometry');
   const specularGlossiness = material.getExtension<PBRSpecularGlossiness>(
     'KHR_materials_pbrSpecularGlossiness',
   );
@@ -96,7 +95,7 @@ export function describeMaterial(
     side: material.getDoubleSided() ? ('both' as const) : ('front' as const),
   };
   if (material.getExtension('KHR_materials_unlit'))
-    return { description: { type: 'unlit', ...surface }, uvSet: uvSet ?? 0 };
+    return { description: { type: 'unlit', ...surface }, uvSets };
 
   const coat = material.getExtension<Clearcoat>('KHR_materials_clearcoat');
   const glass = material.getExtension<Transmission>('KHR_materials_transmission');
@@ -142,7 +141,7 @@ export function describeMaterial(
     clearcoatNormalScale: coat?.getClearcoatNormalScale(),
     ...furtherLobesOf(material, textureOf),
   };
-  return { description, uvSet: uvSet ?? 0 };
+  return { description, uvSets };
 }
 
 type PbrFields = Partial<Omit<PbrMaterialDescription, 'type'>>;

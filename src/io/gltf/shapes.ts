@@ -131,7 +131,7 @@ function* transformed(mesh: GltfMesh, transformOf: (vertex: number) => Placement
     }
   });
   const indices = mesh.indices.slice();
-  for (let at = 0; at < indices.length; at += 3)
+  for (let at = 0; mesh.type === 'mesh' && at < indices.length; at += 3)
     if (isMirrored[indices[at]] + isMirrored[indices[at + 1]] + isMirrored[indices[at + 2]] >= 2)
       indices.subarray(at + 1, at + 3).reverse();
   return { ...mesh, positions, normals, tangents, indices };

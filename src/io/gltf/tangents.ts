@@ -1,6 +1,7 @@
 // Gives a primitive the tangents that its normal maps and anisotropy were made for.
 import { onDemand } from '../../core/on-demand.js';
 import { awaited, type Coroutine } from '../../core/task.js';
+import { isRecord } from '../../core/validation.js';
 import type { MaterialDescription } from '../../scene/material-schema.js';
 import type { GltfMesh } from './primitives.js';
 import type { GltfSource } from './source.js';
@@ -22,17 +23,22 @@ export const needsTangents = (material: MaterialDescription): boolean =>
 
 /**
  * Returns a tangent for each corner of each triangle: the file's, or else that of MikkTSpace, as the specification
- * asks. Being per corner, they split no vertices. A flat mesh needs none, since its uvs give the same frame.
+ * asks. None are made without the file's `material`. Being per corner, they split no vertices. A flat mesh needs none, since its uvs give the same frame.
  */
 export function* cornerTangentsOf(
-  { positions, indices, normals, uvs, tangents }: GltfMesh,
-  mayGenerate: boolean,
+  { positions, indices, normals, uvs: firstUvs, furtherUvs, tangents }: GltfMesh,
+  material: MaterialDescription | undefined,
   warn: GltfSource['warn'],
 ): Coroutine<Float32Array | undefined> {
   if (!normals) return undefined;
   if (tangents)
     return new Float32Array(4 * indices.length).map((_, at) => tangents[4 * indices[at >> 2] + (at & 3)]);
-  if (!uvs || !mayGenerate) return undefined;
+  // The specification derives the tangents from the uvs of the normal map.
+  const normalMap = material && 'normalTexture' in material ? material.normalTexture : undefined;
+  const uvs = [firstUvs, ...furtherUvs][
+    (isRecord(normalMap) && 'uvSet' in normalMap && normalMap.uvSet) || 0
+  ];
+  if (!uvs || !material) return undefined;
   const generator = yield* awaited(startGenerator());
   if (!generator) warn('MikkTSpace needs WebAssembly, so each triangle takes its tangents from its own uvs');
   return generator

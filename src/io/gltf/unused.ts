@@ -3,6 +3,7 @@
 import type { Primitive } from '@gltf-transform/core';
 import { quote } from '../../core/format.js';
 import { isRecord } from '../../core/validation.js';
+import { typeOf } from './primitives.js';
 import { influencesOf } from './skins.js';
 import type { GltfSource } from './source.js';
 
@@ -62,17 +63,19 @@ export function warnOfAttributes(names: string[], used: string[], warn: GltfSour
 
 export function warnOfPrimitive(
   primitive: Primitive,
-  uvSet: number,
+  uvSets: number[],
   isSkinned: boolean,
   warn: GltfSource['warn'],
 ): void {
+  const isSurface = typeOf(primitive) === 'mesh';
   const influences = isSkinned ? influencesOf(primitive) : [];
   warnOfAttributes(
     [primitive, ...primitive.listTargets()].flatMap((owner) => owner.listSemantics()),
     [
-      ...['POSITION', 'NORMAL', 'COLOR_0', `TEXCOORD_${uvSet}`],
+      ...['POSITION', 'COLOR_0'],
+      ...(isSurface ? ['NORMAL', ...uvSets.map((set) => `TEXCOORD_${set}`)] : []),
       // The specification says to ignore tangents without normals.
-      ...(primitive.getAttribute('NORMAL') ? ['TANGENT'] : []),
+      ...(isSurface && primitive.getAttribute('NORMAL') ? ['TANGENT'] : []),
       ...influences.flatMap((_, set) => [`JOINTS_${set}`, `WEIGHTS_${set}`]),
     ],
     warn,

@@ -30,8 +30,8 @@ interface ParsedMesh {
 
 export interface ParsedMeshes {
   meshes: ParsedMesh[];
-  /** The points and lines of a file that has no faces. */
-  loose?: LooseObject[];
+  /** The file's points and lines. */
+  loose: LooseObject[];
   unfinished: Unfinished[];
   libraries: string[];
   textures: Polygons['textures'];
@@ -44,14 +44,11 @@ function* parseFile(bytes: Uint8Array, format: string, repairs: Repairs): Corout
     : (format === 'ply' ? parsePly : parseStl)(bytes, repairs);
 }
 
-/** Throws unless the file has a sound face. Returns its warnings. */
-function checkSurfaces(polygons: Polygons, repairs: Repairs): string[] {
-  const { faceSizes, points = [], segments = [] } = polygons;
+/** Throws unless the file has a sound face. */
+function checkSurfaces(polygons: Polygons, repairs: Repairs): void {
+  const { faceSizes } = polygons;
   if (!hasSurface(polygons))
     throw repairs.noSurfaces(faceSizes.length > 0 ? 'none of its faces is sound' : 'expected faces');
-  if (points.length + segments.length > 0)
-    repairs.note('they are skipped', () => 'the file has points or lines beside its faces');
-  return repairs.warnings;
 }
 
 /** Parses a file for a use that needs faces. */
@@ -62,7 +59,10 @@ export function* parsePolygons(
 ): Coroutine<Polygons & { warnings: string[] }> {
   const repairs = new Repairs(file);
   const polygons = yield* parseFile(bytes, format, repairs);
-  return { ...polygons, warnings: checkSurfaces(polygons, repairs) };
+  checkSurfaces(polygons, repairs);
+  if (polygons.points?.length || polygons.segments?.length)
+    repairs.note('they are skipped', () => 'the file has points or lines beside its faces');
+  return { ...polygons, warnings: repairs.warnings };
 }
 
 /** Returns the file's own arrays as a mesh, if they are an indexed list of triangles already. */
@@ -112,8 +112,8 @@ export function* parseMeshes({
     polygons.positions = turnedYUp(polygons.positions);
     if (polygons.normals) polygons.normals.values = turnedYUp(polygons.normals.values);
   }
-  const loose = polygons.faceSizes.length === 0 ? pointsAndLinesOf(polygons) : [];
-  if (loose.length > 0) {
+  const loose = pointsAndLinesOf(polygons);
+  if (loose.length > 0 && polygons.faceSizes.length === 0) {
     if (withMaterials && polygons.libraries?.length)
       repairs.note('they are skipped', () => 'points and lines take no materials from "mtllib"');
     return {
@@ -125,7 +125,7 @@ export function* parseMeshes({
       warnings: repairs.warnings,
     };
   }
-  const warnings = checkSurfaces(polygons, repairs);
+  checkSurfaces(polygons, repairs);
   const { smoothing, facesByMaterial, libraries = [], textures } = polygons;
   const mesh = asTriangleMesh(polygons) ?? (yield* progressRange(0.8, 0.95, assemble(polygons)));
   const { faceIds } = mesh;
@@ -147,9 +147,10 @@ export function* parseMeshes({
       ...partsOf(own, polygons.parts),
       material: split ? split[part].material : materials.at(0),
     })),
+    loose,
     unfinished,
     libraries,
     textures,
-    warnings,
+    warnings: repairs.warnings,
   };
 }

@@ -1,4 +1,4 @@
-// Turns an OBJ or PLY file without faces into `points` and `lines` objects.
+// Turns the points and lines of an OBJ or PLY file into `points` and `lines` objects.
 import type { LinesDescription, PointsDescription } from '../../scene/types/points-and-lines.js';
 import type { Polygons } from './polygons.js';
 
@@ -17,9 +17,10 @@ function pick({ positions, colors }: Polygons, vertices: ArrayLike<number>) {
   };
 }
 
-/** If the file names neither points nor lines, each of its vertices is a point. */
+/** If the file names no faces, points or lines, each of its vertices is a point. */
 export function pointsAndLinesOf(polygons: Polygons): LooseObject[] {
   const { positions, points = [], segments = [], isLost } = polygons;
+  if (polygons.faceSizes.length > 0 && points.length + segments.length === 0) return [];
   const isKept = (vertex: number) => !isLost?.[vertex];
   const all = new Uint32Array(positions.length / 3).map((_, vertex) => vertex);
   const vertices = (points.length + segments.length > 0 ? Uint32Array.from(points) : all).filter(isKept);

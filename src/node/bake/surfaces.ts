@@ -74,7 +74,7 @@ export function* surfacesOf(
   options: TessellationOptions & { mask?: number },
 ): Coroutine<{ surfaces: Surface[]; warnings: string[] }> {
   const objects = scene.objects.map((object) =>
-    seenPart(scene, object, options.mask ?? ALL_BITS, DEFAULT_MASK),
+    seenPart(scene, object, options.mask ?? scene.queryMask ?? ALL_BITS, DEFAULT_MASK),
   );
   const { meshes, approximated, leftOut } = yield* trianglesOf({ ...scene, objects }, options);
   const surfaces: Surface[] = [];

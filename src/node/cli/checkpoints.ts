@@ -29,6 +29,14 @@ export class Checkpoints {
     readonly earlier?: RenderControl['earlier'],
   ) {}
 
+  /** The `maxDepth` of the checkpoint of `output`, if there is one. `open` reports whatever is wrong with it. */
+  static depthOf(output: string): Promise<number | undefined> {
+    return openFilm(`${output}.checkpoint`).then(
+      ({ header }) => Number(header.options.maxDepth) || undefined,
+      () => undefined,
+    );
+  }
+
   static async open(
     output: string,
     spec: FilmSpec,

@@ -153,13 +153,16 @@ async function render(location: string, flags: Flags, command: Command): Promise
     );
   // Every flag is checked before the scene is read.
   const { up, animation, time, variant, ...renderFlags } = rest;
-  const options = { ...size, ...renderFlags };
+  const options: RenderOptions = { ...size, ...renderFlags };
   checkRenderOptions(options);
   const writePart = part && (await prepareOutput(output ?? ''));
   const writeImage =
     output === undefined || part ? undefined : await prepareImage(output, flags.layers, command);
 
   const { scene, sceneHash } = await loadWithHash(location, poseOf({ up, animation, time, variant }));
+  // A checkpoint may come from a release with another default depth.
+  if (resume && output !== undefined && scene.render.maxDepth === undefined)
+    options.maxDepth ??= await Checkpoints.depthOf(output);
   const settings = filmSettings(scene, options);
   if (part && (settings.timeLimit ?? settings.noise))
     command.error(

@@ -25,6 +25,11 @@ export type SceneDescription = {
   background?: Color | undefined;
   /** The scene's own defaults for the options of `render`. */
   render?: RenderDescription | undefined;
+  /**
+   * The `mask` of a query that gives none. By default it has all bits. Pictures do not use it, so an object that shares no
+   * bit with it is seen in pictures, and by queries only on request.
+   */
+  queryMask?: number | undefined;
   /** Materials by name, for objects to refer to. */
   materials?: Record<string, MaterialDescription> | undefined;
   /**

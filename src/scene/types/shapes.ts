@@ -137,6 +137,8 @@ export type MeshDescription = ObjectFields & {
    * of normal and tangent into the bitangent. They need `normals`. By default each triangle's uvs give its tangents.
    */
   cornerTangents?: NumberList | undefined;
+  /** Further sets of uvs, for textures with a `uvSet`. Each corner of each triangle has two numbers for each set in turn. */
+  cornerUvs?: NumberList | undefined;
   /** One number per triangle: the `primitive` that its hits report. By default it is the triangle's index. */
   faceIds?: NumberList | undefined;
   /** One number per vertex: its index in the model file, counted from 0. By default it is the vertex's own index. */

@@ -13,6 +13,8 @@ export type UvTransformFields = {
   rotate?: number | undefined;
   /** An offset that is added to the uvs after `rotate`. The default is `[0, 0]`. */
   offset?: [number, number] | undefined;
+  /** Which of a mesh's sets of uvs to use: 0 for its `uvs`, and from 1 on those of its `cornerUvs`. The default is `0`. */
+  uvSet?: number | undefined;
 };
 
 /** How an image continues beyond the uvs 0 and 1. */

@@ -164,8 +164,8 @@ export type Material =
 
 /** A {@link TextureDescription} with its defaults filled in. A texture that was given as a URL has become an image texture. */
 export type Texture =
-  | Validated<ImageTextureDescription, keyof UvTransformFields | 'type' | 'wrap' | 'filter'>
-  | Validated<CheckerTextureDescription, keyof UvTransformFields | 'colors'>
+  | Validated<ImageTextureDescription, Exclude<keyof UvTransformFields, 'uvSet'> | 'type' | 'wrap' | 'filter'>
+  | Validated<CheckerTextureDescription, Exclude<keyof UvTransformFields, 'uvSet'> | 'colors'>
   | Validated<NoiseTextureDescription, 'colors' | 'scale' | 'octaves' | 'seed'>;
 
 export type ImageTexture = Extract<Texture, { type: 'image' }>;

@@ -2,7 +2,7 @@
 import * as z from 'zod/mini';
 import { onDemand } from '../../core/on-demand.js';
 import type { Task, TaskOptions } from '../../core/task.js';
-import { taskOptionFields } from '../../core/validation.js';
+import { isRecord, taskOptionFields } from '../../core/validation.js';
 import type { Pool } from '../../cpu/workers/pool.js';
 import type { HitField } from '../../geometry/hits.js';
 import type { Points, Rays } from '../../geometry/rays.js';
@@ -33,31 +33,39 @@ export abstract class GeometricMethods implements GeometricHost {
     options: geometric.AllHitsOptions<Field> = {},
   ) {
     const hits: unknown = this.batch(options, (queries, ...call) =>
-      queries.intersectAll(...call, rays, options),
+      queries.intersectAll(...call, rays, this.masked(options)),
     );
     return hits as Promise<geometric.ChosenAllHits<Field, geometric.ArrayOf<Type>>>;
   }
 
   closest<Type extends Points>(points: Type, options: geometric.ClosestOptions = {}) {
-    const found = this.batch(options, (queries, ...call) => queries.closest(...call, points, options));
+    const found = this.batch(options, (queries, ...call) =>
+      queries.closest(...call, points, this.masked(options)),
+    );
     return found as Promise<geometric.ClosestPoints<geometric.ArrayOf<Type>>>;
   }
 
   windingNumber(points: Points, options: geometric.GeometricOptions = {}): Promise<Float32Array> {
-    return this.batch(options, (queries, ...call) => queries.windingNumber(...call, points, options));
+    return this.batch(options, (queries, ...call) =>
+      queries.windingNumber(...call, points, this.masked(options)),
+    );
   }
 
   distanceField(options: Input<geometric.DistanceFieldOptions>): Promise<geometric.DistanceField> {
-    return this.batch(options, (queries, ...call) => queries.distanceField(...call, options));
+    return this.batch(options, (queries, ...call) => queries.distanceField(...call, this.masked(options)));
   }
 
   sweep<Type extends Rays>(rays: Type, options: geometric.SweepOptions) {
-    const hits = this.batch(options, (queries, ...call) => queries.sweep(...call, rays, options));
+    const hits = this.batch(options, (queries, ...call) =>
+      queries.sweep(...call, rays, this.masked(options)),
+    );
     return hits as Promise<geometric.SweepHits<geometric.ArrayOf<Type>>>;
   }
 
   visibility(points: Points, options: Input<geometric.VisibilityOptions> = {}): Promise<Float32Array> {
-    return this.batch(options, (queries, ...call) => queries.visibility(...call, points, options));
+    return this.batch(options, (queries, ...call) =>
+      queries.visibility(...call, points, this.masked(options)),
+    );
   }
 
   thickness<Type extends Points>(
@@ -66,7 +74,7 @@ export abstract class GeometricMethods implements GeometricHost {
     options: geometric.ThicknessOptions = {},
   ) {
     const walls = this.batch(options, (queries, ...call) =>
-      queries.thickness(...call, points, normals, options),
+      queries.thickness(...call, points, normals, this.masked(options)),
     );
     return walls as Promise<geometric.ArrayOf<Type>>;
   }
@@ -77,13 +85,13 @@ export abstract class GeometricMethods implements GeometricHost {
     options: geometric.DistanceOptions = {},
   ): Promise<geometric.Gap> {
     return this.geometric(loadObjectQueries, options, (queries, task) =>
-      queries.distance(this.compiled, task, a, b, options),
+      queries.distance(this.compiled, task, a, b, this.masked(options)),
     );
   }
 
   clashes(options: geometric.ClashOptions = {}): Promise<geometric.Clash[]> {
     return this.geometric(loadObjectQueries, options, (queries, task) =>
-      queries.clashes(this.compiled, task, options),
+      queries.clashes(this.compiled, task, this.masked(options)),
     );
   }
 
@@ -92,13 +100,13 @@ export abstract class GeometricMethods implements GeometricHost {
     options: Input<geometric.ImpactOptions>,
   ): Promise<geometric.Impact | null> {
     return this.geometric(loadObjectQueries, options, (queries, task) =>
-      queries.timeOfImpact(this.compiled, task, object, options),
+      queries.timeOfImpact(this.compiled, task, object, this.masked(options)),
     );
   }
 
   measure(object?: geometric.PartKey, options: geometric.GeometricOptions = {}): Promise<geometric.Measures> {
     return this.geometric(loadObjectQueries, options, (queries, task) =>
-      queries.measure(this.compiled, task, object, options),
+      queries.measure(this.compiled, task, object, this.masked(options)),
     );
   }
 
@@ -108,8 +116,14 @@ export abstract class GeometricMethods implements GeometricHost {
   ): Promise<geometric.Section> {
     const options = more ? { ...plane, ...more } : plane;
     return this.geometric(loadObjectQueries, options, (queries, task) =>
-      queries.section(this.compiled, task, options),
+      queries.section(this.compiled, task, this.masked(options)),
     );
+  }
+
+  /** Gives a query's options the scene's `queryMask`, unless they have a mask of their own. */
+  protected masked<Options>(options: Options): Options {
+    const mask = this.compiled.scene.queryMask;
+    return mask !== undefined && isRecord(options) ? { ...options, mask: options.mask ?? mask } : options;
   }
 
   /** Runs a geometric query, whose code may still be loading. That code validates the rest of its options. */

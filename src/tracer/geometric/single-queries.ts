@@ -79,7 +79,10 @@ export class SingleGeometry {
   }
 
   private prepare(
-    { mask = ALL_BITS, tolerance: wanted }: { mask?: number; tolerance?: number },
+    {
+      mask = this.compiled.scene.queryMask ?? ALL_BITS,
+      tolerance: wanted,
+    }: { mask?: number; tolerance?: number },
     withCaps: boolean,
   ) {
     const { store, compiled } = this;

@@ -2,7 +2,6 @@
 import { onDemand } from '../../../core/on-demand.js';
 import { awaited, type Coroutine } from '../../../core/task.js';
 import type { AccelStructure } from '../accelerator.js';
-import { FRAGMENT_REFERENCE, FRAGMENT_WORDS, fragmentsOf } from '../bvh/fragments.js';
 import type { Primitives } from '../primitives.js';
 import type { Bvh4Options } from './options.js';
 import { SimdBuilder } from './simd-builder.js';
@@ -13,16 +12,26 @@ const NO_WEBASSEMBLY =
 const NO_MEMORY = 'WebAssembly ran out of memory, so bvh4 was built in JavaScript, which is slower.';
 
 const loadFallback = onDemand(() => import('./collapse.js'));
+const loadFragments = onDemand(() => import('../bvh/fragments.js'));
+
+/** Returns the number of fragments, then their boxes and their references, each with its stride. */
+function* fragmentLists(
+  primitives: Primitives,
+  spatialSplits: number,
+): Coroutine<[number, Float32Array, number, Uint32Array, number]> {
+  if (spatialSplits === 0) return [primitives.count, primitives.boxes, 6, primitives.references, 1];
+  const { FRAGMENT_REFERENCE, FRAGMENT_WORDS, fragmentsOf } = yield* awaited(loadFragments());
+  const { f32, u32, length } = yield* fragmentsOf(primitives, spatialSplits);
+  return [length / FRAGMENT_WORDS, f32, FRAGMENT_WORDS, u32.subarray(FRAGMENT_REFERENCE), FRAGMENT_WORDS];
+}
 
 export function* buildBvh4(primitives: Primitives, options: Bvh4Options): Coroutine<AccelStructure> {
   let warning = NO_WEBASSEMBLY;
   try {
-    const { f32, u32, length } = yield* fragmentsOf(primitives, options.spatialSplits);
-    const count = length / FRAGMENT_WORDS;
+    const [count, ...lists] = yield* fragmentLists(primitives, options.spatialSplits);
     const builder = yield* SimdBuilder.open(count, options.leafSize);
     if (builder) {
-      const references = u32.subarray(FRAGMENT_REFERENCE);
-      builder.setFragments(count, (index) => index, f32, FRAGMENT_WORDS, references, FRAGMENT_WORDS);
+      builder.setFragments(count, (index) => index, ...lists);
       yield* builder.build();
       // Every kind of structure has the same bounds, so that all of them give the same hits to the last bit.
       return { ...builder.finish(), bounds: primitives.bounds };
