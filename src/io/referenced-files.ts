@@ -1,4 +1,3 @@
-import { isHidden } from '../compile/flatten.js';
 import { CellwalkError, formatProblem, problemError } from '../core/errors.js';
 import { Task } from '../core/task.js';
 import { forEachObject } from '../scene/for-each-object.js';
@@ -32,13 +31,13 @@ function replace(
   { fields, loose = [] }: Replacement,
 ): void {
   if (loose.length > 0 && isTopLevel) {
-    const { transform, material } = owner;
+    const { transform, material, visible, mask } = owner;
     scene.objects.push({
       type: 'group',
       children: loose,
       transform,
       material,
-      ...(isHidden(owner) && { visible: false }),
+      ...((visible === false || mask === 0) && { visible: false }),
     });
   }
   Object.assign(
