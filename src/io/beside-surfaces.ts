@@ -7,35 +7,40 @@ import type { SceneDescription } from '../scene/schema.js';
 export const POINTS_AND_LINES_MASK = 0x80000000;
 export const SURFACES_MASK = 0x7fffffff;
 
-/** More points and segments than this would make the surfaces beside them slow to open. */
-const MAX_ELEMENTS = 250_000;
+/** More spheres and cylinders than this would make the surfaces beside them slow to open. */
+const MAX_SHAPES = 1_000_000;
 
-/** The number of points or segments in an object of that type. */
-const elementCount = (object: ObjectDescription): number =>
-  object.type === 'points'
-    ? object.positions.length / 3
-    : object.type === 'lines'
-      ? (object.indices?.length ?? object.positions.length / 3) / 2
-      : 0;
+/** A point is a sphere. A segment is a cylinder, with a sphere at each end that no other segment shares. */
+function shapeCount(object: ObjectDescription): number {
+  if (object.type !== 'points' && object.type !== 'lines') return 0;
+  const vertices = object.positions.length / 3;
+  if (object.type === 'points') return vertices;
+  const ends = object.indices?.length ?? vertices;
+  return ends / 2 + Math.min(ends, vertices);
+}
 
 /** The name differs from that of the surfaces of the same node, which `update` can then still find by theirs. */
 const setApart = (object: ObjectDescription): ObjectDescription => ({
   ...object,
-  ...(object.name && { name: `${object.name} (${object.type})` }),
+  ...(object.name && { name: `${object.name} (points or lines)` }),
   mask: POINTS_AND_LINES_MASK,
 });
 
-/** Lists a file's objects. The points and lines come last, so that they change no surface's index. */
+/**
+ * Lists a file's objects. The points and lines come last, so that they change no surface's index. `shared` are the
+ * definitions that instances among them refer to.
+ */
 export function withPointsAndLines(
   surfaces: ObjectDescription[],
   loose: ObjectDescription[],
   warn: (message: string) => void,
+  shared: ObjectDescription[] = [],
 ): Pick<SceneDescription, 'objects' | 'queryMask'> {
   if (surfaces.length === 0 || loose.length === 0) return { objects: [...surfaces, ...loose] };
-  const count = loose.reduce((sum, object) => sum + elementCount(object), 0);
-  if (count > MAX_ELEMENTS) {
+  const count = [...loose, ...shared].reduce((sum, object) => sum + shapeCount(object), 0);
+  if (count > MAX_SHAPES) {
     warn(
-      `its ${formatCount(count)} points and line segments are left out: beside surfaces, the limit is ${formatCount(MAX_ELEMENTS)}`,
+      `its points and lines are left out: they need ${formatCount(count)} spheres and cylinders, and beside surfaces the limit is ${formatCount(MAX_SHAPES)}`,
     );
     return { objects: surfaces };
   }

@@ -199,7 +199,9 @@ test.each([
 });
 
 test('a file with too many segments beside its surfaces opens without them', async () => {
-  const { objects, warnings } = await loadText('a.obj', `${MIXED_OBJ}l${' 4 5'.repeat(125_001)}\n`);
+  const { objects, warnings } = await loadText('a.obj', `${MIXED_OBJ}l${' 4 5'.repeat(500_000)}\n`);
   expect(objects.map(({ type }) => type)).toEqual(['mesh']);
-  expect(warnings).toEqual([expect.stringContaining('250,002 points and line segments are left out')]);
+  expect(warnings).toEqual([
+    expect.stringContaining('points and lines are left out: they need 1,000,005 spheres and cylinders'),
+  ]);
 });

@@ -81,7 +81,7 @@ describe('cast', () => {
   );
 
   test('--all lists each crossing of what the mask sees', async () => {
-    const rows = rowsOf(await outputOf(workplace().cellwalkInHost('cast a.json rays.csv --all --mask 1')));
+    const rows = rowsOf(await outputOf(workplace().cellwalkInHost('cast a.json rays.csv --all --mask 0x1')));
     expect(rows).toMatchObject([
       { id: 'hit', ray: 0, t: expect.closeTo(3.25, 5), object_name: 'a "box", <b>&', front: 1 },
       { id: 'hit', ray: 0, t: expect.closeTo(4.5, 5), z: expect.closeTo(-4, 5), front: 0 },

@@ -327,12 +327,15 @@ dataTest('the public models rest within their published bounds', async () => {
 
 dataTest('all the shared models open, with their points, lines and further uvs', async () => {
   const scenes = {};
-  for (const { name, file } of await modelIndex()) scenes[name] = await loadModel(file);
+  for (const { name, file } of await modelIndex()) scenes[name] = await loadScene(dataPath(`gltf/${file}`));
   expect(Object.keys(scenes)).toHaveLength(23);
   const typesOf = (name) => new Set(scenes[name].objects.map(({ type }) => type));
   expect(typesOf('PointsOnly')).toEqual(new Set(['points']));
   expect(typesOf('LinesOnly')).toEqual(new Set(['lines']));
-  expect([...typesOf('PrimitiveModeNormalsTest')]).toEqual(expect.arrayContaining(['points', 'lines']));
+  // Its 25 meshes include 16 of points or lines, which are made from four combinations of accessors.
+  const { objects, definitions } = scenes.PrimitiveModeNormalsTest;
+  expect(objects).toHaveLength(25);
+  expect(Object.values(definitions).map(({ type }) => type)).toEqual(['points', 'lines', 'points', 'lines']);
   expect(Object.values(scenes.MultiUVTest.materials)[0].emissiveTexture.uvSet).toBe(1);
   const ktx2 = Object.values(scenes.BasisuQuads.materials).map(({ texture }) => texture?.data.length > 0);
   expect(new Set(ktx2)).toEqual(new Set([true]));

@@ -242,7 +242,7 @@ test.each([
     'accessors[0]: it needs 12,000,000,000 bytes, but only 36 are available',
   ],
   [{ buffers: [{ byteLength: 36, uri: 'gone.bin' }] }, 'buffers[0].uri: gone.bin: cannot be read'],
-  [{ meshes: [{ primitives: [{ attributes: { POSITION: 0 }, mode: 1 }] }] }, 'the file has no surfaces'],
+  [{ meshes: [{ primitives: [{ attributes: {} }] }] }, 'the file has no surfaces'],
 ])('a bad glTF is rejected with the cause (%#)', async (changes, message) => {
   expect((await failureOf(loadText('a.gltf', JSON.stringify(gltfOf(changes))))).message).toContain(message);
 });

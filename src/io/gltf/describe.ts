@@ -11,12 +11,17 @@ import { withPointsAndLines } from '../beside-surfaces.js';
 import { baseName } from '../file-names.js';
 import { fileError } from '../file-errors.js';
 import { startMeshes, type Unfinished } from '../meshes/finish.js';
-import type { LooseObject } from '../meshes/points-and-lines.js';
 import type { ModelOptions } from '../parsed-scene.js';
 import { cameraAndLightsOf, type PlacedPoints } from './camera-and-lights.js';
 import { DEFAULT_MATERIAL, describeMaterial } from './materials.js';
 import { poseNodes } from './nodes.js';
-import { lineRadii, looseObjectOf, withoutTextures } from './points-and-lines.js';
+import {
+  looseKeys,
+  looseObjectOf,
+  looseUses,
+  withoutTextures,
+  type LoosePrimitive,
+} from './points-and-lines.js';
 import { cornerUvsOf, meshOfPrimitive } from './primitives.js';
 import { deformed, shapesOf, type Shape, type Use } from './shapes.js';
 import type { GltfSource } from './source.js';
@@ -74,13 +79,14 @@ export function* describeDocument(
 
   // Convert each shape.
   const converted = new Map<Shape, ObjectDescription>();
-  const looseOfShapes = new Map<Shape, LooseObject[]>();
+  const looseOfShapes = new Map<Shape, LoosePrimitive[]>();
+  const looseKeyOf = looseKeys();
   const geometry: PlacedPoints[] = [];
   for (const [index, shape] of shapes.entries()) {
     const { mesh, meshIndex } = shape;
     const [isShared, progress] = [shape.uses.length > 1, index / shapes.length];
     const children: ObjectDescription[] = [];
-    const loose: LooseObject[] = [];
+    const loose: LoosePrimitive[] = [];
     looseOfShapes.set(shape, loose);
     for (const [part, primitive] of mesh.listPrimitives().entries()) {
       const replacement = variantMaterialOf(meshIndex, part);
@@ -97,7 +103,11 @@ export function* describeDocument(
       const { type, positions, indices, normals, uvs, colors } = posed;
       geometry.push({ positions, uses: shape.uses });
       if (type !== 'mesh') {
-        loose.push({ ...looseObjectOf(posed), material: materialRef && looseMaterialOf(materialRef) });
+        const plain = materialRef && looseMaterialOf(materialRef);
+        loose.push({
+          object: { ...looseObjectOf(posed), material: plain },
+          key: looseKeyOf(primitive, shape, plain),
+        });
         continue;
       }
       const triangles = { positions, indices, normals, uvs, colors };
@@ -137,12 +147,11 @@ export function* describeDocument(
     const object = converted.get(use.shape);
     return object ? [placed(object, use)] : [];
   });
-  const radiusAt = lineRadii(geometry);
-  const pointsAndLines = uses.flatMap((use) =>
-    (looseOfShapes.get(use.shape) ?? []).map((object) =>
-      placed(object.type === 'lines' ? { ...object, radius: radiusAt(use.placement) } : object, use),
-    ),
+  const { objects, shared } = looseUses(uses, looseOfShapes, geometry, (index) =>
+    keyOf('(points or lines)', index),
   );
+  Object.assign(description.definitions, shared);
+  const pointsAndLines = objects.map(([object, use]) => placed(object, use));
   if (surfaces.length + pointsAndLines.length === 0)
     throw fileError(
       file,
@@ -150,7 +159,7 @@ export function* describeDocument(
     );
   return {
     ...description,
-    ...withPointsAndLines(surfaces, pointsAndLines, warn),
+    ...withPointsAndLines(surfaces, pointsAndLines, warn, Object.values(shared)),
     ...cameraAndLightsOf(shown, geometry, warn),
   };
 }

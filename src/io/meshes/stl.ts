@@ -43,14 +43,15 @@ function isText(bytes: Uint8Array): boolean {
 const numberAt = (view: DataView, facet: number, part: number) =>
   view.getFloat32(HEADER_BYTES + FACET_BYTES * facet + 4 * part, true);
 
-/** Tells facets from padding and other data: most have a normal of length 0 or 1, and corners that differ. */
+/** Tells facets from padding and other data: most have a normal of length 0, 1 or NaN, and corners that differ. */
 function areFacets(view: DataView, first: number, end: number): boolean {
   const sampled = Math.min(end - first, 64);
   let likely = 0;
   for (let facet = first; facet < first + sampled; facet++) {
     const numbers = Array.from({ length: 12 }, (_, part) => numberAt(view, facet, part));
     const length = Math.hypot(...numbers.slice(0, 3));
-    if ((length === 0 || Math.abs(length - 1) < 0.01) && new Set(numbers.slice(3)).size > 1) likely++;
+    const isNormal = length === 0 || Number.isNaN(length) || Math.abs(length - 1) < 0.01;
+    if (isNormal && new Set(numbers.slice(3)).size > 1) likely++;
   }
   return 2 * likely > sampled;
 }

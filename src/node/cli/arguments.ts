@@ -29,7 +29,7 @@ export function withBackendFlags(command: Command): Command {
 
 /** Parses a number. The library checks its range later. */
 export function numberFlag(text: string): number {
-  if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text))
+  if (!/^([+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|0x[\da-f]+)$/i.test(text))
     throw new InvalidArgumentError('Expected a number.');
   return Number(text);
 }

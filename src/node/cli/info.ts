@@ -74,9 +74,10 @@ async function info(location: string, flags: Flags, command: Command): Promise<v
     unbounded: tlas.unbounded.length,
     lights: scene.lights.length,
   };
+  const queryMask = scene.queryMask === undefined ? undefined : scene.queryMask >>> 0;
   warn(warnings);
   if (flags.json) {
-    printJson({ name: scene.name, ...counts, bounds, ...contents, structure, measure, warnings });
+    printJson({ name: scene.name, ...counts, bounds, queryMask, ...contents, structure, measure, warnings });
     return;
   }
   const point = (values: number[]) => `[${values.map((value) => Number(value.toPrecision(9))).join(', ')}]`;
@@ -85,6 +86,9 @@ async function info(location: string, flags: Flags, command: Command): Promise<v
     ...Object.fromEntries(Object.entries(counts).map(([name, count]) => [name, formatCount(count)])),
     bounds: bounds ? `${point(bounds.min)} to ${point(bounds.max)}` : 'none',
     ...describeContents(contents),
+    ...(queryMask !== undefined && {
+      queries: `see the mask 0x${queryMask.toString(16)} by default; --mask 0xffffffff adds the rest, such as points and lines`,
+    }),
     ...(structure && {
       structure:
         `${structure.accelerator}, valid, built in ${formatCount(structure.buildMs)} ms. ${structure.reason ?? ''}`.trim(),
