@@ -106,7 +106,7 @@ export function* describeDocument(
         const plain = materialRef && looseMaterialOf(materialRef);
         loose.push({
           object: { ...looseObjectOf(posed), material: plain },
-          key: looseKeyOf(primitive, shape, plain),
+          key: looseKeyOf(primitive, shape),
         });
         continue;
       }

@@ -22,15 +22,15 @@ export function looseObjectOf({ type, positions, indices, colors }: GltfMesh): L
 /** A primitive of points or lines, in one deformation. */
 export interface LoosePrimitive {
   object: LooseObject;
-  /** Equal for primitives that give equal objects. */
+  /** Equal for primitives that give equal objects, apart from their materials. */
   key: string;
 }
 
 /** Returns a function that makes the keys. Exporters often build several meshes from the same accessors. */
-export function looseKeys(): (primitive: Primitive, shape: Shape, material?: string) => string {
+export function looseKeys(): (primitive: Primitive, shape: Shape) => string {
   const ids = new Map<object | null, number>();
   const idOf = (source: object | null) => ids.get(source) ?? ids.set(source, ids.size).size - 1;
-  return (primitive, { weights, skin, flattening }, material) => {
+  return (primitive, { weights, skin, flattening }) => {
     const isDeformed = weights.some(Boolean) || skin || flattening;
     const sources = [
       primitive.getIndices(),
@@ -38,7 +38,7 @@ export function looseKeys(): (primitive: Primitive, shape: Shape, material?: str
       primitive.getAttribute('COLOR_0'),
     ];
     // A new object gets an id of its own, so a deformed primitive equals no other.
-    return JSON.stringify([primitive.getMode(), material, ...[...sources, isDeformed ? {} : null].map(idOf)]);
+    return JSON.stringify([primitive.getMode(), ...[...sources, isDeformed ? {} : null].map(idOf)]);
   };
 }
 
@@ -77,8 +77,8 @@ export function looseUses(
   const objects = sized.map(({ object, use }, at): [ObjectDescription, Use] => {
     const { name, count } = members[at];
     if (count === 1) return [object, use];
-    shared[name] = object;
-    return [{ type: 'instance', of: name }, use];
+    shared[name] = { ...object, material: undefined };
+    return [{ type: 'instance', of: name, material: object.material }, use];
   });
   return { objects, shared };
 }
