@@ -63,7 +63,8 @@ export async function parseModel(
     images.set(`${from.name} ${path}`, image);
     return `${from.name} ${path}`;
   };
-  const materialNames = options.withMaterials ? meshes.flatMap(({ material }) => material ?? []) : [];
+  const materialNames =
+    options.withMaterials && format === 'obj' ? meshes.flatMap(({ material }) => material ?? []) : [];
   const found = await readMaterials(
     resource,
     materialNames.length > 0 ? libraries : [],

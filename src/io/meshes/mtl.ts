@@ -144,7 +144,7 @@ export async function readMaterials(
   task: Task,
 ): Promise<Map<string, MaterialDescription>> {
   const materials = new Map<string, MaterialDescription>();
-  let isAllRead = paths.length > 0;
+  let isAllRead = true;
   for (const path of new Set(paths)) {
     try {
       const library = resolveModelPath(model, path);
