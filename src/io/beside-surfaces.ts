@@ -19,7 +19,7 @@ function shapeCount(object: ObjectDescription): number {
   return ends / 2 + Math.min(ends, vertices);
 }
 
-/** The name differs from that of the surfaces of the same node, which `update` can then still find by theirs. */
+/** The object gets a name of its own, so that `update` still finds the surfaces of the same node by the node's name. */
 const setApart = (object: ObjectDescription): ObjectDescription => ({
   ...object,
   ...(object.name && { name: `${object.name} (points or lines)` }),

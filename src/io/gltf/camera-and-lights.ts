@@ -2,6 +2,7 @@
 import type { Light as GltfLight } from '@gltf-transform/extensions';
 import { LIMITS } from '../../core/limits.js';
 import { transformPoint, type Affine } from '../../core/math/affine.js';
+import { boundsOf, emptyBox, includePoint, type Bounds, type Box } from '../../core/math/box.js';
 import { clamp } from '../../core/math/scalar.js';
 import {
   addScaled,
@@ -29,14 +30,7 @@ export interface PlacedPoints {
   uses: { placement: Affine }[];
 }
 
-interface Box {
-  min: Vec3;
-  max: Vec3;
-}
-
-const emptyBox = (): Box => ({ min: [Infinity, Infinity, Infinity], max: [-Infinity, -Infinity, -Infinity] });
-
-const cornersOf = ({ min, max }: Box) =>
+const cornersOf = ({ min, max }: Bounds) =>
   Array.from(
     { length: 8 },
     (_, bits) => min.map((low, axis) => ((bits >> axis) & 1 ? max[axis] : low)) as Vec3,
@@ -44,23 +38,20 @@ const cornersOf = ({ min, max }: Box) =>
 
 function extend(box: Box, points: ArrayLike<number>, placement?: Affine): Box {
   for (let at = 0; at < points.length; at += 3) {
-    const point = placement ? transformPoint(placement, readVec3(points, at)) : readVec3(points, at);
-    for (let axis = 0; axis < 3; axis++) {
-      box.min[axis] = Math.min(box.min[axis], point[axis]);
-      box.max[axis] = Math.max(box.max[axis], point[axis]);
-    }
+    const point = readVec3(points, at);
+    includePoint(box, ...(placement ? transformPoint(placement, point) : point));
   }
   return box;
 }
 
 /** The box of a shared mesh stands in for its vertices, because it may have a great many instances. */
-export function boundsOf(geometry: PlacedPoints[]): Box {
+export function modelBounds(geometry: PlacedPoints[]): Bounds {
   const box = emptyBox();
   for (const { positions, uses } of geometry) {
-    const points = uses.length > 1 ? cornersOf(extend(emptyBox(), positions)).flat() : positions;
+    const points = uses.length > 1 ? cornersOf(boundsOf(extend(emptyBox(), positions))).flat() : positions;
     for (const { placement } of uses) extend(box, points, placement);
   }
-  return box;
+  return boundsOf(box);
 }
 
 /** Returns a node's pose in world space. Cameras and lights both point along their local -z axis. */
@@ -70,7 +61,7 @@ const poseOf = ({ y, z, origin }: Affine) => ({
   up: normalize(y, [0, 1, 0]),
 });
 
-function cameraOf(nodes: PosedNode[], bounds: Box, warn: GltfSource['warn']): CameraAndLights {
+function cameraOf(nodes: PosedNode[], bounds: Bounds, warn: GltfSource['warn']): CameraAndLights {
   const withCameras = nodes.filter(({ node }) => node.getCamera());
   const camera = withCameras.at(0)?.node.getCamera();
   if (!camera) return {};
@@ -106,7 +97,7 @@ export function cameraAndLightsOf(
 ): CameraAndLights {
   // Measuring the model takes longer than all the rest of reading it.
   if (!nodes.some(({ node }) => node.getCamera() ?? node.getExtension('KHR_lights_punctual'))) return {};
-  const { min, max } = boundsOf(geometry);
+  const { min, max } = modelBounds(geometry);
   const [center, radius] = [midpoint(min, max), length(subtract(max, min)) / 2];
   // This sums a rough estimate of the irradiance at the model's centre.
   let irradiance = 0;

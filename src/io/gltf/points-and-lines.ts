@@ -4,7 +4,7 @@ import { length, subtract } from '../../core/math/vec3.js';
 import { TEXTURE_KEYS, type MaterialDescription } from '../../scene/material-schema.js';
 import type { ObjectDescription } from '../../scene/object-schema.js';
 import type { LooseObject } from '../meshes/points-and-lines.js';
-import { boundsOf, type PlacedPoints } from './camera-and-lights.js';
+import { modelBounds, type PlacedPoints } from './camera-and-lights.js';
 import type { GltfMesh } from './primitives.js';
 import type { Shape, Use } from './shapes.js';
 
@@ -58,7 +58,7 @@ export function looseUses(
   );
   const shared: Record<string, ObjectDescription> = {};
   if (found.length === 0) return { objects: [], shared };
-  const { min, max } = boundsOf(geometry);
+  const { min, max } = modelBounds(geometry);
   const sized = found.map(({ object, key, use }) => {
     if (object.type === 'points') return { object, key, use };
     const { x, y, z } = use.placement;
