@@ -82,7 +82,7 @@ export type { CanvasView, ViewOptions, ViewFrame, ViewRay } from './tracer/types
 // # Scenes
 export type { SceneSource } from './io/load-scene.js';
 export type { SceneBytes, NamedBytes } from './io/bytes.js';
-export type { SceneDescription } from './scene/types/scene.js';
+export type { SceneDescription, Stage } from './scene/types/scene.js';
 export type { Input } from './scene/types/input.js';
 export type { CameraDescription } from './scene/types/camera.js';
 export type { Transform } from './scene/types/transform.js';

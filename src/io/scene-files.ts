@@ -1,7 +1,7 @@
 import { formatProblem } from '../core/errors.js';
 import { onDemand } from '../core/on-demand.js';
 import { Task } from '../core/task.js';
-import { NEUTRAL_LIGHTS } from '../scene/light-schema.js';
+import { MODEL_BACKGROUND, NEUTRAL_LIGHTS } from '../scene/plain-lighting.js';
 import { fileError } from './file-errors.js';
 import { MODEL_EXTENSIONS, SCENE_EXTENSIONS } from './file-names.js';
 import { readKnownFile, type KnownFile } from './formats.js';
@@ -15,7 +15,6 @@ const loadJson = onDemand(() => import('./json.js'));
 
 const GUESSED_ENCODING_WARNING =
   'it is not in UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8';
-const MODEL_BACKGROUND = '#2b303a';
 
 export async function readSceneFile(
   resource: Resource,
@@ -30,8 +29,8 @@ export async function readSceneFile(
 }
 
 /**
- * Chooses a parser for a file and runs it. A model gets a default background and lights, unless it has its
- * own.
+ * Chooses a parser for a file and runs it. A model without lights gets the stage `auto`, and the plain lights and
+ * background that it shows if that stage is turned off.
  */
 async function parseSceneFile(
   known: KnownFile,
@@ -43,10 +42,10 @@ async function parseSceneFile(
   if (MODEL_EXTENSIONS.includes(format)) {
     const model = await (await loadModels()).parseModel(known, { withMaterials: true, ...pose }, task);
     if (model.contents) onContents?.(model.contents);
-    return {
-      ...model,
-      description: { background: MODEL_BACKGROUND, lights: NEUTRAL_LIGHTS, ...model.description },
-    };
+    const lighting = { stage: 'auto', background: MODEL_BACKGROUND, lights: NEUTRAL_LIGHTS };
+    return model.description.lights
+      ? model
+      : { ...model, description: { ...lighting, ...model.description } };
   }
   const key = Object.keys(pose).at(0);
   if (key)

@@ -1,8 +1,6 @@
 import * as z from 'zod/mini';
-import type { Vec3 } from '../core/math/vec3.js';
 import { strictObject } from '../core/validation.js';
 import { checkImage, imageFields } from './texture-schema.js';
-import type { Light } from './types/validated.js';
 import { amount, color, coordinate, coordinateList, direction, distance, point } from './values.js';
 
 const lightFields = { color: z._default(color, [1, 1, 1]), intensity: z._default(amount, 1) };
@@ -49,12 +47,3 @@ export const lightSchema = z.discriminatedUnion('type', [
 ]);
 
 export type { EnvironmentLight, Light } from './types/validated.js';
-
-const WHITE: Vec3 = [1, 1, 1];
-
-/** The key, fill and ambient lights of a scene that has no lights of its own. */
-export const NEUTRAL_LIGHTS: Light[] = [
-  { type: 'directional', direction: [0.35, -0.8, -0.6], angle: 0, color: WHITE, intensity: 2.7 },
-  { type: 'directional', direction: [-0.8, -0.25, 0.3], angle: 0, color: WHITE, intensity: 0.9 },
-  { type: 'ambient', color: WHITE, intensity: 0.16 },
-];

@@ -7,7 +7,7 @@ import { lightSchema } from './light-schema.js';
 import { materialSchema } from './material-schema.js';
 import { objectSchema } from './object-schema.js';
 import { renderFields } from './render-schema.js';
-import { color } from './values.js';
+import { color, coordinate } from './values.js';
 
 export const SCENE_VERSION = 2;
 
@@ -19,12 +19,18 @@ export const lightsSchema = z.array(lightSchema).check(
   ),
 );
 
+export const stageFields = {
+  stage: z.optional(z.enum(['studio', 'outdoor', 'auto', 'none'])),
+  floor: z.optional(z.union([z.boolean(), coordinate], { error: 'a height, true or false' })),
+};
+
 export const sceneSchema = strictObject({
   $schema: z.optional(z.string()),
   version: z._default(z.int().check(z.gte(1), z.lte(SCENE_VERSION)), SCENE_VERSION),
   name: z.optional(z.string()),
   camera: z.optional(cameraSchema),
   background: z._default(color, [0, 0, 0]),
+  ...stageFields,
   render: z._default(strictObject(renderFields), {}),
   queryMask: maskField,
   materials: z._default(z.record(z.string(), materialSchema), {}),

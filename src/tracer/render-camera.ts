@@ -1,14 +1,19 @@
 // Chooses the camera of a render.
 import { CellwalkError } from '../core/errors.js';
 import { describeValue, isRecord, parseOptions } from '../core/validation.js';
-import { framingCamera } from '../film/camera.js';
 import type { Camera } from '../scene/camera-schema.js';
 import type { Compiled } from './compiled.js';
-import { adviseOnPicture, filmSettings, renderOptionsSchema, type FilmSettings } from './render-settings.js';
+import {
+  adviseOnPicture,
+  chooseCamera,
+  filmSettings,
+  renderOptionsSchema,
+  type FilmSettings,
+} from './render-settings.js';
 
 /** Returns a copy, without undefined fields, which the caller may keep or change. */
-export function renderCamera({ scene, world }: Compiled, { camera, width, height }: FilmSettings): Camera {
-  const chosen = camera ?? scene.camera ?? framingCamera(world.tlas.bounds, width / height);
+export function renderCamera({ scene, world }: Compiled, options: FilmSettings): Camera {
+  const chosen = chooseCamera(scene, world.tlas.bounds, options);
   const fields = Object.entries<unknown>(chosen).filter(([, value]) => value !== undefined);
   return structuredClone(Object.fromEntries(fields)) as Camera;
 }

@@ -3,15 +3,17 @@ import * as z from 'zod/mini';
 import { CellwalkError } from '../core/errors.js';
 import { formatCount } from '../core/format.js';
 import { LIMITS } from '../core/limits.js';
+import type { Bounds } from '../core/math/box.js';
 import type { Vec2 } from '../core/math/directions.js';
 import { clamp } from '../core/math/scalar.js';
 import { length, magnitude } from '../core/math/vec3.js';
 import { parseOptions, strictObject, taskOptionFields, type Path } from '../core/validation.js';
 import { framingCamera, viewInRenderSpace, viewOf } from '../film/camera.js';
 import { ALL_LAYERS, isSummed, type RenderSettings } from '../film/settings.js';
+import { STANDARD_VIEWS, standardCamera } from '../film/standard-views.js';
 import { FAR, MAX_COORDINATE } from '../geometry/shapes/ray.js';
 import type { PackedLevel } from '../geometry/world.js';
-import { cameraSchema } from '../scene/camera-schema.js';
+import { cameraSchema, type Camera } from '../scene/camera-schema.js';
 import { renderFields } from '../scene/render-schema.js';
 import type { Integrator } from '../scene/types/render.js';
 import type { SceneData } from '../scene/types/validated.js';
@@ -21,6 +23,7 @@ import type { RenderOptions } from './types/render-options.js';
 export const renderOptionsSchema = strictObject({
   ...renderFields,
   camera: z.optional(cameraSchema),
+  view: z.optional(z.enum(STANDARD_VIEWS)),
   layers: z.optional(z.array(z.enum(ALL_LAYERS))),
   counters: z.optional(z.boolean()),
   spd: z.optional(z.boolean()),
@@ -32,6 +35,7 @@ export const renderOptionsSchema = strictObject({
       (key) => options.spd && (options[key] ?? SPD[key]) !== SPD[key],
     );
     if (conflict) refuse(context, [conflict], `the SPD procedure fixes this at ${SPD[conflict]}`);
+    if (options.view && options.camera) refuse(context, ['view'], 'give either a view or a camera, not both');
     const pixels = (options.width ?? 1) * (options.height ?? 1);
     if (pixels > LIMITS.imagePixels) refuse(context, [], tooManyPixels(pixels));
   }),
@@ -122,6 +126,17 @@ export const needsAovs = ({ denoise, noise, layers }: FilmSettings): boolean =>
 export const widthOfView = ({ spd, height }: Pick<FilmSettings, 'spd' | 'height'>): number =>
   spd ? height / (height - 1) : 1;
 
+/** Returns the camera or the view of the options, or else the scene's camera, or else one that frames the scene. */
+export const chooseCamera = (
+  scene: SceneData,
+  bounds: Bounds | null,
+  { camera, view, width, height }: FilmSettings,
+): Camera =>
+  camera ??
+  (view
+    ? standardCamera(view, bounds, width / height)
+    : (scene.camera ?? framingCamera(bounds, width / height)));
+
 /** Completes the settings with those that depend on the compiled scene, such as the camera in render space. */
 export function renderSettings(
   scene: SceneData,
@@ -129,7 +144,7 @@ export function renderSettings(
   options: FilmSettings,
 ): RenderSettings {
   const { width, height, integrator, samples, spd = false } = options;
-  const camera = options.camera ?? scene.camera ?? framingCamera(bounds, width / height);
+  const camera = chooseCamera(scene, bounds, options);
   const view = viewInRenderSpace(viewOf(camera, width / height, widthOfView(options)), renderSpace);
   if (Math.max(magnitude(view.origin), magnitude(view.right), view.aperture) >= MAX_COORDINATE)
     throw new CellwalkError(

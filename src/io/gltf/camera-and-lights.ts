@@ -16,6 +16,7 @@ import {
   subtract,
   type Vec3,
 } from '../../core/math/vec3.js';
+import { litModelBackground } from '../../scene/plain-lighting.js';
 import type { SceneDescription } from '../../scene/schema.js';
 import type { PosedNode } from './nodes.js';
 import type { GltfSource } from './source.js';
@@ -135,7 +136,7 @@ export function cameraAndLightsOf(
   return {
     ...view,
     lights,
-    background: scale([0.025, 0.03, 0.04], 2 ** -exposure),
+    background: litModelBackground(exposure),
     render: { ...view.render, exposure },
   };
 }

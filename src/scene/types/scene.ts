@@ -11,6 +11,16 @@ import type { ObjectDescription } from './objects.js';
 import type { RenderDescription } from './render.js';
 import type { Color } from './values.js';
 
+/**
+ * The surroundings in which pictures show a scene.
+ *
+ * - `studio`: soft boxes, a seamless backdrop, and a floor that catches shadows.
+ * - `outdoor`: a sun, a sky, and such a floor.
+ * - `auto`: the studio without its floor, unless the scene has lights of its own. A model file gets this.
+ * - `none`: nothing but the scene's own lights and background.
+ */
+export type Stage = 'studio' | 'outdoor' | 'auto' | 'none';
+
 /** A scene as you write it, in JSON or in code. World space is right-handed with +y up, and angles are in degrees. */
 export type SceneDescription = {
   /** The path or URL of the JSON Schema, for completion and checks in an editor. cellwalk ignores it. */
@@ -23,6 +33,13 @@ export type SceneDescription = {
   camera?: CameraDescription | undefined;
   /** The radiance of rays that leave the scene. The default is `[0, 0, 0]`. */
   background?: Color | undefined;
+  /** An environment, and a floor that catches shadows. Only pictures show them. The default is `"none"`. */
+  stage?: Stage | undefined;
+  /**
+   * The y coordinate of the stage's floor, or `false` for no floor. With `true` it lies under the scene's lowest point, and
+   * follows updates. The default is `true`.
+   */
+  floor?: number | boolean | undefined;
   /** The scene's own defaults for the options of `render`. */
   render?: RenderDescription | undefined;
   /**

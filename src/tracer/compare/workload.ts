@@ -8,7 +8,7 @@ import type { TaskOptions } from '../../core/task.js';
 import { framingCamera, rayThrough, viewOf } from '../../film/camera.js';
 import { RAY_WORDS, type Rays } from '../../geometry/rays.js';
 import type { Camera } from '../../scene/camera-schema.js';
-import { NEUTRAL_LIGHTS } from '../../scene/light-schema.js';
+import { NEUTRAL_LIGHTS } from '../../scene/plain-lighting.js';
 import type { Scene } from '../../scene/schema.js';
 import type { Tracer } from '../types/tracer.js';
 import type { RayKind } from './report.js';

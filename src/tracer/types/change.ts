@@ -1,12 +1,13 @@
 import type { LightDescription } from '../../scene/types/lights.js';
 import type { MaterialDescription } from '../../scene/types/materials.js';
 import type { ObjectDescription } from '../../scene/types/objects.js';
+import type { Stage } from '../../scene/types/scene.js';
 import type { Transform } from '../../scene/types/transform.js';
 import type { Color, NumberList } from '../../scene/types/values.js';
 
 /**
  * One change for `update` to make. It names an `object` or a `definition` and says what to do with it, or has `add`, or
- * sets any of `materials`, `definitions`, `lights` and `background`.
+ * sets any of `materials`, `definitions`, `lights`, `background`, `stage` and `floor`.
  */
 export type Change = {
   /** The object to change: its index in the scene's `objects`, or its `name`. */
@@ -37,4 +38,8 @@ export type Change = {
   lights?: LightDescription[] | undefined;
   /** Replaces the background. */
   background?: Color | undefined;
+  /** Replaces the stage. */
+  stage?: Stage | undefined;
+  /** Fixes the stage's floor at this height. `true` lets it follow the scene's lowest point, and `false` takes it away. */
+  floor?: number | boolean | undefined;
 };

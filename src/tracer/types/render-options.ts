@@ -7,6 +7,8 @@ import type { RenderDescription } from '../../scene/types/render.js';
 export interface RenderOptions extends RenderDescription, TaskOptions {
   /** The camera. By default it is the scene's. */
   camera?: CameraDescription | undefined;
+  /** A standard view, in place of `camera`. It frames the scene from +z, -z, -x, +x, +y or (1, 1, 1), in that order. */
+  view?: 'front' | 'back' | 'left' | 'right' | 'top' | 'iso' | undefined;
   /** The AOVs of the first surface to return in the image's `layers`. By default there are none. */
   layers?: (Layer | IdLayer)[] | undefined;
   /** Whether to count rays, traversal steps and intersection tests, which costs some speed. The default is `false`. */

@@ -81,13 +81,15 @@ class SceneEditor {
 
   apply(change: ValidChange, at: number): void {
     const { scene } = this;
-    const { add, object, definition, materials, definitions, lights, background } = change;
+    const { add, object, definition, materials, definitions, lights, background, stage, floor } = change;
     this.at = at;
     this.result.onlyDeforms &&= !(change.transform ?? add ?? change.remove);
     if (materials) scene.materials = { ...scene.materials, ...materials };
     if (definitions) this.define(definitions);
     if (lights) scene.lights = lights;
     if (background !== undefined) scene.background = background;
+    if (stage) scene.stage = stage;
+    if (floor !== undefined) scene.floor = floor;
     if (add) this.add(add);
     if (object !== undefined) this.changeObject(this.indexOf(object), change);
     if (definition === undefined) return;

@@ -4,7 +4,7 @@ import { describeValue, strictObject, type Path } from '../../core/validation.js
 import { materialSchema } from '../../scene/material-schema.js';
 import { objectFields } from '../../scene/object-fields.js';
 import { objectSchema } from '../../scene/object-schema.js';
-import { lightsSchema } from '../../scene/schema.js';
+import { lightsSchema, stageFields } from '../../scene/schema.js';
 import { color, coordinateList, refuse } from '../../scene/values.js';
 
 const { transform, visible, mask, material } = objectFields;
@@ -24,6 +24,7 @@ const sceneFields = {
   definitions: z.optional(z.record(z.string(), objectSchema)),
   lights: z.optional(lightsSchema),
   background: z.optional(color),
+  ...stageFields,
 };
 const fields = strictObject({
   object: z.optional(z.union([z.int().check(z.gte(0)), z.string()], { error: "an object's index or name" })),
@@ -51,7 +52,7 @@ function checkForm(change: ValidChange, context: z.core.$RefinementCtx): void {
     refuse(
       context,
       ['object'],
-      'expected either "object" or "definition", or else "add", "materials", "definitions", "lights" or "background"',
+      'expected either "object" or "definition", or else "add", "materials", "definitions", "lights", "background", "stage" or "floor"',
     );
     return;
   }

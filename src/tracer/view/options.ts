@@ -7,6 +7,7 @@ import type { Camera } from '../../scene/camera-schema.js';
 import type { Compiled } from '../compiled.js';
 import {
   adviseOnPicture,
+  chooseCamera,
   filmSettings,
   renderOptionsSchema,
   renderSettings,
@@ -54,7 +55,10 @@ export function pictureOf(
   );
   // The canvas takes the place of the scene's own size, so that a width alone keeps the canvas's aspect ratio.
   const filled = filmSettings({ ...scene, render: { ...scene.render, ...canvasSize } }, forRender);
-  const options = { ...filled, camera: filled.camera ?? defaultCamera };
+  const options = {
+    ...filled,
+    camera: chooseCamera({ ...scene, camera: defaultCamera }, world.tlas.bounds, filled),
+  };
   const { width, height } = options;
   if (width * height > MAX_VIEW_PIXELS || Math.max(width, height) > MAX_SIDE)
     throw new CellwalkError(

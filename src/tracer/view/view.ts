@@ -107,7 +107,9 @@ class View implements CanvasView {
   set(changed: ViewOptions): void {
     this.checkNotDisposed();
     const checked = checkViewOptions(changed, 'set');
-    const options = { ...this.options, ...checked };
+    // A camera and a standard view each take the place of the other.
+    const replaced = (checked.camera ?? checked.view) && { camera: undefined, view: undefined };
+    const options = { ...this.options, ...replaced, ...checked };
     const [earlier, picture] = [this.picture, this.pictureOf(options)];
     [this.options, this.picture] = [options, picture];
     this.setControls(options.controls === true && !options.paused);
