@@ -67,10 +67,11 @@ test('a shadow ray finds an opaque object that lies between two cut-outs', async
 
 test('a picture with blended alpha does not depend on which hit a shadow ray finds first', async () => {
   shareKernels(TEMPLATE);
-  const veil = { type: 'diffuse', alpha: 0.5 };
+  const veil = { type: 'diffuse', alpha: 0.999 };
   const pictureWith = async (blockers) => {
-    // The first light is always blocked. The second shines through a veil, so it draws a random number afterwards.
-    const scene = sceneWith(...blockers, { ...inTheWay(2, veil), center: [-2, 0, 3] });
+    // The first light is always blocked. The second shines through a veil so dense that it plays Russian roulette.
+    const dense = { ...inTheWay(2, { ...veil, alpha: 0.97 }), center: [-2, 0, 3] };
+    const scene = sceneWith(...blockers, dense);
     scene.lights.push({ type: 'directional', direction: [1, 0, -1] });
     const tracer = await tracerFor(scene, { accelerator: 'none' });
     const options = { integrator: 'whitted', width: 8, height: 8, samples: 1, maxDepth: 1, counters: true };

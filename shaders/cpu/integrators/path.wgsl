@@ -17,6 +17,9 @@ struct Path {
   // The width of the ray cone at the origin.
   width: f32,
   bounces: u32,
+  // The number of those bounces that only went straight through thin glass, on the way from `vertex` to a light. A shadow
+  // ray does the same, so they count towards no limit.
+  panes: u32,
   // Whether the path has bounced off a diffuse or rough lobe. Only then does it see ambient light.
   anyNonSpecularBounces: bool,
   // The number of reflections in a row on the inside of a surface.
@@ -26,19 +29,14 @@ struct Path {
   wavelength: f32,
 }
 
-// A ray towards a light sample, and the light that it adds if it arrives.
-struct ShadowRay {
-  origin: vec3f,
-  direction: vec3f,
-  range: f32,
-  light: vec3f,
-  absorption: vec3f,
-  emitter: u32,
-  bounces: u32,
-}
-
 var<private> path: Path;
 var<private> shadowRay: ShadowRay;
+// The absorption coefficient of the medium that the shadow ray is in, and the bounces of the light that it brings.
+var<private> shadowAbsorption: vec3f;
+var<private> shadowBounces: u32;
+
+// The number of bounces that count towards `maxDepth` and `clamp`.
+fn pathDepth() -> u32 { return path.bounces - path.panes; }
 
 const HAS_SAMPLED_LIGHTS = HAS_ANALYTIC_LIGHTS || HAS_ENVIRONMENT || HAS_EMITTERS;
 
@@ -83,36 +81,22 @@ fn prepareShadowRay(interaction: SurfaceInteraction, material: MaterialEval, bsd
     range = min(dot(offset, unit(offset)), FAR);
   }
   let direction = unit((point.position - origin) + light.direction * light.distance);
-  shadowRay = ShadowRay(origin, direction, range, contribution, absorptionAlong(material, point.normal, direction), light.emitter, path.bounces + 1u);
+  shadowRay = ShadowRay(origin, direction, shadowRayLength(range, origin), contribution, light.emitter, path.width);
+  shadowAbsorption = absorptionAlong(material, point.normal, direction);
+  shadowBounces = pathDepth() + 1u;
 }
 
 fn hasShadowRay() -> bool { return HAS_SAMPLED_LIGHTS && largest(shadowRay.light) > 0.0; }
 
-// Whether the shadow ray must find the nearest hit, because the light that it carries depends on that hit.
-fn shadowRayNeedsHit() -> bool { return HAS_EMISSION_FROM_HITS && shadowRay.emitter != 0u; }
-
-// Traces either the path's own ray or its shadow ray.
-fn tracePathRay(isShadow: bool) -> SurfaceInteraction {
-  addCount(COUNTER_SHADOW, u32(isShadow));
-  let anyHit = isShadow && !shadowRayNeedsHit();
-  return castRay(
-    select(path.origin, shadowRay.origin, isShadow), select(path.direction, shadowRay.direction, isShadow),
-    select(FAR, shadowRayLength(shadowRay.range, shadowRay.origin), anyHit), anyHit, !isShadow && path.pdf == 0.0);
+const GLASS_SLOTS = ALL_SLOTS;
+fn glassTransmittance(surface: Surface, material: MaterialEval, direction: vec3f) -> vec3f {
+  return straightTransmittance(bsdfOf(material, surface, -direction, path.wavelength));
 }
 
-// Adds the shadow ray's light, if it arrived.
-fn finishShadowRay(interaction: SurfaceInteraction) {
-  if (interaction.found != shadowRayNeedsHit()) { return; }
-  var light = shadowRay.light;
-  var range = shadowRay.range;
-#if ${emissionFromHits}
-  if (interaction.found) {
-    if (!isHitOnEmitter(shadowRay.emitter, interaction)) { return; }
-    range = interaction.distance;
-    light = cappedProduct(light, evaluateMaterial(interaction, shadowRay.direction, path.width + settings.spread * range, EMISSION_SLOTS).emission);
-  }
-#endif
-  addLight(light * transmittance(shadowRay.absorption, range), shadowRay.bounces);
+// Adds the shadow ray's light, if it arrives.
+fn finishShadowRay() {
+  let traced = traceShadowRay(shadowRay);
+  addLight(traced.light * transmittance(shadowAbsorption, traced.range), shadowBounces);
 }
 
 // Samples the BSDF and plays Russian roulette. Returns false if the path ends here.
@@ -128,6 +112,10 @@ fn scatter(interaction: SurfaceInteraction, material: MaterialEval, bsdf: Bsdf) 
     origin = lifted.position;
   }
   let isTransmitted = !isReflection(bsdf, bsdfSample.direction);
+  // A shadow ray from `vertex` would have passed here too, so the path keeps what MIS needs to weigh the two.
+  let isThroughPane = isClearThinGlass(bsdf) && isTransmitted && path.pdf > 0.0;
+  path.panes += u32(isThroughPane);
+  if (HAS_THIN_GLASS && pathDepth() > settings.maxDepth) { return false; }
   let isInnerReflection = HAS_GLASS && bsdf.glass > 0.0 && !isTransmitted && dot(bsdf.geometricNormal, point.normal) < 0.0;
   if (isTransmitted) { path.etaScale = clamp(path.etaScale * etaScaleOf(bsdf), 1e-6, 1e6); }
   let throughput = min(path.throughput * bsdfSample.weight, vec3f(MAX_THROUGHPUT));
@@ -136,10 +124,15 @@ fn scatter(interaction: SurfaceInteraction, material: MaterialEval, bsdf: Bsdf) 
   if (nextRandom() >= survival) { return false; }
   addCount(COUNTER_REFRACTION, u32(isTransmitted));
   addCount(COUNTER_REFLECTION, u32(!isTransmitted));
-  path = Path(
-    origin, bsdfSample.direction, point.position, bsdfSample.pdf, throughput / survival,
-    absorptionAlong(material, point.normal, bsdfSample.direction), path.etaScale, path.width, path.bounces, path.anyNonSpecularBounces | (bsdfSample.pdf > 0.0),
-    select(0u, path.innerReflections + 1u, isInnerReflection), path.isMonochrome, path.wavelength);
+  path.origin = origin;
+  path.throughput = throughput / survival;
+  path.absorption = absorptionAlong(material, point.normal, bsdfSample.direction);
+  path.innerReflections = select(0u, path.innerReflections + 1u, isInnerReflection);
+  if (isThroughPane) { return true; }
+  path.direction = bsdfSample.direction;
+  path.vertex = point.position;
+  path.pdf = bsdfSample.pdf;
+  path.anyNonSpecularBounces |= bsdfSample.pdf > 0.0;
   return true;
 }
 
@@ -157,7 +150,7 @@ fn shade(interaction: SurfaceInteraction) -> bool {
   shadowRay.light = vec3f(0);
   if (!interaction.found) {
     let sky = escapedRadiance(path.direction, path.pdf, path.bounces == 0u) + settings.contents.ambient * f32(path.anyNonSpecularBounces);
-    if (path.bounces == 0u) { firstMiss(min(sky, vec3f(MAX_RADIANCE))); } else { addLight(cappedProduct(sky, path.throughput * transmittance(path.absorption, FAR)), path.bounces); }
+    if (path.bounces == 0u) { firstMiss(min(sky, vec3f(MAX_RADIANCE))); } else { addLight(cappedProduct(sky, path.throughput * transmittance(path.absorption, FAR)), pathDepth()); }
     return false;
   }
 
@@ -173,27 +166,28 @@ fn shade(interaction: SurfaceInteraction) -> bool {
   if (path.bounces == 0u) {
     firstHit(interaction, material, emitted);
   } else if (largest(emitted) > 0.0) {
-    addLight(emitted * misWeight(SAMPLING_MATERIALS, path.pdf, emitterHitPdf(interaction, path.vertex, path.direction)), path.bounces);
+    addLight(emitted * misWeight(SAMPLING_MATERIALS, path.pdf, emitterHitPdf(interaction, path.vertex, path.direction)), pathDepth());
   }
-  if (path.bounces >= settings.maxDepth) { return false; }
+  let isAtMaxDepth = pathDepth() >= settings.maxDepth;
+  if (isAtMaxDepth && !(HAS_THIN_GLASS && path.pdf > 0.0 && (material.flags & MATERIAL_FLAG_THIN_GLASS) != 0u)) { return false; }
 
   if (HAS_DISPERSION && !path.isMonochrome && materialDispersion(material.at) > 0.0 && material.transmission > 0.0 && (material.flags & MATERIAL_FLAG_THIN) == 0u) { chooseWavelength(); }
   if (HAS_GLASS && path.innerReflections >= u32(MAX_SMOOTH_INNER_REFLECTIONS)) { material.normal = point.normal; }
 
   // Sample a light, and then the direction in which the path continues.
   let bsdf = bsdfOf(material, interaction.surface, -path.direction, path.wavelength);
-  if (HAS_SAMPLED_LIGHTS) { prepareShadowRay(interaction, material, bsdf); }
+  if (HAS_SAMPLED_LIGHTS && !isAtMaxDepth) { prepareShadowRay(interaction, material, bsdf); }
   return scatter(interaction, material, bsdf);
 }
 
 fn startSample(cameraRay: CameraRay) {
-  path = Path(cameraRay.origin, cameraRay.direction, cameraRay.origin, 0.0, vec3f(1), vec3f(0), 1.0, settings.coneWidth, 0u, false, 0u, false, 0.0);
+  path = Path(cameraRay.origin, cameraRay.direction, cameraRay.origin, 0.0, vec3f(1), vec3f(0), 1.0, settings.coneWidth, 0u, 0u, false, 0u, false, 0.0);
 }
 
 // Advances the path by one bounce, and returns false if it has ended. A lane can then start its next sample while its
 // neighbours continue theirs.
 fn advanceSample() -> bool {
-  let isAlive = shade(tracePathRay(false));
-  if (hasShadowRay()) { finishShadowRay(tracePathRay(true)); }
+  let isAlive = shade(intersect(path.origin, path.direction, path.pdf == 0.0));
+  if (hasShadowRay()) { finishShadowRay(); }
   return isAlive;
 }

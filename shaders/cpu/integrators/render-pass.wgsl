@@ -16,7 +16,7 @@ fn squaredLuminance(color: vec3f) -> f32 {
 
 fn addSample(before: FilmPixel) -> FilmPixel {
   var sums = before;
-  sums.color += vec4f(min(sample.color, vec3f(MAX_RADIANCE)), f32(sample.isHit | (settings.transparent == 0u)));
+  sums.color += vec4f(min(sample.color, vec3f(MAX_RADIANCE)), select(1.0, 1.0 - sample.skyFraction, settings.transparent != 0u));
 #if ${aovs}
   sums.albedo += vec4f(sample.albedo, squaredLuminance(sample.color - sample.direct));
   let nearest = min(select(sums.normal.w, FAR, sums.normal.w == 0.0), sample.distance);

@@ -23,7 +23,7 @@ struct PhongTerms {
   glass: f32,
 }
 
-// The traversal of the ray tree is depth first, so the stack holds at most one ray per level.
+// The traversal of the ray tree is depth first, so the stack holds at most one ray per level, or two with blending.
 var<private> rayStack: array<PendingRay, RAY_STACK_SIZE>;
 var<private> stackedRays: u32;
 
@@ -66,6 +66,16 @@ struct LitPoint {
   geometricNormal: vec3f,
   normal: vec3f,
   mirrored: vec3f,
+  // The ray's weight, less what has passed through a blended surface.
+  weight: vec3f,
+  width: f32,
+}
+
+// One ray cannot blur, so even frosted glass lets the light straight through, as it does in `shade`.
+const GLASS_SLOTS = WHITTED_SLOTS;
+fn glassTransmittance(surface: Surface, material: MaterialEval, direction: vec3f) -> vec3f {
+  let reflectance = fresnelDielectric(abs(dot(direction, material.normal)), materialIor(material.at));
+  return material.color * (1.0 - material.metallic) * material.transmission * (1.0 - reflectance);
 }
 
 // What one analytic light adds at a point, unless its shadow ray is blocked.
@@ -95,25 +105,46 @@ fn rayToLight(interaction: SurfaceInteraction, lit: LitPoint, light: u32) -> Lig
     if (!lifted.isClear) { return lightRay; }
     origin = lifted.position;
   }
-  addCount(COUNTER_SHADOW, 1u);
   return LightRay(origin, incoming.direction, shadowRayLength(incoming.distance, lit.point.position), true, contribution);
 }
 
+// Adds a surface that the camera sees to the sample, by the fraction of the sample that it covers.
+fn addSurfaceLayer(interaction: SurfaceInteraction, material: MaterialEval, weight: f32, isFirst: bool) {
+  if (isFirst) { firstHit(interaction, material, vec3f(0)); }
+  sample.direct += weight * material.emission;
+  sample.albedo = weight * albedoOf(material) + sample.albedo * f32(!isFirst);
+  sample.normal = weight * material.normal + sample.normal * f32(!isFirst);
+}
+
+// Adds the sky that the camera sees through blended surfaces to the sample, or makes it transparent.
+fn addSkyLayer(sky: vec3f, weight: f32) {
+  let seen = select(weight * sky, vec3f(0), settings.transparent != 0u);
+  sample.skyFraction = weight;
+  sample.color += seen;
+  sample.direct += seen;
+}
+
 // Adds the emission at a ray's hit, and pushes the rays that leave it.
-fn shade(arriving: PendingRay, interaction: SurfaceInteraction) -> LitPoint {
+fn shade(arriving: PendingRay, interaction: SurfaceInteraction, isFirst: bool) -> LitPoint {
   var pending = arriving;
   let direction = pending.direction;
   let point = interaction.surface.point;
   pending.width += settings.spread * interaction.distance;
   let material = evaluateMaterial(interaction, direction, pending.width, WHITTED_SLOTS);
   let terms = phongTermsOf(material);
-  if (pending.depth == 1u) { firstHit(interaction, material, material.emission); } else { sample.color += cappedProduct(material.emission, pending.weight); }
+  if (HAS_BLENDING && interaction.opacity < 1.0) {
+    // Push the part of the ray that the surface lets pass. That is no bounce, so it keeps its depth.
+    if (pushRay(pending, point, direction, vec3f(1.0 - interaction.opacity), pending.innerReflections) > 0u) { rayStack[stackedRays - 1u].depth = pending.depth; }
+    pending.weight *= interaction.opacity;
+  }
+  if (pending.depth == 1u) { addSurfaceLayer(interaction, material, pending.weight.x, isFirst); }
+  sample.color += cappedProduct(material.emission, pending.weight);
 
   let facing = select(-1.0, 1.0, dot(point.normal, direction) <= 0.0);
   let geometricNormal = facing * point.normal;
   let normal = facing * select(material.normal, point.normal, pending.innerReflections >= u32(MAX_SMOOTH_INNER_REFLECTIONS));
   let mirrored = reflectIntoHemisphere(reflect(direction, normal), geometricNormal);
-  let lit = LitPoint(point, terms, geometricNormal, normal, mirrored);
+  let lit = LitPoint(point, terms, geometricNormal, normal, mirrored, pending.weight, pending.width);
   if (pending.depth >= settings.maxDepth) { return lit; }
 
   // Push the refracted ray and the reflected ray.
@@ -137,23 +168,30 @@ fn shade(arriving: PendingRay, interaction: SurfaceInteraction) -> LitPoint {
 }
 
 // Adds the light that one ray finds.
-fn tracePending(pending: PendingRay) {
+fn tracePending(pending: PendingRay, isFirst: bool) {
   let lightCount = settings.contents.lightCount;
   let lightsAt = settings.contents.lightsAt;
-  let interaction = intersect(pending.origin, pending.direction, FAR);
+  let interaction = intersect(pending.origin, pending.direction, true);
   if (!interaction.found) {
     let sky = skyRadiance(pending.direction, pending.depth == 1u);
-    if (pending.depth == 1u) { firstMiss(sky); } else { sample.color += cappedProduct(sky, pending.weight); }
+    if (isFirst) {
+      firstMiss(sky);
+    } else if (HAS_BLENDING && pending.depth == 1u) {
+      addSkyLayer(sky, pending.weight.x);
+    } else {
+      sample.color += cappedProduct(sky, pending.weight);
+    }
     return;
   }
-  let lit = shade(pending, interaction);
+  let lit = shade(pending, interaction, isFirst);
   var direct = vec3f(0);
   for (var index = 0u; index < lightCount; index++) {
     let toLight = rayToLight(interaction, lit, lightsAt + index * LIGHT_WORDS);
-    if (toLight.needsTracing && castRay(toLight.origin, toLight.direction, toLight.range, true, false).found) { continue; }
-    direct += toLight.contribution;
+    var arriving = toLight.contribution;
+    if (toLight.needsTracing) { arriving = traceShadowRay(ShadowRay(toLight.origin, toLight.direction, toLight.range, arriving, 0u, lit.width)).light; }
+    direct += arriving;
   }
-  sample.color += cappedProduct(direct, pending.weight);
+  sample.color += cappedProduct(direct, lit.weight);
 }
 
 fn traceSample(cameraRay: CameraRay) {
@@ -161,6 +199,6 @@ fn traceSample(cameraRay: CameraRay) {
   stackedRays = 1u;
   for (var traced = 0u; traced < u32(MAX_WHITTED_RAYS) && stackedRays > 0u; traced++) {
     stackedRays--;
-    tracePending(rayStack[stackedRays]);
+    tracePending(rayStack[stackedRays], traced == 0u);
   }
 }

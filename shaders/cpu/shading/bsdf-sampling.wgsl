@@ -35,6 +35,14 @@ fn isThinWall(bsdf: Bsdf) -> bool { return (bsdf.flags & MATERIAL_FLAG_THIN) != 
 // Returns the factor by which refraction divides radiance: light that enters a denser medium fills a narrower cone.
 fn etaScaleOf(bsdf: Bsdf) -> f32 { return select(bsdf.eta * bsdf.eta, 1.0, isThinWall(bsdf)); }
 
+// Whether the glass lobe transmits light without bending it, as a window pane does.
+fn isClearThinGlass(bsdf: Bsdf) -> bool { return HAS_THIN_GLASS && (bsdf.flags & MATERIAL_FLAG_THIN_GLASS) != 0u && bsdf.alpha == 0.0; }
+
+// Returns the fraction of the light that goes straight through the surface towards `wo`.
+fn straightTransmittance(bsdf: Bsdf) -> vec3f {
+  return bsdf.tint * (f32(isClearThinGlass(bsdf)) * bsdf.glass * (1.0 - largest(glassReflectance(bsdf, cosineOf(bsdf.wo, bsdf.normal)))));
+}
+
 fn coatReflectance(cosine: f32) -> f32 { return mix(COAT_F0, 1.0, schlickWeight(cosine)); }
 
 // Sums the diffuse and rough lobes. Smooth lobes are delta distributions, and add nothing for a given direction.

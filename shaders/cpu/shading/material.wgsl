@@ -11,6 +11,8 @@ struct SurfaceInteraction {
   reference: u32,
   // For a triangle, the barycentric coordinates of the hit.
   barycentrics: vec3f,
+  // What `opacityOf` returned for this hit.
+  opacity: f32,
   attributes: SurfaceAttributes,
 }
 
@@ -120,17 +122,16 @@ fn missedSideOf(surface: Surface, direction: vec3f) -> i32 {
   return -i32((flags & MATERIAL_FLAG_BACK_ONLY) != 0u);
 }
 
-// Whether the material with this index stops every ray, whatever its alpha.
+// Whether the material with this index stops every shadow ray.
 fn isOpaque(material: u32) -> bool {
-  return (materialFlags(material * MATERIAL_WORDS) & (MATERIAL_FLAG_MASK | MATERIAL_FLAG_BLEND)) == 0u;
+  return (materialFlags(material * MATERIAL_WORDS) & (MATERIAL_FLAG_MASK | MATERIAL_FLAG_BLEND | MATERIAL_FLAG_THIN_GLASS)) == 0u;
 }
 
-// Whether the material's alpha lets the ray pass straight through. The alpha is not filtered over the ray cone, so a
-// cut-out is equally wide for shadow rays and camera rays. Blending takes its random number from the sampler's
-// `dimension`, or from its stream if that is 0.
-fn isCutOut(interaction: SurfaceInteraction, dimension: u32) -> bool {
-  if (isOpaque(interaction.surface.material)) { return false; }
+// Returns the fraction of the rays that meet the surface at a hit. The material's alpha lets the rest pass. It is not
+// filtered over the ray cone, so a cut-out is equally wide for shadow rays and camera rays.
+fn opacityOf(interaction: SurfaceInteraction) -> f32 {
   let at = interaction.surface.material * MATERIAL_WORDS;
+  if (!HAS_CUTOUTS || (materialFlags(at) & (MATERIAL_FLAG_MASK | MATERIAL_FLAG_BLEND)) == 0u) { return 1.0; }
   var alpha = materialAlpha(at) * select(1.0, interaction.attributes.color.a, interaction.attributes.hasColor);
   let texture = materialTextureAt(at, SLOT_TEXTURE);
   if (HAS_IMAGES && texture != 0u && textureKind(texture) == TEXTURE_KIND_IMAGE) {
@@ -138,9 +139,7 @@ fn isCutOut(interaction: SurfaceInteraction, dimension: u32) -> bool {
     if (hasUvSet(interaction.attributes, textureUvSet(texture))) { uv = furtherUvSet(interaction.attributes, textureUvSet(texture), interaction.barycentrics).uv; }
     alpha *= bilinearAt(texture, 0u, vec3f(uv, 1) * mat2x3f(textureRowU(texture), textureRowV(texture))).a;
   }
-  if ((materialFlags(at) & MATERIAL_FLAG_MASK) != 0u) { return alpha < materialAlphaCutoff(at); }
-  if (dimension != 0u) { return alpha <= samplePair(dimension).x; }
-  return alpha <= nextRandom();
+  return select(saturate(alpha), f32(alpha >= materialAlphaCutoff(at)), (materialFlags(at) & MATERIAL_FLAG_MASK) != 0u);
 }
 
 // Returns the colour for the albedo AOV, which guides the denoiser.

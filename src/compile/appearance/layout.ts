@@ -53,6 +53,8 @@ export const MATERIAL_FLAG = {
   TINTED: 256,
   SHEEN: 512,
   ANISOTROPIC: 1024,
+  /** A thin wall that transmits light, such as a window pane. Shadow rays can pass it. */
+  THIN_GLASS: 2048,
 } as const;
 
 export const TEXTURE = defineRecord('texture', {
@@ -207,6 +209,10 @@ export const FEATURES = {
   uvSets: 'all',
   /** The alpha modes `mask` and `blend`. */
   cutouts: 'all',
+  /** The alpha mode `blend`. */
+  blending: 'whitted',
+  /** Materials with the flag THIN_GLASS. */
+  thinGlass: 'all',
   /** Materials that are seen from one side only. */
   culling: 'all',
   /** Materials with the flag TINTED. */

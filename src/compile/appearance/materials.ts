@@ -77,6 +77,7 @@ function flagsOf(material: Material, lobes: Partial<Features>): number {
   const isSet: Record<keyof typeof MATERIAL_FLAG, boolean> = {
     PHONG: type === 'phong',
     THIN: isThin,
+    THIN_GLASS: isThin && lobes.glass === true,
     MASK: alphaMode === 'mask',
     BLEND: alphaMode === 'blend',
     EMITS_COLOR: emitsColor(material),
@@ -199,6 +200,8 @@ export function* addMaterials(
         normalMaps: (slots.normalTexture ?? slots.clearcoatNormalTexture) !== undefined,
         culling: (flags & (MATERIAL_FLAG.FRONT_ONLY | MATERIAL_FLAG.BACK_ONLY)) !== 0,
         cutouts,
+        blending: (flags & MATERIAL_FLAG.BLEND) !== 0,
+        thinGlass: (flags & MATERIAL_FLAG.THIN_GLASS) !== 0,
         ...lobes,
       },
     });

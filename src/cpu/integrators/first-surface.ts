@@ -7,10 +7,12 @@ import { DIMENSION } from '../../film/sampler.js';
 import { evaluateMaterial, type MaterialEval } from '../shading/material.js';
 import { spawnOrigin, type Surface } from '../surface.js';
 import type { RenderContext } from './render-context.js';
+import { ShadowRay, traceShadowRay } from './shadow-ray.js';
 
-const [axis, wi, shadowOrigin] = [new Vector(), new Vector(), new Vector()];
+const axis = new Vector();
+const shadowRay = new ShadowRay();
 
-/** Traces one ray in a cosine-weighted direction. Returns 1 if it hits nothing within `aoDistance`, and 0 otherwise. */
+/** Traces one ray in a cosine-weighted direction. Returns the fraction of it that gets as far as `aoDistance`. */
 function ambientVisibility(
   context: RenderContext,
   { point }: Surface,
@@ -18,10 +20,13 @@ function ambientVisibility(
   direction: Vector,
 ): number {
   const facing = point.normal.dot(direction) > 0 ? -1 : 1;
+  const wi = shadowRay.direction;
   sampleCosineHemisphere(axis.copyScaled(normal, facing), context.sampler.pair(DIMENSION.SCATTER), wi);
   reflectIntoHemisphere(wi, axis.copyScaled(point.normal, facing));
-  context.counters.shadow++;
-  return +!context.occluded(spawnOrigin(point, wi, shadowOrigin), wi, context.settings.aoDistance);
+  spawnOrigin(point, wi, shadowRay.origin);
+  shadowRay.range = context.settings.aoDistance;
+  shadowRay.light.splat(1);
+  return traceShadowRay(context, shadowRay) ? shadowRay.light.x : 0;
 }
 
 const [BLACK, WHITE] = [new Vector().splat(0), new Vector().splat(1)];

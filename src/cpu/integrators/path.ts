@@ -11,18 +11,20 @@ import { FAR } from '../../geometry/shapes/ray.js';
 import {
   etaScaleOf,
   evaluateBsdf,
+  isClearThinGlass,
   isReflection,
   needsLobeRandom,
   sampleBsdf,
+  straightTransmittance,
 } from '../shading/bsdf-sampling.js';
 import { bsdfOf, type Bsdf } from '../shading/bsdf.js';
-import { isHitOnEmitter } from '../shading/emitters.js';
 import { escapedRadiance, emitterHitPdf, misWeight, sampleLight } from '../shading/light-sampling.js';
 import { phongHighlight, shadowRayLength, type LightSample } from '../shading/lights.js';
 import { evaluateMaterial, type MaterialEval, type SurfaceInteraction } from '../shading/material.js';
 import { liftedOrigin } from '../shading/terminator.js';
 import { spawnOrigin } from '../surface.js';
 import type { RenderContext } from './render-context.js';
+import { ShadowRay, traceShadowRay, type GlassTransmittance } from './shadow-ray.js';
 
 class Path {
   readonly origin = new Vector();
@@ -42,6 +44,11 @@ class Path {
   /** The width of the ray cone at the origin. */
   width = 0.5;
   bounces = 0;
+  /**
+   * The number of those bounces that only went straight through thin glass, on the way from `vertex` to a light. A shadow
+   * ray does the same, so they count towards no limit.
+   */
+  panes = 0;
   /** Whether the path has bounced off a diffuse or rough lobe. Only then does it see ambient light. */
   anyNonSpecularBounces = false;
   /** The number of reflections in a row on the inside of a surface. */
@@ -89,14 +96,17 @@ function absorptionAlong(
 const needsLift = (bsdf: Bsdf, direction: Vector) =>
   direction.dot(bsdf.geometricNormal) <= 0 && isReflection(bsdf, direction);
 
-const [contribution, mirrored] = [new Vector(), new Vector()];
+const shadowRay = new ShadowRay();
+/** The absorption coefficient of the medium that the shadow ray is in. */
+const shadowAbsorption = new Vector();
+const mirrored = new Vector();
 
-/** Samples one light, and adds its MIS-weighted contribution if a shadow ray reaches it. */
-function addDirectLight(context: RenderContext, interaction: SurfaceInteraction, bsdf: Bsdf): void {
+/** Samples one light, and stores its MIS-weighted contribution in `shadowRay`. Returns false if there is none. */
+function prepareShadowRay(context: RenderContext, interaction: SurfaceInteraction, bsdf: Bsdf): boolean {
   const { sampler, settings } = context;
   const random = sampler.pair(DIMENSION.LIGHT + DIMENSION.PER_BOUNCE * path.bounces);
   const light = sampleLight(context, interaction.surface.point.position, random, sampler.next());
-  if (!light) return;
+  if (!light) return false;
   const { value, pdf } = evaluateBsdf(bsdf, light.direction);
   if (bsdf.flags & MATERIAL_FLAG.PHONG && light.pdf === 0 && light.direction.dot(bsdf.geometricNormal) > 0) {
     reflect(mirrored.copy(path.direction), bsdf.normal);
@@ -106,28 +116,23 @@ function addDirectLight(context: RenderContext, interaction: SurfaceInteraction,
     );
   }
   const weight = misWeight(settings, 'lights', light.pdf, pdf) / (light.pdf || 1);
-  contribution.copy(value).multiply(light.radiance).scale(weight);
-  if (contribution.magnitude() !== 0 && traceShadowRay(context, interaction, bsdf, light, contribution))
-    addLight(context, contribution.multiply(path.throughput), path.bounces + 1);
+  shadowRay.light.copy(value).multiply(light.radiance).scale(weight).multiply(path.throughput);
+  return shadowRay.light.magnitude() !== 0 && aimShadowRay(context, interaction, bsdf, light);
 }
 
-const shadowRay = { origin: new Vector(), direction: new Vector(), absorption: new Vector() };
-
-/** Whether a light sample is visible from a hit. If it is, `carried` is scaled to the light that arrives. */
-function traceShadowRay(
-  context: RenderContext,
+/** Returns false if the surface itself hides the light sample. */
+function aimShadowRay(
+  { appearance, world }: RenderContext,
   from: SurfaceInteraction,
   bsdf: Bsdf,
   light: LightSample,
-  carried: Vector,
 ): boolean {
-  const { appearance, settings } = context;
   const { point } = from.surface;
-  const { origin, direction, absorption } = shadowRay;
+  const { origin, direction } = shadowRay;
   // The shadow ray starts off the surface, so its direction is corrected to aim at the same point.
   const isLifted = needsLift(bsdf, light.direction);
   if (!isLifted) spawnOrigin(point, light.direction, origin);
-  else if (!liftedOrigin(context.world, from, bsdf.geometricNormal, origin)) return false;
+  else if (!liftedOrigin(world, from, bsdf.geometricNormal, origin)) return false;
   let { distance } = light;
   if (distance === FAR) direction.copy(light.direction);
   else {
@@ -135,18 +140,23 @@ function traceShadowRay(
     if (isLifted) distance = direction.length();
     direction.normalize();
   }
-  context.counters.shadow++;
-  if (light.emitter) {
-    const hit = context.intersect(origin, direction, false, context.shadowInteraction);
-    if (!hit || !isHitOnEmitter(appearance, light.emitter, hit)) return false;
-    distance = hit.distance;
-    carried.multiply(
-      evaluateMaterial(appearance, hit, direction, path.width + settings.spread * distance).emission,
-    );
-  } else if (context.occluded(origin, direction, shadowRayLength(distance, origin))) return false;
-  if (appearance.features.glass)
-    absorb(carried, absorptionAlong(appearance, from, direction, absorption), distance);
+  shadowRay.range = shadowRayLength(distance, origin);
+  shadowRay.emitter = light.emitter;
+  shadowRay.width = path.width;
+  if (appearance.features.glass) absorptionAlong(appearance, from, direction, shadowAbsorption);
   return true;
+}
+
+const backwards = new Vector();
+
+const throughGlass: GlassTransmittance = (appearance, hit, direction, out) =>
+  straightTransmittance(bsdfOf(appearance, hit, backwards.copyScaled(direction, -1), path.wavelength), out);
+
+/** Adds the shadow ray's light, if it arrives. This overwrites the `Bsdf` that is being shaded. */
+function finishShadowRay(context: RenderContext, bounces: number): void {
+  if (!traceShadowRay(context, shadowRay, throughGlass)) return;
+  if (context.appearance.features.glass) absorb(shadowRay.light, shadowAbsorption, shadowRay.range);
+  addLight(context, shadowRay.light, bounces);
 }
 
 /** Returns false if the path ends. A path that survives gains the throughput of those that do not. */
@@ -160,9 +170,12 @@ function survivesRoulette(sampler: Sampler): boolean {
 
 const lobeRandom: Vec2 = [0.5, 0.5];
 
+/** The number of bounces that count towards `maxDepth` and `clamp`. */
+const depthOf = ({ bounces, panes }: Path) => bounces - panes;
+
 /** Samples the BSDF and plays Russian roulette. Returns false if the path ends here. */
 function scatter(
-  { appearance, sampler, counters, world }: RenderContext,
+  { appearance, sampler, counters, world, settings }: RenderContext,
   interaction: SurfaceInteraction,
   bsdf: Bsdf,
 ): boolean {
@@ -180,6 +193,10 @@ function scatter(
   else if (!liftedOrigin(world, interaction, bsdf.geometricNormal, path.origin)) return false;
   const isTransmitted = !isReflection(bsdf, direction);
   const isInnerReflection = bsdf.glass > 0 && !isTransmitted && bsdf.geometricNormal.dot(point.normal) < 0;
+  // A shadow ray from `vertex` would have passed here too, so the path keeps what MIS needs to weigh the two.
+  const isThroughPane = isTransmitted && path.pdf > 0 && isClearThinGlass(bsdf);
+  if (isThroughPane) path.panes++;
+  if (depthOf(path) > settings.maxDepth) return false;
   path.innerReflections = isInnerReflection ? path.innerReflections + 1 : 0;
   if (isTransmitted) path.etaScale = clamp(path.etaScale * etaScaleOf(bsdf), 1e-6, 1e6);
   path.throughput.multiply(weight).clampMax(SHADING.MAX_THROUGHPUT);
@@ -187,6 +204,7 @@ function scatter(
   if (isTransmitted) counters.refraction++;
   else counters.reflection++;
   if (appearance.features.glass) absorptionAlong(appearance, interaction, direction, path.absorption);
+  if (isThroughPane) return true;
   path.direction.copy(direction);
   path.vertex.copy(point.position);
   path.pdf = pdf;
@@ -205,7 +223,7 @@ function addSky(context: RenderContext): void {
   }
   if (path.anyNonSpecularBounces) sky.add(context.ambient);
   absorb(path.throughput, path.absorption, FAR);
-  addLight(context, sky.multiply(path.throughput), path.bounces);
+  addLight(context, sky.multiply(path.throughput), depthOf(path));
 }
 
 const emitted = new Vector();
@@ -219,7 +237,7 @@ function addEmission(context: RenderContext, interaction: SurfaceInteraction): v
     addLight(
       context,
       emitted.scale(misWeight(context.settings, 'materials', path.pdf, lightPdf)),
-      path.bounces,
+      depthOf(path),
     );
   }
 }
@@ -253,7 +271,9 @@ function shade(context: RenderContext, interaction: SurfaceInteraction): boolean
     absorb(path.throughput, path.absorption, distance);
   }
   addEmission(context, interaction);
-  if (path.bounces >= settings.maxDepth) return false;
+  const depth = depthOf(path);
+  if (depth >= settings.maxDepth && !(path.pdf > 0 && material.flags & MATERIAL_FLAG.THIN_GLASS))
+    return false;
 
   if (
     appearance.features.dispersion &&
@@ -267,8 +287,10 @@ function shade(context: RenderContext, interaction: SurfaceInteraction): boolean
 
   // Sample a light, and then the direction in which the path continues.
   const bsdf = bsdfOf(appearance, interaction, wo, path.wavelength);
-  addDirectLight(context, interaction, bsdf);
-  return scatter(context, interaction, bsdf);
+  const hasShadowRay = depth < settings.maxDepth && prepareShadowRay(context, interaction, bsdf);
+  const isAlive = scatter(context, interaction, bsdf);
+  if (hasShadowRay) finishShadowRay(context, depth + 1);
+  return isAlive;
 }
 
 export function tracePath(context: RenderContext, { origin, direction }: CameraRay): void {
@@ -279,7 +301,7 @@ export function tracePath(context: RenderContext, { origin, direction }: CameraR
   path.absorption.splat(0);
   path.etaScale = 1;
   path.width = context.settings.coneWidth;
-  path.bounces = 0;
+  path.bounces = path.panes = 0;
   path.anyNonSpecularBounces = path.isMonochrome = false;
   path.innerReflections = path.wavelength = 0;
   for (;;) {

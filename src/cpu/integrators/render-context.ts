@@ -14,9 +14,9 @@ import { attributesOf } from '../shading/attributes.js';
 import { environmentOf, type Environment } from '../shading/environment.js';
 import {
   albedoOf,
-  isCutOut,
   isOpaque,
   missedSideOf,
+  opacityOf,
   type MaterialEval,
   SurfaceInteraction,
 } from '../shading/material.js';
@@ -26,6 +26,8 @@ import { clearanceOf, materialOf, spawnOrigin, surfaceOf } from '../surface.js';
 export class SampleResult {
   readonly color = new Vector();
   isHit = false;
+  /** The fraction of the sample that shows the sky. Under `whitted`, a part of a ray can pass a blended surface. */
+  skyFraction = 0.5;
   /** The part of `color` that reached the camera without scattering. */
   readonly direct = new Vector();
   /** The albedo and the normal are set only for a film with AOVs. */
@@ -49,8 +51,6 @@ export class RenderContext {
   readonly shadowInteraction: SurfaceInteraction;
   private readonly interaction: SurfaceInteraction;
   private readonly beyondCutOut = new Vector();
-  /** The number of shadow rays that the sample has cast. */
-  private shadowRayCount = 0;
   private readonly filters: Record<RayFilter['side'], RayFilter>;
   private readonly isHitOpaque: Ray['isHitOpaque'];
 
@@ -67,42 +67,30 @@ export class RenderContext {
     this.ambient.fromVec3(appearance.ambient);
     this.interaction = new SurfaceInteraction(appearance);
     this.shadowInteraction = new SurfaceInteraction(appearance);
-    this.isHitOpaque = appearance.features.cutouts
-      ? (ray) => isOpaque(appearance, materialOf(this.world, ray))
-      : undefined;
+    this.isHitOpaque =
+      appearance.features.cutouts || appearance.features.thinGlass
+        ? (ray) => isOpaque(appearance, materialOf(this.world, ray))
+        : undefined;
   }
 
   /**
-   * Finds the nearest hit that is not cut out, and returns it in `out`. A ray that `culls` passes through the unseen side
-   * of a single-sided material. Shadow rays do not, and so neither may a ray that MIS weighs against one.
+   * Finds the nearest hit that is not cut out. The next call overwrites the result. A ray that `culls` passes through the
+   * unseen side of a single-sided material. Shadow rays do not, and so neither may a ray that MIS weighs against one.
    */
-  intersect(
-    origin: Vector,
-    direction: Vector,
-    culls = true,
-    out = this.interaction,
-  ): SurfaceInteraction | undefined {
+  intersect(origin: Vector, direction: Vector, culls = true): SurfaceInteraction | undefined {
     const { cutouts, culling } = this.appearance.features;
-    if (cutouts || (culling && culls))
-      return this.castThroughCutOuts(origin, direction, FAR, false, culling && culls, out) ? out : undefined;
+    if (cutouts || (culling && culls)) return this.castThroughCutOuts(origin, direction, culling && culls);
     if (!this.cast(origin, direction, FAR, false)) return undefined;
-    this.describeHit(out);
-    return out;
-  }
-
-  occluded(origin: Vector, direction: Vector, distance: number): boolean {
-    this.shadowRayCount++;
-    return this.appearance.features.cutouts
-      ? this.castThroughCutOuts(origin, direction, distance, true, false, this.shadowInteraction)
-      : this.cast(origin, direction, distance, true);
+    this.describeHit(this.interaction);
+    return this.interaction;
   }
 
   /** Starts the result of a sample whose camera ray hit a surface, with the light that the surface emits. */
   firstHit({ distance }: SurfaceInteraction, material: MaterialEval, direct: Vector): void {
     const { sample } = this;
     this.counters.eyeHits++;
-    this.shadowRayCount = 0;
     sample.isHit = true;
+    sample.skyFraction = 0;
     sample.color.copy(direct);
     sample.direct.copy(direct);
     sample.distance = distance;
@@ -115,6 +103,7 @@ export class RenderContext {
   firstMiss(sky: Vector): void {
     const { sample } = this;
     sample.isHit = false;
+    sample.skyFraction = 1;
     if (this.settings.transparent) sample.color.splat(0);
     else sample.color.copy(sky);
     sample.direct.copy(sample.color);
@@ -122,34 +111,29 @@ export class RenderContext {
     sample.normal.splat(0);
   }
 
-  /** Whether there is a hit that is not cut out. It is the nearest, unless `isShadow` lets any opaque hit end the ray. */
   private castThroughCutOuts(
     start: Vector,
     direction: Vector,
-    limit: number,
-    isShadow: boolean,
     culls: boolean,
-    out: SurfaceInteraction,
-  ): boolean {
-    for (
-      let layer = 0, origin = start, passed = 0;
-      this.cast(origin, direction, limit - passed, isShadow);
-      layer++
-    ) {
-      this.describeHit(out);
-      const isCulled = culls && this.isCulled(origin, direction, out);
-      passed = out.distance += passed;
-      // How many layers a shadow ray passes before it ends depends on the structure. So it has random numbers of its
-      // own, and leaves the sample's stream alone.
-      const dimension = isShadow ? ~(this.shadowRayCount * SHADING.MAX_CUTOUT_LAYERS + layer) : 0;
-      if (
-        layer >= SHADING.MAX_CUTOUT_LAYERS ||
-        !(isCulled || isCutOut(this.appearance, out, direction, this.sampler, dimension))
-      )
-        return true;
-      origin = spawnOrigin(out.surface.point, direction, this.beyondCutOut);
+  ): SurfaceInteraction | undefined {
+    const hit = this.interaction;
+    for (let layer = 0, origin = start, passed = 0; this.cast(origin, direction, FAR, false); layer++) {
+      this.describeHit(hit);
+      const isCulled = culls && this.isCulled(origin, direction, hit);
+      passed = hit.distance += passed;
+      if (layer >= SHADING.MAX_CUTOUT_LAYERS) return hit;
+      if (!isCulled && this.stopsRay((hit.opacity = opacityOf(this.appearance, hit, direction)))) return hit;
+      origin = spawnOrigin(hit.surface.point, direction, this.beyondCutOut);
     }
-    return false;
+    return undefined;
+  }
+
+  /** `whitted` splits a ray at a blended surface. The other integrators let it pass at random. */
+  private stopsRay(opacity: number): boolean {
+    return (
+      opacity === 1 ||
+      (opacity > 0 && (this.settings.integrator === 'whitted' || this.sampler.next() < opacity))
+    );
   }
 
   /**
@@ -166,13 +150,14 @@ export class RenderContext {
   }
 
   /** Writes the hit of the last ray to `out`. */
-  private describeHit(out: SurfaceInteraction): void {
+  describeHit(out: SurfaceInteraction): void {
     const { world } = this;
     const { ray } = this.traverser;
     const { table, features } = this.appearance;
     const isInstance = kindOf(ray.reference) === INSTANCE_KIND;
     const { material } = surfaceOf(world, ray, out.surface);
     out.distance = ray.t;
+    out.opacity = 1;
     out.instance = isInstance ? ray.reference : 0;
     out.reference = isInstance ? ray.innerReference : ray.reference;
     out.barycentrics.read(ray.local, 0);
@@ -184,7 +169,8 @@ export class RenderContext {
     out.attributes = needsAttributes ? attributesOf(world, ray) : undefined;
   }
 
-  private cast(
+  /** Traces a ray up to `distance`, and returns whether it hit anything. With `anyHit`, any opaque hit ends it. */
+  cast(
     origin: Vector,
     direction: Vector,
     distance: number,

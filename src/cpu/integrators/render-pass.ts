@@ -37,7 +37,7 @@ function addSample(
   { transparent, aovs }: RenderSettings,
 ): void {
   addVector(sums, at + FILM_PIXEL.COLOR, color.copy(sample.color).clampMax(SHADING.MAX_RADIANCE));
-  sums[at + FILM_PIXEL.ALPHA] += +(sample.isHit || !transparent);
+  sums[at + FILM_PIXEL.ALPHA] += transparent ? 1 - sample.skyFraction : 1;
   if (!aovs) return;
   addVector(sums, at + FILM_PIXEL.ALBEDO, sample.albedo);
   addVector(sums, at + FILM_PIXEL.NORMAL, sample.normal);

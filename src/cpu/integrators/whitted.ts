@@ -14,6 +14,7 @@ import type { SurfacePoint } from '../../geometry/shapes/shape.js';
 import { skyRadiance } from '../shading/environment.js';
 import { phongHighlight, incidentLight, LightSample, shadowRayLength } from '../shading/lights.js';
 import {
+  albedoOf,
   evaluateMaterial,
   f0FromIor,
   specularColorOf,
@@ -23,6 +24,7 @@ import {
 import { liftedOrigin } from '../shading/terminator.js';
 import { spawnOrigin } from '../surface.js';
 import type { RenderContext } from './render-context.js';
+import { ShadowRay, traceShadowRay, type GlassTransmittance } from './shadow-ray.js';
 
 /** A ray of the ray tree. */
 class TreeRay {
@@ -130,25 +132,60 @@ export function traceWhitted(context: RenderContext, { origin, direction }: Came
   let traced = 0;
   do {
     const interaction = context.intersect(ray.origin, ray.direction);
-    if (interaction) shade(context, interaction);
-    else skyRadiance(context, ray.direction, traced === 0, radiance);
-    if (!interaction && traced === 0) {
-      context.firstMiss(radiance);
-      return;
+    if (interaction) shade(context, interaction, traced === 0);
+    else {
+      skyRadiance(context, ray.direction, ray.depth === 1, radiance);
+      if (traced === 0) {
+        context.firstMiss(radiance);
+        return;
+      }
+      if (ray.depth === 1) addSkyLayer(context);
     }
     color.add(radiance.multiply(ray.weight));
   } while (++traced < SHADING.MAX_WHITTED_RAYS && popRay());
   context.sample.color.copy(color);
 }
 
-/** Sets `radiance` to the emitted and the direct light at a hit, and pushes the refracted ray and the reflected ray. */
-function shade(context: RenderContext, interaction: SurfaceInteraction): void {
+/** Adds the sky that the camera sees through blended surfaces to the sample's AOVs, or makes it transparent. */
+function addSkyLayer({ sample, settings }: RenderContext): void {
+  sample.skyFraction = ray.weight.x;
+  if (settings.transparent) radiance.splat(0);
+  sample.direct.addScaled(radiance, ray.weight.x);
+}
+
+const [opening, albedo] = [new Vector(), new Vector()];
+
+/** Adds a surface that the camera sees to the sample's AOVs, by the fraction of the sample that it covers. */
+function addSurfaceLayer(context: RenderContext, interaction: SurfaceInteraction, isFirst: boolean): void {
+  const { sample } = context;
+  const { material } = interaction;
+  const weight = ray.weight.x;
+  if (isFirst) {
+    context.firstHit(interaction, material, material.emission);
+    if (weight < 1) for (const sum of [sample.direct, sample.albedo, sample.normal]) sum.scale(weight);
+    return;
+  }
+  sample.direct.addScaled(material.emission, weight);
+  sample.albedo.addScaled(albedoOf(material, albedo), weight);
+  sample.normal.addScaled(material.normal, weight);
+}
+
+/** Pushes the part of the current ray that a blended surface lets pass. That is no bounce, so it keeps its depth. */
+function splitAtBlending(settings: RenderSettings, { surface, opacity }: SurfaceInteraction): void {
+  if (pushRay(settings, surface.point, ray.direction, opening.splat(1 - opacity), ray.innerReflections))
+    stack[pendingCount - 1].depth = ray.depth;
+  ray.weight.scale(opacity);
+}
+
+/** Sets `radiance` to the emitted and the direct light at a hit, and pushes the rays that leave it. */
+function shade(context: RenderContext, interaction: SurfaceInteraction, isFirst: boolean): void {
   const { appearance, counters, settings } = context;
   const { point } = interaction.surface;
   ray.width += settings.spread * interaction.distance;
   const material = evaluateMaterial(appearance, interaction, ray.direction, ray.width);
   setPhongTerms(appearance, material);
-  if (ray.depth === 1) context.firstHit(interaction, material, material.emission);
+  if (interaction.opacity < 1) splitAtBlending(settings, interaction);
+  if (ray.depth === 1) addSurfaceLayer(context, interaction, isFirst);
 
   const facing = point.normal.dot(ray.direction) <= 0 ? 1 : -1;
   geometricNormal.copyScaled(point.normal, facing);
@@ -193,7 +230,14 @@ function splitAtGlass(
   return pushRay(settings, point, transmitted, tint);
 }
 
-const [contribution, shadowOrigin] = [new Vector(), new Vector()];
+/** One ray cannot blur, so even frosted glass lets the light straight through, as it does in `splitAtGlass`. */
+const throughGlass: GlassTransmittance = (_appearance, { material }, direction, out) => {
+  const reflectance = fresnelDielectric(Math.abs(direction.dot(material.normal)), material.ior);
+  return out.copyScaled(material.color, (1 - material.metallic) * material.transmission * (1 - reflectance));
+};
+
+const shadowRay = new ShadowRay();
+const { light: contribution, origin: shadowOrigin } = shadowRay;
 const incident = new LightSample();
 
 /** Sets `out` to the sum over every analytic light, with one shadow ray for each that is not ambient. */
@@ -228,8 +272,9 @@ function addIncidentLight(
     contribution.addScaled(terms.highlight, phongHighlight(direction, mirrored, terms.shininess));
   contribution.scale(1 / Math.PI).multiply(light.radiance);
   if (!context.settings.exhaustive && contribution.magnitude() < 1e-20) return;
-  context.counters.shadow++;
   if (!isLifted) spawnOrigin(point, direction, shadowOrigin);
-  if (!context.occluded(shadowOrigin, direction, shadowRayLength(light.distance, point.position)))
-    sum.add(contribution);
+  shadowRay.direction.copy(direction);
+  shadowRay.range = shadowRayLength(light.distance, point.position);
+  shadowRay.width = ray.width;
+  if (traceShadowRay(context, shadowRay, throughGlass)) sum.add(contribution);
 }

@@ -53,6 +53,16 @@ export const isReflection = ({ glass, geometricNormal }: Bsdf, wi: Vector): bool
 /** Returns the factor by which refraction divides radiance: light that enters a denser medium fills a narrower cone. */
 export const etaScaleOf = ({ flags, eta }: Bsdf): number => (flags & MATERIAL_FLAG.THIN ? 1 : eta * eta);
 
+/** Whether the glass lobe transmits light without bending it, as a window pane does. */
+export const isClearThinGlass = ({ flags, alpha }: Bsdf): boolean =>
+  (flags & MATERIAL_FLAG.THIN_GLASS) !== 0 && alpha === 0;
+
+/** Sets `out` to the fraction of the light that goes straight through the surface towards `wo`. */
+export const straightTransmittance = (bsdf: Bsdf, out: Vector): Vector =>
+  isClearThinGlass(bsdf)
+    ? out.copyScaled(bsdf.tint, bsdf.glass * (1 - glassReflectance(bsdf, cosineOf(bsdf.wo, bsdf.normal))))
+    : out.splat(0);
+
 const coatReflectance = (cosine: number) => mix(SHADING.COAT_F0, 1, schlickWeight(cosine));
 
 const evaluated = new BsdfEval();

@@ -7,9 +7,9 @@ import {
   type ParameterName,
 } from '../../compile/appearance/material-parameters.js';
 import { sphericalDirection } from '../../core/math/directions.js';
+import { clamp } from '../../core/math/scalar.js';
 import { Vector } from '../../core/math/vector.js';
 import type { Words } from '../../core/words.js';
-import type { Sampler } from '../../film/sampler.js';
 import { Surface } from '../surface.js';
 import type { SurfaceAttributes, UvSet } from './attributes.js';
 import { footprintOf, applyNormalMap, textureAt } from './textures.js';
@@ -24,6 +24,8 @@ export class SurfaceInteraction {
   reference = 0;
   /** For a triangle, the barycentric coordinates of the hit. */
   readonly barycentrics = new Vector();
+  /** What `opacityOf` returned for this hit. */
+  opacity = 1;
   /** These are computed only for a material with textures or anisotropy, or in a scene with vertex colours. */
   attributes: SurfaceAttributes | undefined = undefined;
   /** The record that `evaluateMaterial` fills in. */
@@ -224,33 +226,33 @@ export function missedSideOf(
   return flags & MATERIAL_FLAG.BACK_ONLY ? 'back' : undefined;
 }
 
-/** Whether the material with this index stops every ray, whatever its alpha. */
+/** Whether the material with this index stops every shadow ray. */
 export const isOpaque = ({ table }: Appearance, material: number): boolean =>
-  !(MATERIAL.flags(table, material * MATERIAL.words) & (MATERIAL_FLAG.MASK | MATERIAL_FLAG.BLEND));
+  !(
+    MATERIAL.flags(table, material * MATERIAL.words) &
+    (MATERIAL_FLAG.MASK | MATERIAL_FLAG.BLEND | MATERIAL_FLAG.THIN_GLASS)
+  );
 
 /**
- * Whether the material's alpha lets the ray pass straight through. The alpha is not filtered over the ray cone, so a
- * cut-out is equally wide for shadow rays and camera rays. Blending takes its random number from the sampler's
- * `dimension`, or from its stream if that is 0.
+ * Returns the fraction of the rays that meet the surface at a hit. The material's alpha lets the rest pass. It is not
+ * filtered over the ray cone, so a cut-out is equally wide for shadow rays and camera rays.
  */
-export function isCutOut(
+export function opacityOf(
   appearance: Appearance,
   interaction: SurfaceInteraction,
   direction: Vector,
-  sampler: Sampler,
-  dimension: number,
-): boolean {
-  if (isOpaque(appearance, interaction.surface.material)) return false;
+): number {
   const { table } = appearance;
   const at = interaction.surface.material * MATERIAL.words;
+  const flags = MATERIAL.flags(table, at);
+  if (!(flags & (MATERIAL_FLAG.MASK | MATERIAL_FLAG.BLEND))) return 1;
   const slots = MATERIAL.textureMask(table, at) & (1 << SLOT.texture);
   lookUpTextures(appearance, interaction, direction, 0, slots);
   const alpha =
     MATERIAL.alpha(table, at) *
     interaction.material.textureValues[4 * SLOT.texture + 3] *
     (interaction.attributes?.color?.[3] ?? 1);
-  if (MATERIAL.flags(table, at) & MATERIAL_FLAG.MASK) return alpha < MATERIAL.alphaCutoff(table, at);
-  return alpha <= (dimension ? sampler.pair(dimension)[0] : sampler.next());
+  return flags & MATERIAL_FLAG.MASK ? +(alpha >= MATERIAL.alphaCutoff(table, at)) : clamp(alpha, 0, 1);
 }
 
 /** Sets `out` to the colour for the albedo AOV, which guides the denoiser. */

@@ -36,7 +36,7 @@ interface RenderJob {
   features: Features;
 }
 
-/** Rounds the size of `whitted`'s stack of rays up to a multiple of 8, so that four kernels serve every depth. */
+/** Rounds the size of `whitted`'s stack of rays up to a multiple of 8, so that a few kernels serve every depth. */
 const stackFor = (entries: number) => 8 * Math.ceil(Math.max(entries, 1) / 8);
 
 export function renderJob(
@@ -45,7 +45,8 @@ export function renderJob(
 ): RenderJob {
   return {
     integrator,
-    rayStackSize: stackFor(integrator === 'whitted' ? maxDepth : 0),
+    // At each depth one refracted ray can wait, and with blending also the ray that passes through the surface.
+    rayStackSize: stackFor(integrator === 'whitted' ? maxDepth * (features.blending ? 2 : 1) : 0),
     aovs,
     counters,
     // Features that the integrator ignores are turned off, so that more scenes share a kernel.
@@ -87,6 +88,7 @@ const SHADING_FILES = [
   'cpu/shading/lights',
   'cpu/shading/environment',
   'cpu/integrators/render-context',
+  'cpu/integrators/shadow-ray',
   'cpu/integrators/render-pass',
 ];
 const FIRST_SURFACE_FILES = ['film/heat', 'cpu/integrators/first-surface'];
@@ -110,8 +112,10 @@ export function integratorSource(
   traits: SceneTraits,
   { integrator, rayStackSize, aovs, counters, features }: RenderJob,
 ): Source {
+  const passesShadowRays = features.cutouts || features.thinGlass;
   const switches = {
     ...features,
+    passesShadowRays,
     skipsHits: features.cutouts || features.culling,
     aovs,
     ...sceneSwitches(traits),
@@ -122,7 +126,7 @@ export function integratorSource(
     ...sceneSource(traits, {
       counting: counters || integrator === 'cost',
       trueNormals: false,
-      cutouts: features.cutouts,
+      cutouts: passesShadowRays,
       checksSides: features.culling,
       imports: ['geometry/shapes/uv'],
     }),
