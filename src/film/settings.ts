@@ -123,6 +123,16 @@ export const SHADING = {
   MAX_SMOOTH_INNER_REFLECTIONS: 3,
   /** Two faces count as lying back to back if their distances along a ray differ by less than this fraction. */
   COINCIDENCE: 1e-5,
+  /** A stage's floor shows no shadow where it gets less light than this. */
+  MIN_FLOOR_IRRADIANCE: 1e-25,
+  /** A ray meets the floor no farther away than this, in render space, however flat it runs. */
+  MAX_FLOOR_DISTANCE: 1e16,
+  /** The shadow rays for a camera ray that meets the floor under `whitted`, or whose shadow goes into the alpha. */
+  FLOOR_RAYS: 16,
+  /** The shadow rays for any other camera ray that meets the floor, and for a reflected ray under `whitted`. */
+  FEW_FLOOR_RAYS: 3,
+  /** The light that the scene throws back on the floor is limited to this multiple of its own, against fireflies. */
+  MAX_FLOOR_GLOW: 6,
   /** The heat map is white where the steps and tests number 2 to this power. */
   HOTTEST_OCTAVE: 10,
 } as const;

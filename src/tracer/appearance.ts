@@ -5,6 +5,7 @@ import { packAppearance } from '../compile/appearance/pack.js';
 import { TexelCache, TexelStore } from '../compile/appearance/texel-store.js';
 import type { CompileCache } from '../compile/cache.js';
 import { levelsOf, usedMaterials, worldOf } from '../compile/pack-scene.js';
+import { onDemand } from '../core/on-demand.js';
 import { Task } from '../core/task.js';
 import { ALL_BITS } from '../geometry/ray-filter.js';
 import { allLevelsOf } from '../geometry/world.js';
@@ -12,6 +13,8 @@ import { materialSchema, type Material } from '../scene/material-schema.js';
 import type { Compiled } from './compiled.js';
 
 const GREY = materialSchema.parse({ type: 'diffuse' });
+
+const loadStage = onDemand(() => import('../compile/stage/stage.js'));
 
 const texelCaches = new WeakMap<CompileCache, TexelCache>();
 /** By the object records, which every update replaces and adding normals does not, and then by the mask. */
@@ -36,18 +39,28 @@ export function appearanceOf(
   const texels = texelCaches.get(packed.cache) ?? new TexelCache();
   texelCaches.set(packed.cache, texels);
   const byMask = appearances.get(packed.objectRecords) ?? new Map<number, Promise<Appearance>>();
-  // All renders share this task, so none of them may abort it.
-  const appearance =
-    byMask.get(mask) ??
-    new Task('render').run(
+  const pack = async () => {
+    // All renders share this task, so none of them may abort it.
+    const task = new Task('render');
+    const hasStage = (scene.stage ?? 'none') !== 'none';
+    // If the stage's code cannot be fetched, the next render tries again.
+    const stage = hasStage
+      ? await loadStage().catch((error: unknown) => {
+          byMask.delete(mask);
+          throw error;
+        })
+      : undefined;
+    return task.run(
       packAppearance(
-        scene,
+        stage ? await task.run(stage.stageScene(scene, packed.tlas)) : scene,
         worldOf(packed, levelsOf(packed)),
         materialsOf({ scene, packed }),
         new TexelStore(texels),
         mask,
       ),
     );
+  };
+  const appearance = byMask.get(mask) ?? pack();
   appearances.set(packed.objectRecords, byMask.set(mask, appearance));
   return appearance;
 }

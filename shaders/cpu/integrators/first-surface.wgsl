@@ -25,6 +25,11 @@ fn traceSample(cameraRay: CameraRay) {
     sample.color = vec3f(interaction.distance);
 #endif
   }
+#if ${floor}
+  if (!interaction.found && floorCatches(cameraRay.origin, cameraRay.direction, true)) {
+    addShadow(vec3f(1), traceShadowRay(floorAmbientRay(floorPointOf(cameraRay.origin, cameraRay.direction))).light);
+  }
+#endif
 #if ${cost}
   sample.color = heatColor(counts[COUNTER_STEPS] + counts[COUNTER_TESTS] - before);
 #endif

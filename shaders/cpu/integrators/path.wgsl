@@ -38,6 +38,10 @@ var<private> shadowBounces: u32;
 // The number of bounces that count towards `maxDepth` and `clamp`.
 fn pathDepth() -> u32 { return path.bounces - path.panes; }
 
+// The pdf that marks a path's ray from the floor. The floor's shadow rays have already counted the sky for it, and no
+// light sample competes with it for an emitter.
+const FLOOR_PDF = FAR;
+
 const HAS_SAMPLED_LIGHTS = HAS_ANALYTIC_LIGHTS || HAS_ENVIRONMENT || HAS_EMITTERS;
 
 fn transmittance(absorption: vec3f, range: f32) -> vec3f {
@@ -46,7 +50,9 @@ fn transmittance(absorption: vec3f, range: f32) -> vec3f {
 }
 
 // Adds light that has been scattered `bounces` times. The `clamp` option limits it from the second bounce on.
-fn addLight(light: vec3f, bounces: u32) {
+fn addLight(given: vec3f, bounces: u32) {
+  // Without a first hit, this is light that the scene throws back on the floor.
+  let light = select(given, min(given, vec3f(MAX_FLOOR_GLOW * largest(sample.direct))), HAS_FLOOR && !sample.isHit);
   let isClamped = (bounces >= 2u) & (settings.clamp > 0.0) & (largest(light) > settings.clamp);
   sample.color += light * select(1.0, settings.clamp / max(largest(light), TINY), isClamped);
 }
@@ -64,6 +70,10 @@ fn needsLift(bsdf: Bsdf, direction: vec3f) -> bool { return dot(direction, bsdf.
 fn prepareShadowRay(interaction: SurfaceInteraction, material: MaterialEval, bsdf: Bsdf) {
   let point = interaction.surface.point;
   let light = sampleLight(point.position, samplePair(DIMENSION_LIGHT + DIMENSION_PER_BOUNCE * path.bounces), nextRandom());
+#if ${floor}
+  // Only the path's own rays can tell what is seen of the sky below the floor.
+  if (light.distance == FAR && light.pdf > 0.0 && floorCovers(point.position, light.direction)) { return; }
+#endif
   var bsdfEval = evaluateBsdf(bsdf, light.direction);
   if (HAS_PHONG && HAS_ANALYTIC_LIGHTS && (material.flags & MATERIAL_FLAG_PHONG) != 0u && light.pdf == 0.0 && dot(light.direction, bsdf.geometricNormal) > 0.0) {
     bsdfEval.value += bsdf.f0 * phongHighlight(light.direction, reflect(path.direction, bsdf.normal), materialShininess(material.at)) / PI;
@@ -99,6 +109,12 @@ fn finishShadowRay() {
   addLight(traced.light * transmittance(shadowAbsorption, traced.range), shadowBounces);
 }
 
+// Returns the probability with which Russian roulette lets a path of this throughput go on.
+fn survivalOf(throughput: vec3f) -> f32 {
+  let strength = largest(throughput) * path.etaScale;
+  return select(f32(strength > TINY), min(strength / ROULETTE_THRESHOLD, 1.0), f32(path.bounces) > BOUNCES_BEFORE_ROULETTE);
+}
+
 // Samples the BSDF and plays Russian roulette. Returns false if the path ends here.
 fn scatter(interaction: SurfaceInteraction, material: MaterialEval, bsdf: Bsdf) -> bool {
   let point = interaction.surface.point;
@@ -119,8 +135,7 @@ fn scatter(interaction: SurfaceInteraction, material: MaterialEval, bsdf: Bsdf) 
   let isInnerReflection = HAS_GLASS && bsdf.glass > 0.0 && !isTransmitted && dot(bsdf.geometricNormal, point.normal) < 0.0;
   if (isTransmitted) { path.etaScale = clamp(path.etaScale * etaScaleOf(bsdf), 1e-6, 1e6); }
   let throughput = min(path.throughput * bsdfSample.weight, vec3f(MAX_THROUGHPUT));
-  let strength = largest(throughput) * path.etaScale;
-  let survival = select(f32(strength > TINY), min(strength / ROULETTE_THRESHOLD, 1.0), f32(path.bounces) > BOUNCES_BEFORE_ROULETTE);
+  let survival = survivalOf(throughput);
   if (nextRandom() >= survival) { return false; }
   addCount(COUNTER_REFRACTION, u32(isTransmitted));
   addCount(COUNTER_REFLECTION, u32(!isTransmitted));
@@ -144,11 +159,50 @@ fn chooseWavelength() {
   path.throughput *= 3.0 * saturate(vec3f(-path.wavelength, 1.0 - abs(path.wavelength), path.wavelength));
 }
 
+#if ${floor}
+// Adds what the path sees on a stage's floor, and bounces off it. Returns false if the path ends.
+fn bounceOffFloor() -> bool {
+  let isCameraRay = path.bounces == 0u;
+  let isInAlpha = isCameraRay & (settings.transparent != 0u);
+  let point = floorPointOf(path.origin, path.direction);
+  let lit = shadeFloor(point, u32(select(select(1.0, FEW_FLOOR_RAYS, isCameraRay), FLOOR_RAYS, isInAlpha)), path.bounces);
+  let sky = min(skyRadiance(path.direction, isCameraRay) + settings.contents.ambient * f32(path.anyNonSpecularBounces), vec3f(MAX_RADIANCE));
+  path.throughput *= transmittance(path.absorption, FAR);
+  if (isCameraRay) {
+    firstMiss(sky);
+    addShadow(sky, lit);
+  } else {
+    addLight(cappedProduct(sky * lit, path.throughput), pathDepth());
+  }
+  if (isInAlpha | (pathDepth() >= settings.maxDepth)) { return false; }
+
+  // The floor is matt, with the albedo at which its light makes it as bright as the sky behind it.
+  let white = max(point.irradiance, TINY) / PI;
+  path.throughput *= min(sky, vec3f(white)) / white;
+  path.direction = sampleCosineHemisphere(UP, samplePair(DIMENSION_SCATTER + DIMENSION_PER_BOUNCE * path.bounces));
+  path.bounces++;
+  path.origin = point.position;
+  path.vertex = point.position;
+  path.width += settings.spread * abs(point.distance);
+  path.pdf = FLOOR_PDF;
+  path.anyNonSpecularBounces = true;
+  let survival = survivalOf(path.throughput);
+  if (nextRandom() >= survival) { return false; }
+  path.throughput /= survival;
+  addCount(COUNTER_REFLECTION, 1u);
+  return true;
+}
+#endif
+
 // Adds the light that the path's ray has found, and prepares the shadow ray and the next ray. Returns false if the path
 // ends.
 fn shade(interaction: SurfaceInteraction) -> bool {
   shadowRay.light = vec3f(0);
   if (!interaction.found) {
+#if ${floor}
+    if (floorCatches(path.origin, path.direction, path.bounces == 0u)) { return bounceOffFloor(); }
+    if (path.pdf == FLOOR_PDF) { return false; }
+#endif
     let sky = escapedRadiance(path.direction, path.pdf, path.bounces == 0u) + settings.contents.ambient * f32(path.anyNonSpecularBounces);
     if (path.bounces == 0u) { firstMiss(min(sky, vec3f(MAX_RADIANCE))); } else { addLight(cappedProduct(sky, path.throughput * transmittance(path.absorption, FAR)), pathDepth()); }
     return false;
@@ -166,7 +220,7 @@ fn shade(interaction: SurfaceInteraction) -> bool {
   if (path.bounces == 0u) {
     firstHit(interaction, material, emitted);
   } else if (largest(emitted) > 0.0) {
-    addLight(emitted * misWeight(SAMPLING_MATERIALS, path.pdf, emitterHitPdf(interaction, path.vertex, path.direction)), pathDepth());
+    addLight(emitted * misWeight(SAMPLING_MATERIALS, select(path.pdf, 0.0, HAS_FLOOR && path.pdf == FLOOR_PDF), emitterHitPdf(interaction, path.vertex, path.direction)), pathDepth());
   }
   let isAtMaxDepth = pathDepth() >= settings.maxDepth;
   if (isAtMaxDepth && !(HAS_THIN_GLASS && path.pdf > 0.0 && (material.flags & MATERIAL_FLAG_THIN_GLASS) != 0u)) { return false; }

@@ -167,6 +167,16 @@ fn shade(arriving: PendingRay, interaction: SurfaceInteraction, isFirst: bool) -
   return lit;
 }
 
+#if ${floor}
+// Darkens the `sky` that a ray has added to the sample, if a stage's floor lies before it.
+fn shadeFloorAlong(pending: PendingRay, sky: vec3f) {
+  let isCameraRay = pending.depth == 1u;
+  if (!floorCatches(pending.origin, pending.direction, isCameraRay)) { return; }
+  let lit = shadeFloor(floorPointOf(pending.origin, pending.direction), u32(select(FEW_FLOOR_RAYS, FLOOR_RAYS, isCameraRay)), pending.depth);
+  if (isCameraRay) { addShadow(sky, lit); } else { sample.color = max(sample.color - sky * (1.0 - lit), vec3f(0)); }
+}
+#endif
+
 // Adds the light that one ray finds.
 fn tracePending(pending: PendingRay, isFirst: bool) {
   let lightCount = settings.contents.lightCount;
@@ -181,6 +191,9 @@ fn tracePending(pending: PendingRay, isFirst: bool) {
     } else {
       sample.color += cappedProduct(sky, pending.weight);
     }
+#if ${floor}
+    shadeFloorAlong(pending, cappedProduct(sky, pending.weight));
+#endif
     return;
   }
   let lit = shade(pending, interaction, isFirst);

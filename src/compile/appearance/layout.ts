@@ -160,8 +160,21 @@ export const ENVIRONMENT = defineRecord('environment', {
   isVisible: 'bool',
 });
 
+/** The floor of a stage. Its irradiances are means of the three channels, for a point that nothing shades. */
+export const FLOOR = defineRecord('floor', {
+  height: 'f32',
+  /** The offset of a cdf over the upper `rows` of the environment's grid, by the light that each sheds on the floor. */
+  rowCdfAt: 'u32',
+  rows: 'u32',
+  skyIrradiance: 'f32',
+  ambientIrradiance: 'f32',
+  /** The floor's own list of the scene's directional and local lights. */
+  lightsAt: 'u32',
+  lightCount: 'u32',
+});
+
 /** The shaders get a reader for each field of these, and a constant such as MATERIAL_WORDS. */
-export const RECORDS = [MATERIAL, TEXTURE, LIGHT, EMITTER, ENVIRONMENT];
+export const RECORDS = [MATERIAL, TEXTURE, LIGHT, EMITTER, ENVIRONMENT, FLOOR];
 
 /** The size of a table of directional albedos. Its rows are even in roughness, and its columns in sqrt(cos θ). */
 export const ALBEDO = { ROWS: 32, COLUMNS: 64, WORDS: 2048 } as const;
@@ -191,6 +204,8 @@ export const CONTENTS = {
   lightCdfAt: 'u32',
   /** The offset of two albedo tables: for a white GGX mirror, and for one that reflects by Schlick's weight alone. */
   mirrorAlbedosAt: 'u32',
+  /** The offset of the floor's record, or 0. */
+  floorAt: 'u32',
   /** The mask of the render's rays. The emitters are those that such rays see. */
   mask: 'u32',
 } as const;
@@ -220,6 +235,8 @@ export const FEATURES = {
   /** Vertex colours. */
   colors: 'all',
   environment: 'all',
+  /** The floor of a stage. */
+  floor: 'all',
   /** Metallic or specular reflection. */
   gloss: 'path',
   /** A microfacet lobe that is not perfectly smooth. */

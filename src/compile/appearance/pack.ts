@@ -10,13 +10,21 @@ import { withCoverageRule } from './coverage.js';
 import { writeCdf } from './distribution.js';
 import { addEmitters } from './emitters.js';
 import { ENVIRONMENT, featuresWhere, type Appearance, type Features } from './layout.js';
-import { addAnalyticLight, colorOfLight, isDistantDisk, lightWeights } from './lights.js';
+import { addAnalyticLight, colorOfLight, isDistantDisk, lightWeights, type AnalyticLight } from './lights.js';
 import { addMaterials } from './materials.js';
-import type { TexelStore } from './texel-store.js';
+import type { StoredEnvironment, TexelStore } from './texel-store.js';
+
+/** A scene, with what its stage adds besides an environment light. */
+export type StagedScene = SceneData & {
+  /** The lights that stand for the environment under `whitted`. */
+  keyLights?: AnalyticLight[];
+  /** Packs the floor, and returns its offset. */
+  addFloor?: (table: WordList, sky: StoredEnvironment) => number;
+};
 
 /** Packs a scene's materials, textures and lights into the table that both back ends' integrators read. */
 export function* packAppearance(
-  scene: SceneData,
+  scene: StagedScene,
   world: PackedWorld,
   materials: readonly Material[],
   store: TexelStore,
@@ -48,9 +56,12 @@ export function* packAppearance(
   );
 
   const environment = lights.find((light) => light.type === 'environment');
-  let [environmentAt, skyIrradiance] = [0, 0];
+  let [environmentAt, floorAt, skyIrradiance] = [0, 0, 0];
+  const sampledCount = analyticLights.length;
   if (environment) {
-    const { fields, mean } = yield* store.environment(environment);
+    const stored = yield* store.environment(environment);
+    const { fields, mean } = stored;
+    floorAt = scene.addFloor?.(table, stored) ?? 0;
     const tint = clampMax(colorOfLight(environment), 1e12);
     environmentAt = ENVIRONMENT.append(table, {
       ...fields,
@@ -59,15 +70,20 @@ export function* packAppearance(
       isVisible: environment.visible,
     });
     skyIrradiance = (Math.PI * dot(mean, tint)) / 3;
-    // `whitted` approximates the environment by an ambient light of its mean colour.
-    analyticLights.push({ type: 'ambient', color: multiply(mean, tint), intensity: 1 });
+    // `whitted` approximates the environment by a stage's key lights, or else by an ambient light of its mean colour.
+    analyticLights.push(
+      ...(scene.keyLights ?? [{ type: 'ambient', color: multiply(mean, tint), intensity: 1 }]),
+    );
   }
 
   // Pack the lights, and the cdf by which light sampling chooses among them and the emitters.
   const lightsAt = table.length;
   const strengths = analyticLights
     .map((light) => addAnalyticLight(table, light, renderSpace))
-    .map(({ isIrradiance, amount }) => ({ isIrradiance, amount: useAnalyticLights ? amount : 0 }));
+    .map(({ isIrradiance, amount }, index) => ({
+      isIrradiance,
+      amount: useAnalyticLights && index < sampledCount ? amount : 0,
+    }));
   const weights = lightWeights([...strengths, { isIrradiance: true, amount: skyIrradiance }], powers);
   const lightCdfAt = table.allocate(weights.length + 1);
   writeCdf(weights, table.f32, lightCdfAt);
@@ -76,6 +92,7 @@ export function* packAppearance(
     ...uses,
     colors: [world.tlas, ...world.blases].some(({ hasColors }) => hasColors),
     environment: environment !== undefined,
+    floor: floorAt > 0,
     roughness: mirrorAlbedosAt > 0,
     analyticLights: strengths.some(({ amount }) => amount > 0),
   };
@@ -88,6 +105,7 @@ export function* packAppearance(
     lightCount: analyticLights.length,
     distantDiskCount: analyticLights.filter(isDistantDisk).length,
     environmentAt,
+    floorAt,
     emittersAt,
     emitterCount: powers.length,
     lightCdfAt,

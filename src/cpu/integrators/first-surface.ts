@@ -6,6 +6,7 @@ import { heatColor } from '../../film/heat.js';
 import { DIMENSION } from '../../film/sampler.js';
 import { evaluateMaterial, type MaterialEval } from '../shading/material.js';
 import { spawnOrigin, type Surface } from '../surface.js';
+import { addShadow } from './floor.js';
 import type { RenderContext } from './render-context.js';
 import { ShadowRay, traceShadowRay } from './shadow-ray.js';
 
@@ -45,6 +46,10 @@ export function traceFirstSurface(context: RenderContext, { origin, direction }:
       sample.albedo.splat(1);
     } else if (integrator === 'normals') sample.color.splat(0.5).addScaled(material.normal, 0.5);
     else sample.color.splat(interaction.distance);
-  } else context.firstMiss(WHITE);
+  } else {
+    context.firstMiss(WHITE);
+    if (integrator === 'ao' && context.floor?.catches(origin, direction, true))
+      addShadow(sample, sample.color, context.floor.ambientVisibility(context));
+  }
   if (integrator === 'cost') sample.color.fromVec3(heatColor(counters.steps + counters.tests - before));
 }

@@ -1,7 +1,7 @@
 // Path tracing (Kajiya, 1986), with one light sample per bounce, multiple importance sampling (MIS) and Russian
 // roulette.
 import { MATERIAL, MATERIAL_FLAG, type Appearance } from '../../compile/appearance/layout.js';
-import { reflect, type Vec2 } from '../../core/math/directions.js';
+import { reflect, sampleCosineHemisphere, type Vec2 } from '../../core/math/directions.js';
 import { clamp } from '../../core/math/scalar.js';
 import { Vector } from '../../core/math/vector.js';
 import type { CameraRay } from '../../film/camera.js';
@@ -18,11 +18,13 @@ import {
   straightTransmittance,
 } from '../shading/bsdf-sampling.js';
 import { bsdfOf, type Bsdf } from '../shading/bsdf.js';
+import { skyRadiance } from '../shading/environment.js';
 import { escapedRadiance, emitterHitPdf, misWeight, sampleLight } from '../shading/light-sampling.js';
 import { phongHighlight, shadowRayLength, type LightSample } from '../shading/lights.js';
 import { evaluateMaterial, type MaterialEval, type SurfaceInteraction } from '../shading/material.js';
 import { liftedOrigin } from '../shading/terminator.js';
 import { spawnOrigin } from '../surface.js';
+import { addShadow, FLOOR_PDF, UP, type Floor } from './floor.js';
 import type { RenderContext } from './render-context.js';
 import { ShadowRay, traceShadowRay, type GlassTransmittance } from './shadow-ray.js';
 
@@ -72,6 +74,8 @@ function absorb(light: Vector, { x, y, z }: Vector, distance: number): void {
  * bounce on.
  */
 function addLight({ settings, sample }: RenderContext, light: Vector, bounces: number): void {
+  // Without a first hit, this is light that the scene throws back on the floor.
+  if (!sample.isHit) light.clampMax(SHADING.MAX_FLOOR_GLOW * sample.direct.magnitude());
   const factor = bounces >= 2 && settings.clamp > 0 ? Math.min(settings.clamp / light.magnitude(), 1) : 1;
   sample.color.addScaled(light.clampMax(SHADING.MAX_RADIANCE), factor);
 }
@@ -101,12 +105,16 @@ const shadowRay = new ShadowRay();
 const shadowAbsorption = new Vector();
 const mirrored = new Vector();
 
+/** Whether a light sample has found the sky below a stage's floor. Only the path's own rays can tell what is seen there. */
+const isUnderFloor = ({ floor }: RenderContext, { surface }: SurfaceInteraction, light: LightSample) =>
+  light.distance === FAR && light.pdf > 0 && floor?.covers(surface.point.position, light.direction);
+
 /** Samples one light, and stores its MIS-weighted contribution in `shadowRay`. Returns false if there is none. */
 function prepareShadowRay(context: RenderContext, interaction: SurfaceInteraction, bsdf: Bsdf): boolean {
   const { sampler, settings } = context;
   const random = sampler.pair(DIMENSION.LIGHT + DIMENSION.PER_BOUNCE * path.bounces);
   const light = sampleLight(context, interaction.surface.point.position, random, sampler.next());
-  if (!light) return false;
+  if (!light || isUnderFloor(context, interaction, light)) return false;
   const { value, pdf } = evaluateBsdf(bsdf, light.direction);
   if (bsdf.flags & MATERIAL_FLAG.PHONG && light.pdf === 0 && light.direction.dot(bsdf.geometricNormal) > 0) {
     reflect(mirrored.copy(path.direction), bsdf.normal);
@@ -226,6 +234,45 @@ function addSky(context: RenderContext): void {
   addLight(context, sky.multiply(path.throughput), depthOf(path));
 }
 
+/** Adds what the path sees on a stage's floor, and bounces off it. Returns false if the path ends. */
+function shadeFloor(context: RenderContext, floor: Floor): boolean {
+  const { sample, sampler, settings } = context;
+  const isCameraRay = path.bounces === 0;
+  const rays = !isCameraRay ? 1 : settings.transparent ? SHADING.FLOOR_RAYS : SHADING.FEW_FLOOR_RAYS;
+  const lit = floor.shade(context, rays, path.bounces, throughGlass);
+  skyRadiance(context, path.direction, isCameraRay, sky);
+  if (path.anyNonSpecularBounces) sky.add(context.ambient);
+  absorb(path.throughput, path.absorption, FAR);
+  if (isCameraRay) {
+    context.firstMiss(sky);
+    addShadow(sample, sample.color, lit);
+  } else addLight(context, emitted.copy(sky).multiply(lit).multiply(path.throughput), depthOf(path));
+  if (depthOf(path) >= settings.maxDepth || (isCameraRay && settings.transparent)) return false;
+
+  // The floor is matt, with the albedo at which its light makes it as bright as the sky behind it.
+  path.throughput.multiply(sky.scale(Math.PI / Math.max(floor.irradiance, 1e-30)).clampMax(1));
+  sampleCosineHemisphere(
+    UP,
+    sampler.pair(DIMENSION.SCATTER + DIMENSION.PER_BOUNCE * path.bounces++),
+    path.direction,
+  );
+  path.vertex.copy(path.origin.copy(floor.point));
+  path.width += settings.spread * Math.abs(floor.distance);
+  path.pdf = FLOOR_PDF;
+  path.anyNonSpecularBounces = true;
+  if (!survivesRoulette(sampler)) return false;
+  context.counters.reflection++;
+  return true;
+}
+
+/** Follows a ray that has left the scene. Returns false if the path ends. */
+function leaveScene(context: RenderContext): boolean {
+  const { floor } = context;
+  if (floor?.catches(path.origin, path.direction, path.bounces === 0)) return shadeFloor(context, floor);
+  if (path.pdf !== FLOOR_PDF) addSky(context);
+  return false;
+}
+
 const emitted = new Vector();
 
 /** Adds a surface's emission. After a bounce, light sampling could have found it too, so it gets an MIS weight. */
@@ -233,7 +280,10 @@ function addEmission(context: RenderContext, interaction: SurfaceInteraction): v
   emitted.copy(path.throughput).multiply(interaction.material.emission);
   if (path.bounces === 0) context.firstHit(interaction, interaction.material, emitted);
   else if (emitted.magnitude() > 0) {
-    const lightPdf = emitterHitPdf(context.appearance, interaction, path.vertex, path.direction);
+    const lightPdf =
+      path.pdf === FLOOR_PDF
+        ? 0
+        : emitterHitPdf(context.appearance, interaction, path.vertex, path.direction);
     addLight(
       context,
       emitted.scale(misWeight(context.settings, 'materials', path.pdf, lightPdf)),
@@ -306,8 +356,6 @@ export function tracePath(context: RenderContext, { origin, direction }: CameraR
   path.innerReflections = path.wavelength = 0;
   for (;;) {
     const interaction = context.intersect(path.origin, path.direction, path.pdf === 0);
-    if (!interaction) break;
-    if (!shade(context, interaction)) return;
+    if (!(interaction ? shade(context, interaction) : leaveScene(context))) return;
   }
-  addSky(context);
 }

@@ -21,6 +21,7 @@ import {
   SurfaceInteraction,
 } from '../shading/material.js';
 import { clearanceOf, materialOf, spawnOrigin, surfaceOf } from '../surface.js';
+import { Floor } from './floor.js';
 
 /** The result of one sample. Every field but `color` describes the camera ray's first hit, or the sky if it missed. */
 export class SampleResult {
@@ -44,6 +45,7 @@ export class RenderContext {
   readonly sample = new SampleResult();
   readonly world: World;
   readonly environment: Environment | undefined;
+  readonly floor: Floor | undefined;
   /** The appearance's colours of the same names. */
   readonly background = new Vector();
   readonly ambient = new Vector();
@@ -63,6 +65,7 @@ export class RenderContext {
     const filterOf = (side: RayFilter['side']) => rayFilterOf({ mask: appearance.mask, side });
     this.filters = { both: filterOf('both'), front: filterOf('front'), back: filterOf('back') };
     this.environment = environmentOf(appearance);
+    this.floor = Floor.of(appearance, settings.view);
     this.background.fromVec3(appearance.background);
     this.ambient.fromVec3(appearance.ambient);
     this.interaction = new SurfaceInteraction(appearance);

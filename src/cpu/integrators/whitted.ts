@@ -23,6 +23,7 @@ import {
 } from '../shading/material.js';
 import { liftedOrigin } from '../shading/terminator.js';
 import { spawnOrigin } from '../surface.js';
+import { addShadow } from './floor.js';
 import type { RenderContext } from './render-context.js';
 import { ShadowRay, traceShadowRay, type GlassTransmittance } from './shadow-ray.js';
 
@@ -137,13 +138,26 @@ export function traceWhitted(context: RenderContext, { origin, direction }: Came
       skyRadiance(context, ray.direction, ray.depth === 1, radiance);
       if (traced === 0) {
         context.firstMiss(radiance);
+        shadeFloor(context, context.sample.color);
         return;
       }
       if (ray.depth === 1) addSkyLayer(context);
+      shadeFloor(context, radiance);
     }
     color.add(radiance.multiply(ray.weight));
   } while (++traced < SHADING.MAX_WHITTED_RAYS && popRay());
   context.sample.color.copy(color);
+}
+
+/** Darkens the `sky` that the current ray has found, if a stage's floor lies before it. */
+function shadeFloor(context: RenderContext, sky: Vector): void {
+  const { floor, sample } = context;
+  const isCameraRay = ray.depth === 1;
+  if (!floor?.catches(ray.origin, ray.direction, isCameraRay)) return;
+  const rays = isCameraRay ? SHADING.FLOOR_RAYS : SHADING.FEW_FLOOR_RAYS;
+  const lit = floor.shade(context, rays, ray.depth, throughGlass);
+  if (isCameraRay) addShadow(sample, sky, lit);
+  else sky.multiply(lit);
 }
 
 /** Adds the sky that the camera sees through blended surfaces to the sample's AOVs, or makes it transparent. */

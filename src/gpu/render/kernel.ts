@@ -39,6 +39,8 @@ interface RenderJob {
 /** Rounds the size of `whitted`'s stack of rays up to a multiple of 8, so that a few kernels serve every depth. */
 const stackFor = (entries: number) => 8 * Math.ceil(Math.max(entries, 1) / 8);
 
+const SHOW_FLOOR: Integrator[] = ['whitted', 'path', 'ao'];
+
 export function renderJob(
   { integrator, maxDepth, aovs, counters }: RenderSettings,
   features: Features,
@@ -51,7 +53,11 @@ export function renderJob(
     counters,
     // Features that the integrator ignores are turned off, so that more scenes share a kernel.
     features: featuresWhere(
-      (name) => features[name] && (FEATURES[name] === 'all' || FEATURES[name] === integrator),
+      (name) =>
+        features[name] &&
+        (name === 'floor'
+          ? SHOW_FLOOR.includes(integrator)
+          : FEATURES[name] === 'all' || FEATURES[name] === integrator),
     ),
   };
 }
@@ -139,5 +145,6 @@ export function integratorSource(
     ...generated('record readers', RECORD_READERS),
     ...['table', 'environment'].flatMap((store) => shaderFile('compile/appearance/distribution', { store })),
     ...shaderFiles([...SHADING_FILES, ...(INTEGRATOR_FILES[integrator] ?? FIRST_SURFACE_FILES)], switches),
+    ...(features.floor ? shaderFile('cpu/integrators/floor', switches) : []),
   ];
 }

@@ -1,0 +1,115 @@
+// Describes the surroundings of each stage: a few bright panels, and a smooth radiance around them.
+import { clamp, radians } from '../../core/math/scalar.js';
+import { addScaled, dot, scale, type Vec3 } from '../../core/math/vec3.js';
+
+/** A soft box or the sun. */
+export interface Panel {
+  /** The unit vector towards its centre. */
+  direction: Vec3;
+  /** Its angular width and height, in degrees. */
+  size: [number, number];
+  /** The radius of its corners, as a fraction of half its shorter side. */
+  rounding: number;
+  /** The radiance at its centre. */
+  radiance: Vec3;
+  /** The fraction of that radiance which is lost towards its edges. */
+  falloff: number;
+}
+
+export interface Sky {
+  panels: Panel[];
+  /** The colour of the floor where nothing shades it, unless the scene has a background. */
+  ground: Vec3;
+  /** Whether the camera sees the sky itself. If not, it sees a backdrop in the colour of the ground. */
+  isVisible: boolean;
+  /** Returns the radiance in a direction, without the panels. */
+  surround(direction: Vec3, ground: Vec3): Vec3;
+}
+
+export function smoothstep(from: number, to: number, value: number): number {
+  const t = clamp((value - from) / (to - from), 0, 1);
+  return t * t * (3 - 2 * t);
+}
+
+const mix = (from: Vec3, to: Vec3, t: number) => addScaled(scale(from, 1 - t), to, t);
+
+/** The azimuth runs from +z towards +x. Both angles are in degrees. */
+function toward(azimuth: number, elevation: number): Vec3 {
+  const [turn, rise] = [radians(azimuth), radians(elevation)];
+  return [Math.sin(turn) * Math.cos(rise), Math.sin(rise), Math.cos(turn) * Math.cos(rise)];
+}
+
+/** The side from which the default camera looks, and for which the lights are set up. */
+export const FRONT = toward(25, 0);
+
+const softBox = (direction: Vec3, size: Panel['size'], radiance: Vec3): Panel => ({
+  direction,
+  size,
+  radiance,
+  rounding: 0.15,
+  falloff: 0.45,
+});
+
+/**
+ * Pools of light that flat, upright faces mirror: those facing +z and +x, from the default camera. Without a gradient to
+ * show, flat metal looks like paint.
+ */
+const GLOWS = [
+  { direction: toward(-36, -12), cosine: Math.cos(radians(32)), radiance: 1.3 },
+  { direction: toward(140, -14), cosine: Math.cos(radians(26)), radiance: 0.6 },
+];
+
+/**
+ * A dark room with a pale floor that sweeps up into a wall behind the model. Metal needs the contrast between the soft
+ * boxes and the room, and glass needs the wall, to match the backdrop around it.
+ */
+const studio: Sky = {
+  panels: [
+    // The key light, the fill, and two rim lights that also serve the views from behind.
+    softBox(toward(-34, 48), [44, 36], [6.7, 6.5, 6.2]),
+    softBox(toward(84, 24), [20, 44], [2.5, 2.6, 2.8]),
+    softBox(toward(165, 54), [56, 18], [2.8, 2.8, 2.9]),
+    softBox(toward(-112, 26), [12, 44], [3, 3, 3.1]),
+  ],
+  ground: [0.82, 0.82, 0.83],
+  isVisible: false,
+  surround(direction, ground) {
+    const frontness = dot(direction, FRONT);
+    const wallTop = 0.1 + 0.55 * smoothstep(-0.3, -0.85, frontness);
+    const room = 0.04 + 0.1 * Math.max(direction[1], 0);
+    // The floor dims towards the camera, which keeps it from flattening the shading of the model's front.
+    const floor = scale(ground, 1 - 0.68 * smoothstep(-0.7, 0.7, frontness));
+    const plain = mix(floor, [room, room, room], smoothstep(wallTop / 2 - 0.15, wallTop, direction[1]));
+    return GLOWS.reduce(
+      (sum, glow) =>
+        addScaled(
+          sum,
+          [1, 1, 1],
+          glow.radiance * smoothstep(glow.cosine, 1, dot(direction, glow.direction)) ** 2,
+        ),
+      plain,
+    );
+  },
+};
+
+const SUN = toward(-38, 48);
+const [ZENITH, HAZE]: Vec3[] = [
+  [0.17, 0.29, 0.6],
+  [0.74, 0.82, 0.92],
+];
+
+/** A clear sky, with haze that hides the horizon. */
+const outdoor: Sky = {
+  // The sun is wider than the real one, as through thin cloud. That softens shadows, and makes fewer fireflies.
+  panels: [{ direction: SUN, size: [6, 6], rounding: 1, radiance: [400, 360, 295], falloff: 0 }],
+  ground: [0.66, 0.64, 0.6],
+  isVisible: true,
+  surround(direction, ground) {
+    const height = direction[1];
+    if (height < 0) return mix(HAZE, ground, smoothstep(0, -0.3, height));
+    const glow = 0.6 * Math.max(dot(direction, SUN), 0) ** 24;
+    return addScaled(mix(ZENITH, HAZE, Math.exp(-((height / 0.22) ** 1.3))), [1, 0.9, 0.75], glow);
+  },
+};
+
+export const SKIES = { studio, outdoor };
