@@ -130,7 +130,7 @@ export const SHADING = {
   /** The shadow rays for a camera ray that meets the floor under `whitted`, or whose shadow goes into the alpha. */
   FLOOR_RAYS: 16,
   /** The shadow rays for any other camera ray that meets the floor, and for a reflected ray under `whitted`. */
-  FEW_FLOOR_RAYS: 3,
+  FEW_FLOOR_RAYS: 2,
   /** The light that the scene throws back on the floor is limited to this multiple of its own, against fireflies. */
   MAX_FLOOR_GLOW: 6,
   /** The heat map is white where the steps and tests number 2 to this power. */

@@ -32,7 +32,7 @@ test.each(Object.keys(MODEL_TEXTS))(
   '%s is framed and lit when opened alone, and transformed when a scene refers to it',
   async (name) => {
     const model = new File([MODEL_TEXTS[name]], name);
-    const image = await (await tracerFor(model)).render({ width: 24, height: 24 });
+    const image = await (await tracerFor(model)).render({ width: 24, height: 24, transparent: true });
     const brightness = image.data.filter((_, at) => at % 4 === 0);
     expect(brightness[0]).toBeLessThan(0.05);
     expect(brightness.filter((value) => value > 0.1).length).toBeGreaterThan(24);

@@ -28,7 +28,7 @@ function* paintedSky(name: keyof typeof SKIES, ground: Vec3): Coroutine<PaintedS
 
 const isSame = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);
 
-/** The types are compared first, because an environment light holds a whole image. */
+/** Whether these are still the lights that a model file was loaded with. */
 const areNeutral = (lights: Light[]) =>
   lights.length === NEUTRAL_LIGHTS.length &&
   NEUTRAL_LIGHTS.every((neutral, index) =>
@@ -57,7 +57,7 @@ function ownLightingOf({ lights, background, render: { exposure = 0 } }: SceneDa
 export function* stageScene(scene: SceneData, tlas: PackedLevel): Coroutine<StagedScene> {
   const { stage = 'none', floor = true } = scene;
   const own = ownLightingOf(scene);
-  if (stage === 'none' || (stage === 'auto' && own.lights.length > 0)) return scene;
+  if (stage === 'none' || (stage === 'auto' && !areNeutral(scene.lights))) return scene;
   const name = stage === 'auto' ? 'studio' : stage;
   const { ground, isVisible } = SKIES[name];
   const staged: StagedScene = {

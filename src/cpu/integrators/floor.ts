@@ -1,7 +1,7 @@
 // The floor of a stage, which is a shadow catcher. A ray that leaves the scene through it sees what it would have seen
 // anyway, times the fraction of the floor's light that the scene lets through. So an unshaded floor is exactly the
 // background, and the floor hides nothing.
-import { findInterval, remap } from '../../compile/appearance/distribution.js';
+import { remap } from '../../compile/appearance/distribution.js';
 import { FLOOR, LIGHT, type Appearance } from '../../compile/appearance/layout.js';
 import {
   sampleCosineHemisphere,
@@ -17,6 +17,7 @@ import { BELOW_ONE } from '../../geometry/shapes/placed.js';
 import { FAR } from '../../geometry/shapes/ray.js';
 import { luminance } from '../../scene/color.js';
 import type { Environment } from '../shading/environment.js';
+import { GuidedCdf } from '../shading/guided-cdf.js';
 import { incidentLight, LightSample, shadowRayLength } from '../shading/lights.js';
 import type { RenderContext, SampleResult } from './render-context.js';
 import { ShadowRay, traceShadowRay, type GlassTransmittance } from './shadow-ray.js';
@@ -49,10 +50,13 @@ export class Floor {
   /** The irradiance that the point would have if nothing shaded it, as a mean of the channels. `shade` sets it. */
   irradiance = 0.5;
   private readonly height: number = 0.5;
+  private readonly rowCdf: GuidedCdf;
   private readonly lit = new Vector();
 
   private constructor(private readonly appearance: Appearance) {
-    this.height = FLOOR.height(appearance.table, appearance.floorAt);
+    const { table, floorAt } = appearance;
+    this.height = FLOOR.height(table, floorAt);
+    this.rowCdf = new GuidedCdf(table.f32, FLOOR.rowCdfAt(table, floorAt), FLOOR.rows(table, floorAt));
   }
 
   /** Whether the floor lies between a point and the sky in a direction. */
@@ -146,12 +150,10 @@ export class Floor {
   }
 
   private sampleSky(environment: Environment): void {
-    const { table, floorAt } = this.appearance;
-    const rowCdfAt = FLOOR.rowCdfAt(table, floorAt);
-    const row = findInterval(table.f32, rowCdfAt, 0, FLOOR.rows(table, floorAt) - 1, random[0]);
+    const row = this.rowCdf.find(random[0]);
     const columnCdf = environment.columnCdf(row);
     const column = columnCdf.find(random[1]);
-    const v = (row + remap(table.f32, rowCdfAt + row, random[0], 0)) / environment.rows;
+    const v = (row + remap(this.appearance.table.f32, this.rowCdf.at + row, random[0], 0)) / environment.rows;
     const u = (column + remap(environment.map, columnCdf.at + column, random[1], 0)) / environment.columns;
     const polar = unitCircle(0.5 + 0.5 * v);
     const azimuth = unitCircle(u - environment.rotation);

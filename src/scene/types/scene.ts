@@ -16,7 +16,8 @@ import type { Color } from './values.js';
  *
  * - `studio`: soft boxes, a seamless backdrop, and a floor that catches shadows.
  * - `outdoor`: a sun, a sky, and such a floor.
- * - `auto`: the studio without its floor, unless the scene has lights of its own. A model file gets this.
+ * - `auto`: what a model file without lights is loaded with. It is the studio without its floor until the scene's
+ *   `lights` are changed, and then `none`.
  * - `none`: nothing but the scene's own lights and background.
  */
 export type Stage = 'studio' | 'outdoor' | 'auto' | 'none';
