@@ -12,8 +12,10 @@ import {
   importsAsConstants,
   keepConstants,
   manifoldWithoutFiles,
+  oidnWithoutGlobals,
   olderBvhForPathTracer,
   scriptPlugin,
+  weightsLicence,
   wgslWithoutComments,
 } from './scripts/vite-plugins.js';
 import { SLOW_GPU_TESTS } from './scripts/slow-gpu-tests.js';
@@ -197,6 +199,7 @@ function testConfig(isSweep: boolean): ViteUserConfig['test'] {
 export default defineConfig(({ mode }) => ({
   // The built site works from any path.
   base: './',
+  assetsInclude: ['**/*.tza'],
   // The examples import the package by its name, as a user would.
   resolve: {
     alias: [
@@ -212,6 +215,8 @@ export default defineConfig(({ mode }) => ({
     codecsWithoutUrls,
     basisTranscoder,
     exrLoader,
+    oidnWithoutGlobals,
+    weightsLicence,
     wgslWithoutComments,
   ],
   build: mode === 'library' ? library : site,

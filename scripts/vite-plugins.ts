@@ -1,7 +1,9 @@
 // The plugins that vite.config.ts uses for the builds and the tests.
-import { readFileSync } from 'node:fs';
+import { appendFileSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { build, type Plugin, type Rolldown } from 'vite';
+import { USAGE } from '../src/gpu/layout.js';
 import { assemblyScriptPlugin } from './assemblyscript-plugin.js';
 
 const QUERY = '?script';
@@ -112,6 +114,29 @@ export const codecsWithoutUrls: Plugin = {
     /@jsquash\/.*\.js$/.test(id)
       ? code.replace(/new URL\(['"]\w+\.wasm['"], ?import\.meta\.url\)/g, 'undefined')
       : undefined,
+};
+
+/** oidn-web takes the flags of buffers from a global, which Dawn in Node does not define. */
+export const oidnWithoutGlobals: Plugin = {
+  name: 'oidn-without-globals',
+  apply: 'build',
+  enforce: 'pre',
+  transform: (code, id) =>
+    id.endsWith('oidn-web/lib/nativeUNet.js')
+      ? `const GPUBufferUsage = ${JSON.stringify(USAGE)};${code}`
+      : undefined,
+};
+
+/** Vite lists the licences of the packages that it bundles. This adds that of the neural denoiser's weights. */
+export const weightsLicence: Plugin = {
+  name: 'weights-licence',
+  apply: 'build',
+  writeBundle({ dir = '.' }) {
+    const [notice, licence] = ['NOTICE.md', 'LICENSE.txt'].map((name) =>
+      readFileSync(new URL(`../src/gpu/neural/weights/${name}`, import.meta.url), 'utf8'),
+    );
+    appendFileSync(join(dir, 'bundled-licences.md'), `\n#${notice}\n${licence}`);
+  },
 };
 
 /** Each pattern of the transcoder's script, and what takes its place. */

@@ -1,19 +1,18 @@
 // The denoiser's steps before and after its filter. Only the illumination is filtered: the emission and the sky are
-// subtracted and the albedo is divided out, and both are restored afterwards, so that textures and lights stay sharp.
+// subtracted and the albedo is divided out, and both are restored afterwards, so that textures and lights stay sharp. The
+// shadow on a stage's floor is negative illumination.
 
-const MAX_HALF_FLOAT = 65504.0;
+// Returns the factor that turns a pixel's illumination into its scattered light.
+fn reflectanceOf(guides: Guides) -> vec3f { return guides.coverage * (guides.albedo + ALBEDO_BIAS); }
 
-// Stores the pixel's AOVs, and returns its illumination. w is its variance or, with few samples, its luminance.
+// Returns the pixel's illumination. w is its variance or, with few samples, its luminance.
 fn demodulate(band: ResolveUniforms, sums: FilmPixel, pixel: vec2i) -> vec4f {
-  let light = max(sums.color.rgb - sums.direct.rgb, vec3f(0));
-  let albedo = sums.albedo.rgb / band.samples;
-  let normal = sums.normal.xyz / band.samples;
-  let stored = min(albedo, vec3f(MAX_HALF_FLOAT));
-  aovs[indexOf(band, pixel)] = vec3u(pack2x16float(vec2f(normal.x, stored.x)), pack2x16float(vec2f(normal.y, stored.y)), pack2x16float(vec2f(normal.z, stored.z)));
-
-  let illumination = min(light / band.samples / (albedo + ALBEDO_BIAS), vec3f(MAX_ILLUMINATION));
+  let guides = completeGuides(band, pixel);
+  if (guides.coverage == 0.0) { return vec4f(0); }
+  let light = sums.color.rgb - sums.direct.rgb;
+  let illumination = clamp(light / band.samples / reflectanceOf(guides), vec3f(-MAX_ILLUMINATION), vec3f(MAX_ILLUMINATION));
   if (band.samples < MIN_SAMPLES_FOR_VARIANCE) { return vec4f(illumination, dot(illumination, LUMINANCE)); }
-  let deviation = sqrt(varianceOfMean(dot(light, LUMINANCE), sums.albedo.w, band.samples)) / dot(albedo + ALBEDO_BIAS, LUMINANCE);
+  let deviation = sqrt(varianceOfMean(dot(light, LUMINANCE), sums.albedo.w, band.samples)) / dot(reflectanceOf(guides), LUMINANCE);
   return vec4f(illumination, min(deviation, MAX_ILLUMINATION) * min(deviation, MAX_ILLUMINATION));
 }
 
@@ -30,14 +29,18 @@ fn estimateVariance(band: ResolveUniforms, sums: FilmPixel, pixel: vec2i) -> vec
     sum += difference;
     if (isFromNeighbors) { squares += difference * difference; }
   }
-  if (isFromNeighbors) { return vec4f(center.rgb, 9.0 * varianceOfMean(abs(sum), squares, 9.0)); }
+  if (isFromNeighbors) { return vec4f(center.rgb, 9.0 * varianceOfMean(sum, squares, 9.0)); }
   return vec4f(center.rgb, center.w + max(sum / 9.0, 0.0));
 }
 
-// Returns the pixel's final colour and alpha.
-fn remodulate(band: ResolveUniforms, sums: FilmPixel, pixel: vec2i) -> vec4f {
-  let albedo = sums.albedo.rgb / band.samples + select(0.0, ALBEDO_BIAS, sums.normal.w != 0.0);
+// Returns the pixel's final colour and alpha, given its denoised colour. A pixel of sky stays as it is.
+fn finalColor(band: ResolveUniforms, sums: FilmPixel, denoised: vec3f) -> vec4f {
   // WGSL's division may be inexact, and an opaque pixel must have an alpha of exactly 1.
   let alpha = select(sums.color.a / band.samples, 1.0, sums.color.a == band.samples);
-  return vec4f(source[indexOf(band, pixel)].rgb * albedo + sums.direct.rgb / band.samples, alpha);
+  return vec4f(select(max(denoised, vec3f(0)), sums.color.rgb / band.samples, sums.guideNormal.w == 0.0), alpha);
+}
+
+fn remodulate(band: ResolveUniforms, sums: FilmPixel, pixel: vec2i) -> vec4f {
+  let index = indexOf(band, pixel);
+  return finalColor(band, sums, source[index].rgb * reflectanceOf(guidesAt(index)) + sums.direct.rgb / band.samples);
 }

@@ -8,7 +8,7 @@ fn colorSums(band: ResolveUniforms, sums: FilmPixel, pixel: vec2i) -> vec4f { re
 
 // Estimates the variance of the mean of `samples` numbers, from their sum and the sum of their squares.
 fn varianceOfMean(sum: f32, squares: f32, samples: f32) -> f32 {
-  let mean = min(sum / samples, MAX_LUMINANCE_TO_SQUARE);
+  let mean = min(abs(sum) / samples, MAX_LUMINANCE_TO_SQUARE);
   return max(squares / samples - mean * mean, 0.0) / max(samples - 1.0, 1.0);
 }
 

@@ -5,5 +5,7 @@ struct FilmPixel {
   albedo: vec4f,
   normal: vec4f,
   direct: vec4f,
+  guideAlbedo: vec4f,
+  guideNormal: vec4f,
 #endif
 }

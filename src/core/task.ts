@@ -4,8 +4,8 @@ import { CellwalkError } from './errors.js';
 
 /** How far a long call has come. */
 export interface Progress {
-  /** What the call is doing. */
-  stage: 'load' | 'build' | 'trace' | 'render' | 'compare';
+  /** What the call is doing. Only the neural denoiser reports `denoise`. */
+  stage: 'load' | 'build' | 'trace' | 'render' | 'denoise' | 'compare';
   /** The fraction of the stage that is done, from 0 to 1. */
   fraction: number;
 }

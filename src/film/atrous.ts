@@ -2,13 +2,19 @@
 // variance as it falls from round to round (Schied and others, 2017).
 import type { Coroutine } from '../core/task.js';
 import { luminance } from '../scene/color.js';
+import { GUIDE } from './guides.js';
 
 export const ATROUS = {
   /** Each round takes 5 × 5 taps, twice as far apart as in the round before. */
   ATROUS_ROUNDS: 5,
   /** A tap's weight is divided by e when the squared difference of the normals is this large. */
   NORMAL_TOLERANCE: 0.04,
-  /** The same for the albedos. */
+  /**
+   * A pixel on an edge has the mean of two surfaces' normals, which is like neither. So its tolerance grows by this many
+   * times the variance of its samples' normals, and it takes from each surface about as much as it shows of it.
+   */
+  EDGE_TOLERANCE: 2,
+  /** The same as NORMAL_TOLERANCE for the albedos. */
   ALBEDO_TOLERANCE: 0.1,
   /** The same for the luminances, in units of the sum of the two pixels' variances. */
   LUMINANCE_TOLERANCE: 4,
@@ -19,23 +25,29 @@ export interface NoisyTile {
   height: number;
   /** Four numbers per pixel: its colour, and the variance of its luminance. */
   pixels: Float32Array;
-  /** Eight numbers per pixel: its normal and its albedo, each padded to four. */
-  aovs: Float32Array;
+  /** The pixels' guides, each laid out as in GUIDE. */
+  guides: Float32Array;
 }
 
 /** The B3 spline. */
 const KERNEL_WEIGHTS = [1, 4, 6, 4, 1];
 
 function filterRow(
-  { width, height, aovs }: NoisyTile,
+  { width, height, guides }: NoisyTile,
   from: Float32Array,
   to: Float32Array,
   y: number,
   stride: number,
 ): void {
   const squaredDistance = (a: number, b: number) =>
-    (aovs[a] - aovs[b]) ** 2 + (aovs[a + 1] - aovs[b + 1]) ** 2 + (aovs[a + 2] - aovs[b + 2]) ** 2;
+    (guides[a] - guides[b]) ** 2 +
+    (guides[a + 1] - guides[b + 1]) ** 2 +
+    (guides[a + 2] - guides[b + 2]) ** 2;
   for (let x = 0, at = 4 * y * width; x < width; x++, at += 4) {
+    const own = GUIDE.WORDS * (y * width + x);
+    if (guides[own + GUIDE.COVERAGE] === 0) continue;
+    const normalVariance = Math.max(1 - guides[own] ** 2 - guides[own + 1] ** 2 - guides[own + 2] ** 2, 0);
+    const normalTolerance = ATROUS.NORMAL_TOLERANCE + ATROUS.EDGE_TOLERANCE * normalVariance;
     const center = luminance(from[at], from[at + 1], from[at + 2]);
     let red = 0,
       green = 0,
@@ -48,14 +60,19 @@ function filterRow(
         const neighborX = x + (column - 2) * stride;
         if (neighborX < 0 || neighborX >= width) continue;
         const neighbor = 4 * (neighborY * width + neighborX);
+        const other = GUIDE.WORDS * (neighborY * width + neighborX);
         const luminanceDelta = luminance(from[neighbor], from[neighbor + 1], from[neighbor + 2]) - center;
         const difference =
-          squaredDistance(2 * at, 2 * neighbor) / ATROUS.NORMAL_TOLERANCE +
-          squaredDistance(2 * at + 4, 2 * neighbor + 4) / ATROUS.ALBEDO_TOLERANCE +
+          squaredDistance(own + GUIDE.NORMAL, other + GUIDE.NORMAL) / normalTolerance +
+          squaredDistance(own + GUIDE.ALBEDO, other + GUIDE.ALBEDO) / ATROUS.ALBEDO_TOLERANCE +
           (luminanceDelta * luminanceDelta) /
             (ATROUS.LUMINANCE_TOLERANCE * (from[at + 3] + from[neighbor + 3]) + 1e-30);
         if (difference > 30) continue;
-        const weight = KERNEL_WEIGHTS[row] * KERNEL_WEIGHTS[column] * Math.exp(-difference);
+        const weight =
+          KERNEL_WEIGHTS[row] *
+          KERNEL_WEIGHTS[column] *
+          guides[other + GUIDE.COVERAGE] *
+          Math.exp(-difference);
         red += weight * from[neighbor];
         green += weight * from[neighbor + 1];
         blue += weight * from[neighbor + 2];

@@ -33,6 +33,8 @@ export interface CountedFilm {
 export interface BackendFilm<Appearance> {
   /** The samples per pixel so far, including those that a GPU has yet to finish. */
   readonly samples: number;
+  /** Whether the back end can run the neural denoiser. Otherwise `image` uses the filter in its place. */
+  readonly hasNetwork: boolean;
   /** Empties the film for another picture, of the scene that the back end holds now. */
   restart(request: FilmRequest<Appearance>): void;
   /**

@@ -1,14 +1,16 @@
 // Denoises a film. Only the illumination is filtered: the emission and the sky are subtracted and the albedo is divided
-// out, and both are restored afterwards, so that textures and lights stay sharp.
+// out, and both are restored afterwards, so that textures and lights stay sharp. The shadow on a stage's floor is negative
+// illumination.
 import { clamp } from '../core/math/scalar.js';
 import { readVec3 } from '../core/math/vec3.js';
 import type { Coroutine } from '../core/task.js';
 import { luminance, LUMINANCE } from '../scene/color.js';
 import { ATROUS, filterTile, type NoisyTile } from './atrous.js';
 import { varianceOfMean, type Film } from './film.js';
+import { GUIDE, guidesOf } from './guides.js';
 import { FILM_PIXEL, filmWords } from './pass.js';
 
-/** The overlap of tiles in pixels. It covers the radius of all the filter's rounds and of the variance estimate. */
+/** The overlap of tiles in pixels. It covers the radius of all the filter's rounds and of the steps before them. */
 const APRON = 2 ** (ATROUS.ATROUS_ROUNDS + 1);
 const TILE = 1024 - 2 * APRON;
 
@@ -25,21 +27,30 @@ const { ALBEDO_BIAS, MAX_ILLUMINATION, MIN_SAMPLES_FOR_VARIANCE } = DENOISE;
 /** Runs `denoiseTile` on a back end. */
 export type TileDenoiser = (tile: Film) => Promise<Float32Array>;
 
-function* noisyTileOf({ settings, sums, samples }: Film): Coroutine<NoisyTile> {
+/** Returns the factor that turns a pixel's illumination into its scattered light, or 0 if the pixel shows only the sky. */
+const reflectanceOf = (guides: Float32Array, pixel: number, channel: number) =>
+  guides[GUIDE.WORDS * pixel + GUIDE.COVERAGE] *
+  (guides[GUIDE.WORDS * pixel + GUIDE.ALBEDO + channel] + ALBEDO_BIAS);
+
+function* noisyTileOf({ settings, sums, samples }: Film, guides: Float32Array): Coroutine<NoisyTile> {
   const { width, height } = settings;
-  const [pixels, aovs, estimates] = [4, 8, 1].map((words) => new Float32Array(words * width * height));
-  // Compute each pixel's illumination and AOVs. `estimates` gets its variance or, with few samples, its luminance.
+  const [pixels, estimates] = [4, 1].map((words) => new Float32Array(words * width * height));
+  // Compute each pixel's illumination. `estimates` gets its variance or, with few samples, its luminance.
   for (let y = 0, pixel = 0; y < height; y++) {
     for (let x = 0; x < width; x++, pixel++) {
       const at = filmWords(settings) * pixel;
+      if (guides[GUIDE.WORDS * pixel + GUIDE.COVERAGE] === 0) continue;
       let [scattered, albedo] = [0, 0];
       for (let channel = 0; channel < 3; channel++) {
-        const light = Math.max(sums[at + channel] - sums[at + FILM_PIXEL.DIRECT + channel], 0);
-        const color = (aovs[8 * pixel + 4 + channel] = sums[at + FILM_PIXEL.ALBEDO + channel] / samples);
-        aovs[8 * pixel + channel] = sums[at + FILM_PIXEL.NORMAL + channel] / samples;
-        pixels[4 * pixel + channel] = Math.min(light / samples / (color + ALBEDO_BIAS), MAX_ILLUMINATION);
+        const light = sums[at + channel] - sums[at + FILM_PIXEL.DIRECT + channel];
+        const reflectance = reflectanceOf(guides, pixel, channel);
+        pixels[4 * pixel + channel] = clamp(
+          light / samples / reflectance,
+          -MAX_ILLUMINATION,
+          MAX_ILLUMINATION,
+        );
         scattered += LUMINANCE[channel] * light;
-        albedo += LUMINANCE[channel] * (color + ALBEDO_BIAS);
+        albedo += LUMINANCE[channel] * reflectance;
       }
       estimates[pixel] =
         samples < MIN_SAMPLES_FOR_VARIANCE
@@ -71,27 +82,26 @@ function* noisyTileOf({ settings, sums, samples }: Film): Coroutine<NoisyTile> {
     }
     yield 0;
   }
-  return { width, height, pixels, aovs };
+  return { width, height, pixels, guides };
 }
 
 /** Denoises a film in one piece. Returns four numbers per pixel, of which the first three are its colour. */
 export function* denoiseTile(film: Film): Coroutine<Float32Array> {
   const { settings, sums, samples } = film;
-  const colors = yield* filterTile(yield* noisyTileOf(film));
-  for (let at = 0, out = 0; at < sums.length; at += filmWords(settings), out += 4) {
+  const guides = yield* guidesOf(film);
+  const colors = yield* filterTile(yield* noisyTileOf(film, guides));
+  for (let at = 0, pixel = 0; at < sums.length; at += filmWords(settings), pixel++) {
     for (let channel = 0; channel < 3; channel++) {
-      const albedo =
-        sums[at + FILM_PIXEL.ALBEDO + channel] / samples +
-        (sums[at + FILM_PIXEL.MIN_DISTANCE] ? ALBEDO_BIAS : 0);
-      colors[out + channel] =
-        colors[out + channel] * albedo + sums[at + FILM_PIXEL.DIRECT + channel] / samples;
+      const reflectance = reflectanceOf(guides, pixel, channel);
+      const kept = sums[at + (reflectance > 0 ? FILM_PIXEL.DIRECT : FILM_PIXEL.COLOR) + channel];
+      colors[4 * pixel + channel] = Math.max(colors[4 * pixel + channel] * reflectance + kept / samples, 0);
     }
   }
   return colors;
 }
 
 /** Copies a rectangle out of a film. */
-function crop(film: Film, left: number, top: number, width: number, height: number): Film {
+export function crop(film: Film, left: number, top: number, width: number, height: number): Film {
   const words = filmWords(film.settings);
   const sums = new Float32Array(words * width * height);
   for (let y = 0; y < height; y++) {

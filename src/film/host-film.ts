@@ -19,6 +19,8 @@ export interface FilmWorker {
   render(pass: Pass, counters: RenderCounters | undefined, task: Task): Promise<void>;
   /** Does what `denoiseTile` does. */
   denoise(tile: Film, task: Task): Promise<Float32Array>;
+  /** Replaces the colours in `data` with the neural denoiser's. Only a GPU has it. */
+  denoiseNeurally?: (film: Film, data: Float32Array, task: Task) => Promise<void>;
   close?(): void;
 }
 
@@ -39,6 +41,10 @@ export class HostFilm<Appearance> implements BackendFilm<Appearance> {
 
   get samples(): number {
     return this.picture.film.samples;
+  }
+
+  get hasNetwork(): boolean {
+    return this.worker.denoiseNeurally !== undefined;
   }
 
   restart(request: FilmRequest<Appearance>): void {
@@ -73,7 +79,15 @@ export class HostFilm<Appearance> implements BackendFilm<Appearance> {
 
   async image(options: ResolveOptions, isLast: boolean, task: Task): Promise<RenderedImage> {
     const { film, counters } = this.picture;
-    const image = await resolveImage(film, options, isLast, (tile) => this.worker.denoise(tile, task));
+    const { worker } = this;
+    const { denoiseNeurally } = worker;
+    const image = await resolveImage(
+      film,
+      options,
+      isLast,
+      (tile) => worker.denoise(tile, task),
+      denoiseNeurally && ((whole, data) => denoiseNeurally(whole, data, task)),
+    );
     return { ...image, ...(counters && { counters: { ...counters } }) };
   }
 

@@ -1,3 +1,4 @@
+import type { Vector } from '../core/math/vector.js';
 import type { RenderSettings } from './settings.js';
 
 /** The offsets of a pixel's sums over its samples. The fields from ALBEDO on exist only in a film with AOVs. */
@@ -17,9 +18,23 @@ export const FILM_PIXEL = {
   DIRECT: 12,
   /** The squared luminance of the colour. The noise level comes from it. */
   LUMINANCE_SQUARED: 15,
+  /** The RGB albedo of the first surface that is not a mirror or glass. It guides the denoisers. */
+  GUIDE_ALBEDO: 16,
+  /** The number of samples that reached such a surface, or the sky behind a mirror or glass. */
+  GUIDE_WEIGHT: 19,
+  /** The shading normal of that surface. */
+  GUIDE_NORMAL: 20,
+  /** The number of samples whose camera ray hit a surface or, in an opaque picture, a stage's floor. */
+  HITS: 23,
 } as const;
 
-export const filmWords = ({ aovs }: Pick<RenderSettings, 'aovs'>): number => (aovs ? 16 : 4);
+export const filmWords = ({ aovs }: Pick<RenderSettings, 'aovs'>): number => (aovs ? 24 : 4);
+
+export function addVector(sums: Float32Array, at: number, { x, y, z }: Vector): void {
+  sums[at] += x;
+  sums[at + 1] += y;
+  sums[at + 2] += z;
+}
 
 /**
  * A job that adds a range of samples to a range of pixels. The sums are the same however a render is split into passes.

@@ -72,6 +72,11 @@ export interface RenderedImage {
   integrator: Integrator;
   /** The number of samples per pixel that were taken. A `timeLimit` or a `noise` target can stop a render early. */
   samples: number;
+  /**
+   * The denoiser that ran, if any. `denoise: 'neural'` gets the `filter` on the CPU back end, and in the images of a
+   * render that has not finished.
+   */
+  denoiser?: 'filter' | 'neural';
   /** The counts of rays, traversal steps and primitive tests, if the `counters` or `spd` option was set. */
   counters?: RenderCounters;
   /** The relative standard error that the render reached, if the `noise` option was set. */
@@ -133,6 +138,18 @@ export const SHADING = {
   FEW_FLOOR_RAYS: 2,
   /** The light that the scene throws back on the floor is limited to this multiple of its own, against fireflies. */
   MAX_FLOOR_GLOW: 6,
+  /** The denoisers' guides pass through a mirror or glass up to this roughness. */
+  GUIDE_MAX_ROUGHNESS: 0.1,
+  /** They do so only if it passes on this many times as much light sharply as it scatters. */
+  GUIDE_MIN_SHARP_RATIO: 2,
+  /** They pass at most this many surfaces. */
+  GUIDE_MAX_DEPTH: 8,
+  /** Glass reflects more than it transmits where the cosine on either side of it is below about this. */
+  GUIDE_MIN_COSINE: 0.12,
+  /** A ray follows the guide's branch if the cosine between the two is above this. */
+  GUIDE_MIN_ALIGNMENT: 0.97,
+  /** The albedo of a stage's floor in the guides. */
+  GUIDE_FLOOR_ALBEDO: 0.25,
   /** The heat map is white where the steps and tests number 2 to this power. */
   HOTTEST_OCTAVE: 10,
 } as const;

@@ -9,6 +9,7 @@ import type { NumberRange } from '../core/math/interval.js';
 import type { Film } from '../film/film.js';
 import { filmWords } from '../film/pass.js';
 import { ALL_LAYERS, ID_LAYERS, isSummed } from '../film/settings.js';
+import { FIRST_SURFACE_WORDS, withFirstSurfaceGuides, withoutGuides } from '../film/stored-sums.js';
 import { fileError } from '../io/file-errors.js';
 import { readError } from '../io/resource.js';
 import { latin1 } from '../io/text.js';
@@ -39,7 +40,7 @@ const headerSchema = z.object({
   ),
   /** The settings that turn the sums into an image. */
   development: z.object({
-    denoise: z.boolean(),
+    denoise: z.union([z.boolean(), z.literal('neural')]),
     layers: z.optional(z.array(z.enum(ALL_LAYERS))),
     ...displayFields,
   }),
@@ -85,14 +86,13 @@ export function rowsOfPart(height: number, [index, parts]: [number, number]): Nu
   return [Math.floor(((index - 1) * height) / parts), Math.floor((index * height) / parts)];
 }
 
-export function encodeFilm(
-  spec: FilmSpec,
-  { renderScale, sums, samples }: Film,
-  idLayers: IdLayers = {},
-): Uint8Array {
+export function encodeFilm(spec: FilmSpec, film: Film, idLayers: IdLayers = {}): Uint8Array {
   const ids = ID_LAYERS.flatMap((layer) => (idLayers[layer] ? { layer, values: idLayers[layer] } : []));
   // A file that needs nothing of version 2 stays readable for the machines of a farm that have not been upgraded.
-  const isPlain = !('mask' in spec.options) && (spec.development.layers ?? []).every(isSummed);
+  const isPlain =
+    !('mask' in spec.options) && !spec.development.denoise && (spec.development.layers ?? []).every(isSummed);
+  const { renderScale, samples } = film;
+  const sums = isPlain && film.settings.aovs ? withoutGuides(film) : film.sums;
   const header = {
     format: FORMAT,
     version: isPlain ? 1 : FILM_VERSION,
@@ -165,7 +165,9 @@ export async function openFilm(path: string): Promise<FilmFile> {
   const { options, part, filmHash, ids } = header;
   const [top, bottom] = rowsOfPart(options.height, part);
   const pixels = options.width * (bottom - top);
-  const words = filmWords(filmSettingsOf(options)) * pixels;
+  const settings = filmSettingsOf(options);
+  const lacksGuides = settings.aovs && Number(version) === 1;
+  const words = (lacksGuides ? FIRST_SURFACE_WORDS : filmWords(settings)) * pixels;
   if (
     size !== headerBytes + 4 * (words + ids.length * pixels) ||
     part[0] > part[1] ||
@@ -179,7 +181,7 @@ export async function openFilm(path: string): Promise<FilmFile> {
       const sums = new Float32Array(words);
       await readInto(path, new Uint8Array(sums.buffer), headerBytes);
       if (sha256(sums) !== filmHash) throw damaged();
-      return sums;
+      return lacksGuides ? withFirstSurfaceGuides(sums, settings, header.samplesDone) : sums;
     },
     async readIds() {
       const layers: IdLayers = {};

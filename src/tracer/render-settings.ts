@@ -120,7 +120,7 @@ export type FilmSettings = ReturnType<typeof filmSettings>;
 
 /** Whether the film must also accumulate AOVs, which the denoiser, the noise estimate and `layers` use. */
 export const needsAovs = ({ denoise, noise, layers }: FilmSettings): boolean =>
-  denoise || noise !== undefined || (layers?.some(isSummed) ?? false);
+  denoise !== false || noise !== undefined || (layers?.some(isSummed) ?? false);
 
 /** The SPD's field of view runs between the centres of the outermost pixels, so its image is wider by one pixel. */
 export const widthOfView = ({ spd, height }: Pick<FilmSettings, 'spd' | 'height'>): number =>

@@ -1,7 +1,8 @@
 // Renders in passes, until the sample count, the time limit or the noise level is reached.
 import type { Appearance } from '../compile/appearance/layout.js';
-import type { Task } from '../core/task.js';
+import { Task } from '../core/task.js';
 import { requestedRows, type BackendFilm, type CountedFilm, type FilmRequest } from '../film/backend-film.js';
+import { withoutNetwork } from '../film/resolve.js';
 import type { CameraImage } from '../film/settings.js';
 import type { Camera } from '../scene/camera-schema.js';
 import { appearanceOf } from './appearance.js';
@@ -28,6 +29,16 @@ export const filmRequestOf = (
   appearance,
   renderScale: tlas.renderSpace.scale,
 });
+
+/** Returns the task for turning a film into an image. The neural denoiser can take long, so it is a stage of its own. */
+export function resolveTask(
+  render: Task,
+  options: Pick<FilmSettings, 'denoise' | 'onProgress'>,
+  film: BackendFilm<Appearance>,
+): Task {
+  if (options.denoise !== 'neural' || !film.hasNetwork) return render.part(0, 0);
+  return new Task('denoise', { signal: render.signal, onProgress: options.onProgress }, () => render.check());
+}
 
 /** The controls that the command uses for parts and checkpoints. */
 export interface RenderControl extends Pick<FilmRequest<Appearance>, 'rows' | 'earlier'> {
@@ -107,7 +118,8 @@ export class Render {
   }
 
   private async imageSoFar(isLast: boolean): Promise<CameraImage> {
-    const image = await this.film.image(this.options, isLast, this.task.part(0, 0));
+    const options = isLast ? this.options : withoutNetwork(this.options);
+    const image = await this.film.image(options, isLast, resolveTask(this.task, options, this.film));
     const ids = await this.idLayers();
     return {
       ...withIdLayers(image, isLast ? ids : structuredClone(ids)),

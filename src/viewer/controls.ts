@@ -121,7 +121,7 @@ function setUpPictureSettings(state: ViewerState): void {
   });
   state.on(['scene', 'render', 'display'], (active) => {
     const current = pictureSettings(state, active);
-    [denoise.checked, denoise.disabled] = [current.denoise, !isPicture(current.integrator)];
+    [denoise.checked, denoise.disabled] = [current.denoise !== false, !isPicture(current.integrator)];
     [integrator.value, samples.value] = [current.integrator, String(current.samples)];
     [toneMapping.value, exposure.value] = [current.toneMapping, String(current.exposure)];
     element('exposure-value').textContent =

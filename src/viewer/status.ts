@@ -8,6 +8,7 @@ const STAGE_NAMES: Record<Progress['stage'], string> = {
   build: 'Building',
   trace: 'Tracing',
   render: 'Rendering',
+  denoise: 'Denoising',
   compare: 'Comparing',
 };
 /** The progress card appears only after this long, so that quick work does not make it flicker. */

@@ -53,7 +53,7 @@ describe('a picture is the same', () => {
     layers: ['depth', 'albedo'],
     onImage: () => undefined,
   };
-  const BAND_BYTES = 64 * SMALL.width * 8;
+  const BAND_BYTES = 96 * SMALL.width * 8;
 
   test.each([
     ['in several bands', { bandBytes: BAND_BYTES }],

@@ -92,5 +92,6 @@ fn floorAmbientRay(point: FloorPoint) -> ShadowRay {
 fn addShadow(sky: vec3f, lit: vec3f) {
   let shadow = saturate(1.0 - lit);
   if (settings.transparent == 0u) { sample.color = max(sample.color - sky * shadow, vec3f(0)); }
+  sample.showsFloor = true;
   sample.skyFraction *= 1.0 - min(dot(shadow, LUMINANCE), 1.0);
 }

@@ -199,6 +199,7 @@ fn bounceOffFloor() -> bool {
 fn shade(interaction: SurfaceInteraction) -> bool {
   shadowRay.light = vec3f(0);
   if (!interaction.found) {
+    guideMiss(path.bounces, path.direction);
 #if ${floor}
     if (floorCatches(path.origin, path.direction, path.bounces == 0u)) { return bounceOffFloor(); }
     if (path.pdf == FLOOR_PDF) { return false; }
@@ -222,6 +223,7 @@ fn shade(interaction: SurfaceInteraction) -> bool {
   } else if (largest(emitted) > 0.0) {
     addLight(emitted * misWeight(SAMPLING_MATERIALS, select(path.pdf, 0.0, HAS_FLOOR && path.pdf == FLOOR_PDF), emitterHitPdf(interaction, path.vertex, path.direction)), pathDepth());
   }
+  guideHit(path.bounces, path.direction, interaction, material);
   let isAtMaxDepth = pathDepth() >= settings.maxDepth;
   if (isAtMaxDepth && !(HAS_THIN_GLASS && path.pdf > 0.0 && (material.flags & MATERIAL_FLAG_THIN_GLASS) != 0u)) { return false; }
 

@@ -11,18 +11,20 @@ struct SampleResult {
   albedo: vec3f,
   normal: vec3f,
   distance: f32,
+  // Whether the camera ray missed, and met a stage's floor.
+  showsFloor: bool,
 }
 
 var<private> sample: SampleResult;
 
 fn firstHit(interaction: SurfaceInteraction, material: MaterialEval, direct: vec3f) {
   addCount(COUNTER_EYE_HITS, 1u);
-  sample = SampleResult(direct, true, 0.0, direct, albedoOf(material), material.normal, interaction.distance);
+  sample = SampleResult(direct, true, 0.0, direct, albedoOf(material), material.normal, interaction.distance, false);
 }
 
 fn firstMiss(sky: vec3f) {
   let color = select(sky, vec3f(0), settings.transparent != 0u);
-  sample = SampleResult(color, false, 1.0, color, vec3f(0), vec3f(0), 0.0);
+  sample = SampleResult(color, false, 1.0, color, vec3f(0), vec3f(0), 0.0, false);
 }
 
 #if ${passesShadowRays}

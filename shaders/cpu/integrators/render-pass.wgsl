@@ -22,6 +22,7 @@ fn addSample(before: FilmPixel) -> FilmPixel {
   let nearest = min(select(sums.normal.w, FAR, sums.normal.w == 0.0), sample.distance);
   sums.normal = vec4f(sums.normal.xyz + sample.normal, select(sums.normal.w, nearest, sample.isHit));
   sums.direct += vec4f(sample.direct, squaredLuminance(sample.color));
+  sums = addGuides(sums);
 #endif
   return sums;
 }

@@ -138,6 +138,7 @@ fn shade(arriving: PendingRay, interaction: SurfaceInteraction, isFirst: bool) -
     pending.weight *= interaction.opacity;
   }
   if (pending.depth == 1u) { addSurfaceLayer(interaction, material, pending.weight.x, isFirst); }
+  if (isFirst | (pending.depth > 1u)) { guideHit(pending.depth - 1u, direction, interaction, material); }
   sample.color += cappedProduct(material.emission, pending.weight);
 
   let facing = select(-1.0, 1.0, dot(point.normal, direction) <= 0.0);
@@ -183,6 +184,7 @@ fn tracePending(pending: PendingRay, isFirst: bool) {
   let lightsAt = settings.contents.lightsAt;
   let interaction = intersect(pending.origin, pending.direction, true);
   if (!interaction.found) {
+    guideMiss(pending.depth - 1u, pending.direction);
     let sky = skyRadiance(pending.direction, pending.depth == 1u);
     if (isFirst) {
       firstMiss(sky);

@@ -1,11 +1,10 @@
 // The bindings and the entry point of the kernels that turn a film into an image. A dispatch covers one band of the
-// film. `source`, `destination` and `aovs` cover the whole picture, so that a filter can look across bands.
+// film. `source`, `destination` and `packedGuides` cover the whole picture, so that a filter can look across bands.
 @group(0) @binding(0) var<uniform> uniforms: ResolveUniforms;
 @group(0) @binding(1) var<storage, read> sums: array<FilmPixel>;
 @group(0) @binding(2) var<storage, read> source: array<vec4f>;
 @group(0) @binding(3) var<storage, read_write> destination: array<vec4f>;
-// Each pixel's normal and albedo, as half floats. That saves a third of the memory that the denoiser's filter reads.
-@group(0) @binding(4) var<storage, read_write> aovs: array<vec3u>;
+@group(0) @binding(4) var<storage, read_write> packedGuides: array<vec4u>;
 
 #if ${reduces}
 var<workgroup> laneResults: array<vec4f, WORKGROUP_SIZE>;
@@ -41,3 +40,4 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
 
 fn indexOf(band: ResolveUniforms, pixel: vec2i) -> u32 { return u32(pixel.y) * band.width + u32(pixel.x); }
 fn lastPixel(band: ResolveUniforms) -> vec2i { return vec2i(vec2u(band.width, band.height)) - 1; }
+fn isInside(band: ResolveUniforms, pixel: vec2i) -> bool { return all(pixel >= vec2i(0)) & all(pixel <= lastPixel(band)); }

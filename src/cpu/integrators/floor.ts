@@ -167,5 +167,6 @@ export class Floor {
  */
 export function addShadow(sample: SampleResult, sky: Vector, lit: Vector): void {
   sky.multiply(lit);
+  sample.showsFloor = true;
   sample.skyFraction *= 1 - Math.min(luminance(1 - lit.x, 1 - lit.y, 1 - lit.z), 1);
 }

@@ -268,6 +268,7 @@ function shadeFloor(context: RenderContext, floor: Floor): boolean {
 /** Follows a ray that has left the scene. Returns false if the path ends. */
 function leaveScene(context: RenderContext): boolean {
   const { floor } = context;
+  context.guide?.miss(path.bounces, path.direction);
   if (floor?.catches(path.origin, path.direction, path.bounces === 0)) return shadeFloor(context, floor);
   if (path.pdf !== FLOOR_PDF) addSky(context);
   return false;
@@ -321,6 +322,7 @@ function shade(context: RenderContext, interaction: SurfaceInteraction): boolean
     absorb(path.throughput, path.absorption, distance);
   }
   addEmission(context, interaction);
+  context.guide?.hit(path.bounces, path.direction, interaction);
   const depth = depthOf(path);
   if (depth >= settings.maxDepth && !(path.pdf > 0 && material.flags & MATERIAL_FLAG.THIN_GLASS))
     return false;

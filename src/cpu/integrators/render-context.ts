@@ -22,11 +22,14 @@ import {
 } from '../shading/material.js';
 import { clearanceOf, materialOf, spawnOrigin, surfaceOf } from '../surface.js';
 import { Floor } from './floor.js';
+import { GuideTracker } from './guide.js';
 
 /** The result of one sample. Every field but `color` describes the camera ray's first hit, or the sky if it missed. */
 export class SampleResult {
   readonly color = new Vector();
   isHit = false;
+  /** Whether the camera ray missed, and met a stage's floor. */
+  showsFloor = false;
   /** The fraction of the sample that shows the sky. Under `whitted`, a part of a ray can pass a blended surface. */
   skyFraction = 0.5;
   /** The part of `color` that reached the camera without scattering. */
@@ -43,6 +46,8 @@ export class RenderContext {
   readonly sampler = new Sampler();
   /** The result of the current sample. An integrator starts it with `firstHit` or `firstMiss`. */
   readonly sample = new SampleResult();
+  /** Only a film with AOVs has guides. */
+  readonly guide: GuideTracker | undefined;
   readonly world: World;
   readonly environment: Environment | undefined;
   readonly floor: Floor | undefined;
@@ -62,6 +67,7 @@ export class RenderContext {
     readonly settings: RenderSettings,
   ) {
     this.world = traverser.world;
+    this.guide = settings.aovs ? new GuideTracker() : undefined;
     const filterOf = (side: RayFilter['side']) => rayFilterOf({ mask: appearance.mask, side });
     this.filters = { both: filterOf('both'), front: filterOf('front'), back: filterOf('back') };
     this.environment = environmentOf(appearance);
@@ -105,7 +111,7 @@ export class RenderContext {
   /** Sets the result of a sample whose camera ray hit nothing. */
   firstMiss(sky: Vector): void {
     const { sample } = this;
-    sample.isHit = false;
+    sample.isHit = sample.showsFloor = false;
     sample.skyFraction = 1;
     if (this.settings.transparent) sample.color.splat(0);
     else sample.color.copy(sky);

@@ -4,16 +4,16 @@ import type { Vec2 } from '../../core/math/directions.js';
 import { Vector } from '../../core/math/vector.js';
 import type { Coroutine } from '../../core/task.js';
 import { CameraRays, type CameraRay } from '../../film/camera.js';
-import { FILM_PIXEL, filmWords, type Pass } from '../../film/pass.js';
+import { addVector, FILM_PIXEL, filmWords, type Pass } from '../../film/pass.js';
 import { DIMENSION, filterOffset } from '../../film/sampler.js';
-import { SHADING, type RenderSettings } from '../../film/settings.js';
+import { SHADING } from '../../film/settings.js';
 import type { RenderCounters } from '../../geometry/counters.js';
 import { FAR } from '../../geometry/shapes/ray.js';
 import { luminance } from '../../scene/color.js';
 import { SceneTraverser } from '../scene-traverser.js';
 import { traceFirstSurface } from './first-surface.js';
 import { tracePath } from './path.js';
-import { RenderContext, type SampleResult } from './render-context.js';
+import { RenderContext } from './render-context.js';
 import { traceWhitted } from './whitted.js';
 
 /** The amount of work between two yields. A traversal step or a primitive test counts as 1, and a sample as 4. */
@@ -22,23 +22,16 @@ const WORK_PER_SLICE = 20_000;
 const squaredLuminance = ({ x, y, z }: Vector) =>
   Math.min(luminance(x, y, z), SHADING.MAX_LUMINANCE_TO_SQUARE) ** 2;
 
-function addVector(sums: Float32Array, at: number, { x, y, z }: Vector): void {
-  sums[at] += x;
-  sums[at + 1] += y;
-  sums[at + 2] += z;
-}
-
 const color = new Vector();
 
 function addSample(
   sums: Float32Array,
   at: number,
-  sample: SampleResult,
-  { transparent, aovs }: RenderSettings,
+  { sample, guide, settings: { transparent } }: RenderContext,
 ): void {
   addVector(sums, at + FILM_PIXEL.COLOR, color.copy(sample.color).clampMax(SHADING.MAX_RADIANCE));
   sums[at + FILM_PIXEL.ALPHA] += transparent ? 1 - sample.skyFraction : 1;
-  if (!aovs) return;
+  if (!guide) return;
   addVector(sums, at + FILM_PIXEL.ALBEDO, sample.albedo);
   addVector(sums, at + FILM_PIXEL.NORMAL, sample.normal);
   addVector(sums, at + FILM_PIXEL.DIRECT, color.copy(sample.direct).clampMax(SHADING.MAX_RADIANCE));
@@ -48,6 +41,7 @@ function addSample(
   sums[at + FILM_PIXEL.LUMINANCE_SQUARED] += squaredLuminance(sample.color);
   if (sample.isHit)
     sums[at + FILM_PIXEL.MIN_DISTANCE] = Math.min(sums[at + FILM_PIXEL.MIN_DISTANCE] || FAR, sample.distance);
+  guide.addTo(sums, at, sample, transparent);
 }
 
 const CENTER: Vec2 = [0, 0];
@@ -83,7 +77,7 @@ export function* renderPass(
     for (let sample = firstSample; sample < endSample; sample++) {
       sampler.start(seed, pixel, sample);
       integrate(context, cameraRayOf(context, cameraRays, pixel - row * width, row));
-      addSample(sums, at, context.sample, settings);
+      addSample(sums, at, context);
       if (counters.steps + counters.tests < (pauseAt -= 4)) continue;
       yield at / sums.length;
       pauseAt = counters.steps + counters.tests + WORK_PER_SLICE;

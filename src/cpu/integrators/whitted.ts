@@ -135,6 +135,7 @@ export function traceWhitted(context: RenderContext, { origin, direction }: Came
     const interaction = context.intersect(ray.origin, ray.direction);
     if (interaction) shade(context, interaction, traced === 0);
     else {
+      context.guide?.miss(ray.depth - 1, ray.direction);
       skyRadiance(context, ray.direction, ray.depth === 1, radiance);
       if (traced === 0) {
         context.firstMiss(radiance);
@@ -200,6 +201,7 @@ function shade(context: RenderContext, interaction: SurfaceInteraction, isFirst:
   setPhongTerms(appearance, material);
   if (interaction.opacity < 1) splitAtBlending(settings, interaction);
   if (ray.depth === 1) addSurfaceLayer(context, interaction, isFirst);
+  if (isFirst || ray.depth > 1) context.guide?.hit(ray.depth - 1, ray.direction, interaction);
 
   const facing = point.normal.dot(ray.direction) <= 0 ? 1 : -1;
   geometricNormal.copyScaled(point.normal, facing);

@@ -9,6 +9,8 @@ export const FILM_LIMITS = {
   pixels: 2 ** 23,
   /** The sums are split into bands of rows, each within WebGPU's default limit for a binding. */
   bandBytes: 2 ** 27,
+  /** The pixels in a tile of the neural denoiser. Its widest layer takes 256 bytes for each, and fills one binding. */
+  networkTilePixels: 2 ** 19,
 };
 
 /** A buffer up to this size is kept for the next render. A larger one is not worth the memory that it would hold. */

@@ -1,6 +1,7 @@
 import type { Appearance } from '../../compile/appearance/layout.js';
 import { hasCode } from '../../core/errors.js';
 import { clamp } from '../../core/math/scalar.js';
+import { onDemand } from '../../core/on-demand.js';
 import type { Task } from '../../core/task.js';
 import {
   describeFilm,
@@ -12,7 +13,7 @@ import {
 import { colorsOf, type Film } from '../../film/film.js';
 import { allocateFilm } from '../../film/host-film.js';
 import { filmWords } from '../../film/pass.js';
-import { imageOf, layersOf, type ResolveOptions } from '../../film/resolve.js';
+import { imageOf, layersOf, type Denoise, type ResolveOptions } from '../../film/resolve.js';
 import { isSummed, type RenderedImage } from '../../film/settings.js';
 import { zeroCounters, type RenderCounters } from '../../geometry/counters.js';
 import { addTotals, COUNTER_BYTES } from '../counter-totals.js';
@@ -26,6 +27,8 @@ import { renderJob, renderKernel } from './kernel.js';
 import { measureNoise, resolveColors, scratchOf, type ColorSums, type FilmSums } from './resolve.js';
 import { renderUniforms } from './uniforms.js';
 
+export const loadNeuralDenoiser = onDemand(() => import('../neural/denoise.js'));
+
 const tilesOf = (width: number, height: number) =>
   Math.ceil(width / TILE_SIDE) * Math.ceil(height / TILE_SIDE);
 
@@ -34,7 +37,7 @@ interface DeviceFilm extends FilmSums {
   /** The buffer of the counters, if the settings ask for them. */
   totals?: GPUBuffer;
   /** The colours that were resolved last. They stay valid until more samples are added. */
-  resolved?: { denoise: boolean; colors: ColorSums };
+  resolved?: { denoise: Denoise; colors: ColorSums };
 }
 
 /**
@@ -43,6 +46,7 @@ interface DeviceFilm extends FilmSums {
  */
 export class GpuFilm implements BackendFilm<Appearance> {
   samples = 0;
+  readonly hasNetwork = true;
   private scene: UploadedScene;
   private buffers?: FilmBuffers;
   private onDevice?: DeviceFilm;
@@ -124,13 +128,19 @@ export class GpuFilm implements BackendFilm<Appearance> {
 
   /** Queues the work that resolves the film's colours, and then calls `work` with them. */
   withColors<Result>(
-    denoise: boolean,
+    denoise: Denoise,
     task: Task,
     work: (film: FilmSums, colors: ColorSums) => Promise<Result>,
   ): Promise<Result> {
     return this.use(task, async (film) => {
-      if (film.resolved?.denoise !== denoise)
-        film.resolved = { denoise, colors: await resolveColors(film, denoise) };
+      if (film.resolved?.denoise !== denoise) {
+        // An aborted denoiser leaves the buffers of the earlier colours overwritten.
+        film.resolved = undefined;
+        const colors = await (denoise === 'neural'
+          ? (await loadNeuralDenoiser()).denoiseDeviceFilm(film, task)
+          : resolveColors(film, denoise));
+        film.resolved = { denoise, colors };
+      }
       task.check();
       return work(film, film.resolved.colors);
     });

@@ -93,6 +93,7 @@ const SHADING_FILES = [
   'cpu/shading/terminator',
   'cpu/shading/lights',
   'cpu/shading/environment',
+  'cpu/integrators/guide',
   'cpu/integrators/render-context',
   'cpu/integrators/shadow-ray',
   'cpu/integrators/render-pass',

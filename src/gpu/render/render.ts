@@ -8,7 +8,7 @@ import { filmWords } from '../../film/pass.js';
 import { addCounters } from '../../geometry/counters.js';
 import type { SceneHost } from '../uploaded-scene.js';
 import { FILM_LIMITS, splitIntoBands } from './film-buffers.js';
-import { GpuFilm } from './film.js';
+import { GpuFilm, loadNeuralDenoiser } from './film.js';
 
 /** A film on the host passes through the device in bands that take this fraction of the usual size. */
 const STREAMED_FRACTION = 1 / 4;
@@ -42,7 +42,8 @@ export async function openFilm(
 /** Works on a film on the host, by copying one piece at a time to the device and back. */
 function streamingWorker(host: SceneHost, whole: FilmRequest<Appearance>): FilmWorker {
   const request = { ...whole, reservedPixels: 0 };
-  const piece = new GpuFilm(host, request, host.scene);
+  const { scene } = host;
+  const piece = new GpuFilm(host, request, scene);
   return {
     async render({ settings, firstSample, endSample, firstPixel, sums }, counters, task) {
       const rowWords = settings.width * filmWords(settings);
@@ -64,6 +65,10 @@ function streamingWorker(host: SceneHost, whole: FilmRequest<Appearance>): FilmW
       const settings = { ...request.settings, ...tile.settings };
       piece.restart({ ...request, settings, rows: undefined, earlier: tile });
       return (await piece.image({ denoise: true }, true, task)).data;
+    },
+    async denoiseNeurally(film, data, task) {
+      const { denoiseHostFilm } = await loadNeuralDenoiser();
+      await host.withSceneBuffers(({ context }) => denoiseHostFilm(context, film, data, task), task, scene);
     },
     close: () => piece.close(),
   };

@@ -1,5 +1,6 @@
 // The kernels that turn a film's sums into colours, a noise level or a range of depths, without leaving the device.
 import { Struct } from '../../core/struct.js';
+import type { Task } from '../../core/task.js';
 import { ATROUS } from '../../film/atrous.js';
 import { DENOISE } from '../../film/denoise.js';
 import type { GpuContext } from '../context.js';
@@ -12,7 +13,10 @@ import type { Band, FilmBuffers } from './film-buffers.js';
 
 addShaderFiles(
   import.meta.glob<string>(
-    ['../../../shaders/film/{pass,film,denoise,atrous}.wgsl', '../../../shaders/gpu/render/resolve.wgsl'],
+    [
+      '../../../shaders/film/{pass,film,guides,denoise,atrous,network}.wgsl',
+      '../../../shaders/gpu/render/resolve.wgsl',
+    ],
     { query: '?raw', import: 'default', eager: true },
   ),
 );
@@ -58,11 +62,20 @@ const RESOLVE_UNIFORMS = new Struct('ResolveUniforms', {
 /** Each step is a WGSL function of that name, and a kernel of its own. */
 const REDUCTIONS = ['meanLuminance', 'squaredError', 'depthRange'] as const;
 type Reduction = (typeof REDUCTIONS)[number];
-type Step = Reduction | 'colorSums' | 'demodulate' | 'estimateVariance' | 'filterPixel' | 'remodulate';
+type Step =
+  | Reduction
+  | 'colorSums'
+  | 'gatherGuides'
+  | 'beforeNetwork'
+  | 'afterNetwork'
+  | 'demodulate'
+  | 'estimateVariance'
+  | 'filterPixel'
+  | 'remodulate';
 
 const isReduction = (step: Step) => REDUCTIONS.some((name) => name === step);
 
-const VECTOR_BYTES = 16;
+export const VECTOR_BYTES = 16;
 /** A reduction has enough workgroups to occupy a GPU, and few enough that their results are quick to read. */
 const MAX_PARTS_PER_BAND = 64;
 const MIN_PIXELS_PER_PART = 1024;
@@ -76,10 +89,16 @@ function pipelineOf(context: GpuContext, step: Step, aovs: boolean): Promise<GPU
       RESOLVE_UNIFORMS.declaration,
     ]),
     ...shaderFiles(
-      ['film/pass', 'film/film', ...(aovs ? ['film/denoise', 'film/atrous'] : []), 'gpu/render/resolve'],
+      [
+        'film/pass',
+        'film/film',
+        ...(aovs ? ['film/guides', 'film/denoise', 'film/atrous', 'film/network'] : []),
+        'gpu/render/resolve',
+      ],
       {
         step,
         aovs,
+        writesGuides: true,
         reduces: isReduction(step),
       },
     ),
@@ -90,11 +109,11 @@ function pipelineOf(context: GpuContext, step: Step, aovs: boolean): Promise<GPU
 }
 
 /**
- * Returns the scratch buffers. The first two take turns as a step's source and destination. A film without AOVs needs
+ * Returns the scratch buffers. The first two take turns as a step's source and destination, and the third holds the guides. A film without AOVs needs
  * none, because its sums are its colours.
  */
 export function scratchOf({ buffers, aovs, reservedPixels }: FilmSums): GPUBuffer[] {
-  return ['colors', 'scratch', 'aovs'].map((name) =>
+  return ['colors', 'scratch', 'guides'].map((name) =>
     buffers.storage(name, VECTOR_BYTES * (aovs ? reservedPixels : 1)),
   );
 }
@@ -104,16 +123,19 @@ async function queueSteps(
   film: FilmSums,
   steps: { step: Step; stride?: number }[],
   targets: () => GPUBuffer[],
+  task?: Task,
 ) {
   const { buffers, width, height, samples, bands } = film;
   const { context } = buffers;
   const pipelines = await Promise.all(steps.map(({ step }) => pipelineOf(context, step, film.aovs)));
+  // The film may have gone on to another picture meanwhile.
+  task?.check();
   const partsOf = ({ rows }: Band) =>
     Math.min(Math.ceil((rows * width) / MIN_PIXELS_PER_PART), MAX_PARTS_PER_BAND);
   const count = bands.reduce((sum, band) => sum + partsOf(band), 0);
 
   return buffers.enqueue('resolving the image', (): Parts => {
-    const [pair, aovs] = [targets(), scratchOf(film)[2]];
+    const [pair, guides] = [targets(), scratchOf(film)[2]];
     steps.forEach(({ step, stride = 0 }, index) => {
       const turn = (steps.length - 1 - index) % 2;
       let firstPart = 0;
@@ -126,7 +148,7 @@ async function queueSteps(
           partCount: index > 0 ? count : 0,
         };
         const words = RESOLVE_UNIFORMS.pack({ width, height, samples, stride, ...place });
-        const bindings = [buffers.uniform('resolve', words), band.sums, pair[1 - turn], pair[turn], aovs];
+        const bindings = [buffers.uniform('resolve', words), band.sums, pair[1 - turn], pair[turn], guides];
         const layout = pipelines[index].getBindGroupLayout(0);
         const bindGroup = context.bindGroup(
           'resolve',
@@ -146,6 +168,7 @@ async function queueSteps(
 }
 
 const DENOISER_STEPS: { step: Step; stride?: number }[] = [
+  { step: 'gatherGuides' },
   { step: 'demodulate' },
   { step: 'estimateVariance' },
   ...Array.from({ length: ATROUS.ATROUS_ROUNDS }, (_, round) => ({
@@ -155,7 +178,7 @@ const DENOISER_STEPS: { step: Step; stride?: number }[] = [
   { step: 'remodulate' },
 ];
 
-/** Queues the work that gathers the film's colours in one buffer, denoised or not. */
+/** Queues the work that gathers the film's colours in one buffer, filtered or not. */
 export async function resolveColors(film: FilmSums, denoise: boolean): Promise<ColorSums> {
   const { samples, aovs, bands } = film;
   if (!aovs) return { buffer: bands[0].sums, samples };
@@ -163,6 +186,17 @@ export async function resolveColors(film: FilmSums, denoise: boolean): Promise<C
     scratchOf(film),
   );
   return { buffer, samples: denoise ? 1 : samples };
+}
+
+/** Queues the work that puts the neural denoiser's input in the first scratch buffer, and its guides in the third. */
+export async function beforeNetwork(film: FilmSums, task: Task): Promise<void> {
+  await queueSteps(film, [{ step: 'gatherGuides' }, { step: 'beforeNetwork' }], () => scratchOf(film), task);
+}
+
+/** Queues the work that turns the neural denoiser's output, in the second scratch buffer, into the film's colours. */
+export async function afterNetwork(film: FilmSums, task: Task): Promise<ColorSums> {
+  const { buffer } = await queueSteps(film, [{ step: 'afterNetwork' }], () => scratchOf(film), task);
+  return { buffer, samples: 1 };
 }
 
 /** Queues reductions over all the film's pixels. */

@@ -70,6 +70,8 @@ class Display2d implements Display {
     task.check();
     resize();
     this.repaint(options);
+    // The neural denoiser runs only once, so its time says nothing about the frames to come.
+    if (this.image.denoiser === 'neural') return;
     this.msPerPixel = (performance.now() - started) / (this.image.width * this.image.height);
   }
 

@@ -71,7 +71,7 @@ export function pictureOf(
     options,
     followsCanvas: (given.width ?? given.height) === undefined && !given.spd,
     key: JSON.stringify({ ...settings, samples: 0, aovs: false, mask: options.mask }),
-    costKey: [integrator, maxDepth, aovs, counters, options.denoise].join(),
+    costKey: [integrator, maxDepth, aovs, counters, options.denoise !== false].join(),
     aovs,
   };
 }

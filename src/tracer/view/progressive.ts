@@ -3,12 +3,13 @@ import type { Appearance } from '../../compile/appearance/layout.js';
 import { clamp } from '../../core/math/scalar.js';
 import type { Task } from '../../core/task.js';
 import type { BackendFilm } from '../../film/backend-film.js';
+import { withoutNetwork } from '../../film/resolve.js';
 import type { CameraImage } from '../../film/settings.js';
 import type { Contender } from '../auto/host.js';
 import type { Backend } from '../backend.js';
 import type { Compiled } from '../compiled.js';
 import { idLayersOf, withIdLayers } from '../id-layers.js';
-import { appearanceOf, filmRequestOf } from '../render.js';
+import { appearanceOf, filmRequestOf, resolveTask } from '../render.js';
 import { StoppingRule } from '../stopping-rule.js';
 import type { ViewFrame } from '../types/view.js';
 import { resize, type Canvas, type Size } from './canvas.js';
@@ -72,6 +73,11 @@ export class ProgressivePicture {
     return key === this.started.key && (this.started.aovs || !aovs) && this.film.samples <= options.samples;
   }
 
+  /** Whether the film is complete, and its last frame is to come from the neural denoiser. */
+  needsNetwork({ options }: Picture): boolean {
+    return this.isComplete && options.denoise === 'neural' && this.film.hasNetwork;
+  }
+
   /** Goes on with the same film after a change of the samples, the time limit or the noise level. */
   changeStoppingRule(): void {
     [this.rule, this.isComplete] = [undefined, false];
@@ -119,16 +125,19 @@ export class ProgressivePicture {
   }
 
   /** Shows the film. `latest` gives the options that need no new samples, if the film still suits it. */
-  async show(latest: Picture, task: Task): Promise<ViewFrame> {
-    const { options, followsCanvas } = this.suits(latest) ? latest : this.started;
-    await this.display.show(options, () => resize(this.canvas, options, followsCanvas), task.part(0, 0));
+  async show(latest: Picture, mayUseNetwork: boolean, task: Task): Promise<ViewFrame> {
+    const picture = this.suits(latest) ? latest : this.started;
+    const options = mayUseNetwork ? picture.options : withoutNetwork(picture.options);
+    const fitCanvas = () => resize(this.canvas, options, picture.followsCanvas);
+    await this.display.show(options, fitCanvas, resolveTask(task, options, this.film));
     const camera = structuredClone(options.camera);
     return { ...sizeAtLevel(options, this.level), coarse: this.isCoarse, samples: this.film.samples, camera };
   }
 
   async image(latest: Picture, scene: Contender, task: Task): Promise<CameraImage> {
-    const { options } = this.suits(latest) ? latest : this.started;
-    const image = await this.film.image(options, false, task.part(0, 0));
+    const picture = this.suits(latest) ? latest : this.started;
+    const options = this.isComplete ? picture.options : withoutNetwork(picture.options);
+    const image = await this.film.image(options, false, resolveTask(task, options, this.film));
     const ids = await idLayersOf(scene, options, task.part(0, 0));
     return { ...withIdLayers(image, ids), camera: structuredClone(options.camera) };
   }

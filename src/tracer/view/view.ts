@@ -68,7 +68,7 @@ class View implements CanvasView {
   private needsRepaint = false;
   private isRunning = false;
   /** A change aborts this frame, unless it is a preview or is for `image`. A continuous drag would never get those. */
-  private frame = { controller: new AbortController(), mustFinish: false };
+  private frame = { controller: new AbortController(), mustFinish: false, usesNetwork: false };
   private readonly lifetime = new AbortController();
   private controls?: AbortController;
   private readonly finishWaiters: Waiter<undefined>[] = [];
@@ -120,6 +120,12 @@ class View implements CanvasView {
       names.some((name) => picture.options[name] !== earlier.options[name]);
     if (differs('exposure', 'toneMapping')) this.progressive?.display.repaint?.(picture.options);
     this.needsRepaint ||= differs('exposure', 'toneMapping', 'denoise');
+    if (
+      this.frame.usesNetwork &&
+      !this.frame.mustFinish &&
+      differs('denoise', 'samples', 'timeLimit', 'noise')
+    )
+      this.frame.controller.abort();
     if (differs('samples', 'timeLimit', 'noise')) this.progressive?.changeStoppingRule();
     const isSame = picture.key === earlier.key && picture.aovs === earlier.aovs && !differs('samples');
     if (typeof this.state === 'object' || !(isSame || this.progressive?.suits(picture))) this.restart();
@@ -219,12 +225,15 @@ class View implements CanvasView {
     this.isRunning = true;
     while (this.hasWork()) {
       await nextFrame();
-      const isSettling =
-        !this.isStale && this.progressive?.isCoarse && performance.now() - this.changedAt < SETTLE_MS;
+      // The neural denoiser gets a frame of its own after the last samples, so that a change can abort it.
+      const usesNetwork = !this.isStale && this.progressive?.needsNetwork(this.picture) === true;
+      const refines = usesNetwork || (!this.isStale && this.progressive?.isCoarse);
+      const isSettling = refines && performance.now() - this.changedAt < SETTLE_MS;
       if (!this.hasWork() || isSettling) continue;
       const { signal } = (this.frame = {
         controller: new AbortController(),
         mustFinish: this.isStale || this.imageWaiters.length > 0,
+        usesNetwork,
       }).controller;
       await this.drawFrame(signal).catch((error: unknown) => signal.aborted || this.fail(error));
     }
@@ -266,11 +275,13 @@ class View implements CanvasView {
       if (mayTrace) await progressive.addSamples(picture, task);
       // The number of samples may have been lowered while these were being added.
       if (!this.isStale && !progressive.suits(this.picture)) this.restart();
-      const frame = await progressive.show(this.picture, task);
+      const usesNetwork = this.frame.usesNetwork && !this.isStale && progressive.needsNetwork(picture);
+      const frame = await progressive.show(this.picture, usesNetwork, task);
       if (!this.isStale && !frame.coarse) this.samples = frame.samples;
       this.options.onFrame?.(frame);
       await this.deliverImage(progressive, scene, images, task);
-      if (progressive.isComplete && changes === this.changes) this.awaitGpu(progressive);
+      const isLast = progressive.isComplete && (usesNetwork || !progressive.needsNetwork(picture));
+      if (isLast && changes === this.changes) this.awaitGpu(progressive);
     });
   }
 
