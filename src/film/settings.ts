@@ -137,7 +137,7 @@ export const SHADING = {
   /** The shadow rays for any other camera ray that meets the floor, and for a reflected ray under `whitted`. */
   FEW_FLOOR_RAYS: 2,
   /** The light that the scene throws back on the floor is limited to this multiple of its own, against fireflies. */
-  MAX_FLOOR_GLOW: 6,
+  MAX_FLOOR_GLOW: 3,
   /** The denoisers' guides pass through a mirror or glass up to this roughness. */
   GUIDE_MAX_ROUGHNESS: 0.1,
   /** They do so only if it passes on this many times as much light sharply as it scatters. */

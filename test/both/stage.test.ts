@@ -129,6 +129,36 @@ describe.each(['path', 'whitted'])('the floor under %s', (integrator) => {
     );
   });
 
+  test('keeps its shadow through the denoiser, and loses noise', async () => {
+    const tracer = await stagedTracer();
+    // The camera looks straight down, from below the ball's side, at x from 1 to 3.
+    const camera = {
+      type: 'orthographic',
+      position: [2, 0.1, 0],
+      lookAt: [2, 0, 0],
+      up: [0, 0, -1],
+      height: 2,
+    };
+    const errorOf = async (denoise) => {
+      const { data } = await render(tracer, {
+        integrator,
+        camera,
+        width: 32,
+        height: 32,
+        samples: 4,
+        denoise,
+      });
+      let squares = 0;
+      for (let pixel = 0; pixel < 1024; pixel++) {
+        const [x, z] = [1 + ((pixel % 32) + 0.5) / 16, (Math.floor(pixel / 32) + 0.5) / 16 - 1];
+        squares += (2 * data[4 * pixel] - (1 - hidden(Math.hypot(x, z)))) ** 2;
+      }
+      return Math.sqrt(squares / 1024);
+    };
+    const [noisy, denoised] = [await errorOf(false), await errorOf(true)];
+    expect(denoised).toBeLessThan(Math.min(noisy, 0.025));
+  });
+
   test.runIf(ON_GPU)("gives the CPU's picture", async () => {
     const objects = [
       { ...BALL, material: undefined },

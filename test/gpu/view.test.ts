@@ -287,3 +287,19 @@ test('orbiting a denoised path-traced picture moves under 16 kB per frame, makes
   // A view that waited for each frame before it queued the next would overlap none.
   expect(frames.slice(-20).filter(({ overlapsEarlier }) => overlapsEarlier).length).toBeGreaterThan(10);
 });
+
+test('a standard view and a camera replace each other, and a change of stage reaches the canvas', async () => {
+  const tracer = await tracerFor(SCENE, { backend: 'cpu', device: undefined });
+  const { view } = await watch(tracer, addCanvas(32, 24), { view: 'top', samples: 1 });
+  expect(view.camera).toMatchObject({ up: [0, 0, -1] });
+  view.set({ camera: { position: [0, 3, 6] } });
+  expect(view.camera.position).toEqual([0, 3, 6]);
+  view.set({ view: 'iso' });
+  await view.finished();
+  const before = await view.image();
+  await tracer.update([{ stage: 'studio' }]);
+  await view.finished();
+  const { data, width, height } = await view.image();
+  expect(data).not.toEqual(before.data);
+  expect(data).toEqual((await tracer.render({ view: 'iso', samples: 1, width, height })).data);
+});

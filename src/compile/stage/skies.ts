@@ -50,13 +50,21 @@ const softBox = (direction: Vec3, size: Panel['size'], radiance: Vec3): Panel =>
   falloff: 0.45,
 });
 
-/**
- * Pools of light that flat, upright faces mirror: those facing +z and +x, from the default camera. Without a gradient to
- * show, flat metal looks like paint.
- */
+/** A pool of light that fades from its centre to nothing at `radius` degrees. */
+const glow = (center: Vec3, radius: number, radiance: number) => {
+  const cosine = Math.cos(radians(radius));
+  return (direction: Vec3) => radiance * smoothstep(cosine, 1, dot(direction, center)) ** 2;
+};
+
+/** Flat metal looks like paint unless it mirrors a gradient. These lie where the faces of an upright box mirror them. */
 const GLOWS = [
-  { direction: toward(-36, -12), cosine: Math.cos(radians(32)), radiance: 1.3 },
-  { direction: toward(140, -14), cosine: Math.cos(radians(26)), radiance: 0.6 },
+  // The faces towards +z and +x, as the default camera sees them.
+  glow(toward(-36, -12), 32, 1.2),
+  glow(toward(140, -14), 26, 0.6),
+  // The faces that the views from the front, the top and the left look at.
+  glow(toward(-6, 6), 26, 0.75),
+  glow(toward(-30, 80), 28, 0.75),
+  glow(toward(-84, 6), 24, 0.6),
 ];
 
 /**
@@ -80,14 +88,10 @@ const studio: Sky = {
     // The floor dims towards the camera, which keeps it from flattening the shading of the model's front.
     const floor = scale(ground, 1 - 0.68 * smoothstep(-0.7, 0.7, frontness));
     const plain = mix(floor, [room, room, room], smoothstep(wallTop / 2 - 0.15, wallTop, direction[1]));
-    return GLOWS.reduce(
-      (sum, glow) =>
-        addScaled(
-          sum,
-          [1, 1, 1],
-          glow.radiance * smoothstep(glow.cosine, 1, dot(direction, glow.direction)) ** 2,
-        ),
+    return addScaled(
       plain,
+      [1, 1, 1],
+      GLOWS.reduce((sum, each) => sum + each(direction), 0),
     );
   },
 };
@@ -107,8 +111,8 @@ const outdoor: Sky = {
   surround(direction, ground) {
     const height = direction[1];
     if (height < 0) return mix(HAZE, ground, smoothstep(0, -0.3, height));
-    const glow = 0.6 * Math.max(dot(direction, SUN), 0) ** 24;
-    return addScaled(mix(ZENITH, HAZE, Math.exp(-((height / 0.22) ** 1.3))), [1, 0.9, 0.75], glow);
+    const halo = 0.6 * Math.max(dot(direction, SUN), 0) ** 24;
+    return addScaled(mix(ZENITH, HAZE, Math.exp(-((height / 0.22) ** 1.3))), [1, 0.9, 0.75], halo);
   },
 };
 

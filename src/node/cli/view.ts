@@ -40,8 +40,16 @@ export function addView(program: Command): void {
  * lights that the model has when it is opened alone. `url` is the model's address, as that scene names it.
  */
 async function posedLink(location: string, url: string, pose: ModelPose): Promise<string> {
-  const { name, camera, background, render, lights } = await readScene(resourceAt(location), pose);
-  const scene = { name, camera, background, render, lights, objects: [{ type: 'mesh', url, ...pose }] };
+  const { name, camera, background, render, lights, stage } = await readScene(resourceAt(location), pose);
+  const scene = {
+    name,
+    camera,
+    background,
+    render,
+    lights,
+    stage,
+    objects: [{ type: 'mesh', url, ...pose }],
+  };
   return `v=1&text=${deflateSync(JSON.stringify(scene, undefined, 2)).toString('base64url')}`;
 }
 
