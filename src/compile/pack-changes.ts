@@ -48,6 +48,8 @@ export interface ChangedScene {
   moved: Set<number>;
   /** The paths of the objects and definitions whose BLASes, if they have any, are out of date. */
   reshaped: Set<string>;
+  /** Whether the TLAS must be packed afresh, so that it does not depend on the scenes before. */
+  isAfresh?: boolean;
 }
 
 /** Leaves `earlier` as it is. `isFresh` tells whether the whole TLAS was packed again. */
@@ -58,7 +60,7 @@ export function* packChanges(
   earlier.cache.materials.sweep(() => usedMaterials(earlier));
   // A tracer that has made a picture will make more, so it keeps its normals.
   const withNormals = !lacksNormals(earlier);
-  const revised = yield* new Revision(earlier, changed, withNormals).pack();
+  const revised = changed.isAfresh ? undefined : yield* new Revision(earlier, changed, withNormals).pack();
   if (revised) return { packed: revised, isFresh: false };
   const packed = yield* packAfresh(earlier, changed);
   return { packed: withNormals ? yield* addNormals(packed) : packed, isFresh: true };

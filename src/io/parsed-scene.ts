@@ -1,3 +1,5 @@
+import type { Affine } from '../core/math/affine.js';
+import type { Coroutine } from '../core/task.js';
 import type { SceneData, SceneDescription } from '../scene/schema.js';
 import type { MeshDescription } from '../scene/types/shapes.js';
 import type { Locator } from '../scene/validate-scene.js';
@@ -19,6 +21,14 @@ export interface ParsedScene {
 export interface ParsedModel extends ParsedScene {
   description: SceneDescription;
   contents?: ModelContents;
+  /** If a glTF file was read with `staysOpen`, this describes it at a time of its animation, and lists its vertices. */
+  poseAt?: (time: number) => Coroutine<{ description: SceneDescription; geometry: PlacedPoints[] }>;
+}
+
+/** The vertices of a primitive, and where it stands. */
+export interface PlacedPoints {
+  positions: ArrayLike<number>;
+  uses: { placement: Affine }[];
 }
 
 export interface AnimationSummary {
@@ -37,9 +47,10 @@ export interface ModelContents {
 export type ModelPose = Pick<MeshDescription, 'up' | 'animation' | 'time' | 'variant'>;
 
 /** What the command may ask of a model file that it opens as a scene. */
-export interface ModelRequest {
+export interface ModelRequest extends Pick<ModelOptions, 'staysOpen'> {
   pose?: ModelPose;
-  onContents?: (contents: ModelContents) => void;
+  /** Is called unless the file turns out to be a scene. */
+  onModel?: (model: ParsedModel) => void;
 }
 
 export interface ModelOptions extends ModelPose {
@@ -47,4 +58,6 @@ export interface ModelOptions extends ModelPose {
   withMaterials: boolean;
   /** The maximum angle, in degrees, between two faces whose generated normals are smoothed together. */
   creaseAngle?: number;
+  /** Whether a glTF file stays in memory, to be posed again. */
+  staysOpen?: boolean;
 }

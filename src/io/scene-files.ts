@@ -35,13 +35,15 @@ export async function readSceneFile(
 async function parseSceneFile(
   known: KnownFile,
   task: Task,
-  { pose = {}, onContents }: ModelRequest = {},
+  { pose = {}, staysOpen, onModel }: ModelRequest = {},
 ): Promise<ParsedScene> {
   const { bytes, format } = known;
   const file = known.resource.name;
   if (MODEL_EXTENSIONS.includes(format)) {
-    const model = await (await loadModels()).parseModel(known, { withMaterials: true, ...pose }, task);
-    if (model.contents) onContents?.(model.contents);
+    const model = await (
+      await loadModels()
+    ).parseModel(known, { withMaterials: true, staysOpen, ...pose }, task);
+    onModel?.(model);
     const lighting = { stage: 'auto', background: MODEL_BACKGROUND, lights: NEUTRAL_LIGHTS };
     return model.description.lights
       ? model

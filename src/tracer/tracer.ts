@@ -29,12 +29,12 @@ import { countRecords, isSoonerOnCpu, prepareQuery } from './queries.js';
 import type { RenderOptions } from './render-settings.js';
 import type { Render, RenderControl } from './render.js';
 import { statsOf, type TracerFacts, type TracerStats } from './stats.js';
-import type { Change } from './types/change.js';
 import type { ContainsOptions } from './types/geometric.js';
 import type { CpuOptions, CpuTracer } from './types/cpu-tracer.js';
 import type { FieldOptions, IntersectOptions, QueryOptions } from './types/options.js';
 import type { Tracer } from './types/tracer.js';
 import type { CanvasView, ViewOptions } from './types/view.js';
+import type { NextPose } from './update/next-pose.js';
 import type { UpdateReport } from './update/update.js';
 import type { ViewHost } from './view/view.js';
 
@@ -169,7 +169,10 @@ export class SceneTracer extends GeometricMethods implements Tracer, ViewHost, T
     return task.wait(this.onBackend(attempt));
   }
 
-  async update(changes: readonly Change[], options: TaskOptions = {}): Promise<UpdateReport> {
+  async update(
+    changes: Parameters<Tracer['update']>[0] | NextPose,
+    options: TaskOptions = {},
+  ): Promise<UpdateReport> {
     parseOptions(taskOptionsSchema, options, 'update');
     const task = this.taskOf('build', options);
     this.pendingUpdates++;

@@ -18,18 +18,13 @@ import {
 } from '../../core/math/vec3.js';
 import { litModelBackground } from '../../scene/plain-lighting.js';
 import type { SceneDescription } from '../../scene/schema.js';
+import type { PlacedPoints } from '../parsed-scene.js';
 import type { PosedNode } from './nodes.js';
 import type { GltfSource } from './source.js';
 
 type CameraAndLights = Pick<SceneDescription, 'camera' | 'lights' | 'render' | 'background'>;
 
 const degrees = (angle: number) => (180 * angle) / Math.PI;
-
-/** The vertices of a primitive, and where it stands. */
-export interface PlacedPoints {
-  positions: ArrayLike<number>;
-  uses: { placement: Affine }[];
-}
 
 const cornersOf = ({ min, max }: Bounds) =>
   Array.from(

@@ -4,7 +4,7 @@ import * as extensions from '@gltf-transform/extensions';
 import { CellwalkError, formatProblem, messageOf, problemError } from '../../core/errors.js';
 import { quote } from '../../core/format.js';
 import { onDemand } from '../../core/on-demand.js';
-import { Task } from '../../core/task.js';
+import { Task, type Coroutine } from '../../core/task.js';
 import { describeValue } from '../../core/validation.js';
 import type { SceneDescription } from '../../scene/schema.js';
 import type { ReadReference } from '../background/messages.js';
@@ -16,7 +16,7 @@ import type { ModelContents } from '../parsed-scene.js';
 import { requireWebAssembly } from '../wasm.js';
 import { listAnimations } from './animations.js';
 import { splitContainer } from './container.js';
-import { describeDocument } from './describe.js';
+import { describerOf, type PosedDocument } from './describe.js';
 import { VISIBILITY } from './nodes.js';
 import { warnOfUnknownKeys } from './unused.js';
 import { checkRanges, validateGltf, type ValidatedGltf } from './validate.js';
@@ -82,6 +82,8 @@ export interface ParsedGltf {
   unfinished: Unfinished[];
   contents: ModelContents;
   warnings: string[];
+  /** With `staysOpen`, this describes the file at another time. A worker cannot return it. */
+  describe?: (time: number) => Coroutine<PosedDocument>;
 }
 
 export async function parseGltf(
@@ -144,11 +146,18 @@ export async function parseGltf(
 
   // Decode the geometry, and convert the document.
   const document = await task.wait(documentOf(json, gltf, buffers, file));
-  const unfinished: Unfinished[] = [];
   const source = { file, json, accessors: document.getRoot().listAccessors(), warn };
-  const described = await task.run(describeDocument(document, source, options, unfinished));
+  const describe = describerOf(document, source, options);
+  const { description: described, unfinished } = await task.run(describe(options.time));
   const contents = { animations: listAnimations(source), variants: listVariants(source) };
-  return { description: described, images, unfinished, contents, warnings };
+  return {
+    description: described,
+    images,
+    unfinished,
+    contents,
+    warnings,
+    ...(options.staysOpen && { describe }),
+  };
 }
 
 /**

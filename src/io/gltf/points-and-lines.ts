@@ -4,9 +4,10 @@ import { length, subtract } from '../../core/math/vec3.js';
 import { TEXTURE_KEYS, type MaterialDescription } from '../../scene/material-schema.js';
 import type { ObjectDescription } from '../../scene/object-schema.js';
 import type { LooseObject } from '../meshes/points-and-lines.js';
-import { modelBounds, type PlacedPoints } from './camera-and-lights.js';
+import type { PlacedPoints } from '../parsed-scene.js';
+import { modelBounds } from './camera-and-lights.js';
 import type { GltfMesh } from './primitives.js';
-import type { Shape, Use } from './shapes.js';
+import { isDeformed, type Shape, type Use } from './shapes.js';
 
 export function looseObjectOf({ type, positions, indices, colors }: GltfMesh): LooseObject {
   if (type === 'lines') return { type, positions, indices, colors };
@@ -30,15 +31,14 @@ export interface LoosePrimitive {
 export function looseKeys(): (primitive: Primitive, shape: Shape) => string {
   const ids = new Map<object | null, number>();
   const idOf = (source: object | null) => ids.get(source) ?? ids.set(source, ids.size).size - 1;
-  return (primitive, { weights, skin, flattening }) => {
-    const isDeformed = weights.some(Boolean) || skin || flattening;
+  return (primitive, shape) => {
     const sources = [
       primitive.getIndices(),
       primitive.getAttribute('POSITION'),
       primitive.getAttribute('COLOR_0'),
     ];
     // A new object gets an id of its own, so a deformed primitive equals no other.
-    return JSON.stringify([primitive.getMode(), ...[...sources, isDeformed ? {} : null].map(idOf)]);
+    return JSON.stringify([primitive.getMode(), ...[...sources, isDeformed(shape) ? {} : null].map(idOf)]);
   };
 }
 

@@ -35,9 +35,10 @@ export async function readGltf(
     /^(data|https?):/i.test(uri) ? resource.sibling(uri) : resolveModelPath(resource, percentDecoded(uri));
   const read = async (uri: string) => resolveUri(uri).read(task.signal);
   const request = { bytes, file, ...options };
-  const { description, images, unfinished, contents, warnings } =
-    (isLarge(bytes) ? await runOnWorker<ParsedGltf>(loadScript, request, task, read) : undefined) ??
-    (await (await loadParser()).parseGltf(request, task, read));
+  const { description, images, unfinished, contents, warnings, describe } =
+    (!options.staysOpen && isLarge(bytes)
+      ? await runOnWorker<ParsedGltf>(loadScript, request, task, read)
+      : undefined) ?? (await (await loadParser()).parseGltf(request, task, read));
   unfinished.forEach(registerUnfinished);
   const resources = images.map((image, index) =>
     typeof image === 'string' ? resolveUri(image) : bytesResource(`image ${index}`, image),
@@ -46,6 +47,13 @@ export async function readGltf(
     description,
     warnings,
     contents,
+    poseAt:
+      describe &&
+      function* (time) {
+        const posed = yield* describe(time);
+        posed.unfinished.forEach(registerUnfinished);
+        return posed;
+      },
     locate: ({ path, message }) => ({ file, path: formatPath(path), message }),
     afterValidation: deferNormals,
     resolve: (url) => ({ ...resources[Number(url)], identity: url }),

@@ -26,6 +26,9 @@ export interface Shape {
   uses: Use[];
 }
 
+export const isDeformed = ({ weights, skin, flattening }: Shape): boolean =>
+  weights.some(Boolean) || (skin ?? flattening) !== undefined;
+
 /** One placement of a shape. */
 export interface Use {
   shape: Shape;

@@ -58,7 +58,7 @@ async function info(location: string, flags: Flags, command: Command): Promise<v
   const contents: Partial<ModelContents> = {};
   const scene = await loadFile(resourceAt(location), new Task('load', taskOptions), {
     pose: poseOf(flags),
-    onContents: (found) => Object.assign(contents, found),
+    onModel: (model) => Object.assign(contents, model.contents),
   });
   const { tlas, instances } = await new Task('build', taskOptions).run(packScene(scene));
   const { primitives, triangles, solids, bounds } = tlas;

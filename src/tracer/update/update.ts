@@ -13,6 +13,7 @@ import { PACKING_PROGRESS, packTask, type Compiled } from '../compiled.js';
 import type { TracerFacts } from '../stats.js';
 import { applyChanges } from './apply-changes.js';
 import { loadChanges } from './load-changes.js';
+import { NextPose } from './next-pose.js';
 
 /** The work that `update` did. */
 export interface UpdateReport {
@@ -42,8 +43,9 @@ export async function recompile(
   pool: Pool,
   task: Task,
 ) {
-  const loaded = await loadChanges(changes, task.part(0, 0));
-  const changed = applyChanges(earlier.scene, loaded);
+  const loaded = changes instanceof NextPose ? changes : await loadChanges(changes, task.part(0, 0));
+  const changed =
+    loaded instanceof NextPose ? loaded.changesFrom(earlier.scene) : applyChanges(earlier.scene, loaded);
   const { packed, isFresh } = await packTask(task).run(packChanges(earlier.packed, changed));
   const wanted = levelsOf(packed);
   // A level that has not been packed again has the same list of references.
