@@ -6,6 +6,7 @@ import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CellwalkError, messageOf } from '../core/errors.js';
 import { checkFileSize } from '../io/file-size.js';
+import type { Resource } from '../io/resource.js';
 
 const REASONS: Partial<Record<string, string>> = {
   ENOENT: 'there is no such file or folder',
@@ -32,6 +33,19 @@ export async function findIgnoringCase(path: string): Promise<string> {
     (name) => name.toLowerCase() === basename(path).toLowerCase(),
   );
   return join(folder, matches.length === 1 ? matches[0] : basename(path));
+}
+
+/** Returns a key that is the same for all names of a file, including links to it. */
+export async function identityOf(path: string): Promise<string> {
+  const found = await stat(path, { bigint: true }).catch(() => undefined);
+  if (found?.ino) return `${found.dev}:${found.ino}`;
+  return join(await realpath(dirname(path)).catch(() => dirname(path)), basename(path));
+}
+
+/** Does the same for a resource. It returns undefined for one that is not a local file. */
+export async function identityOfResource({ identity }: Resource): Promise<string | undefined> {
+  const isLocal = typeof identity === 'string' && identity.startsWith('file:');
+  return isLocal ? identityOf(await findIgnoringCase(fileURLToPath(identity))) : undefined;
 }
 
 export async function readLocalFile(url: URL): Promise<Uint8Array> {

@@ -2,7 +2,7 @@
 // Version 2 may add the layers `object` and `part` after those, as little-endian i32.
 // A part is one horizontal band of an image, and a checkpoint is an unfinished render.
 import { createHash } from 'node:crypto';
-import { open } from 'node:fs/promises';
+import { open, readFile } from 'node:fs/promises';
 import * as z from 'zod/mini';
 import { quote } from '../core/format.js';
 import type { NumberRange } from '../core/math/interval.js';
@@ -20,6 +20,22 @@ import { describeSystemError } from './files.js';
 const FORMAT = 'cellwalk-film';
 const FILM_VERSION = 2;
 const MAX_HEADER_BYTES = 65_536;
+
+const OPTIONS_OF_VERSION_1 = [
+  'width',
+  'height',
+  'integrator',
+  'samples',
+  'guides',
+  'maxDepth',
+  'seed',
+  'filter',
+  'transparent',
+  'clamp',
+  'sampling',
+  'aoDistance',
+  'spd',
+];
 
 const count = z.int().check(z.gte(1));
 const headerSchema = z.object({
@@ -46,6 +62,10 @@ const headerSchema = z.object({
   }),
   /** The part's number, counted from 1, and the number of parts. */
   part: z.tuple([count, count]),
+  /** A checkpoint's time limit and noise level, which tell a quick render from a long one with the same sums. */
+  stop: z.optional(z.string()),
+  /** In a checkpoint, a hash of the unfinished picture that an interruption left. */
+  pictureHash: z.optional(z.string()),
   /** The film's `renderScale`. */
   unit: z.number().check(z.positive()),
   /** The number of samples per pixel in the sums. */
@@ -86,11 +106,17 @@ export function rowsOfPart(height: number, [index, parts]: [number, number]): Nu
   return [Math.floor(((index - 1) * height) / parts), Math.floor((index * height) / parts)];
 }
 
+/** Returns the SHA-256 of a file, or undefined if it cannot be read. */
+export const hashOfFile = (path: string): Promise<string | undefined> =>
+  readFile(path).then(sha256, () => undefined);
+
 export function encodeFilm(spec: FilmSpec, film: Film, idLayers: IdLayers = {}): Uint8Array {
   const ids = ID_LAYERS.flatMap((layer) => (idLayers[layer] ? { layer, values: idLayers[layer] } : []));
   // A file that needs nothing of version 2 stays readable for the machines of a farm that have not been upgraded.
   const isPlain =
-    !('mask' in spec.options) && !spec.development.denoise && (spec.development.layers ?? []).every(isSummed);
+    Object.keys(spec.options).every((key) => OPTIONS_OF_VERSION_1.includes(key)) &&
+    !spec.development.denoise &&
+    (spec.development.layers ?? []).every(isSummed);
   const { renderScale, samples } = film;
   const sums = isPlain && film.settings.aovs ? withoutGuides(film) : film.sums;
   const header = {
@@ -195,6 +221,10 @@ export async function openFilm(path: string): Promise<FilmFile> {
   };
 }
 
+/** Returns a hash that is equal for two renders exactly if their sums are. */
+export const hashOfSpec = ({ sceneHash, options, part }: FilmSpec): string =>
+  sha256(Buffer.from(JSON.stringify([sceneHash, Object.entries(options).sort(), part])));
+
 /** Returns the reason why a stored film does not belong to the `wanted` render, or undefined if it does. */
 export function describeMismatch(stored: FilmSpec, wanted: FilmSpec): string | undefined {
   if (stored.sceneHash !== wanted.sceneHash)
@@ -205,6 +235,16 @@ export function describeMismatch(stored: FilmSpec, wanted: FilmSpec): string | u
     (name) => stored.options[name] !== wanted.options[name],
   );
   if (key === 'guides') return 'it differs in --denoise, --layers or --noise';
-  if (key === 'mask') return 'it differs in --mask';
+  if (key === 'stage' && [stored, wanted].some(({ options }) => options.stage === 'auto')) {
+    const [found, expected] = [stored, wanted].map(({ options }) =>
+      'stage' in options ? options.stage : 'none',
+    );
+    const advice = [found, expected].includes('none')
+      ? '; to match a file from an older cellwalk, pass --stage none'
+      : '';
+    return `it has the stage ${found}, not ${expected}${advice}`;
+  }
+  if (key && !OPTIONS_OF_VERSION_1.includes(key))
+    return `it differs in --${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
   return key && `it has ${key} ${String(stored.options[key])}, not ${String(wanted.options[key])}`;
 }

@@ -1,23 +1,35 @@
-// Encodes a rendered image and its AOVs as PNG, PFM, Radiance HDR or OpenEXR files.
+// Encodes a rendered image and its AOVs as PNG, JPEG, WebP, PFM, Radiance HDR or OpenEXR files.
 import { extname } from 'node:path';
 import { encode } from 'fast-png';
 import { clampMax, magnitude, readVec3 } from '../core/math/vec3.js';
 import { hash } from '../core/math/random.js';
+import { onDemand } from '../core/on-demand.js';
 import { toPixels } from '../film/display.js';
 import { isSummed, type IdLayer, type Layer, type RenderedImage } from '../film/settings.js';
 import { encodeExr } from './exr.js';
 
-type Encoder = (image: RenderedImage) => Uint8Array;
+const loadLossy = onDemand(() => import('./lossy-images.js'));
 
-function encodePng(image: RenderedImage): Uint8Array {
+export const DEFAULT_QUALITY = 90;
+
+export interface EncodingOptions {
+  /** The quality of a JPEG or WebP, from 1 to 100. */
+  quality?: number;
+  /** The keywords and values of a PNG's text chunks. */
+  text?: Record<string, string>;
+}
+
+type Encoder = (image: RenderedImage, options: EncodingOptions) => Uint8Array | Promise<Uint8Array>;
+
+function encodePng(image: RenderedImage, { text }: EncodingOptions): Uint8Array {
   const { width, height } = image;
   const data = toPixels(image);
   if (data.some((value, at) => at % 4 === 3 && value < 255))
-    return encode({ width, height, channels: 4, data });
+    return encode({ width, height, channels: 4, data, text });
   // Every pixel is opaque, so the alpha channel is removed, in place.
   for (let pixel = 0; pixel < width * height; pixel++)
     for (let channel = 0; channel < 3; channel++) data[3 * pixel + channel] = data[4 * pixel + channel];
-  return encode({ width, height, channels: 3, data: data.subarray(0, 3 * width * height) });
+  return encode({ width, height, channels: 3, data: data.subarray(0, 3 * width * height), text });
 }
 
 /** Encodes a PFM: the linear values as little-endian f32, bottom row first. */
@@ -62,14 +74,41 @@ function encodeHdr({ width, height, data }: RenderedImage): Uint8Array {
   return Buffer.concat(parts);
 }
 
-const ENCODERS = new Map<string, Encoder>([
-  ['.png', encodePng],
-  ['.pfm', encodePfm],
-  ['.hdr', encodeHdr],
-  ['.exr', encodeExr],
+interface ImageFormat {
+  encode: Encoder;
+  /** Whether it takes a quality. */
+  isLossy?: boolean;
+  /** The greatest width and height, if that is less than a render's. */
+  maxSide?: number;
+  /** Whether it lays a transparent image over white. */
+  fillsBackground?: boolean;
+}
+
+const JPEG: ImageFormat = {
+  encode: async (image, { quality = DEFAULT_QUALITY }) => (await loadLossy()).encodeJpeg(image, quality),
+  isLossy: true,
+  fillsBackground: true,
+};
+const WEBP: ImageFormat = {
+  encode: async (image, { quality = DEFAULT_QUALITY }) => (await loadLossy()).encodeWebp(image, quality),
+  isLossy: true,
+  maxSide: 16_383,
+};
+
+const FORMATS = new Map<string, ImageFormat>([
+  ['.png', { encode: encodePng }],
+  ['.pfm', { encode: encodePfm }],
+  ['.hdr', { encode: encodeHdr }],
+  ['.exr', { encode: encodeExr }],
+  ['.jpg', JPEG],
+  ['.jpeg', JPEG],
+  ['.webp', WEBP],
 ]);
 
-export const IMAGE_EXTENSIONS = [...ENCODERS.keys()];
+export const IMAGE_EXTENSIONS = [...FORMATS.keys()];
+
+export const imageFormatOf = (path: string): ImageFormat | undefined =>
+  FORMATS.get(extname(path).toLowerCase());
 
 /**
  * Turns an AOV into an image. Only a PFM (`isRaw`) can hold negative or infinite values. For other formats,
@@ -105,22 +144,22 @@ function idImage(image: RenderedImage, layer: IdLayer, isRaw: boolean): Rendered
 
 export interface ImageFile {
   path: string;
-  encode(image: RenderedImage): Uint8Array;
+  encode: Encoder;
 }
 
 /**
  * Lists the files for an image and its AOVs. An EXR holds them all. Other formats need one file per AOV, such
- * as out.depth.png. The list is empty if the extension is unknown.
+ * as out.depth.png. AOVs are data, so those of a lossy format are PNGs. The list is empty if the extension is unknown.
  */
 export function imageFiles(path: string, layers: readonly (Layer | IdLayer)[] = []): ImageFile[] {
-  const extension = extname(path);
-  const encode = ENCODERS.get(extension.toLowerCase());
-  if (!encode) return [];
+  const format = imageFormatOf(path);
+  if (!format) return [];
+  const [extension, encode] = format.isLossy ? ['.png', encodePng] : [extname(path), format.encode];
   const isRaw = encode === encodePfm;
-  const layerFiles = (encode === encodeExr ? [] : layers).map((layer) => ({
-    path: `${path.slice(0, -extension.length)}.${layer}${extension}`,
-    encode: (image: RenderedImage) =>
-      encode(isSummed(layer) ? layerImage(image, layer, isRaw) : idImage(image, layer, isRaw)),
+  const layerFiles = (encode === encodeExr ? [] : layers).map((layer): ImageFile => ({
+    path: `${path.slice(0, -extname(path).length)}.${layer}${extension}`,
+    encode: (image, options) =>
+      encode(isSummed(layer) ? layerImage(image, layer, isRaw) : idImage(image, layer, isRaw), options),
   }));
-  return [{ path, encode }, ...layerFiles];
+  return [{ path, encode: format.encode }, ...layerFiles];
 }

@@ -117,7 +117,8 @@ export class Render {
     this.faster?.held.release();
   }
 
-  private async imageSoFar(isLast: boolean): Promise<CameraImage> {
+  /** Returns the image of the samples so far. If `isLast` is true, no more can be added. */
+  async imageSoFar(isLast: boolean): Promise<CameraImage> {
     const options = isLast ? this.options : withoutNetwork(this.options);
     const image = await this.film.image(options, isLast, resolveTask(this.task, options, this.film));
     const ids = await this.idLayers();

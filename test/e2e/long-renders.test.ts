@@ -112,6 +112,65 @@ test('under GNU parallel, a job that is killed is retried and resumes from its c
   expect(read('merged.pfm')).toEqual(await uninterruptedImage());
 });
 
+test('the 350 ms that GNU parallel allows a job to end are enough to save a checkpoint in the middle of a pass', async () => {
+  const { cwd, read } = workplace();
+  // From the second pass on, the worker gets no work, so the pass cannot end.
+  const stall = new URL('../support/stall-second-pass.js', import.meta.url).href;
+  const job = `exec "${process.execPath}" --import ${stall} "${commandPath()}" render a.json --backend cpu --threads 1 --samples 9000 -o {}`;
+  const running = run('parallel', [job, ':::', 'a.pfm'], { cwd, env: withParallel(cwd) });
+  await expect.poll(() => existsSync(`${cwd}/stalled`), { timeout: 60_000, interval: 20 }).toBe(true);
+  expect(existsSync(`${cwd}/a.pfm.checkpoint`)).toBe(false);
+  running.child.kill('SIGTERM');
+  await running;
+  expect(String(read('a.pfm.checkpoint'))).toContain('"samplesDone":1,');
+});
+
+async function interrupt({ cwd, cellwalk }, line, checkpoint) {
+  const running = cellwalk(`${line} --checkpoint-every 0`);
+  const exists = () => readdirSync(cwd).some((name) => checkpoint.test(name));
+  await expect.poll(exists, { timeout: 60_000, interval: 5 }).toBe(true);
+  running.child.kill('SIGINT');
+  expect((await running).status).toBe('SIGINT');
+}
+
+test("Ctrl-C leaves the picture so far, and previews to the same name leave a long render's checkpoint", async () => {
+  const folder = workplace();
+  const { cwd, cellwalkInHost, read } = folder;
+  await interrupt(folder, `${LONG} -o a.pfm`, /^a\.pfm\.checkpoint$/);
+  const [soFar, whole] = [read('a.pfm'), await uninterruptedImage()].map((bytes) =>
+    new Float32Array(Uint8Array.from(bytes.subarray(-12 * 24 * 19)).buffer).reduce(
+      (sum, value) => sum + value,
+    ),
+  );
+  expect(Math.abs(soFar / whole - 1)).toBeLessThan(0.1);
+
+  const checkpoint = read('a.pfm.checkpoint');
+  await outputOf(cellwalkInHost(`${LONG} -o a.pfm --samples 4 --checkpoint-every 0`));
+  await interrupt(folder, `${LONG} -o a.pfm --seed 1`, /^a\.pfm\.\w+\.checkpoint$/);
+  expect(read('a.pfm.checkpoint')).toEqual(checkpoint);
+  for (const flags of [' --seed 1', ''])
+    expect((await cellwalkInHost(`${LONG} -o a.pfm --resume${flags}`)).stderr).toMatch(/Resuming from [1-9]/);
+  expect(read('a.pfm')).toEqual(await uninterruptedImage());
+  expect(readdirSync(cwd).sort()).toEqual(['a.json', 'a.pfm', 'b.json', 'old.pfm']);
+});
+
+test('a preview that differs only in its limit leaves the checkpoint too, and a model resumes under the plain lights that it had', async () => {
+  const folder = workplaceWith({ 'a.obj': 'v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n' });
+  const { cwd, cellwalkInHost, read } = folder;
+  const line = 'render a.obj --backend cpu --threads 0 --size 8x8 --integrator path';
+  await interrupt(folder, `${line} -o a.pfm --stage none --noise 1e-9`, /checkpoint$/);
+  expect(String(read('a.pfm.checkpoint'))).toContain('"version":1');
+  await outputOf(cellwalkInHost(`${line} -o a.pfm --stage none --noise 0.9`));
+  expect((await cellwalkInHost(`${line} -o a.pfm --resume --noise 0.9`)).stderr).toMatch(
+    /Resuming from [1-9]/,
+  );
+  // The last pixel shows the background, #2b303a.
+  expect([...new Float32Array(Uint8Array.from(read('a.pfm').subarray(-12)).buffer)]).toEqual(
+    near([0.0242, 0.0296, 0.0423], 3),
+  );
+  expect(existsSync(`${cwd}/a.pfm.checkpoint`)).toBe(false);
+});
+
 test('Ctrl-C keeps the earlier file and saves a checkpoint, from which --resume produces the same image', async () => {
   const { cwd, cellwalk, cellwalkInHost, read } = workplace();
   const running = cellwalk(`${LONG} -o old.pfm --checkpoint-every 0`);
@@ -122,6 +181,7 @@ test('Ctrl-C keeps the earlier file and saves a checkpoint, from which --resume 
     stderr: expect.stringContaining('add --resume to continue'),
   });
   expect(String(read('old.pfm'))).toBe('earlier');
+  expect(String(read('old.partial.pfm'))).toMatch(/^PF\n24 19\n/);
   expect(await cellwalkInHost(`${LONG} -o old.pfm --resume --seed 1`)).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('it belongs to a different render: it has seed 0, not 1'),

@@ -36,9 +36,13 @@ const STAND_INS = {
   // Runs the real command, with flags that keep the work small.
   cellwalk: `case $1 in render) less='--size 8x8 --samples 2';; compare) less='--rays 64 --repeats 2 --accelerator grid';; view) less=--help;; esac
 exec "${process.execPath}" "${commandPath()}" "$@" $less`,
-  // Runs each task of a Slurm job at once. The last argument is the job's command.
-  sbatch: `for word; do case $word in --array=*) count=\${word##*-};; esac; done
-for id in $(seq "\${count:-1}"); do SLURM_ARRAY_TASK_ID=$id sh -c "$word" || exit; done`,
+  // Runs each task of a Slurm job at once, and answers as a named cluster does. The last argument is the job's command.
+  // slurm.test.ts uses the real one.
+  sbatch: `for word; do case $word in --array=*) count=\${word##*-};; --dependency=*) [ "$word" = --dependency=afterok:42 ] || exit;; esac; done
+for id in $(seq "\${count:-1}"); do SLURM_CPUS_PER_TASK=0 SLURM_ARRAY_TASK_ID=$id sh -c "$word" || exit; done
+echo '42;cluster'`,
+  // Checks that the first picture of its input exists.
+  ffmpeg: 'while [ "$1" != -i ]; do shift; done; test -f "$(printf "$2" 1)"',
   npx: 'exec "$@"',
   // Does nothing, because `npm test` would run these tests again.
   npm: '',

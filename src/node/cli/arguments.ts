@@ -1,7 +1,11 @@
 // Flags and flag parsers that several commands share.
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { CellwalkError } from '../../core/errors.js';
+import type { Vec3 } from '../../core/math/vec3.js';
 import { listExtensions, MODEL_EXTENSIONS, SCENE_EXTENSIONS } from '../../io/file-names.js';
 import { BACKENDS } from '../../tracer/options.js';
+
+export const usageError = (message: string): CellwalkError => new CellwalkError('invalid-option', message);
 
 export const JSON_HELP = 'print only the result, as JSON';
 export const BUILD_HELP = 'set a build parameter of the acceleration structure; may be repeated';
@@ -27,11 +31,18 @@ export function withBackendFlags(command: Command): Command {
     .option('--json', JSON_HELP);
 }
 
+const NUMBER = /^([+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|0x[\da-f]+)$/i;
+
 /** Parses a number. The library checks its range later. */
 export function numberFlag(text: string): number {
-  if (!/^([+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|0x[\da-f]+)$/i.test(text))
-    throw new InvalidArgumentError('Expected a number.');
+  if (!NUMBER.test(text)) throw new InvalidArgumentError('Expected a number.');
   return Number(text);
+}
+
+export function pointFlag(text: string): Vec3 {
+  const [x, y, z, ...rest] = text.split(',').map((part) => (NUMBER.test(part.trim()) ? Number(part) : NaN));
+  if (rest.length === 0 && [x, y, z].every(Number.isFinite)) return [x, y, z];
+  throw new InvalidArgumentError('Expected three numbers with commas between them, such as -2,1.5,4.');
 }
 
 export function sizeFlag(text: string): { width: number; height: number } {

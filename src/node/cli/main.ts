@@ -10,9 +10,9 @@ import { addExport } from './export.js';
 import { addInfo } from './info.js';
 import { addMerge } from './merge.js';
 import { addBake, addCast, addClash, addDistance, addSection } from './query-commands.js';
-import { addRender } from './render.js';
+import { addRender, withDenoiseMethods } from './render.js';
 import { handleSignals } from './signals.js';
-import { logStatus, printJson } from './terminal.js';
+import { logProblem, printJson } from './terminal.js';
 import { addView } from './view.js';
 
 const [FAILED, USAGE_ERROR] = [1, 2];
@@ -21,7 +21,7 @@ handleSignals();
 // A reader such as `head` may close the pipe early, which is not an error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code === 'EPIPE') return;
-  logStatus(`error: standard output: ${error.message}`);
+  logProblem(`error: standard output: ${error.message}`);
   process.exitCode = FAILED;
 });
 
@@ -41,6 +41,7 @@ for (const add of [addView, addRender, addMerge, addCompare, addInfo, addExport]
 for (const add of [addCast, addDistance, addClash, addSection, addBake]) add(program);
 withExamples(program, [
   'view model.glb',
+  'render model.glb',
   'render scene.json -o picture.png',
   'compare scene.json',
   'distance part.stl scan.ply --signed -o deviation.ply',
@@ -48,13 +49,13 @@ withExamples(program, [
 ]);
 
 try {
-  await program.parseAsync();
+  await program.parseAsync(withDenoiseMethods(process.argv));
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : USAGE_ERROR;
   } else {
     const known = error instanceof CellwalkError ? error : undefined;
-    logStatus(`error: ${known ? known.message : ((error as Error).stack ?? messageOf(error))}`);
+    logProblem(`error: ${known ? known.message : ((error as Error).stack ?? messageOf(error))}`);
     if (process.argv.includes('--json'))
       printJson({
         error: {

@@ -1,22 +1,25 @@
 import { Option, type Command } from 'commander';
-import { problemError } from '../../core/errors.js';
+import { hasCode, problemError } from '../../core/errors.js';
 import { Task } from '../../core/task.js';
 import { denoiseTile } from '../../film/denoise.js';
+import type { Film } from '../../film/film.js';
 import { allocateFilm } from '../../film/host-film.js';
 import { filmWords } from '../../film/pass.js';
-import { resolveImage } from '../../film/resolve.js';
-import { ID_LAYERS, type DisplayOptions } from '../../film/settings.js';
+import { resolveImage, type NeuralDenoiser, type ResolveOptions } from '../../film/resolve.js';
+import { ID_LAYERS, type DisplayOptions, type RenderedImage } from '../../film/settings.js';
+import { networkOnSharedDevice } from '../../gpu/neural/on-shared-device.js';
 import { fileError } from '../../io/file-errors.js';
 import { TONE_MAPPINGS } from '../../scene/render-schema.js';
 import { withIdLayers, type IdLayers } from '../../tracer/id-layers.js';
+import { BACKENDS } from '../../tracer/options.js';
 import { checkRenderOptions } from '../../tracer/render-settings.js';
 import { describeMismatch, filmSettingsOf, openFilm, rowsOfPart, type FilmFile } from '../film-files.js';
 import { IMAGE_EXTENSIONS } from '../image-files.js';
-import { JSON_HELP, numberFlag, withExamples } from './arguments.js';
-import { prepareImage } from './image-output.js';
-import { logStatus, printJson } from './terminal.js';
+import { JSON_HELP, numberFlag, withExamples, type BackendFlags } from './arguments.js';
+import { checkImageFits, prepareImage, withImageFlags } from './image-output.js';
+import { logStatus, NO_NETWORK, printJson, taskOptions, warn } from './terminal.js';
 
-type Flags = DisplayOptions & { output: string; json?: boolean };
+type Flags = DisplayOptions & Omit<BackendFlags, 'threads'> & { output: string; quality?: number };
 
 export function addMerge(program: Command): void {
   const command = program
@@ -31,10 +34,13 @@ export function addMerge(program: Command): void {
         'override the tone mapping that the parts were rendered with',
       ).choices(TONE_MAPPINGS),
     )
+    .addOption(
+      new Option('--backend <name>', 'where the neural denoiser runs; "cpu" uses the filter instead')
+        .choices(BACKENDS)
+        .default('auto'),
+    )
     .option('--json', JSON_HELP);
-  withExamples(command, ['merge parts/*.part -o picture.png']).action((paths: string[], flags: Flags) =>
-    merge(paths, flags, command),
-  );
+  withExamples(withImageFlags(command), ['merge parts/*.part -o picture.png']).action(merge);
 }
 
 /** Throws unless the files are exactly the finished parts of one render, each given once. */
@@ -77,7 +83,26 @@ async function joinIdLayers(files: FilmFile[]): Promise<IdLayers> {
   return joined;
 }
 
-async function merge(paths: string[], { output, json, ...display }: Flags, command: Command): Promise<void> {
+/** Turns the joined film into an image. Without a GPU, the filter takes the place of the neural denoiser. */
+async function develop(
+  film: Film,
+  options: ResolveOptions,
+  backend: Flags['backend'],
+): Promise<RenderedImage> {
+  const work = new Task('denoise', taskOptions);
+  const resolve = (network?: NeuralDenoiser) =>
+    resolveImage(film, options, true, (tile) => work.part(0, 0).run(denoiseTile(tile)), network);
+  if (options.denoise !== 'neural') return resolve();
+  try {
+    if (backend !== 'cpu') return await resolve(networkOnSharedDevice(backend === 'gpu', work));
+  } catch (error) {
+    if (backend === 'gpu' || !hasCode(error, 'gpu-unavailable')) throw error;
+  }
+  warn([NO_NETWORK]);
+  return resolve();
+}
+
+async function merge(paths: string[], { output, quality, backend, json, ...display }: Flags): Promise<void> {
   checkRenderOptions(display);
   const files: FilmFile[] = [];
   for (const path of paths) files.push(await openFilm(path));
@@ -88,20 +113,22 @@ async function merge(paths: string[], { output, json, ...display }: Flags, comma
     },
   ] = files;
   const { width, height, samples, integrator } = options;
-  const write = await prepareImage(output, development.layers, command);
+  const write = await prepareImage(output, development.layers, { quality });
+  checkImageFits(output, { width, height, transparent: options.transparent === true });
   const settings = filmSettingsOf(options);
   const rowWords = filmWords(settings) * width;
   const sums = allocateFilm(settings, rowWords * height);
   for (const file of files) sums.set(await file.read(), rowWords * rowsOfPart(height, file.header.part)[0]);
 
-  const work = new Task('render');
-  const image = await resolveImage(
+  const image = await develop(
     { settings, renderScale: unit, sums, samples },
     { ...development, ...display },
-    true,
-    (tile) => work.run(denoiseTile(tile)),
+    backend,
   );
-  const written = write(withIdLayers(image, await joinIdLayers(files)));
-  logStatus(`Joined ${files.length} ${files.length === 1 ? 'part' : 'parts'}: ${written}`);
-  if (json) printJson({ width, height, samples, integrator, parts: files.length, output });
+  const written = await write(withIdLayers(image, await joinIdLayers(files)));
+  logStatus(
+    `Joined ${files.length} ${files.length === 1 ? 'part' : 'parts'}: ${written.map(({ path }) => path).join(', ')}`,
+  );
+  if (json)
+    printJson({ width, height, samples, integrator, denoiser: image.denoiser, parts: files.length, output });
 }

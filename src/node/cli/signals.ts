@@ -4,14 +4,14 @@ import { constants } from 'node:os';
 import { logStatus } from './terminal.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-type Signal = (typeof SIGNALS)[number];
+export type Signal = (typeof SIGNALS)[number];
 
 /**
  * Under npx one Ctrl-C arrives twice, from the terminal and from npx. A repeat within this time is ignored.
  */
 const REPEAT_MS = 500;
 
-let isDeferring = false;
+let onFirstSignal: ((signal: Signal) => void) | undefined;
 let pending: { signal: Signal; since: number } | undefined;
 
 /** Ends the process by raising the signal again, so that a shell loop that runs the command stops too. */
@@ -22,24 +22,23 @@ export function exitWithSignal(signal: Signal): void {
 }
 
 /**
- * Defers the first signal, so that only a second one ends the process at once. Returns the deferred signal,
- * if one has arrived.
+ * Hands the first signal to `handler`, so that only a second one ends the process at once. Without a handler, the first
+ * one does.
  */
-export function deferSignals(): Signal | undefined {
-  isDeferring = true;
-  return pending?.signal;
+export function deferSignals(handler: ((signal: Signal) => void) | undefined): void {
+  onFirstSignal = handler;
 }
+
+export const deferredSignal = (): Signal | undefined => pending?.signal;
 
 export function handleSignals(): void {
   // After a hang-up there is no terminal to write to, and the checkpoint must still be saved.
   process.stderr.on('error', () => undefined);
   for (const signal of SIGNALS) {
     process.on(signal, () => {
-      if (isDeferring && !pending) {
+      if (onFirstSignal && !pending) {
         pending = { signal, since: performance.now() };
-        logStatus(
-          'Interrupted: saving a checkpoint after this pass. Press Ctrl-C again to quit immediately.',
-        );
+        onFirstSignal(signal);
       } else if (!pending || performance.now() - pending.since > REPEAT_MS) {
         logStatus('Interrupted.');
         exitWithSignal(signal);

@@ -5,9 +5,20 @@ import type { AdapterInfo } from '../../gpu/context.js';
 const { stderr } = process;
 const CLEAR_LINE = '\r\x1b[K';
 
+let isQuiet = false;
+
+/** While the command is quiet, it shows only results, warnings and errors. */
+export function setQuiet(quiet: boolean): void {
+  isQuiet = quiet;
+}
+
 /** Writes a line to standard error, since standard output is reserved for results. */
-export function logStatus(text: string): void {
+export function logProblem(text: string): void {
   stderr.write(`${stderr.isTTY ? CLEAR_LINE : ''}${printable(text)}\n`);
+}
+
+export function logStatus(text: string): void {
+  if (!isQuiet) logProblem(text);
 }
 
 /** Writes to standard output, after erasing any progress bar. */
@@ -19,15 +30,17 @@ export function print(text: string): void {
 export const printJson = (value: unknown): void => print(`${JSON.stringify(value, null, 2)}\n`);
 
 export function warn(warnings: readonly string[]): void {
-  for (const warning of new Set(warnings)) logStatus(`warning: ${warning}`);
+  for (const warning of new Set(warnings)) logProblem(`warning: ${warning}`);
 }
+
+export const NO_NETWORK = 'the neural denoiser needs a GPU, or --backend gpu; the filter is used instead';
 
 export const describeDevice = (adapter: AdapterInfo | null): string =>
   adapter ? `${adapter.name}${adapter.software ? ' (a software adapter)' : ''}` : 'the CPU';
 
 const BAR_WIDTH = 24;
 
-function formatDuration(seconds: number): string {
+export function formatDuration(seconds: number): string {
   const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
   return hours > 0
     ? `${hours} h ${minutes} min`
@@ -47,7 +60,7 @@ function progressBar(): (progress: Progress) => void {
     const now = performance.now();
     if (first?.stage !== stage || first.fraction === 0 || fraction < first.fraction)
       first = { stage, fraction, at: now };
-    if (now - shownAt < 100) return;
+    if (isQuiet || now - shownAt < 100) return;
     shownAt = now;
     const secondsLeft = Math.ceil((((now - first.at) / 1000) * (1 - fraction)) / (fraction - first.fraction));
     const left =

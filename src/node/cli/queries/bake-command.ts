@@ -11,11 +11,12 @@ import type { ColorScale } from '../../color-scale.js';
 import { encodeColoredPly } from '../../colored-ply.js';
 import type { Tracer } from '../../index.js';
 import type { QueryFlags, ScaleFlags } from '../query-flags.js';
+import { usageError } from '../arguments.js';
 import { logStatus, printJson, taskOptions, warn } from '../terminal.js';
 import { formatNumber, summaryOf } from './figures.js';
 import { reportScale, scaleFor } from './scale-report.js';
 import { announce, counted, labelOf, withTracer } from './tracing.js';
-import { usageError, Workspace } from './workspace.js';
+import { Workspace } from './workspace.js';
 
 const loadGlb = onDemand(() => import('../../colored-glb.js'));
 

@@ -4,13 +4,14 @@ import type { OutputColumn } from '../../../io/tables/table.js';
 import { encodeColoredPly } from '../../colored-ply.js';
 import { readScene } from '../pose-flags.js';
 import type { QueryFlags, ScaleFlags, TableFlags } from '../query-flags.js';
+import { usageError } from '../arguments.js';
 import { logStatus, printJson, taskOptions } from '../terminal.js';
 import { contactColumns, vectorColumns } from './contact-columns.js';
 import { formatNumber, summaryOf } from './figures.js';
 import { reportScale, scaleFor } from './scale-report.js';
 import { readTable, warnOfDroppedColumns, writeResults } from './tables.js';
 import { announce, counted, withTracer } from './tracing.js';
-import { usageError, Workspace } from './workspace.js';
+import { Workspace } from './workspace.js';
 
 type Flags = QueryFlags &
   TableFlags &

@@ -1,25 +1,14 @@
 // The files of one run of a query command. It keeps track of them, so that no output replaces an input or another output.
-import { realpath, stat } from 'node:fs/promises';
-import { basename, dirname, extname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { CellwalkError } from '../../../core/errors.js';
+import { extname } from 'node:path';
 import { resourceAt, type Resource } from '../../../io/resource.js';
-import { findIgnoringCase, prepareOutput } from '../../files.js';
+import { identityOf, identityOfResource, prepareOutput } from '../../files.js';
+import { usageError } from '../arguments.js';
 
 export interface Output {
   path: string;
   /** The extension in lower case, with its dot. */
   extension: string;
   write(content: Uint8Array | string): void;
-}
-
-export const usageError = (message: string): CellwalkError => new CellwalkError('invalid-option', message);
-
-/** Returns a key that is the same for all names of a file, including links to it. */
-async function identityOf(path: string): Promise<string> {
-  const found = await stat(path, { bigint: true }).catch(() => undefined);
-  if (found?.ino) return `${found.dev}:${found.ino}`;
-  return join(await realpath(dirname(path)).catch(() => dirname(path)), basename(path));
 }
 
 export class Workspace {
@@ -46,14 +35,12 @@ export class Workspace {
   }
 
   private guarded(resource: Resource): Resource {
-    const { identity } = resource;
     return {
       ...resource,
       read: async (signal) => {
         const bytes = await resource.read(signal);
-        const isLocal = typeof identity === 'string' && identity.startsWith('file:');
-        const output =
-          isLocal && this.outputs.get(await identityOf(await findIgnoringCase(fileURLToPath(identity))));
+        const identity = await identityOfResource(resource);
+        const output = identity && this.outputs.get(identity);
         if (output) throw usageError(`cannot write "${output}": it is an input of this command`);
         return bytes;
       },
