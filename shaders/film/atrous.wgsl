@@ -7,7 +7,7 @@ fn filterPixel(band: ResolveUniforms, sums: FilmPixel, pixel: vec2i) -> vec4f {
   let center = source[indexOf(band, pixel)];
   let own = guidesAt(indexOf(band, pixel));
   if (own.coverage == 0.0) { return center; }
-  let normalTolerance = NORMAL_TOLERANCE + EDGE_TOLERANCE * max(1.0 - dot(own.normal, own.normal), 0.0);
+  let normalTolerance = NORMAL_TOLERANCE + select(0.0, EDGE_TOLERANCE * max(1.0 - dot(own.normal, own.normal), 0.0), band.stride == 1);
   var sum = vec4f(0);
   var total = 0.0;
   for (var row = 0; row < 5; row++) {

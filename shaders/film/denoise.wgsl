@@ -1,6 +1,5 @@
 // The denoiser's steps before and after its filter. Only the illumination is filtered: the emission and the sky are
-// subtracted and the albedo is divided out, and both are restored afterwards, so that textures and lights stay sharp. The
-// shadow on a stage's floor is negative illumination.
+// subtracted and the albedo is divided out, and both are restored afterwards, so that textures and lights stay sharp.
 
 // Returns the factor that turns a pixel's illumination into its scattered light.
 fn reflectanceOf(guides: Guides) -> vec3f { return guides.coverage * (guides.albedo + ALBEDO_BIAS); }
@@ -33,14 +32,12 @@ fn estimateVariance(band: ResolveUniforms, sums: FilmPixel, pixel: vec2i) -> vec
   return vec4f(center.rgb, center.w + max(sum / 9.0, 0.0));
 }
 
-// Returns the pixel's final colour and alpha, given its denoised colour. A pixel of sky stays as it is.
-fn finalColor(band: ResolveUniforms, sums: FilmPixel, denoised: vec3f) -> vec4f {
-  // WGSL's division may be inexact, and an opaque pixel must have an alpha of exactly 1.
-  let alpha = select(sums.color.a / band.samples, 1.0, sums.color.a == band.samples);
-  return vec4f(select(max(denoised, vec3f(0)), sums.color.rgb / band.samples, sums.guideNormal.w == 0.0), alpha);
-}
+// WGSL's division may be inexact, and an opaque pixel must have an alpha of exactly 1.
+fn meanAlpha(band: ResolveUniforms, sums: FilmPixel) -> f32 { return select(sums.color.a / band.samples, 1.0, sums.color.a == band.samples); }
 
+// Returns the pixel's denoised colour and its alpha. A pixel of sky stays as it is.
 fn remodulate(band: ResolveUniforms, sums: FilmPixel, pixel: vec2i) -> vec4f {
-  let index = indexOf(band, pixel);
-  return finalColor(band, sums, source[index].rgb * reflectanceOf(guidesAt(index)) + sums.direct.rgb / band.samples);
+  let guides = guidesAt(indexOf(band, pixel));
+  let kept = select(sums.direct.rgb, sums.color.rgb, guides.coverage == 0.0) / band.samples;
+  return vec4f(max(source[indexOf(band, pixel)].rgb * reflectanceOf(guides) + kept, vec3f(0)), meanAlpha(band, sums));
 }

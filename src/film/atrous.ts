@@ -10,8 +10,9 @@ export const ATROUS = {
   /** A tap's weight is divided by e when the squared difference of the normals is this large. */
   NORMAL_TOLERANCE: 0.04,
   /**
-   * A pixel on an edge has the mean of two surfaces' normals, which is like neither. So its tolerance grows by this many
-   * times the variance of its samples' normals, and it takes from each surface about as much as it shows of it.
+   * A pixel on an edge has the mean of two surfaces' normals, which is like neither. So in the first round its tolerance
+   * grows by this many times the variance of its samples' normals, and it takes from each surface about as much as it shows
+   * of it. The later rounds reach too far for that, and smooth it only along the edge.
    */
   EDGE_TOLERANCE: 2,
   /** The same as NORMAL_TOLERANCE for the albedos. */
@@ -47,7 +48,8 @@ function filterRow(
     const own = GUIDE.WORDS * (y * width + x);
     if (guides[own + GUIDE.COVERAGE] === 0) continue;
     const normalVariance = Math.max(1 - guides[own] ** 2 - guides[own + 1] ** 2 - guides[own + 2] ** 2, 0);
-    const normalTolerance = ATROUS.NORMAL_TOLERANCE + ATROUS.EDGE_TOLERANCE * normalVariance;
+    const normalTolerance =
+      ATROUS.NORMAL_TOLERANCE + (stride === 1 ? ATROUS.EDGE_TOLERANCE * normalVariance : 0);
     const center = luminance(from[at], from[at + 1], from[at + 2]);
     let red = 0,
       green = 0,

@@ -1,17 +1,17 @@
 // Denoises a film. Only the illumination is filtered: the emission and the sky are subtracted and the albedo is divided
-// out, and both are restored afterwards, so that textures and lights stay sharp. The shadow on a stage's floor is negative
-// illumination.
+// out, and both are restored afterwards, so that textures and lights stay sharp.
 import { clamp } from '../core/math/scalar.js';
 import { readVec3 } from '../core/math/vec3.js';
 import type { Coroutine } from '../core/task.js';
 import { luminance, LUMINANCE } from '../scene/color.js';
 import { ATROUS, filterTile, type NoisyTile } from './atrous.js';
+import { smoothEdges } from './edge-smoothing.js';
 import { varianceOfMean, type Film } from './film.js';
 import { GUIDE, guidesOf } from './guides.js';
 import { FILM_PIXEL, filmWords } from './pass.js';
 
-/** The overlap of tiles in pixels. It covers the radius of all the filter's rounds and of the steps before them. */
-const APRON = 2 ** (ATROUS.ATROUS_ROUNDS + 1);
+/** The overlap of tiles in pixels. It covers the radius of all the filter's rounds and of the steps around them. */
+const APRON = 2 ** (ATROUS.ATROUS_ROUNDS + 1) + 4;
 const TILE = 1024 - 2 * APRON;
 
 export const DENOISE = {
@@ -42,6 +42,7 @@ function* noisyTileOf({ settings, sums, samples }: Film, guides: Float32Array): 
       if (guides[GUIDE.WORDS * pixel + GUIDE.COVERAGE] === 0) continue;
       let [scattered, albedo] = [0, 0];
       for (let channel = 0; channel < 3; channel++) {
+        // It is negative where a blended surface lies before the shadow on a stage's floor.
         const light = sums[at + channel] - sums[at + FILM_PIXEL.DIRECT + channel];
         const reflectance = reflectanceOf(guides, pixel, channel);
         pixels[4 * pixel + channel] = clamp(
@@ -96,8 +97,9 @@ export function* denoiseTile(film: Film): Coroutine<Float32Array> {
       const kept = sums[at + (reflectance > 0 ? FILM_PIXEL.DIRECT : FILM_PIXEL.COLOR) + channel];
       colors[4 * pixel + channel] = Math.max(colors[4 * pixel + channel] * reflectance + kept / samples, 0);
     }
+    colors[4 * pixel + 3] = sums[at + FILM_PIXEL.ALPHA] / samples;
   }
-  return colors;
+  return yield* smoothEdges(settings, colors, guides, samples);
 }
 
 /** Copies a rectangle out of a film. */

@@ -9,8 +9,8 @@ export const BLOCK_SIDE = 16;
 const MIDDLE_GREY = 0.18;
 /** A block that is darker than this fraction of the median block is left out, as a black one is. */
 const MIN_RELATIVE_LUMINANCE = 1e-4;
-/** Keeps the factor and its inverse within f32. */
-const MAX_STOPS = 120;
+/** Keeps the network's range of light within f32, whatever the exposure. */
+const MAX_STOPS = 105;
 
 export const blocksAlong = (pixels: number): number => Math.ceil(pixels / BLOCK_SIDE);
 

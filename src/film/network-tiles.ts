@@ -8,7 +8,7 @@ const OVERLAP = 96;
 
 /** Where a tile lies along one axis. */
 export interface TileSpan {
-  /** The pixels that the network reads. They may go beyond the image's end, where it reads zeros. */
+  /** The pixels that the network reads. They may go beyond the image's end, where it is mirrored. */
   input: NumberRange;
   /** The pixels whose result is kept. */
   output: NumberRange;

@@ -146,10 +146,10 @@ export const SHADING = {
   GUIDE_MAX_DEPTH: 8,
   /** Glass reflects more than it transmits where the cosine on either side of it is below about this. */
   GUIDE_MIN_COSINE: 0.12,
+  /** The weight of the first surface's normal in a guide's normal, beside 1 for that of the surface behind it. */
+  GUIDE_FIRST_NORMAL: 0.6,
   /** A ray follows the guide's branch if the cosine between the two is above this. */
   GUIDE_MIN_ALIGNMENT: 0.97,
-  /** The albedo of a stage's floor in the guides. */
-  GUIDE_FLOOR_ALBEDO: 0.25,
   /** The heat map is white where the steps and tests number 2 to this power. */
   HOTTEST_OCTAVE: 10,
 } as const;

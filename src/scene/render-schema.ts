@@ -28,7 +28,7 @@ export const renderFields = {
   seed: z.optional(seed),
   filter: z.optional(z.enum(PIXEL_FILTERS)),
   transparent: z.optional(z.boolean()),
-  denoise: z.optional(z.union([z.boolean(), z.literal('neural')], { error: 'true, false or "neural"' })),
+  denoise: z.optional(z.union([z.boolean(), z.enum(['filter', 'neural'])], { error: 'a boolean or a name' })),
   clamp: z.optional(z.number().check(z.positive(), z.lte(1e30))),
   sampling: z.optional(z.enum(SAMPLINGS)),
   aoDistance: z.optional(distance),

@@ -103,6 +103,7 @@ export function filmSettings({ render: fromScene }: SceneData, given: RenderOpti
       'invalid-option',
       `render: maxDepth: expected a number of at most ${LIMITS.rayDepth} for "whitted", found ${maxDepth}`,
     );
+  const denoise = fromCall.denoise ?? inherited.denoise ?? false;
   return {
     ...options,
     width,
@@ -112,7 +113,7 @@ export function filmSettings({ render: fromScene }: SceneData, given: RenderOpti
     timeLimit,
     noise,
     samples: samples ?? ((timeLimit ?? noise) ? LIMITS.samples : DEFAULT_SAMPLES[integrator]),
-    denoise: isPicture(integrator) && (fromCall.denoise ?? inherited.denoise ?? false),
+    denoise: isPicture(integrator) && (denoise === 'filter' || denoise),
   };
 }
 

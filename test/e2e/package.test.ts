@@ -209,6 +209,26 @@ describe.each(sized([FROM_TARBALL], [FROM_TARBALL, FROM_GIT]))(
         /["'`]node:|end_header|mtllib|KHR_|CommaExpected|codemirror|#picture|PIECE_|sideOfEdge|Manifold|no motion turns/,
       );
       await expectAppWorks(page);
+
+      // The neural denoiser and its weights arrive as one of the app's own scripts, and only now.
+      const requests = [];
+      page.on('request', (request) => requests.push(request.url()));
+      const denoiser = await page.evaluate(async (ball) => {
+        const tracer = await window.createTracer(
+          { objects: [ball] },
+          { backend: 'gpu', accelerator: 'none' },
+        );
+        const options = { width: 4, height: 4, integrator: 'ao', samples: 1, denoise: 'neural' };
+        return (await tracer.render(options)).denoiser;
+      }, BALL);
+      expect(denoiser).toBe('neural');
+      expect(requests).not.toEqual([]);
+      expect(
+        requests.filter((address) => !address.startsWith(String(url)) || !address.endsWith('.js')),
+      ).toEqual([]);
+      expect(readFileSync(`${cwd}/node_modules/cellwalk/dist/bundled-licences.md`, 'utf8')).toMatch(
+        /## oidn-web[^]*## Intel Open Image Denoise weights[^]*Apache License/,
+      );
     });
   },
 );

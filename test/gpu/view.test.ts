@@ -247,6 +247,43 @@ describe('after the device is lost', () => {
   });
 });
 
+test('a view with the neural denoiser shows the filter until it has finished, and keeps it while it moves', async () => {
+  const tracer = await tracerFor(ROOM);
+  const options = { width: 16, height: 16, samples: 4 };
+  const [filtered, neural] = [
+    await tracer.render({ ...options, denoise: true }),
+    await tracer.render({ ...options, denoise: 'neural' }),
+  ];
+  expect(largestDifference(toPixels(filtered), toPixels(neural))).toBeGreaterThan(5);
+  const [canvas, shown] = [addCanvas(16, 16), []];
+  const view = await tracer.attach(canvas, {
+    ...options,
+    denoise: 'neural',
+    onFrame: () => shown.push(pixelsOn(canvas)),
+  });
+  await view.finished();
+  expect(largestDifference(shown.at(-2), toPixels(filtered))).toBeLessThan(1.5);
+  expect(largestDifference(shown.at(-1), toPixels(neural))).toBeLessThan(1.5);
+
+  // The network's result is kept for another exposure and for `image`.
+  const onProgress = vi.fn();
+  view.set({ exposure: 1, onProgress });
+  await view.finished();
+  expect(await view.image()).toMatchObject({ denoiser: 'neural', data: neural.data });
+  const denoising = expect.objectContaining({ stage: 'denoise' });
+  expect(onProgress).not.toHaveBeenCalledWith(denoising);
+
+  // With one sample, each of these frames is complete.
+  let frames = 0;
+  const move = () => view.set({ camera: { position: [frames / 10, 2, 5] } });
+  view.set({ samples: 1, onFrame: () => ++frames < 10 && move() });
+  await expect.poll(() => frames, { timeout: 60_000 }).toBeGreaterThanOrEqual(10);
+  await view.finished();
+  expect(
+    onProgress.mock.calls.filter(([{ stage, fraction }]) => stage === 'denoise' && fraction === 1),
+  ).toHaveLength(1);
+});
+
 test('orbiting a denoised path-traced picture moves under 16 kB per frame, makes no buffer and never waits', async () => {
   const tracer = await tracerFor(ROOM);
   skipAllWork();

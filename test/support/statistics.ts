@@ -1,8 +1,14 @@
+import { toPixels } from '../../src/film/display.js';
+
 export const meanOf = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 export const channelOf = ({ data }, channel = 0) => data.filter((_, at) => at % 4 === channel);
 
 export const colorsIn = ({ data }) => data.filter((_, at) => at % 4 < 3);
+
+/** Returns an image's colours as a screen shows them, from 0 to 255. */
+export const shownColorsIn = (image) =>
+  Float32Array.from(colorsIn({ data: toPixels(image, { toneMapping: 'neutral' }) }));
 
 export const rootMeanSquare = (values, others) =>
   Math.sqrt(meanOf(values.map((value, at) => (value - others[at]) ** 2)));

@@ -87,8 +87,7 @@ fn floorAmbientRay(point: FloorPoint) -> ShadowRay {
   return ShadowRay(point.position, sampleCosineHemisphere(UP, samplePair(DIMENSION_SCATTER)), settings.aoDistance, vec3f(1), 0u, 0.0);
 }
 
-// Darkens the `sky` that a sample's result already holds, where the camera sees the floor. The shadow counts as
-// scattered light that is negative, so a denoiser smooths it and leaves the sky behind it sharp.
+// Darkens the `sky` that a sample's result already holds, where the camera sees the floor.
 fn addShadow(sky: vec3f, lit: vec3f) {
   let shadow = saturate(1.0 - lit);
   if (settings.transparent == 0u) { sample.color = max(sample.color - sky * shadow, vec3f(0)); }

@@ -223,7 +223,7 @@ fn shade(interaction: SurfaceInteraction) -> bool {
   } else if (largest(emitted) > 0.0) {
     addLight(emitted * misWeight(SAMPLING_MATERIALS, select(path.pdf, 0.0, HAS_FLOOR && path.pdf == FLOOR_PDF), emitterHitPdf(interaction, path.vertex, path.direction)), pathDepth());
   }
-  guideHit(path.bounces, path.direction, interaction, material);
+  guideHit(path.bounces, path.direction, interaction, material, transmittance(path.absorption, interaction.distance));
   let isAtMaxDepth = pathDepth() >= settings.maxDepth;
   if (isAtMaxDepth && !(HAS_THIN_GLASS && path.pdf > 0.0 && (material.flags & MATERIAL_FLAG_THIN_GLASS) != 0u)) { return false; }
 

@@ -18,11 +18,11 @@ fn addSample(before: FilmPixel) -> FilmPixel {
   var sums = before;
   sums.color += vec4f(min(sample.color, vec3f(MAX_RADIANCE)), select(1.0, 1.0 - sample.skyFraction, settings.transparent != 0u));
 #if ${aovs}
+  sums = addGuides(sums);
   sums.albedo += vec4f(sample.albedo, squaredLuminance(sample.color - sample.direct));
   let nearest = min(select(sums.normal.w, FAR, sums.normal.w == 0.0), sample.distance);
   sums.normal = vec4f(sums.normal.xyz + sample.normal, select(sums.normal.w, nearest, sample.isHit));
   sums.direct += vec4f(sample.direct, squaredLuminance(sample.color));
-  sums = addGuides(sums);
 #endif
   return sums;
 }

@@ -138,7 +138,7 @@ fn shade(arriving: PendingRay, interaction: SurfaceInteraction, isFirst: bool) -
     pending.weight *= interaction.opacity;
   }
   if (pending.depth == 1u) { addSurfaceLayer(interaction, material, pending.weight.x, isFirst); }
-  if (isFirst | (pending.depth > 1u)) { guideHit(pending.depth - 1u, direction, interaction, material); }
+  if (isFirst | (pending.depth > 1u)) { guideHit(pending.depth - 1u, direction, interaction, material, vec3f(1)); }
   sample.color += cappedProduct(material.emission, pending.weight);
 
   let facing = select(-1.0, 1.0, dot(point.normal, direction) <= 0.0);

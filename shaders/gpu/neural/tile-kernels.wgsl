@@ -48,28 +48,25 @@ fn measureBlock(tile: TileUniforms, block: u32) {
 
 fn pixelOf(tile: TileUniforms, at: u32) -> vec2i { return tile.input.xy + vec2i(i32(at) % tile.input.z, i32(at) / tile.input.z); }
 
-// Writes one pixel of the network's three inputs. They are zero beyond the image.
+// Writes one pixel of the network's three inputs. The image is mirrored at its ends, which black would darken.
 fn readTile(tile: TileUniforms, at: u32) {
-  let pixel = vec2u(pixelOf(tile, at));
-  var inputs = mat3x3f();
-  if (pixel.x < tile.width && pixel.y < tile.height) {
-    let index = pixel.y * tile.width + pixel.x;
-    let guides = guidesAt(index);
-    let light = clamp(source[index], vec4f(0), vec4f(tile.maxLight)) * tile.exposure;
-    // The network keeps the detail that it finds in the albedo, so the emission and the sky go there too.
-    let albedo = mix(guides.coverage * guides.albedo, vec3f(1), light.w / (1.0 + light.w));
-    inputs = mat3x3f(encodeLight(light.rgb), albedo, 0.5 + 0.5 * guides.coverage * guides.normal);
-  }
-  destination[at] = vec4f(inputs[0], 0);
-  albedos[at] = vec4f(inputs[1], 0);
-  normals[at] = vec4f(inputs[2], 0);
+  let size = vec2u(tile.width, tile.height);
+  let repeated = vec2u(pixelOf(tile, at)) % (2u * size);
+  let pixel = min(repeated, 2u * size - 1u - repeated);
+  let index = pixel.y * tile.width + pixel.x;
+  let guides = guidesAt(index);
+  let noisy = source[index];
+  destination[at] = vec4f(encodeLight(networkPart(noisy, tile.unit) / tile.unit), 0);
+  // The network keeps the detail that it finds in the albedo, so the emission and the sky go there too.
+  albedos[at] = vec4f(mix(guides.coverage * guides.albedo, vec3f(1), noisy.w / (tile.unit + noisy.w)), 0);
+  normals[at] = vec4f(0.5 + 0.5 * guides.coverage * guides.normal, 0);
 }
 
-// Copies one pixel of the network's output to the image, with the most light that the network could take in w.
+// Copies one pixel of the network's output to the image, with `unit` in w.
 fn writeTile(tile: TileUniforms, at: u32) {
   let pixel = pixelOf(tile, at);
   if (any(pixel < tile.output.xy) || any(pixel >= tile.output.zw)) { return; }
-  destination[u32(pixel.y) * tile.width + u32(pixel.x)] = vec4f(decodeLight(source[at].rgb) / tile.exposure, tile.maxLight);
+  destination[u32(pixel.y) * tile.width + u32(pixel.x)] = vec4f(decodeLight(source[at].rgb) * tile.unit, tile.unit);
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)

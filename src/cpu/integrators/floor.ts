@@ -161,10 +161,7 @@ export class Floor {
   }
 }
 
-/**
- * Darkens the `sky` in a sample's result, where the camera sees the floor. The shadow counts as scattered light that is
- * negative, so a denoiser smooths it and leaves the sky behind it sharp.
- */
+/** Darkens the `sky` in a sample's result, where the camera sees the floor. */
 export function addShadow(sample: SampleResult, sky: Vector, lit: Vector): void {
   sky.multiply(lit);
   sample.showsFloor = true;

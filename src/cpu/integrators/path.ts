@@ -320,6 +320,7 @@ function shade(context: RenderContext, interaction: SurfaceInteraction): boolean
     // A ray that hits glass from inside has travelled through that glass, whatever it hit before.
     if (wo.dot(surface.point.normal) < 0) absorptionAlong(appearance, interaction, wo, path.absorption);
     absorb(path.throughput, path.absorption, distance);
+    context.guide?.absorb(path.bounces, path.absorption, distance);
   }
   addEmission(context, interaction);
   context.guide?.hit(path.bounces, path.direction, interaction);

@@ -32,6 +32,7 @@ function addSample(
   addVector(sums, at + FILM_PIXEL.COLOR, color.copy(sample.color).clampMax(SHADING.MAX_RADIANCE));
   sums[at + FILM_PIXEL.ALPHA] += transparent ? 1 - sample.skyFraction : 1;
   if (!guide) return;
+  guide.addTo(sums, at, sample, transparent);
   addVector(sums, at + FILM_PIXEL.ALBEDO, sample.albedo);
   addVector(sums, at + FILM_PIXEL.NORMAL, sample.normal);
   addVector(sums, at + FILM_PIXEL.DIRECT, color.copy(sample.direct).clampMax(SHADING.MAX_RADIANCE));
@@ -41,7 +42,6 @@ function addSample(
   sums[at + FILM_PIXEL.LUMINANCE_SQUARED] += squaredLuminance(sample.color);
   if (sample.isHit)
     sums[at + FILM_PIXEL.MIN_DISTANCE] = Math.min(sums[at + FILM_PIXEL.MIN_DISTANCE] || FAR, sample.distance);
-  guide.addTo(sums, at, sample, transparent);
 }
 
 const CENTER: Vec2 = [0, 0];

@@ -1,7 +1,6 @@
 // The kernels around the neural denoiser: they measure the image's brightness, and carry a tile into the network and
 // out of it.
 import { Struct } from '../../core/struct.js';
-import { SHADING } from '../../film/settings.js';
 import { BLOCK_SIDE, blocksAlong } from '../../film/network-exposure.js';
 import type { NetworkTile } from '../../film/network-tiles.js';
 import type { GpuContext } from '../context.js';
@@ -9,7 +8,7 @@ import { WORKGROUP_SIZE } from '../layout.js';
 import { SHADING_DECLARATIONS } from '../render/constants.js';
 import { scratchOf, VECTOR_BYTES, type FilmSums } from '../render/resolve.js';
 import { encodeDispatch } from '../single-dispatch.js';
-import { floatConstants, integerConstants, SHARED_DECLARATIONS } from '../wgsl/constants.js';
+import { integerConstants, SHARED_DECLARATIONS } from '../wgsl/constants.js';
 import { addShaderFiles, generated, shaderFiles } from '../wgsl/source.js';
 
 addShaderFiles(
@@ -19,9 +18,6 @@ addShaderFiles(
     eager: true,
   }),
 );
-
-/** The network was trained on exposed light up to the largest half float. */
-const MAX_NETWORK_LIGHT = 65_504;
 
 const TILE_UNIFORMS = new Struct('TileUniforms', {
   /** The left, the top, the width and the height of what the network reads. */
@@ -33,8 +29,8 @@ const TILE_UNIFORMS = new Struct('TileUniforms', {
   height: 'u32',
   /** The number of invocations. */
   count: 'u32',
-  exposure: 'f32',
-  maxLight: 'f32',
+  /** The light that the exposure turns into 1. */
+  unit: 'f32',
 });
 
 const STEPS = ['measureBlock', 'readTile', 'writeTile'] as const;
@@ -46,10 +42,12 @@ function pipelineOf(context: GpuContext, step: Step): Promise<GPUComputePipeline
       ...SHARED_DECLARATIONS,
       ...SHADING_DECLARATIONS,
       ...integerConstants({ BLOCK_SIDE }),
-      ...floatConstants({ MAX_NETWORK_LIGHT }),
       TILE_UNIFORMS.declaration,
     ]),
-    ...shaderFiles(['film/guides', 'gpu/neural/tile-kernels'], { step, writesGuides: false }),
+    ...shaderFiles(['film/guides', 'film/network-input', 'gpu/neural/tile-kernels'], {
+      step,
+      writesGuides: false,
+    }),
   ];
   const [read, write] = ['read-only-storage', 'storage'] as const;
   return context.pipeline(`network ${step}`, source, () => [
@@ -103,9 +101,11 @@ export class TileKernels {
     const { buffers, width, height } = film;
     const { context } = buffers;
     const pipeline = this.pipelines[STEPS.indexOf(step)];
-    const maxLight = Math.min(MAX_NETWORK_LIGHT / values.exposure, SHADING.MAX_RADIANCE);
     buffers.enqueue('denoising', () => {
-      const uniforms = buffers.uniform('tile', TILE_UNIFORMS.pack({ ...values, width, height, maxLight }));
+      const uniforms = buffers.uniform(
+        'tile',
+        TILE_UNIFORMS.pack({ ...values, width, height, unit: 1 / values.exposure }),
+      );
       const [, albedos, normals] = inputsOf(film, 1);
       const bindings = [uniforms, source, scratchOf(film)[2], destination, albedos, normals];
       const bindGroup = context.bindGroup(

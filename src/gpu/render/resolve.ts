@@ -3,6 +3,7 @@ import { Struct } from '../../core/struct.js';
 import type { Task } from '../../core/task.js';
 import { ATROUS } from '../../film/atrous.js';
 import { DENOISE } from '../../film/denoise.js';
+import { EDGES } from '../../film/edge-smoothing.js';
 import type { GpuContext } from '../context.js';
 import { encodeDispatch } from '../single-dispatch.js';
 import { WORKGROUP_SIZE } from '../layout.js';
@@ -14,7 +15,7 @@ import type { Band, FilmBuffers } from './film-buffers.js';
 addShaderFiles(
   import.meta.glob<string>(
     [
-      '../../../shaders/film/{pass,film,guides,denoise,atrous,network}.wgsl',
+      '../../../shaders/film/{pass,film,guides,denoise,atrous,edge-smoothing,network-input,network}.wgsl',
       '../../../shaders/gpu/render/resolve.wgsl',
     ],
     { query: '?raw', import: 'default', eager: true },
@@ -71,7 +72,8 @@ type Step =
   | 'demodulate'
   | 'estimateVariance'
   | 'filterPixel'
-  | 'remodulate';
+  | 'remodulate'
+  | 'smoothEdges';
 
 const isReduction = (step: Step) => REDUCTIONS.some((name) => name === step);
 
@@ -85,14 +87,23 @@ function pipelineOf(context: GpuContext, step: Step, aovs: boolean): Promise<GPU
     ...generated('constants', [
       ...SHARED_DECLARATIONS,
       ...SHADING_DECLARATIONS,
-      ...floatConstants({ ...ATROUS, ...DENOISE }),
+      ...floatConstants({ ...ATROUS, ...DENOISE, ...EDGES }),
       RESOLVE_UNIFORMS.declaration,
     ]),
     ...shaderFiles(
       [
         'film/pass',
         'film/film',
-        ...(aovs ? ['film/guides', 'film/denoise', 'film/atrous', 'film/network'] : []),
+        ...(aovs
+          ? [
+              'film/guides',
+              'film/denoise',
+              'film/atrous',
+              'film/edge-smoothing',
+              'film/network-input',
+              'film/network',
+            ]
+          : []),
         'gpu/render/resolve',
       ],
       {
@@ -176,6 +187,7 @@ const DENOISER_STEPS: { step: Step; stride?: number }[] = [
     stride: 2 ** round,
   })),
   { step: 'remodulate' },
+  { step: 'smoothEdges' },
 ];
 
 /** Queues the work that gathers the film's colours in one buffer, filtered or not. */

@@ -36,10 +36,10 @@ export type RenderDescription = DisplayOptions & {
   /** Whether the background is left transparent. The default is `false`. */
   transparent?: boolean | undefined;
   /**
-   * Whether to denoise the image, guided by albedo and normals. `true` uses a quick filter. `neural` uses Open Image
+   * Whether to denoise the image, guided by albedo and normals. `true` or `filter` uses a quick filter. `neural` uses Open Image
    * Denoise, which needs a GPU; the CPU back end uses the filter instead. The default is `false`.
    */
-  denoise?: boolean | 'neural' | undefined;
+  denoise?: boolean | 'filter' | 'neural' | undefined;
   /**
    * For `path`: the maximum that light which has bounced twice or more may add to a sample. Clamping removes
    * fireflies, but also some energy. It is off by default.

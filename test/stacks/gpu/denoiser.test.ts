@@ -1,8 +1,9 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { loadScene } from '../../../src/index.js';
 import { projectPath } from '../../support/data.js';
 import { tracerFor } from '../../support/setting.js';
-import { colorsIn, rootMeanSquare } from '../../support/statistics.js';
+import { colorsIn, rootMeanSquare, shownColorsIn } from '../../support/statistics.js';
+import { ROOM } from '../../support/studio.js';
 
 test('a denoised picture with image textures is the same on the GPU and on the CPU', async () => {
   const scene = await loadScene(projectPath('scenes/billiards.json'));
@@ -20,3 +21,20 @@ test('a denoised picture with image textures is the same on the GPU and on the C
   // Both back ends take the same samples, apart from a few paths that rounding sends another way.
   expect(rootMeanSquare(onGpu, onCpu)).toBeLessThan(0.1 * rootMeanSquare(noisy, onCpu));
 });
+
+test.each([
+  ['a software adapter', true],
+  ['a real GPU', false],
+])(
+  "the neural denoiser's kernels for %s bring a picture close to a converged one",
+  async (_name, software) => {
+    const tracer = await tracerFor(ROOM);
+    const { adapter } = tracer.backend.context;
+    const truth = shownColorsIn(await tracer.render({ samples: 256, seed: 1, layers: ['depth'] }));
+    const filtered = shownColorsIn(await tracer.render({ samples: 4, denoise: true }));
+    onTestFinished(() => void (adapter.software = true));
+    adapter.software = software;
+    const neural = shownColorsIn(await tracer.render({ samples: 4, denoise: 'neural' }));
+    expect(rootMeanSquare(neural, truth)).toBeLessThan(rootMeanSquare(filtered, truth));
+  },
+);
