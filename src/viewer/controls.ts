@@ -114,6 +114,10 @@ function setUpPictureSettings(state: ViewerState): void {
   );
   const denoise = byId('denoise', HTMLInputElement);
   denoise.addEventListener('change', () => state.updateSettings({ denoise: denoise.checked }));
+  const neural = byId('neural', HTMLInputElement);
+  neural.addEventListener('change', () =>
+    state.updateSettings({ denoise: neural.checked ? 'neural' : true }),
+  );
   exposure.addEventListener('input', () => state.updateSettings({ exposure: exposure.valueAsNumber }));
   samples.addEventListener('change', () => {
     if (samples.reportValidity())
@@ -122,6 +126,8 @@ function setUpPictureSettings(state: ViewerState): void {
   state.on(['scene', 'render', 'display'], (active) => {
     const current = pictureSettings(state, active);
     [denoise.checked, denoise.disabled] = [current.denoise !== false, !isPicture(current.integrator)];
+    neural.checked = current.denoise === 'neural';
+    neural.disabled = denoise.disabled || active.tracer.stats.backend === 'cpu';
     [integrator.value, samples.value] = [current.integrator, String(current.samples)];
     [toneMapping.value, exposure.value] = [current.toneMapping, String(current.exposure)];
     element('exposure-value').textContent =

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { LIMITS } from '../core/limits.js';
 import { ACCELERATOR_NAMES } from '../geometry/accel/registry.js';
-import { displayFields, INTEGRATORS } from '../scene/render-schema.js';
+import { displayFields, INTEGRATORS, renderFields } from '../scene/render-schema.js';
 import { BACKENDS } from '../tracer/options.js';
 
 /** The user's choices. A picture setting that is left out comes from the scene. */
@@ -11,7 +11,7 @@ export const settingsSchema = z.object({
   backend: z._default(z.enum(BACKENDS), 'auto'),
   integrator: z.optional(z.enum(INTEGRATORS)),
   samples: z.optional(z.int().check(z.gte(1), z.lte(LIMITS.samples))),
-  denoise: z.optional(z.boolean()),
+  denoise: renderFields.denoise,
   ...displayFields,
 });
 

@@ -40,25 +40,29 @@ const STRIPES = {
 };
 
 describe('behind mirrors and glass', () => {
-  test('the guide is the wall, in their colours and without noise, and the layers are the first surface', async () => {
-    const tracer = await tracerFor(STRIPES);
-    const guides = await run(guidesOf(await filmOf(tracer, { samples: 8 })));
-    const { layers } = await tracer.render({ samples: 8, denoise: true, layers: ['albedo', 'depth'] });
-    const tints = [
-      [1, 1, 1],
-      [0.9, 0.6, 0.3],
-      [0.5, 1, 1],
-      [1, 0.5, 0.25],
-    ];
-    for (let pixel = 0; pixel < 32 * 8; pixel++) {
-      const [index, grey] = [(pixel >> 3) % 4, pixel < 32 * 4 ? 0.8 : 0.2];
-      const at = GUIDE.WORDS * pixel + GUIDE.ALBEDO;
-      expect([...guides.subarray(at, at + 3)]).toEqual(near(tints[index].map((tint) => tint * grey)));
-      const first = [[grey, grey, grey], tints[1], tints[2], [1, 1, 1]][index];
-      expect([...layers.albedo.subarray(3 * pixel, 3 * pixel + 3)]).toEqual(near(first));
-      expect(layers.depth[pixel]).toBeCloseTo(index === 0 ? 5 : 2, 3);
-    }
-  });
+  test.each(['path', 'whitted'])(
+    'the guide of %s is the wall, in their colours and without noise, and the layers are the first surface',
+    async (integrator) => {
+      const tracer = await tracerFor({ ...STRIPES, render: { ...STRIPES.render, integrator } });
+      const guides = await run(guidesOf(await filmOf(tracer, { samples: 8 })));
+      const { layers } = await tracer.render({ samples: 8, denoise: true, layers: ['albedo', 'depth'] });
+      const tints = [
+        [1, 1, 1],
+        [0.9, 0.6, 0.3],
+        [0.5, 1, 1],
+        // Only `path` absorbs light inside glass.
+        integrator === 'path' ? [1, 0.5, 0.25] : [1, 1, 1],
+      ];
+      for (let pixel = 0; pixel < 32 * 8; pixel++) {
+        const [index, grey] = [(pixel >> 3) % 4, pixel < 32 * 4 ? 0.8 : 0.2];
+        const at = GUIDE.WORDS * pixel + GUIDE.ALBEDO;
+        expect([...guides.subarray(at, at + 3)]).toEqual(near(tints[index].map((tint) => tint * grey)));
+        const first = [[grey, grey, grey], tints[1], tints[2], [1, 1, 1]][index];
+        expect([...layers.albedo.subarray(3 * pixel, 3 * pixel + 3)]).toEqual(near(first));
+        expect(layers.depth[pixel]).toBeCloseTo(index === 0 ? 5 : 2, 3);
+      }
+    },
+  );
 
   test('the filter comes closer to a converged picture than with the guides of a film of version 1', async () => {
     const tracer = await tracerFor(STRIPES);
@@ -90,4 +94,25 @@ test('the filter leaves no dots along a straight silhouette, and keeps its cover
   const [noisy, filtered] = [await columnOf({ samples: 8 }), await columnOf({ samples: 8, denoise: true })];
   expect(errorOf(filtered)).toBeLessThan(0.5 * errorOf(noisy));
   expect(meanOf(filtered) / truth).toBeCloseTo(1, 1);
+});
+
+test("the filter smooths the shadow on a stage's floor, and keeps its depth", async () => {
+  // The ball is behind the camera, so the picture shows only its shadow.
+  const tracer = await tracerFor({
+    stage: 'studio',
+    camera: { position: [0, -0.5, 0], lookAt: [0, -3, 0], up: [0, 0, 1], fov: 20 },
+    render: { integrator: 'ao', width: 16, height: 16 },
+    objects: [
+      { type: 'sphere', center: [0, 1, 0], radius: 1 },
+      { type: 'sphere', center: [50, -0.99, 0], radius: 0.01 },
+    ],
+  });
+  const shown = channelOf(await tracer.render({ samples: 8, denoise: true }));
+  // A ball at twice its radius hides a quarter of an even sky, weighted by the cosine.
+  expect(
+    rootMeanSquare(
+      shown,
+      shown.map(() => 0.75),
+    ),
+  ).toBeLessThan(0.02);
 });

@@ -7,7 +7,7 @@ import { networkOnSharedDevice } from '../../src/gpu/neural/on-shared-device.js'
 import { newDevice, tracerFor } from '../support/setting.js';
 import { intercept } from '../support/spies.js';
 import { ROOM } from '../support/studio.js';
-import { lowerFilmLimits } from '../support/traffic.js';
+import { countTraffic, lowerFilmLimits, skipAllWork } from '../support/traffic.js';
 
 const NEURAL = { samples: 2, denoise: 'neural' };
 const TINY = { ...NEURAL, width: 16, height: 16 };
@@ -83,4 +83,15 @@ test("the loss of the caller's own device is reported", async () => {
   await expect(tracer.render({ ...TINY, onProgress: loseHalfway(() => device) })).rejects.toMatchObject({
     code: 'device-lost',
   });
+});
+
+test('1920 × 1080 fits the default limits, is read once and compiles nothing more', async () => {
+  const tracer = await tracerFor(ROOM);
+  skipAllWork();
+  await tracer.render(TINY);
+  const traffic = countTraffic();
+  await tracer.render({ width: 1920, height: 1080, samples: 1, denoise: 'neural' });
+  expect(traffic).toMatchObject({ maps: 2, pipelines: 0 });
+  expect(traffic.read).toBeLessThanOrEqual(17 * 1920 * 1080);
+  expect(traffic.written).toBeLessThan(1920 * 1080);
 });

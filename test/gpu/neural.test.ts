@@ -8,16 +8,16 @@ import { tracerFor } from '../support/setting.js';
 import { intercept, liveBuffers } from '../support/spies.js';
 import { channelOf, colorsIn, meanOf, rootMeanSquare, shownColorsIn } from '../support/statistics.js';
 import { ROOM } from '../support/studio.js';
-import { countTraffic, skipAllWork } from '../support/traffic.js';
 
 const TINY = { width: 13, height: 11, samples: 4, denoise: 'neural' };
 
 test('its picture is closer to a converged one than that of the filter, and nothing is fetched for it', async () => {
   const fetched = intercept(globalThis, 'fetch', () => Promise.reject(new Error('offline')));
   const tracer = await tracerFor(ROOM);
+  const onCpu = await tracerFor(ROOM, { backend: 'cpu', device: undefined });
   const render = (options) =>
     tracer.render({ width: 32, height: 30, samples: 4, layers: ['depth'], ...options });
-  const truth = shownColorsIn(await render({ samples: 96, seed: 1 }));
+  const truth = shownColorsIn(await onCpu.render({ width: 32, height: 30, samples: 96, seed: 1 }));
   const [filtered, neural] = [await render({ denoise: true }), await render({ denoise: 'neural' })];
   expect([filtered.denoiser, neural.denoiser]).toEqual(['filter', 'neural']);
   expect(rootMeanSquare(shownColorsIn(neural), truth)).toBeLessThan(
@@ -78,15 +78,4 @@ test('early images use the filter, and the network has a stage of its own that c
   });
   expect(onImage.mock.calls[0][0].denoiser).toBe('filter');
   await expect.poll(() => [...live].filter(({ label }) => label.startsWith('oidn'))).toEqual([]);
-});
-
-test('1920 × 1080 fits the default limits, is read once and compiles nothing more', async () => {
-  const tracer = await tracerFor(ROOM);
-  skipAllWork();
-  await tracer.render(TINY);
-  const traffic = countTraffic();
-  await tracer.render({ width: 1920, height: 1080, samples: 1, denoise: 'neural' });
-  expect(traffic).toMatchObject({ maps: 2, pipelines: 0 });
-  expect(traffic.read).toBeLessThanOrEqual(17 * 1920 * 1080);
-  expect(traffic.written).toBeLessThan(1920 * 1080);
 });
