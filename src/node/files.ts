@@ -61,11 +61,32 @@ export async function readLocalFile(url: URL): Promise<Uint8Array> {
 const writeError = (path: string, reason: string, cause?: unknown) =>
   new CellwalkError('write-failed', `${path}: cannot be written: ${reason}`, { cause });
 
+/** A write that is still going on has touched its temporary file within this time. */
+const ABANDONED_MS = 5000;
+
+const temporaryPrefix = (path: string) => `.${basename(path).slice(0, 40)}.`;
+
+/** Removes the temporary files of `path` that killed processes have left. */
+export async function removeLeftovers(path: string): Promise<void> {
+  const prefix = temporaryPrefix(path);
+  // A name that was cut short may be shared with other files.
+  if (!prefix.includes(basename(path))) return;
+  for (const name of await readdir(dirname(path)).catch(() => [])) {
+    if (!name.startsWith(prefix) || !/^[\da-f-]{36}\.tmp$/.test(name.slice(prefix.length))) continue;
+    const found = await stat(join(dirname(path), name)).catch(() => undefined);
+    if (found && Date.now() - found.mtimeMs > ABANDONED_MS)
+      rmSync(join(dirname(path), name), { force: true });
+  }
+}
+
+/** With `isUrgent` the write does not wait for the disk. That is safe if the process is killed, but not if the power fails. */
+export type WriteFile = (content: Uint8Array | string, isUrgent?: boolean) => void;
+
 /**
  * Checks that `path` can be written, so that a typo does not waste a long render. Returns a function that
  * writes the file.
  */
-export async function prepareOutput(path: string): Promise<(content: Uint8Array | string) => void> {
+export async function prepareOutput(path: string): Promise<WriteFile> {
   // A symbolic link is kept, and the file that it points to is replaced.
   const target = await realpath(path).catch(() => path);
   const existing = await stat(target).catch(() => undefined);
@@ -79,10 +100,10 @@ export async function prepareOutput(path: string): Promise<(content: Uint8Array 
   });
 
   // The write is atomic. It is also synchronous, so no signal handler can run in the middle of it.
-  return (content) => {
-    const temporary = join(dirname(target), `.${basename(target).slice(0, 40)}.${randomUUID()}.tmp`);
+  return (content, isUrgent = false) => {
+    const temporary = join(dirname(target), `${temporaryPrefix(target)}${randomUUID()}.tmp`);
     try {
-      writeFileSync(temporary, content, { flush: true, mode: existing?.mode });
+      writeFileSync(temporary, content, { flush: !isUrgent, mode: existing?.mode });
       renameSync(temporary, target);
     } catch (cause) {
       rmSync(temporary, { force: true });

@@ -62,6 +62,8 @@ const headerSchema = z.object({
   }),
   /** The part's number, counted from 1, and the number of parts. */
   part: z.tuple([count, count]),
+  /** Whether `--stage` was given. A file without a stage may otherwise come from an older cellwalk. */
+  isStageChosen: z.optional(z.boolean()),
   /** A checkpoint's time limit and noise level, which tell a quick render from a long one with the same sums. */
   stop: z.optional(z.string()),
   /** In a checkpoint, a hash of the unfinished picture that an interruption left. */

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { decode } from 'fast-png';
-import { expect, test } from 'vitest';
+import { expect, inject, test } from 'vitest';
 import { ANIMATED_FILES } from '../support/animated-model.js';
 import { commandPath, outputOf, workplaceWith } from '../support/command.js';
 import { run } from '../support/machine.js';
@@ -15,7 +15,7 @@ function workplace() {
   return { ...folder, render };
 }
 
-test.for(['Bend', 'Drop', 'Pop'])(
+test.for(inject('sweep') ? ['Bend', 'Pop', 'Drop'] : ['Bend', 'Pop'])(
   'each frame of "%s" is the still at its time, and the last is not the first',
   async (name) => {
     const { render, read } = workplace();

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { commandPath, outputOf, withParallel, workplaceWith } from '../support/command.js';
 import { projectPath } from '../support/data.js';
@@ -187,6 +187,10 @@ test('Ctrl-C keeps the earlier file and saves a checkpoint, from which --resume 
     stderr: expect.stringContaining('it belongs to a different render: it has seed 0, not 1'),
   });
 
+  // A process that is killed in the middle of a write leaves such a file.
+  const leftover = `${cwd}/.old.pfm.checkpoint.${crypto.randomUUID()}.tmp`;
+  writeFileSync(leftover, '');
+  utimesSync(leftover, 0, 0);
   const resumed = await cellwalkInHost(`${LONG} -o old.pfm --resume`);
   expect(resumed).toMatchObject({ status: 0, stderr: expect.stringMatching(/Resuming from [1-9]/) });
   expect(read('old.pfm')).toEqual(await uninterruptedImage());

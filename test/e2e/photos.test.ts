@@ -140,6 +140,23 @@ test('parts differ if any flag that changes the picture does', async () => {
   expect(String(read('1'))).toContain('"version":2');
 });
 
+test('a part joins those that an older cellwalk rendered under the plain lights', async () => {
+  const { cwd, cellwalkInHost, render, read } = workplace();
+  await render('a.obj --part 1/2 -o 1.part --stage none');
+  await render('a.obj --part 2/2 -o 2.part');
+  expect((await cellwalkInHost('merge 1.part 2.part -o a.png')).status).toBe(1);
+  // Only this field tells the first part from one of the older release.
+  writeFileSync(
+    `${cwd}/1.part`,
+    read('1.part').toString('latin1').replace('"isStageChosen":true,', ''),
+    'latin1',
+  );
+  await render('a.obj --part 2/2 -o 2.part');
+  await outputOf(cellwalkInHost('merge 1.part 2.part -o a.png'));
+  await render('a.obj -o whole.png --stage none');
+  expect(read('a.png')).toEqual(read('whole.png'));
+});
+
 test('--denoise takes a method but not the scene, and the CPU says that it cannot run the network', async () => {
   const { cellwalkInHost, run, render } = workplace();
   expect(await render('--denoise a.obj -o a.png --samples 1')).toMatchObject({ denoiser: 'filter' });

@@ -38,13 +38,15 @@ function nearestAxis(direction: Vec3): Vec3 {
 }
 
 /** Moves a camera clockwise, as seen from above, so that the scene seems to turn anticlockwise. */
-function turned(camera: Camera, vertical: Vec3, turns: number): Camera {
+function turned(camera: Camera, vertical: Vec3, turns: number, pivot = camera.lookAt): Camera {
   if (turns === 0) return camera;
   const turn = rotation(vertical.map((sign) => -360 * turns * sign) as Vec3);
   const { position, lookAt, up } = camera;
+  const moved = (point: Vec3) => add(pivot, transformVector(turn, subtract(point, pivot)));
   return {
     ...camera,
-    position: add(lookAt, transformVector(turn, subtract(position, lookAt))),
+    position: moved(position),
+    lookAt: moved(lookAt),
     up: transformVector(turn, up),
   };
 }
@@ -77,10 +79,8 @@ export function cameraOf(flags: RenderFlags, own: Camera | undefined, framing: F
   let camera =
     kept ?? (flags.view ? standardCamera(flags.view, bounds, aspect) : framingCamera(bounds, aspect));
   if (flags.turntable && !kept) camera = framingEverySide(camera, framing);
-  if (flags.camera ?? flags.lookAt) {
-    // A glTF camera has only a direction, so its `lookAt` need not be on the model.
-    const target = isModel && bounds ? midpoint(bounds.min, bounds.max) : camera.lookAt;
-    camera = aimed(camera, flags.camera ?? camera.position, flags.lookAt ?? target, vertical);
-  }
-  return flags.turntable ? turned(camera, vertical, turns) : camera;
+  // A glTF camera has only a direction, so its `lookAt` need not be on the model.
+  const target = flags.lookAt ?? (isModel && bounds ? midpoint(bounds.min, bounds.max) : camera.lookAt);
+  if (flags.camera ?? flags.lookAt) camera = aimed(camera, flags.camera ?? camera.position, target, vertical);
+  return flags.turntable ? turned(camera, vertical, turns, target) : camera;
 }

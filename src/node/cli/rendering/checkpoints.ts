@@ -5,16 +5,22 @@ import type { Film } from '../../../film/film.js';
 import { filmWords } from '../../../film/pass.js';
 import { fileError } from '../../../io/file-errors.js';
 import type { RenderControl } from '../../../tracer/render.js';
-import { prepareOutput } from '../../files.js';
+import { prepareOutput, removeLeftovers, type WriteFile } from '../../files.js';
 import { encodeFilm, filmSettingsOf, type FilmSpec } from '../../film-files.js';
 import { logStatus, warn } from '../terminal.js';
 import { findSlot, usualSlot, type Slot } from './checkpoint-slots.js';
 import type { RenderFlags } from './flags.js';
 
-/** Copying the film between passes may take this share of the time. On a GPU, each copy is a wait and a read-back. */
+/** Encoding the film between passes may take this share of the time. On a GPU, each snapshot is also a wait and a read-back. */
 const SNAPSHOT_SHARE = 0.03;
 /** A larger film could not be written between the signals of a job scheduler, and its copy would cost much memory. */
 const MAX_SNAPSHOT_BYTES = 2 ** 28;
+
+/** A checkpoint's file, ready to be written. */
+interface Snapshot {
+  samples: number;
+  bytes: Uint8Array;
+}
 
 /**
  * Saves and restores the checkpoint of one render. A pass leaves the film uneven until it ends, so this also keeps a
@@ -30,9 +36,9 @@ export class Checkpoints {
   private savedAt = performance.now();
   /** The stopping rule of the render that began the checkpoint on disk. */
   private savedStop?: string;
-  private snapshot?: Film;
+  private snapshot?: Snapshot;
   private nextSnapshotAt = 0;
-  private file?: { path: string; write(content: Uint8Array): void };
+  private file?: { path: string; write: WriteFile };
 
   private constructor(
     private readonly output: string,
@@ -82,26 +88,23 @@ export class Checkpoints {
       MAX_SNAPSHOT_BYTES;
     if (!isDue && !(isSmall && started >= this.nextSnapshotAt)) return;
     const { film } = await read();
-    if (isSmall) {
-      const sums = this.snapshot?.sums ?? new Float32Array(film.sums.length);
-      sums.set(film.sums);
-      this.snapshot = { ...film, sums };
-    }
     await this.refresh();
+    const snapshot = this.encode(film);
+    if (isSmall) this.snapshot = snapshot;
     this.nextSnapshotAt = started + (performance.now() - started) / SNAPSHOT_SHARE;
-    if (isDue) this.save(film);
+    if (isDue) this.save(snapshot, mustSave);
   }
 
   /** Saves the last snapshot at once. Returns false if there is none. */
   saveSnapshot(): boolean {
-    if (this.snapshot) this.save(this.snapshot);
+    if (this.snapshot) this.save(this.snapshot, true);
     return this.snapshot !== undefined;
   }
 
   /** Notes in the checkpoint which picture the interrupted render has left. */
   notePicture(film: Film, pictureHash: string): void {
     this.pictureHash = pictureHash;
-    if (film.samples === this.savedSamples) this.write(film);
+    if (film.samples === this.savedSamples) this.file?.write(this.encode(film).bytes);
   }
 
   /**
@@ -116,6 +119,7 @@ export class Checkpoints {
       samples === this.spec.options.samples ||
       this.savedStop === this.spec.stop;
     if (this.savedSamples === 0 || (isOwn && samples >= this.savedSamples)) rmSync(path, { force: true });
+    if (this.flags.resume && (this.earlier ?? !this.flags.frames)) await removeLeftovers(path);
   }
 
   /** Looks at the disk again, because another render to the same output may be running. */
@@ -130,14 +134,16 @@ export class Checkpoints {
     return slot;
   }
 
-  private save(film: Film): void {
-    if (film.samples > this.savedSamples) this.write(film);
-    this.savedAt = performance.now();
+  private encode(film: Film): Snapshot {
+    const stop = this.earlier ? this.spec.stop : this.savedStop;
+    return {
+      samples: film.samples,
+      bytes: encodeFilm({ ...this.spec, stop, pictureHash: this.pictureHash }, film),
+    };
   }
 
-  private write(film: Film): void {
-    const stop = this.earlier ? this.spec.stop : this.savedStop;
-    this.file?.write(encodeFilm({ ...this.spec, stop, pictureHash: this.pictureHash }, film));
-    this.savedSamples = film.samples;
+  private save({ samples, bytes }: Snapshot, isUrgent: boolean): void {
+    if (samples > this.savedSamples) this.file?.write(bytes, isUrgent);
+    [this.savedSamples, this.savedAt] = [Math.max(samples, this.savedSamples), performance.now()];
   }
 }

@@ -55,6 +55,7 @@ export function filmSpecOf(subject: Subject, settings: FilmSettings, flags: Rend
     sceneHash: subject.hash(),
     options: { ...options, ...Object.fromEntries(staging) },
     development,
+    isStageChosen: flags.stage && true,
     stop:
       (settings.timeLimit ?? settings.noise)
         ? JSON.stringify([settings.timeLimit, settings.noise])

@@ -1,5 +1,6 @@
 // The settings of a photo: the picture that `render` makes without -o, or with --photo. They only fill the gaps that the
 // flags and the scene leave.
+import { LIMITS } from '../../../core/limits.js';
 import { platform } from '../../../core/platform.js';
 import type { AdapterInfo } from '../../../gpu/context.js';
 import { networkSuits } from '../../../gpu/neural/on-shared-device.js';
@@ -105,6 +106,6 @@ export function describePhoto({ scene }: Subject, flags: RenderFlags, settings: 
     ? `--time-limit ${6 * timeLimit}`
     : noise
       ? `--noise ${noise / 2}`
-      : `--samples ${4 * (samples ?? 1)}`;
+      : `--samples ${Math.min(4 * (samples ?? 1), LIMITS.samples)}`;
   return `Photo: ${chosen.join(' ')}\nFor a cleaner one, give ${more}${flags.size ? '' : '; for a larger one, --size'}.`;
 }

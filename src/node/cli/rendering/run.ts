@@ -1,20 +1,14 @@
 // The steps of `render`, from its flags to its report.
 import { createSceneTracer } from '../../../tracer/create-tracer.js';
 import { firstRender } from '../../../tracer/first-render.js';
-import {
-  checkRenderOptions,
-  filmSettings,
-  type FilmSettings,
-  type RenderOptions,
-} from '../../../tracer/render-settings.js';
+import { checkRenderOptions, filmSettings, type FilmSettings } from '../../../tracer/render-settings.js';
 import type { AdapterInfo } from '../../../gpu/context.js';
 import { prepareOutput } from '../../files.js';
-import { openFilm } from '../../film-files.js';
 import { usageError } from '../arguments.js';
 import { checkImageFits, prepareImage } from '../image-output.js';
 import { describeDevice, logStatus, NO_NETWORK, setQuiet, taskOptions, warn } from '../terminal.js';
 import { cameraOf } from './cameras.js';
-import { findSlot, usualSlot } from './checkpoint-slots.js';
+import { adoptEarlierDefaults } from './earlier-defaults.js';
 import { filmSpecOf } from './film-spec.js';
 import { completeFlags, playsAnimation, renderOptionsOf, type RenderFlags } from './flags.js';
 import { renderFrames } from './frames.js';
@@ -23,7 +17,7 @@ import { chooseOutput, frameName, refuseInputs } from './output-names.js';
 import { describePhoto, isPhoto, photoOptions, stagePhoto } from './photo.js';
 import { encodingOf, renderPicture } from './picture.js';
 import { counted, reportPicture } from './report.js';
-import { loadSubject, type Subject } from './subject.js';
+import { loadSubject } from './subject.js';
 
 async function checkOutput(output: string, flags: RenderFlags): Promise<void> {
   const { frames, part, layers } = flags;
@@ -42,21 +36,6 @@ function checkParts({ part, frames }: RenderFlags, { timeLimit, noise, height }:
     throw usageError(`an image of ${height} rows cannot be split into ${part[1]} parts`);
 }
 
-/** A checkpoint may come from a release with another default depth, which also lit a model without a stage. */
-async function adoptEarlierDefaults(
-  output: string,
-  subject: Subject,
-  flags: RenderFlags,
-  options: RenderOptions,
-): Promise<void> {
-  const { scene } = subject;
-  const { mismatch } = await findSlot(output, filmSpecOf(subject, filmSettings(scene, options), flags));
-  if (!mismatch) return;
-  const stored = (await openFilm(usualSlot(output))).header.options;
-  if (scene.render.maxDepth === undefined) options.maxDepth ??= Number(stored.maxDepth) || undefined;
-  if (subject.model && scene.stage === 'auto' && !('stage' in stored)) scene.stage = 'none';
-}
-
 export async function render(location: string, given: RenderFlags): Promise<void> {
   // Every flag is checked before the scene is read.
   setQuiet(given.quiet ?? false);
@@ -73,7 +52,7 @@ export async function render(location: string, given: RenderFlags): Promise<void
     await (flags.output === undefined ? checkOutput(output, flags) : refuseInputs(output, flags, inputs));
   const photo = isPhoto(subject, flags);
   if (photo) stagePhoto(subject, flags);
-  else if (flags.resume && !flags.frames && output !== undefined)
+  else if (!flags.frames && output !== undefined)
     await adoptEarlierDefaults(output, subject, flags, explicit);
   const optionsOn = (adapter: AdapterInfo | null) => ({
     ...(photo && photoOptions(subject, flags, adapter)),
