@@ -10,6 +10,7 @@ const SCALARS = {
   vec4f: { words: 4, align: 4 },
   vec4i: { words: 4, align: 4 },
   'array<u32, 16>': { words: 16, align: 4 },
+  'array<vec4f, 24>': { words: 96, align: 4 },
 } as const;
 
 type Scalar = keyof typeof SCALARS;
@@ -23,7 +24,7 @@ interface Nested {
 export type Values<Shape extends Fields> = {
   [Name in keyof Shape]: Shape[Name] extends Struct<infer Inner>
     ? Values<Inner>
-    : Shape[Name] extends `vec${string}`
+    : Shape[Name] extends `${string}vec${string}`
       ? ArrayLike<number>
       : number;
 };
@@ -74,7 +75,7 @@ export class Struct<Shape extends Fields> {
       if (typeof type !== 'string') type.write(out, start, value as never);
       // A Uint32Array stores a negative integer with the same bits as an i32, so it serves for both.
       else
-        (/^f|f$/.test(type) ? out.f32 : out.u32).set(
+        (/f/.test(type) ? out.f32 : out.u32).set(
           typeof value === 'number' ? [value] : (value as ArrayLike<number>),
           start,
         );

@@ -15,6 +15,8 @@ export const DIMENSION = {
   PER_BOUNCE: 3,
   /** The wavelength of a path through dispersive glass. It lies beyond the dimensions of the longest path. */
   WAVELENGTH: 1 << 16,
+  /** The choice between a portal and another light. Each bounce adds 1 to it. */
+  PORTAL: 1 << 17,
 } as const;
 
 /**

@@ -2,6 +2,7 @@ import type { RenderCounters } from '../geometry/counters.js';
 import type { Integrator, PIXEL_FILTERS, SAMPLINGS } from '../scene/render-schema.js';
 import type { Camera } from '../scene/types/validated.js';
 import type { View } from './camera.js';
+import type { Portals } from './portals.js';
 
 /** The settings of a render, with every default filled in. */
 export interface RenderSettings {
@@ -18,6 +19,8 @@ export interface RenderSettings {
   /** The maximum that light may add to a sample after two or more bounces, or 0 for no limit. */
   clamp: number;
   sampling: (typeof SAMPLINGS)[number];
+  /** The relative standard error below which a pixel skips samples, or 0. It needs `aovs`. */
+  adaptive: number;
   /** Whether the film also sums the AOVs, which the denoiser, the layers and the noise level need. */
   aovs: boolean;
   /** The view is in render space, as are the lengths below. */
@@ -27,6 +30,8 @@ export interface RenderSettings {
   /** The growth of the cone's width per unit of length. */
   spread: number;
   aoDistance: number;
+  /** The openings through which `path` looks for the sky, if the camera is in a room. */
+  portals?: Portals | undefined;
   /** Whether `whitted` follows every ray to `maxDepth`, however faint, as the SPD procedure requires. */
   exhaustive: boolean;
   counters: boolean;

@@ -24,6 +24,7 @@ export const renderFields = {
   samples: z.optional(z.int().check(z.gte(1), z.lte(LIMITS.samples))),
   timeLimit: z.optional(z.number().check(z.positive())),
   noise: z.optional(z.number().check(z.positive())),
+  adaptive: z.optional(z.number().check(z.gte(0), z.lte(1))),
   maxDepth: z.optional(z.int().check(z.gte(1), z.lte(LIMITS.pathDepth))),
   seed: z.optional(seed),
   filter: z.optional(z.enum(PIXEL_FILTERS)),

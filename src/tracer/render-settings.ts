@@ -112,6 +112,7 @@ export function filmSettings({ render: fromScene }: SceneData, given: RenderOpti
     maxDepth,
     timeLimit,
     noise,
+    adaptive: fromCall.adaptive ?? inherited.adaptive,
     samples: samples ?? ((timeLimit ?? noise) ? LIMITS.samples : DEFAULT_SAMPLES[integrator]),
     denoise: isPicture(integrator) && (denoise === 'filter' || denoise),
   };
@@ -119,9 +120,9 @@ export function filmSettings({ render: fromScene }: SceneData, given: RenderOpti
 
 export type FilmSettings = ReturnType<typeof filmSettings>;
 
-/** Whether the film must also accumulate AOVs, which the denoiser, the noise estimate and `layers` use. */
-export const needsAovs = ({ denoise, noise, layers }: FilmSettings): boolean =>
-  denoise !== false || noise !== undefined || (layers?.some(isSummed) ?? false);
+/** Whether the film must also accumulate AOVs, which the denoiser, the noise estimate, adaptive sampling and `layers` use. */
+export const needsAovs = ({ denoise, noise, adaptive, layers }: FilmSettings): boolean =>
+  denoise !== false || noise !== undefined || Boolean(adaptive) || (layers?.some(isSummed) ?? false);
 
 /** The SPD's field of view runs between the centres of the outermost pixels, so its image is wider by one pixel. */
 export const widthOfView = ({ spd, height }: Pick<FilmSettings, 'spd' | 'height'>): number =>
@@ -167,6 +168,7 @@ export function renderSettings(
     transparent: isPicture(integrator) ? (options.transparent ?? false) : integrator !== 'cost',
     clamp: options.clamp ?? 0,
     sampling: options.sampling ?? 'both',
+    adaptive: isPicture(integrator) ? (options.adaptive ?? Math.min(options.noise ?? 0, 1)) : 0,
     aovs: needsAovs(options),
     view,
     coneWidth: view.isParallel ? cone : 0,

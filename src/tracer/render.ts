@@ -10,6 +10,7 @@ import type { Contender, TrialHost } from './auto/host.js';
 import { LongRenderWatch } from './auto/long-render.js';
 import type { Compiled } from './compiled.js';
 import { idLayersOf, withIdLayers, type IdLayers } from './id-layers.js';
+import { portalsOf } from './portals.js';
 import { renderCamera } from './render-camera.js';
 import { filmSettings, renderSettings, type FilmSettings, type RenderOptions } from './render-settings.js';
 import { StoppingRule } from './stopping-rule.js';
@@ -62,6 +63,7 @@ export class Render {
     const appearance = await task.wait(appearanceOf(compiled, options.mask));
     const { rows, earlier } = control;
     const request = { ...filmRequestOf(compiled, appearance, options), rows, earlier };
+    request.settings.portals = await portalsOf(compiled.world, appearance, request.settings, task);
     const film = await held.openFilm(request, task);
     const [top, bottom] = requestedRows(request);
     const rule = new StoppingRule(film, options, [options.width, bottom - top], started);

@@ -36,11 +36,15 @@ export const SCENES = {
   }),
 };
 
-/** Returns the RMS error, relative to each pixel's brightness so that the edges of a light do not dominate it. */
-export function relativeError(image, converged) {
-  const [values, truth] = [colorsIn(image), colorsIn(converged)];
-  const floor = 0.1 * median(truth);
-  return Math.sqrt(meanOf(values.map((value, at) => ((value - truth[at]) / (truth[at] + floor)) ** 2)));
+/**
+ * Returns the RMS error of a render, from the difference of two independent ones. That needs no converged image, which a
+ * software adapter would take an hour for. It is relative to each pixel's brightness in `reference`, so that the edges of a
+ * light do not dominate it.
+ */
+export function relativeError(pair, reference) {
+  const [first, second, brightness] = [...pair, reference].map(colorsIn);
+  const floor = 0.1 * median(brightness);
+  return Math.sqrt(meanOf(first.map((value, at) => ((value - second[at]) / (brightness[at] + floor)) ** 2)) / 2);
 }
 
 /** The depth and the pixel filter match those of three-gpu-pathtracer. */

@@ -1,20 +1,19 @@
 // Compares the path tracer with three-gpu-pathtracer.
 import { expect, test } from 'vitest';
 import { formatCount, formatFigure } from '../../src/core/format.js';
-import { median } from '../../src/core/math/scalar.js';
 import { newDevice } from '../support/setting.js';
-import { colorsIn } from '../support/statistics.js';
+import { colorsIn, meanOf } from '../support/statistics.js';
 import { tracerFor } from './library.js';
 import { FEW_REPEATS, interleave, printTable, unlessTiny, withSpread } from './measure.js';
 import { PATH_OPTIONS, relativeError, SCENES } from './path-scenes.js';
 import { threePathTracerFor } from './three-gpu-pathtracer.js';
 
 /** The width and height of the images, in pixels. */
-const SIDE = unlessTiny(64, 16);
+const SIDE = unlessTiny(256, 16);
 /** The samples per pixel that three-gpu-pathtracer takes. Its error is the one that cellwalk must reach. */
-const SAMPLES = unlessTiny(8, 2);
-/** The samples per pixel of the images against which errors are measured. */
-const REFERENCE_SAMPLES = unlessTiny(128, 16);
+const SAMPLES = unlessTiny(4, 2);
+/** The samples per pixel of the image that gives each pixel's brightness. */
+const REFERENCE_SAMPLES = 32;
 
 const OPTIONS = { ...PATH_OPTIONS, width: SIDE, height: SIDE };
 
@@ -39,16 +38,14 @@ test.each(Object.keys(SCENES))('the time to equal error: %s', async (name) => {
     return (samples, seed) => tracer.render({ ...OPTIONS, samples, seed });
   });
   const baseline = await start(() => threePathTracerFor(scene, SIDE));
-  const [truth, converged] = [
-    await own.render(REFERENCE_SAMPLES, 1),
-    await baseline.render(REFERENCE_SAMPLES),
-  ];
+  const reference = await own.render(REFERENCE_SAMPLES, 99);
+  const pair = [await baseline.render(SAMPLES), await baseline.render(SAMPLES)];
   // Similar brightness shows that both have rendered the same scene.
-  expect(median(colorsIn(converged)) / median(colorsIn(truth))).toBeCloseTo(1, 0.5);
+  expect(meanOf(colorsIn(pair[0])) / meanOf(colorsIn(reference))).toBeCloseTo(1, 0.5);
   // Find how many samples cellwalk needs to match the error of three-gpu-pathtracer.
-  const error = relativeError(await baseline.render(SAMPLES), converged);
+  const error = relativeError(pair, reference);
   let samples = 1;
-  while (relativeError(await own.render(samples), truth) > error) samples++;
+  while (relativeError([await own.render(samples, 1), await own.render(samples, 2)], reference) > error) samples++;
   const [theirs, ours] = await interleave(
     [() => baseline.render(SAMPLES), () => own.render(samples)],
     FEW_REPEATS,

@@ -7,7 +7,7 @@ import { pathKernels, shadingOf } from '../support/shading.js';
 
 const WGSL = `
 struct Slot {
-  origin: vec3f, pdf: f32, direction: vec3f, etaScale: f32, vertex: vec3f, width: f32,
+  origin: vec3f, pdf: f32, direction: vec3f, etaScale: f32, vertex: LightSampleContext, width: f32,
   throughput: vec3f, bounces: u32, absorption: vec3f, anyNonSpecularBounces: u32,
   samplerState: Sampler, taken: u32, isAlive: u32, shadowRay: ShadowRay,
   found: u32, distance: f32, instance: u32, reference: u32, surface: Surface,
@@ -36,7 +36,7 @@ fn extendAll(item: u32) {
     slot.taken++;
     store(at);
   }
-  let seen = intersect(slot.origin, slot.direction, FAR);
+  let seen = intersect(slot.origin, slot.direction, true);
   slot.found = u32(seen.found); slot.distance = seen.distance; slot.instance = seen.instance; slot.reference = seen.reference; slot.surface = seen.surface;
 }
 
@@ -44,9 +44,9 @@ fn shadeAll(item: u32) {
   if (item >= atomicLoad(&queues.counts[queues.turn])) { return; }
   let at = entry(queues.turn, item);
   let slot = &slots[at];
-  path = Path(slot.origin, slot.direction, slot.vertex, slot.pdf, slot.throughput, slot.absorption, slot.etaScale, slot.width, slot.bounces, slot.anyNonSpecularBounces != 0u);
+  path = Path(slot.origin, slot.direction, slot.vertex, slot.pdf, slot.throughput, slot.absorption, slot.etaScale, slot.width, slot.bounces, 0u, slot.anyNonSpecularBounces != 0u, 0u, false, 0.0);
   samplerState = slot.samplerState;
-  let isAlive = shade(SurfaceInteraction(slot.found != 0u, slot.surface, slot.distance, slot.instance, slot.reference, SurfaceAttributes()));
+  let isAlive = shade(SurfaceInteraction(slot.found != 0u, slot.surface, slot.distance, slot.instance, slot.reference, vec3f(0), 1.0, SurfaceAttributes()));
   pixels[at].color += vec4f(sample.color, 0);
   slot.isAlive = u32(isAlive);
   if (isAlive) { store(at); }
@@ -58,7 +58,7 @@ fn connectAll(item: u32) {
   if (item >= atomicLoad(&queues.counts[2])) { return; }
   let at = entry(2u, item);
   shadowRay = slots[at].shadowRay;
-  finishShadowRay(tracePathRay(true));
+  finishShadowRay();
   pixels[at].color += vec4f(sample.color, 0);
 }
 
@@ -69,7 +69,7 @@ fn nextRound(item: u32) {
   queues.turn = 1u - queues.turn;
 }`;
 
-/** Returns a function that renders the scene, which must have no textures, to each pixel's mean colour. */
+/** Returns a function that renders the scene, which must have only diffuse materials without textures, to each pixel's mean colour. */
 export async function wavefrontOf(scene, options) {
   const tracer = await tracerFor(scene);
   const { width, height, samples } = options;
@@ -84,7 +84,7 @@ export async function wavefrontOf(scene, options) {
   return async () => {
     const start = new Uint32Array(5 + 3 * count).map((_, at) => at - 5);
     start.set([count, 0, 0, 0, samples]);
-    const buffers = [new Float32Array(4 * count), new Uint8Array(320 * count), start].map((content) =>
+    const buffers = [new Float32Array(4 * count), new Uint8Array(384 * count), start].map((content) =>
       storageBuffer(device, content),
     );
     const groups = bind(buffers);

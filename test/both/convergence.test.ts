@@ -10,13 +10,16 @@ const studio = () => tracerFor(STUDIO, { accelerator: 'none' });
 
 test('sampling lights, materials or both converges to the same image, and so does the other back end', async () => {
   const tracer = await studio();
-  const both = await runsOf(tracer, 0);
-  const others = {
-    lights: await runsOf(tracer, 100, { sampling: 'lights' }),
-    materials: await runsOf(tracer, 200, { sampling: 'materials' }),
-    ...(ON_GPU && { cpu: await runsOf(await tracerFor(STUDIO, { backend: 'cpu' }), 300) }),
+  const full = await runsOf(tracer, 0);
+  // Light sampling alone finds the caustics of rough glass only in rare, huge samples. Their sum is far from normal even at
+  // thousands of samples, and the comparison would then reject most seeds. So that strategy is compared on shorter paths.
+  const short = { maxDepth: 2 };
+  const pairs = {
+    lights: [await runsOf(tracer, 0, short), await runsOf(tracer, 100, { ...short, sampling: 'lights' })],
+    materials: [full, await runsOf(tracer, 200, { sampling: 'materials' })],
+    ...(ON_GPU && { cpu: [full, await runsOf(await tracerFor(STUDIO, { backend: 'cpu' }), 300)] }),
   };
-  for (const [name, runs] of Object.entries(others)) {
+  for (const [name, [both, runs]] of Object.entries(pairs)) {
     // One pixel sees only the emissive ball's image, at an intensity of 2, so a texture unit's rounding shows in it.
     const rounding = name === 'cpu' ? 2 * lookupErrorBound({ isSrgb: true, level: 0, contrast: 0 }) : 0;
     const verdict = compareRuns(both, runs, rounding);

@@ -61,7 +61,7 @@ const WGSL = `
 const DRAWS = ${DRAWS}u;
 fn material(id: u32) {
   if (id >= arrayLength(&pixels)) { return; }
-  let seen = intersect(settings.origin, settings.forward, FAR);
+  let seen = intersect(settings.origin, settings.forward, true);
   let bsdf = bsdfOf(evaluateMaterial(seen, settings.forward, 0.0, ALL_SLOTS), seen.surface, -settings.forward, 0.0);
   if (id < DRAWS) {
     let drawn = sampleBsdf(bsdf, inputs[2u * id].xy, inputs[2u * id].zw);
@@ -72,17 +72,18 @@ fn material(id: u32) {
 }
 fn light(id: u32) {
   if (id >= arrayLength(&pixels)) { return; }
+  let receiver = LightSampleContext(settings.origin, settings.forward);
   var drawn = LightSample();
-  if (id < DRAWS) { drawn = sampleLight(settings.origin, inputs[2u * id].xy, inputs[2u * id + 1u].w); }
+  if (id < DRAWS) { drawn = sampleLight(receiver, inputs[2u * id].xy, inputs[2u * id + 1u].w); }
   else { drawn.direction = inputs[2u * (id - DRAWS) + 1u].xyz; }
   let direction = drawn.direction;
-  let seen = intersect(settings.origin, direction, FAR);
+  let seen = intersect(settings.origin, direction, true);
   if (id < DRAWS) {
     let arrives = select(abs(select(FAR, seen.distance, seen.found) / drawn.distance - 1.0) < 1e-3, seen.found && isHitOnEmitter(drawn.emitter, seen), drawn.emitter != 0u);
     pixels[id].color = vec4f(direction * f32(arrives && drawn.pdf > 0.0), 0);
   } else {
-    let sky = sqrt(max(escapedRadiance(direction, 0.0, false).x / max(escapedRadiance(direction, 1.0, false).x, TINY) - 1.0, 0.0));
-    pixels[id].color.w = select(sky, emitterHitPdf(seen, settings.origin, direction), seen.found);
+    let sky = sqrt(max(escapedRadiance(receiver, direction, 0.0, false, false).x / max(escapedRadiance(receiver, direction, 1.0, false, false).x, TINY) - 1.0, 0.0));
+    pixels[id].color.w = select(sky, emitterHitPdf(seen, receiver, direction), seen.found);
   }
 }`;
 
@@ -101,10 +102,12 @@ const ON_CPU = {
   },
   light({ context, appearance, settings: { view } }) {
     const origin = vectorOf(view.origin);
-    const escaped = (direction, pdf) => escapedRadiance(context, direction, pdf, false, new Vector()).x;
+    const receiver = { position: origin, normal: vectorOf(view.forward) };
+    const escaped = (direction, pdf) =>
+      escapedRadiance(context, { direction, pdf, vertex: receiver, bounces: 1 }, new Vector()).x;
     return {
       draw([a, b, c]) {
-        const drawn = sampleLight(context, origin, [a, b], c);
+        const drawn = sampleLight(context, receiver, [a, b], c);
         const found = context.intersect(origin, drawn.direction);
         const arrives = drawn.emitter
           ? found && isHitOnEmitter(appearance, drawn.emitter, found)
@@ -113,7 +116,7 @@ const ON_CPU = {
       },
       pdf(direction) {
         const seen = context.intersect(origin, direction);
-        if (seen) return emitterHitPdf(appearance, seen, origin, direction);
+        if (seen) return emitterHitPdf(appearance, seen, receiver, direction);
         const radiance = escaped(direction, 0);
         return radiance && (Math.sqrt(radiance / escaped(direction, 1) - 1) || 0);
       },
@@ -253,6 +256,14 @@ test.each([
   [
     'spheres of two powers',
     { objects: [emissive(SAMPLES.sphere), emissive({ type: 'sphere', center: [2, 0, 2], radius: 1 }, 3)] },
+  ],
+  [
+    'a row of lamps, some of them behind',
+    {
+      objects: [-4, -2, -1, 1, 3, 5, 8].map((z) =>
+        emissive({ type: 'sphere', center: [3, z / 2, z], radius: 0.5 }, 9 + z),
+      ),
+    },
   ],
   [
     'a wide distant disk',

@@ -2,6 +2,7 @@
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { toPixels } from '../../src/index.js';
 import { addCanvas, animationFrame, pixelsOn } from '../support/canvas.js';
+import { INDOORS, roomWith, WINDOW } from '../support/rooms.js';
 import { glow } from '../support/samples.js';
 import { newDevice, tracerFor } from '../support/setting.js';
 import { shareKernels, TEMPLATES } from '../support/shared-kernels.js';
@@ -70,6 +71,18 @@ describe.each(['gpu', 'cpu'])('on the %s', (backend) => {
     expect(seen.view.samples).toBe(rendered.samples);
     // Each side rounds to bytes on its own, and a transparent pixel is rounded once more.
     expect(largestDifference(seen.pixels, toPixels(rendered))).toBeLessThan(options.transparent ? 2 : 1.5);
+  });
+
+  test('in a room, a view ends with the portals that `render` finds, wherever its camera has been', async () => {
+    const room = { camera: INDOORS, background: [1, 1, 1], objects: roomWith({ '+x': [WINDOW] }) };
+    const tracer = await tracerFor(room, { backend, ...(backend === 'cpu' && { device: undefined }) });
+    const options = { integrator: 'path', samples: 2, width: 16, height: 12 };
+    const rendered = await tracer.render(options);
+    const { view } = await watch(tracer, addCanvas(16, 12), { ...options, camera: { position: [1, 1, 1] } });
+    await view.finished();
+    view.set({ camera: INDOORS });
+    await view.finished();
+    expect(await view.image()).toEqual(rendered);
   });
 
   test('a large picture starts coarse, and a camera that moves in every frame is still drawn', async () => {

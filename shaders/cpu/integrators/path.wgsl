@@ -5,7 +5,7 @@ struct Path {
   origin: vec3f,
   direction: vec3f,
   // The last scattering point, without the offset that `origin` has.
-  vertex: vec3f,
+  vertex: LightSampleContext,
   // The pdf with which the BSDF chose `direction`. It is 0 for a camera ray and after a smooth lobe.
   pdf: f32,
   throughput: vec3f,
@@ -42,7 +42,7 @@ fn pathDepth() -> u32 { return path.bounces - path.panes; }
 // light sample competes with it for an emitter.
 const FLOOR_PDF = FAR;
 
-const HAS_SAMPLED_LIGHTS = HAS_ANALYTIC_LIGHTS || HAS_ENVIRONMENT || HAS_EMITTERS;
+const HAS_SAMPLED_LIGHTS = HAS_ANALYTIC_LIGHTS || HAS_ENVIRONMENT || HAS_EMITTERS || HAS_PORTALS;
 
 fn transmittance(absorption: vec3f, range: f32) -> vec3f {
   if (!HAS_GLASS) { return vec3f(1); }
@@ -66,10 +66,13 @@ fn absorptionAlong(material: MaterialEval, outward: vec3f, direction: vec3f) -> 
 // Whether a reflected ray heads below the geometric surface, and so needs `liftedOrigin`.
 fn needsLift(bsdf: Bsdf, direction: vec3f) -> bool { return dot(direction, bsdf.geometricNormal) <= 0.0 && isReflection(bsdf, direction); }
 
+// Returns the hit as light sampling sees it.
+fn receiverOf(point: SurfacePoint, bsdf: Bsdf) -> LightSampleContext { return LightSampleContext(point.position, bsdf.normal * f32(!HAS_GLASS || bsdf.glass == 0.0)); }
+
 // Samples one light, and stores its MIS-weighted contribution in `shadowRay`.
 fn prepareShadowRay(interaction: SurfaceInteraction, material: MaterialEval, bsdf: Bsdf) {
   let point = interaction.surface.point;
-  let light = sampleLight(point.position, samplePair(DIMENSION_LIGHT + DIMENSION_PER_BOUNCE * path.bounces), nextRandom());
+  let light = sampleLightOrPortal(receiverOf(point, bsdf), path.bounces);
 #if ${floor}
   // Only the path's own rays can tell what is seen of the sky below the floor.
   if (light.distance == FAR && light.pdf > 0.0 && floorCovers(point.position, light.direction)) { return; }
@@ -145,7 +148,7 @@ fn scatter(interaction: SurfaceInteraction, material: MaterialEval, bsdf: Bsdf) 
   path.innerReflections = select(0u, path.innerReflections + 1u, isInnerReflection);
   if (isThroughPane) { return true; }
   path.direction = bsdfSample.direction;
-  path.vertex = point.position;
+  path.vertex = receiverOf(point, bsdf);
   path.pdf = bsdfSample.pdf;
   path.anyNonSpecularBounces |= bsdfSample.pdf > 0.0;
   return true;
@@ -182,7 +185,7 @@ fn bounceOffFloor() -> bool {
   path.direction = sampleCosineHemisphere(UP, samplePair(DIMENSION_SCATTER + DIMENSION_PER_BOUNCE * path.bounces));
   path.bounces++;
   path.origin = point.position;
-  path.vertex = point.position;
+  path.vertex.position = point.position;
   path.width += settings.spread * abs(point.distance);
   path.pdf = FLOOR_PDF;
   path.anyNonSpecularBounces = true;
@@ -204,7 +207,7 @@ fn shade(interaction: SurfaceInteraction) -> bool {
     if (floorCatches(path.origin, path.direction, path.bounces == 0u)) { return bounceOffFloor(); }
     if (path.pdf == FLOOR_PDF) { return false; }
 #endif
-    let sky = escapedRadiance(path.direction, path.pdf, path.bounces == 0u) + settings.contents.ambient * f32(path.anyNonSpecularBounces);
+    let sky = escapedRadiance(path.vertex, path.direction, path.pdf, path.bounces == 0u, path.anyNonSpecularBounces);
     if (path.bounces == 0u) { firstMiss(min(sky, vec3f(MAX_RADIANCE))); } else { addLight(cappedProduct(sky, path.throughput * transmittance(path.absorption, FAR)), pathDepth()); }
     return false;
   }
@@ -237,7 +240,7 @@ fn shade(interaction: SurfaceInteraction) -> bool {
 }
 
 fn startSample(cameraRay: CameraRay) {
-  path = Path(cameraRay.origin, cameraRay.direction, cameraRay.origin, 0.0, vec3f(1), vec3f(0), 1.0, settings.coneWidth, 0u, 0u, false, 0u, false, 0.0);
+  path = Path(cameraRay.origin, cameraRay.direction, LightSampleContext(), 0.0, vec3f(1), vec3f(0), 1.0, settings.coneWidth, 0u, 0u, false, 0u, false, 0.0);
 }
 
 // Advances the path by one bounce, and returns false if it has ended. A lane can then start its next sample while its

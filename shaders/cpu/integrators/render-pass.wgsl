@@ -10,7 +10,7 @@ fn cameraRayOf(pixel: vec2u, index: u32) -> CameraRay {
 }
 
 fn squaredLuminance(color: vec3f) -> f32 {
-  let luminance = min(dot(color, LUMINANCE), MAX_LUMINANCE_TO_SQUARE);
+  let luminance = min(abs(dot(color, LUMINANCE)), MAX_LUMINANCE_TO_SQUARE);
   return luminance * luminance;
 }
 

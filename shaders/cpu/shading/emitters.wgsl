@@ -105,7 +105,7 @@ fn sampleEmitter(at: u32, point: vec3f, random: vec2f) -> LightSample {
   let pdf = localEmitterPdf(emitter, direction);
   let emissionFromHit = HAS_EMISSION_FROM_HITS && emitterEmissionFromHit(at);
   let radiance = select(materialEmission(emitterMaterial(at) * MATERIAL_WORDS), vec3f(1), emissionFromHit);
-  return LightSample(direction, length(sampledPoint) * emitter.size, radiance * f32(pdf > 0.0), pdf, select(0u, at, emissionFromHit));
+  return LightSample(direction, length(sampledPoint) * emitter.size, radiance * f32(pdf > 0.0), pdf, select(0u, at, emissionFromHit), false);
 }
 
 fn isHitOnEmitter(at: u32, interaction: SurfaceInteraction) -> bool {

@@ -53,5 +53,5 @@ fn sampleEnvironment(random: vec2f, jitter: f32) -> LightSample {
   let uv = vec2f(f32(column.index) + column.remapped, f32(row.index) + row.remapped) / vec2f(grid);
   let polar = unitCircle(0.5 + 0.5 * uv.y);
   let horizontal = polar.y * unitCircle(fract(uv.x - environmentRotation(environmentAt())));
-  return LightSample(vec3f(horizontal.x, polar.x, horizontal.y), FAR, environmentRadiance(uv), cellPdf(row.pmf * column.pmf, polar.y), 0u);
+  return LightSample(vec3f(horizontal.x, polar.x, horizontal.y), FAR, environmentRadiance(uv), cellPdf(row.pmf * column.pmf, polar.y), 0u, true);
 }

@@ -13,21 +13,41 @@ fn diskRadiance(oneMinusCosMax: f32) -> f32 { return 1.0 / (PI * oneMinusCosMax 
 fn sampleAnalyticLight(at: u32, point: vec3f, random: vec2f) -> LightSample {
   let incoming = incidentLight(at, point);
   let oneMinusCosMax = lightOneMinusCosMax(at);
-  if (oneMinusCosMax == 0.0) { return LightSample(incoming.direction, incoming.distance, incoming.irradiance, 0.0, 0u); }
-  return LightSample(sampleUniformCone(incoming.direction, oneMinusCosMax, random), incoming.distance, incoming.irradiance * diskRadiance(oneMinusCosMax), 1.0 / (2.0 * PI * oneMinusCosMax), 0u);
+  if (oneMinusCosMax == 0.0) { return LightSample(incoming.direction, incoming.distance, incoming.irradiance, 0.0, 0u, false); }
+  return LightSample(sampleUniformCone(incoming.direction, oneMinusCosMax, random), incoming.distance, incoming.irradiance * diskRadiance(oneMinusCosMax), 1.0 / (2.0 * PI * oneMinusCosMax), 0u, false);
 }
 
 // The pmf of the chosen light is included in the sample's pdf. For a delta light, the radiance is divided by it
 // instead.
-fn sampleLight(point: vec3f, random: vec2f, jitter: f32) -> LightSample {
+fn sampleLight(receiver: LightSampleContext, random: vec2f, jitter: f32) -> LightSample {
   let analyticLights = settings.contents.lightCount;
-  let choice = tableSampleDiscrete(settings.contents.lightCdfAt, analyticLights + 1u + settings.contents.emitterCount, random.x, jitter);
-  let remapped = vec2f(choice.remapped, random.y);
+  let lightsAt = settings.contents.lightsAt;
+  let treeStart = tableFloat(settings.contents.lightCdfAt + analyticLights + 1u);
+  let isInTree = (HAS_ANALYTIC_LIGHTS || HAS_EMITTERS) && random.x >= treeStart;
   var light = LightSample();
-  if (!(choice.pmf > 0.0)) { return light; }
-  if (HAS_ANALYTIC_LIGHTS && choice.index < analyticLights) { light = sampleAnalyticLight(settings.contents.lightsAt + choice.index * LIGHT_WORDS, point, remapped); }
-  if (HAS_ENVIRONMENT && choice.index == analyticLights) { light = sampleEnvironment(remapped, jitter); }
-  if (HAS_EMITTERS && choice.index > analyticLights) { light = sampleEmitter(settings.contents.emittersAt + (choice.index - analyticLights - 1u) * EMITTER_WORDS, point, remapped); }
+  var choice: DiscreteSample;
+  var at: u32;
+  if (isInTree) {
+    let treePmf = lightPmf(analyticLights + 1u);
+    if (!(treePmf > 0.0)) { return light; }
+    choice = sampleLightTree(receiver, min((random.x - treeStart + jitter * CDF_STEP) / treePmf, BELOW_ONE));
+    choice.pmf *= treePmf;
+    at = choice.index;
+  } else {
+    choice = tableSampleDiscrete(settings.contents.lightCdfAt, analyticLights + 1u, random.x, jitter);
+    at = lightsAt + choice.index * LIGHT_WORDS;
+  }
+  if (!(choice.pmf > TINY)) { return light; }
+  let remapped = vec2f(choice.remapped, random.y);
+  // The emitters come before the analytic lights in the table.
+  if (!isInTree && choice.index == analyticLights) {
+    if (HAS_ENVIRONMENT) { light = sampleEnvironment(remapped, jitter); }
+    light.radiance += settings.contents.ambient * f32(light.pdf > 0.0);
+  } else if (at < lightsAt) {
+    if (HAS_EMITTERS) { light = sampleEmitter(at, receiver.position, remapped); }
+  } else if (HAS_ANALYTIC_LIGHTS) {
+    light = sampleAnalyticLight(at, receiver.position, remapped);
+  }
   light.radiance = cappedProduct(light.radiance, vec3f(select(1.0 / choice.pmf, 1.0, light.pdf > 0.0)));
   light.pdf *= choice.pmf;
   return light;
@@ -41,20 +61,30 @@ fn misWeight(strategy: u32, pdf: f32, otherPdf: f32) -> f32 {
   return select(weight, 1.0, (pdf == 0.0) | (otherPdf == 0.0));
 }
 
-// Returns the solid-angle pdf of `sampleLight` at `point` choosing this direction. MIS needs it when a BSDF ray hits an
-// emitter.
-fn emitterHitPdf(interaction: SurfaceInteraction, point: vec3f, direction: vec3f) -> f32 {
+// Returns the solid-angle pdf of `sampleLight` choosing this direction. MIS needs it when a BSDF ray hits an emitter.
+fn emitterHitPdf(interaction: SurfaceInteraction, receiver: LightSampleContext, direction: vec3f) -> f32 {
   if (!HAS_EMITTERS) { return 0.0; }
-  let index = findEmitter(interaction);
-  let at = settings.contents.emittersAt + index * EMITTER_WORDS;
-  return select(0.0, lightPmf(settings.contents.lightCount + 1u + index) * emitterPdf(at, point, direction), isHitOnEmitter(at, interaction));
+  let at = settings.contents.emittersAt + findEmitter(interaction) * EMITTER_WORDS;
+  if (settings.contents.emitterCount == 0u || !isHitOnEmitter(at, interaction) || emitterLeafAt(at) == 0u) { return 0.0; }
+  return lightPmf(settings.contents.lightCount + 1u) * lightTreePmf(receiver, emitterLeafAt(at)) * emitterPdf(at, receiver.position, direction);
 }
 
-// Returns the radiance of the sky and the distant disks for a ray that leaves the scene, with MIS weights. `pdf` is the
-// pdf with which the BSDF chose the direction.
-fn escapedRadiance(direction: vec3f, pdf: f32, isCameraRay: bool) -> vec3f {
-  var sum = skyRadiance(direction, isCameraRay);
-  if (HAS_ENVIRONMENT) { sum *= misWeight(SAMPLING_MATERIALS, pdf, lightPmf(settings.contents.lightCount) * environmentPdf(direction)); }
+// Returns the sky and the ambient light as a diffuse or rough lobe sees them, and in w the pdf of `sampleLight` choosing
+// that direction for them.
+fn scatteredSkyRadiance(direction: vec3f) -> vec4f {
+  var pdf = 0.0;
+  if (HAS_ENVIRONMENT) { pdf = lightPmf(settings.contents.lightCount) * environmentPdf(direction); }
+  return vec4f(skyRadiance(direction, false) + settings.contents.ambient, pdf);
+}
+
+// Returns the radiance of the sky, the ambient light and the distant disks for a ray that leaves the scene, with MIS weights.
+// `pdf` is the pdf with which the BSDF at `receiver` chose the direction.
+fn escapedRadiance(receiver: LightSampleContext, direction: vec3f, pdf: f32, isCameraRay: bool, seesAmbient: bool) -> vec3f {
+  var sum = skyRadiance(direction, isCameraRay) + settings.contents.ambient * f32(seesAmbient);
+  var skyPdf = 0.0;
+  if (HAS_ENVIRONMENT) { skyPdf = lightPmf(settings.contents.lightCount) * environmentPdf(direction); }
+  if (HAS_PORTALS) { skyPdf += portalPdfs(receiver, direction, direction).x; }
+  sum *= misWeight(SAMPLING_MATERIALS, pdf, skyPdf);
   if (!HAS_ANALYTIC_LIGHTS) { return sum; }
   for (var disk = 0u; disk < settings.contents.distantDiskCount; disk++) {
     let at = settings.contents.lightsAt + disk * LIGHT_WORDS;

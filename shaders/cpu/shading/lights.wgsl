@@ -44,4 +44,6 @@ struct LightSample {
   // The offset of the emitter's record if it has `emissionFromHit`, or else 0. The shadow ray must then hit that
   // emitter, and the emission at the hit multiplies `radiance`.
   emitter: u32,
+  // Whether it is a sample of the environment map.
+  isSky: bool,
 }

@@ -17,15 +17,20 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(num_workgroups) size: vec3u, 
 #if ${path}
   // Each iteration is one bounce, so a lane whose path has ended starts its next sample without waiting for the others.
   var isAlive = false;
+  var weight = 1.0;
   for (var index = dispatch.firstSample; index < dispatch.endSample; index += u32(!isAlive)) {
-    if (!isAlive) { startSample(cameraRayOf(pixel, index)); }
-    isAlive = advanceSample();
-    if (!isAlive) { sums = addSample(sums); }
+    if (!isAlive) {
+      weight = adaptiveWeight(sums, pixel, index);
+      if (weight > 0.0) { startSample(cameraRayOf(pixel, index)); }
+    }
+    isAlive = weight > 0.0 && advanceSample();
+    if (!isAlive) { sums = addWeightedSample(sums, index, weight); }
   }
 #else
   for (var index = dispatch.firstSample; index < dispatch.endSample; index++) {
-    traceSample(cameraRayOf(pixel, index));
-    sums = addSample(sums);
+    let weight = adaptiveWeight(sums, pixel, index);
+    if (weight > 0.0) { traceSample(cameraRayOf(pixel, index)); }
+    sums = addWeightedSample(sums, index, weight);
   }
 #endif
   pixels[at] = sums;

@@ -1,7 +1,7 @@
 // Lists the emissive primitives, so that the path integrator can sample them as area lights.
 import { compose, IDENTITY, type Affine } from '../../core/math/affine.js';
 import { boxFromCube, emptyBox } from '../../core/math/box.js';
-import { cross, dot, length, readVec3, subtract } from '../../core/math/vec3.js';
+import { add, addScaled, cross, dot, length, readVec3, subtract, type Vec3 } from '../../core/math/vec3.js';
 import type { Coroutine } from '../../core/task.js';
 import { WordList } from '../../core/words.js';
 import { isSeen, partOf, tlasMaterial } from '../../geometry/object-record.js';
@@ -22,6 +22,7 @@ import { sphere } from '../../geometry/shapes/sphere.js';
 import { topLevelsOf, type PackedLevel, type PackedWorld } from '../../geometry/world.js';
 import { joined } from '../appending-list.js';
 import { EMITTER, EMITTER_KIND, type Features } from './layout.js';
+import type { LightBounds } from './light-tree.js';
 import type { MaterialSummary } from './materials.js';
 
 /** Emitters beyond this number are found only by BSDF sampling, which is noisier but still unbiased. */
@@ -116,20 +117,44 @@ function isUniformlyScaled({ x, y, z }: Affine): boolean {
   );
 }
 
+/** Returns the centre of an emitter, its half-extents, and the area that emits. */
+function measure(
+  kind: number,
+  { origin, x, y, z }: Affine,
+): { center: Vec3; halfExtents: Vec3; area: number } {
+  const faces = length(cross(x, y)) + length(cross(y, z)) + length(cross(z, x));
+  const alongAxes = (extent: (x: number, y: number, z: number) => number) =>
+    x.map((_, axis) => extent(x[axis], y[axis], z[axis])) as Vec3;
+  // Both sides of a triangle emit. Any other shape is assumed to have π/6 of its box's area, as a sphere does.
+  if (kind === EMITTER_KIND.TRIANGLE)
+    return {
+      center: addScaled(origin, add(x, y), 1 / 3),
+      halfExtents: alongAxes(
+        (a, b) => Math.max(Math.abs(a + b), Math.abs(2 * a - b), Math.abs(2 * b - a)) / 3,
+      ),
+      area: faces,
+    };
+  return {
+    center: origin,
+    halfExtents: alongAxes((a, b, c) => Math.abs(a) + Math.abs(b) + Math.abs(c)),
+    area: (4 * Math.PI * faces) / 3,
+  };
+}
+
 /**
  * Adds a record for every bounded primitive that emits and that rays with this mask see, once per instance that shows it.
- * Returns an estimate of each emitter's power, and whether anything emits, bounded or not.
+ * Returns each emitter's bounds for the light tree, and whether anything emits, bounded or not.
  */
 export function* addEmitters(
   table: WordList,
   world: PackedWorld,
   summaries: MaterialSummary[],
   mask: number,
-): Coroutine<{ powers: number[]; uses: Partial<Features>; emits: boolean }> {
+): Coroutine<{ emitters: LightBounds[]; uses: Partial<Features>; emits: boolean }> {
   const { tlas, blases } = world;
-  const powers: number[] = [];
+  const emitters: LightBounds[] = [];
   const uses = { triangleEmitters: false, emissionFromHits: false };
-  if (summaries.every(({ radiance }) => radiance === 0)) return { powers, uses, emits: false };
+  if (summaries.every(({ radiance }) => radiance === 0)) return { emitters, uses, emits: false };
 
   function* addAll(
     primitives: EmissivePrimitive[],
@@ -137,8 +162,8 @@ export function* addEmitters(
     tlasFromLevel: Affine,
   ): Coroutine<void> {
     for (const { first, end, material, hasColors, ...primitive } of primitives) {
-      if (powers.length >= MAX_EMITTERS) return;
-      if (powers.length % 4096 === 0) yield 0;
+      if (emitters.length >= MAX_EMITTERS) return;
+      if (emitters.length % 4096 === 0) yield 0;
       const placement = compose(tlasFromLevel, primitive.placement);
       const { origin, x, y, z } = placement;
       const kind =
@@ -147,7 +172,7 @@ export function* addEmitters(
           : primitive.kind;
       const isTriangle = kind === EMITTER_KIND.TRIANGLE;
       const emissionFromHit = !isTriangle || hasColors || !summaries[material].isEmissionUniform;
-      EMITTER.append(table, {
+      const at = EMITTER.append(table, {
         kind,
         instance,
         firstReference: first,
@@ -159,9 +184,8 @@ export function* addEmitters(
         y,
         z,
       });
-      // Both sides of a triangle emit. Any other shape is assumed to have π/6 of its box's area, as a sphere does.
-      const faces = length(cross(x, y)) + length(cross(y, z)) + length(cross(z, x));
-      powers.push(Math.PI * summaries[material].radiance * faces * (isTriangle ? 1 : (4 * Math.PI) / 3));
+      const { center, halfExtents, area } = measure(kind, placement);
+      emitters.push({ at, center, halfExtents, power: Math.PI * summaries[material].radiance * area });
       uses.triangleEmitters ||= isTriangle;
       uses.emissionFromHits ||= emissionFromHit;
     }
@@ -188,6 +212,7 @@ export function* addEmitters(
     if (primitives.length > 0) yield* addAll(primitives, reference, placementOf(f32, at));
   }
   const emits =
-    powers.length > 0 || tlas.unbounded.some((reference) => summaries[materialSeen(reference)].radiance > 0);
-  return { powers, uses, emits };
+    emitters.length > 0 ||
+    tlas.unbounded.some((reference) => summaries[materialSeen(reference)].radiance > 0);
+  return { emitters, uses, emits };
 }

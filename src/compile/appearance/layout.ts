@@ -132,6 +132,8 @@ export const EMITTER = defineRecord('emitter', {
   emissionFromHit: 'bool',
   /** The index of the material. */
   material: 'u32',
+  /** The offset of its leaf in the light tree, or 0 if it has no power. */
+  leafAt: 'u32',
   /** A triangle's first vertex, or the centre of a sphere or box. */
   origin: 'vec3f',
   /** A triangle's two edges and zero, or the half-axes of a sphere or box. */
@@ -141,6 +143,27 @@ export const EMITTER = defineRecord('emitter', {
 });
 /** How an emitter is sampled. BOX stands for any other shape, which is sampled through its bounding box. */
 export const EMITTER_KIND = { TRIANGLE: 0, SPHERE: 1, BOX: 2 } as const;
+
+/**
+ * A node of the light tree, which holds the emitters and the local lights that fall off with distance. The nodes are in
+ * depth-first order, so a node's first child is the next record.
+ */
+export const LIGHT_NODE = defineRecord('lightNode', {
+  /** The mean position of the node's lights, and their mean squared distance from it, both weighted by power. */
+  center: 'vec3f',
+  variance: 'f32',
+  /** The lights lie within this distance of the centre along each axis. */
+  halfExtents: 'vec3f',
+  /** Their fraction of the whole tree's power. */
+  power: 'f32',
+  /** They shine only in the directions whose cosine with the axis is at least this. It is -1 unless all are spots. */
+  cosCone: 'f32',
+  axis: 'vec3f',
+  /** The offset of the second child, or 0 for a leaf. */
+  secondChildAt: 'u32',
+  /** For a leaf, the offset of its emitter or analytic light. */
+  lightAt: 'u32',
+});
 
 /** The environment map. */
 export const ENVIRONMENT = defineRecord('environment', {
@@ -174,7 +197,7 @@ export const FLOOR = defineRecord('floor', {
 });
 
 /** The shaders get a reader for each field of these, and a constant such as MATERIAL_WORDS. */
-export const RECORDS = [MATERIAL, TEXTURE, LIGHT, EMITTER, ENVIRONMENT, FLOOR];
+export const RECORDS = [MATERIAL, TEXTURE, LIGHT, EMITTER, LIGHT_NODE, ENVIRONMENT, FLOOR];
 
 /** The size of a table of directional albedos. Its rows are even in roughness, and its columns in sqrt(cos θ). */
 export const ALBEDO = { ROWS: 32, COLUMNS: 64, WORDS: 2048 } as const;
@@ -200,8 +223,10 @@ export const CONTENTS = {
   environmentAt: 'u32',
   emittersAt: 'u32',
   emitterCount: 'u32',
-  /** The offset of the cdf over the analytic lights, the environment and the emitters, in that order. */
+  /** The offset of the cdf over the analytic lights, the environment and the light tree, in that order. */
   lightCdfAt: 'u32',
+  /** The offset of the light tree's root, or 0. */
+  lightTreeAt: 'u32',
   /** The offset of two albedo tables: for a white GGX mirror, and for one that reflects by Schlick's weight alone. */
   mirrorAlbedosAt: 'u32',
   /** The offset of the floor's record, or 0. */
@@ -252,6 +277,8 @@ export const FEATURES = {
   /** Analytic lights that light sampling can choose. */
   analyticLights: 'path',
   triangleEmitters: 'path',
+  /** Portals belong to a render's settings, so no appearance has this feature. */
+  portals: 'path',
   /** Emitters that have `emissionFromHit`. */
   emissionFromHits: 'path',
 } as const;

@@ -8,6 +8,7 @@ import type { RenderSpace } from '../../geometry/world.js';
 import { linearColor } from '../../scene/color.js';
 import type { EnvironmentLight, Light } from '../../scene/light-schema.js';
 import { LIGHT, LIGHT_KIND } from './layout.js';
+import type { LightBounds } from './light-tree.js';
 
 /** Keeps a light's irradiance finite in f32 down to MIN_LIGHT_DISTANCE_SQUARED. */
 const MAX_INTENSITY = 1e24;
@@ -23,10 +24,10 @@ export const isDistantDisk = (light: Light): boolean =>
 export const colorOfLight = (light: Light, factor = 1): Vec3 =>
   clampMax(scale(linearColor(light.color), light.intensity * factor), MAX_INTENSITY);
 
-/** A light's power or, for a light that does not fall off with distance, its irradiance. */
+/** A light that falls off with distance has `bounds`, and goes into the light tree. Any other has an `irradiance`. */
 export interface LightStrength {
-  isIrradiance: boolean;
-  amount: number;
+  irradiance: number;
+  bounds?: LightBounds;
 }
 
 export function addAnalyticLight(
@@ -39,7 +40,7 @@ export function addAnalyticLight(
   const amount = (color[0] + color[1] + color[2]) / 3;
   if (light.type === 'ambient') {
     LIGHT.append(table, { kind: LIGHT_KIND.AMBIENT, color });
-    return { isIrradiance: true, amount: 0 };
+    return { irradiance: 0 };
   }
   if (light.type === 'directional') {
     LIGHT.append(table, {
@@ -48,7 +49,7 @@ export function addAnalyticLight(
       axis: normalize(light.direction),
       oneMinusCosMax: isDistantDisk(light) ? 1 - Math.cos(radians(light.angle) / 2) : 0,
     });
-    return { isIrradiance: true, amount };
+    return { irradiance: amount };
   }
   const cone =
     light.type === 'spot'
@@ -62,26 +63,36 @@ export function addAnalyticLight(
     clamp(coordinate, -MAX_COORDINATE, MAX_COORDINATE),
   ) as Vec3;
   const inverseRange = Math.min(1 / ((light.range ?? Infinity) * renderSpace.scale), 1e12);
-  LIGHT.append(table, { kind: LIGHT_KIND.LOCAL, color, position, fallsOff, inverseRange, ...cone });
-  return {
-    isIrradiance: !fallsOff,
-    amount: fallsOff ? 2 * Math.PI * (1 - Math.max(cone.cosOuter, -1)) * amount : amount,
+  const at = LIGHT.append(table, {
+    kind: LIGHT_KIND.LOCAL,
+    color,
+    position,
+    fallsOff,
+    inverseRange,
+    ...cone,
+  });
+  if (!fallsOff) return { irradiance: amount };
+  const bounds: LightBounds = {
+    at,
+    power: 2 * Math.PI * (1 - Math.max(cone.cosOuter, -1)) * amount,
+    center: position,
+    halfExtents: [0, 0, 0],
+    ...(cone.axis && { cone: { axis: cone.axis, angle: Math.acos(cone.cosOuter) } }),
   };
+  return { irradiance: 0, bounds };
 }
 
 /** Only light sampling can find a delta light, so the pmf of one that shines must not round to zero. */
 const MIN_ANALYTIC_LIGHT_PMF = 2 ** -16;
 
 /**
- * Returns the sampling weights of the lights and then the emitters. Power and irradiance cannot be compared without
- * knowing the distance, so the lights of each kind get half of the samples.
+ * Returns the sampling weights of the lights with these irradiances, and then that of the light tree. Shadows decide
+ * whether the sky or the lamps matter at a point, so each kind gets half of the samples.
  */
-export function lightWeights(lights: LightStrength[], emitterPowers: number[]): number[] {
-  const totals = [emitterPowers.reduce((sum, power) => sum + power, 0), 0];
-  for (const { isIrradiance, amount } of lights) totals[+isIrradiance] += amount;
-  return lights
-    .map(({ isIrradiance, amount }) =>
-      amount > 0 ? Math.max(amount / totals[+isIrradiance], MIN_ANALYTIC_LIGHT_PMF) : 0,
-    )
-    .concat(emitterPowers.map((power) => power / (totals[0] || 1)));
+export function lightWeights(irradiances: number[], hasTree: boolean): number[] {
+  const total = irradiances.reduce((sum, irradiance) => sum + irradiance, 0);
+  return [
+    ...irradiances.map((irradiance) => irradiance && Math.max(irradiance / total, MIN_ANALYTIC_LIGHT_PMF)),
+    +hasTree,
+  ];
 }

@@ -9,8 +9,16 @@ import type { SceneData } from '../../scene/schema.js';
 import { withCoverageRule } from './coverage.js';
 import { writeCdf } from './distribution.js';
 import { addEmitters } from './emitters.js';
-import { ENVIRONMENT, featuresWhere, type Appearance, type Features } from './layout.js';
-import { addAnalyticLight, colorOfLight, isDistantDisk, lightWeights, type AnalyticLight } from './lights.js';
+import { EMITTER, ENVIRONMENT, featuresWhere, type Appearance, type Features } from './layout.js';
+import { addLightTree } from './light-tree.js';
+import {
+  addAnalyticLight,
+  colorOfLight,
+  isDistantDisk,
+  lightWeights,
+  type AnalyticLight,
+  type LightStrength,
+} from './lights.js';
 import { addMaterials } from './materials.js';
 import type { StoredEnvironment, TexelStore } from './texel-store.js';
 
@@ -40,7 +48,7 @@ export function* packAppearance(
     scene.render.exposure ?? 0,
   );
   const emittersAt = table.length;
-  const { powers, uses, emits } = yield* addEmitters(table, world, summaries, mask);
+  const { emitters, uses, emits } = yield* addEmitters(table, world, summaries, mask);
   const background = linearColor(scene.background);
 
   const lights = scene.lights.length > 0 ? scene.lights : NEUTRAL_LIGHTS;
@@ -76,15 +84,22 @@ export function* packAppearance(
     );
   }
 
-  // Pack the lights, and the cdf by which light sampling chooses among them and the emitters.
+  // Pack the lights, and the tree and the cdf by which light sampling chooses among them and the emitters.
   const lightsAt = table.length;
   const strengths = analyticLights
     .map((light) => addAnalyticLight(table, light, renderSpace))
-    .map(({ isIrradiance, amount }, index) => ({
-      isIrradiance,
-      amount: useAnalyticLights && index < sampledCount ? amount : 0,
-    }));
-  const weights = lightWeights([...strengths, { isIrradiance: true, amount: skyIrradiance }], powers);
+    .map((strength, index): LightStrength =>
+      useAnalyticLights && index < sampledCount ? strength : { irradiance: 0 },
+    );
+  const lightTreeAt = yield* addLightTree(
+    table,
+    emitters.concat(strengths.flatMap(({ bounds }) => bounds ?? [])),
+    (at, leafAt) => at < lightsAt && EMITTER.write(table, at, { leafAt }),
+  );
+  const weights = lightWeights(
+    [...strengths.map(({ irradiance }) => irradiance), skyIrradiance],
+    lightTreeAt > 0,
+  );
   const lightCdfAt = table.allocate(weights.length + 1);
   writeCdf(weights, table.f32, lightCdfAt);
 
@@ -94,7 +109,7 @@ export function* packAppearance(
     environment: environment !== undefined,
     floor: floorAt > 0,
     roughness: mirrorAlbedosAt > 0,
-    analyticLights: strengths.some(({ amount }) => amount > 0),
+    analyticLights: strengths.some(({ irradiance, bounds }) => (bounds?.power ?? irradiance) > 0),
   };
   return {
     table: table.finish(),
@@ -107,8 +122,9 @@ export function* packAppearance(
     environmentAt,
     floorAt,
     emittersAt,
-    emitterCount: powers.length,
+    emitterCount: emitters.length,
     lightCdfAt,
+    lightTreeAt,
     mirrorAlbedosAt,
     mask,
     background,

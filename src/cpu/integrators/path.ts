@@ -19,9 +19,11 @@ import {
 } from '../shading/bsdf-sampling.js';
 import { bsdfOf, type Bsdf } from '../shading/bsdf.js';
 import { skyRadiance } from '../shading/environment.js';
-import { escapedRadiance, emitterHitPdf, misWeight, sampleLight } from '../shading/light-sampling.js';
+import { escapedRadiance, emitterHitPdf, misWeight } from '../shading/light-sampling.js';
+import { LightSampleContext } from '../shading/light-tree.js';
 import { phongHighlight, shadowRayLength, type LightSample } from '../shading/lights.js';
 import { evaluateMaterial, type MaterialEval, type SurfaceInteraction } from '../shading/material.js';
+import { sampleLightOrPortal } from '../shading/portal-resampling.js';
 import { liftedOrigin } from '../shading/terminator.js';
 import { spawnOrigin } from '../surface.js';
 import { addShadow, FLOOR_PDF, UP, type Floor } from './floor.js';
@@ -32,7 +34,7 @@ class Path {
   readonly origin = new Vector();
   readonly direction = new Vector();
   /** The last scattering point, without the offset that `origin` has. */
-  readonly vertex = new Vector();
+  readonly vertex = new LightSampleContext();
   /** The pdf with which the BSDF chose `direction`. It is 0 for a camera ray and after a smooth lobe. */
   pdf = 0.5;
   readonly throughput = new Vector();
@@ -104,6 +106,18 @@ const shadowRay = new ShadowRay();
 /** The absorption coefficient of the medium that the shadow ray is in. */
 const shadowAbsorption = new Vector();
 const mirrored = new Vector();
+const receiver = new LightSampleContext();
+
+/** Sets `out` to the hit as light sampling sees it. */
+function receiverOf(
+  { surface }: SurfaceInteraction,
+  { normal, glass }: Bsdf,
+  out: LightSampleContext,
+): LightSampleContext {
+  out.position.copy(surface.point.position);
+  out.normal.copyScaled(normal, +(glass === 0));
+  return out;
+}
 
 /** Whether a light sample has found the sky below a stage's floor. Only the path's own rays can tell what is seen there. */
 const isUnderFloor = ({ floor }: RenderContext, { surface }: SurfaceInteraction, light: LightSample) =>
@@ -111,9 +125,8 @@ const isUnderFloor = ({ floor }: RenderContext, { surface }: SurfaceInteraction,
 
 /** Samples one light, and stores its MIS-weighted contribution in `shadowRay`. Returns false if there is none. */
 function prepareShadowRay(context: RenderContext, interaction: SurfaceInteraction, bsdf: Bsdf): boolean {
-  const { sampler, settings } = context;
-  const random = sampler.pair(DIMENSION.LIGHT + DIMENSION.PER_BOUNCE * path.bounces);
-  const light = sampleLight(context, interaction.surface.point.position, random, sampler.next());
+  const { settings } = context;
+  const light = sampleLightOrPortal(context, receiverOf(interaction, bsdf, receiver), path.bounces);
   if (!light || isUnderFloor(context, interaction, light)) return false;
   const { value, pdf } = evaluateBsdf(bsdf, light.direction);
   if (bsdf.flags & MATERIAL_FLAG.PHONG && light.pdf === 0 && light.direction.dot(bsdf.geometricNormal) > 0) {
@@ -214,7 +227,7 @@ function scatter(
   if (appearance.features.glass) absorptionAlong(appearance, interaction, direction, path.absorption);
   if (isThroughPane) return true;
   path.direction.copy(direction);
-  path.vertex.copy(point.position);
+  receiverOf(interaction, bsdf, path.vertex);
   path.pdf = pdf;
   path.anyNonSpecularBounces ||= pdf > 0;
   return true;
@@ -224,12 +237,11 @@ const sky = new Vector();
 
 /** Adds the light of the sky, for a ray that has left the scene. */
 function addSky(context: RenderContext): void {
-  escapedRadiance(context, path.direction, path.pdf, path.bounces === 0, sky);
+  escapedRadiance(context, path, sky);
   if (path.bounces === 0) {
     context.firstMiss(sky);
     return;
   }
-  if (path.anyNonSpecularBounces) sky.add(context.ambient);
   absorb(path.throughput, path.absorption, FAR);
   addLight(context, sky.multiply(path.throughput), depthOf(path));
 }
@@ -256,7 +268,7 @@ function shadeFloor(context: RenderContext, floor: Floor): boolean {
     sampler.pair(DIMENSION.SCATTER + DIMENSION.PER_BOUNCE * path.bounces++),
     path.direction,
   );
-  path.vertex.copy(path.origin.copy(floor.point));
+  path.vertex.position.copy(path.origin.copy(floor.point));
   path.width += settings.spread * Math.abs(floor.distance);
   path.pdf = FLOOR_PDF;
   path.anyNonSpecularBounces = true;

@@ -20,6 +20,7 @@ import {
   type MaterialEval,
   SurfaceInteraction,
 } from '../shading/material.js';
+import { PortalSampler } from '../shading/portals.js';
 import { clearanceOf, materialOf, spawnOrigin, surfaceOf } from '../surface.js';
 import { Floor } from './floor.js';
 import { GuideTracker } from './guide.js';
@@ -50,6 +51,7 @@ export class RenderContext {
   readonly guide: GuideTracker | undefined;
   readonly world: World;
   readonly environment: Environment | undefined;
+  readonly portals: PortalSampler | undefined;
   readonly floor: Floor | undefined;
   /** The appearance's colours of the same names. */
   readonly background = new Vector();
@@ -72,6 +74,7 @@ export class RenderContext {
     this.filters = { both: filterOf('both'), front: filterOf('front'), back: filterOf('back') };
     this.environment = environmentOf(appearance);
     this.floor = Floor.of(appearance, settings.view);
+    this.portals = settings.portals && new PortalSampler(settings.portals);
     this.background.fromVec3(appearance.background);
     this.ambient.fromVec3(appearance.ambient);
     this.interaction = new SurfaceInteraction(appearance);

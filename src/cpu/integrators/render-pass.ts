@@ -3,6 +3,7 @@ import type { Appearance } from '../../compile/appearance/layout.js';
 import type { Vec2 } from '../../core/math/directions.js';
 import { Vector } from '../../core/math/vector.js';
 import type { Coroutine } from '../../core/task.js';
+import { adaptiveRandom, addWeightedSample, tracingProbability } from '../../film/adaptive.js';
 import { CameraRays, type CameraRay } from '../../film/camera.js';
 import { addVector, FILM_PIXEL, filmWords, type Pass } from '../../film/pass.js';
 import { DIMENSION, filterOffset } from '../../film/sampler.js';
@@ -65,19 +66,27 @@ export function* renderPass(
   appearance: Appearance,
   { settings, firstSample, endSample, firstPixel, sums }: Pass,
 ): Coroutine<{ sums: Float32Array; counters: RenderCounters }> {
-  const { width, seed, view, integrator } = settings;
+  const { width, seed, view, integrator, adaptive } = settings;
   const integrate =
     integrator === 'path' ? tracePath : integrator === 'whitted' ? traceWhitted : traceFirstSurface;
   const context = new RenderContext(traverser, appearance, settings);
   const cameraRays = new CameraRays(view);
   const { counters, sampler } = context;
+  const oneSample = new Float32Array(filmWords(settings));
   let pauseAt = WORK_PER_SLICE;
   for (let at = 0, pixel = firstPixel; at < sums.length; at += filmWords(settings), pixel++) {
     const row = Math.floor(pixel / width);
+    const column = pixel - row * width;
     for (let sample = firstSample; sample < endSample; sample++) {
-      sampler.start(seed, pixel, sample);
-      integrate(context, cameraRayOf(context, cameraRays, pixel - row * width, row));
-      addSample(sums, at, context);
+      const probability = adaptive ? tracingProbability(sums, at, sample, adaptive) : 1;
+      const isTraced = probability === 1 || adaptiveRandom(seed, column, row, sample) < probability;
+      if (isTraced) {
+        sampler.start(seed, pixel, sample);
+        integrate(context, cameraRayOf(context, cameraRays, column, row));
+        if (probability === 1) addSample(sums, at, context);
+        else addSample(oneSample.fill(0), 0, context);
+      }
+      if (probability < 1) addWeightedSample(sums, at, sample, oneSample, isTraced ? 1 / probability : 0);
       if (counters.steps + counters.tests < (pauseAt -= 4)) continue;
       yield at / sums.length;
       pauseAt = counters.steps + counters.tests + WORK_PER_SLICE;

@@ -14,6 +14,7 @@ import {
   sampleEnvironment,
   skyRadiance,
 } from './environment.js';
+import { lightTreePmf, sampleLightTree, type LightSampleContext } from './light-tree.js';
 import { incidentLight, LightSample } from './lights.js';
 import type { SurfaceInteraction } from './material.js';
 
@@ -45,22 +46,32 @@ const remapped: Vec2 = [0.5, 0.5];
  * instead. The next call overwrites the result.
  */
 export function sampleLight(
-  { appearance, environment }: RenderContext,
-  point: Vector,
+  { appearance, environment, sampler, ambient }: RenderContext,
+  from: LightSampleContext,
   random: Vec2,
   jitter: number,
 ): LightSample | undefined {
-  const { table, lightCdfAt, lightsAt, lightCount, emittersAt, emitterCount } = appearance;
-  const index = findInterval(table.f32, lightCdfAt, 0, lightCount + emitterCount, random[0]);
-  const pmf = lightPmf(appearance, index);
+  const { table, lightCdfAt, lightsAt, lightCount } = appearance;
+  const isInTree = random[0] >= table.f32[lightCdfAt + lightCount + 1];
+  const index = isInTree ? lightCount + 1 : findInterval(table.f32, lightCdfAt, 0, lightCount, random[0]);
+  let pmf = lightPmf(appearance, index);
   if (!(pmf > 0)) return undefined;
+  let at = lightsAt + index * LIGHT.words;
   remapped[0] = remap(table.f32, lightCdfAt + index, random[0], jitter);
   remapped[1] = random[1];
-  if (index < lightCount)
-    sampleAnalyticLight(appearance, lightsAt + index * LIGHT.words, point, remapped, sample);
-  else if (index === lightCount && environment) sampleEnvironment(environment, remapped, jitter, sample);
-  else
-    sampleEmitter(appearance, emittersAt + (index - lightCount - 1) * EMITTER.words, point, remapped, sample);
+  if (isInTree) {
+    const choice = sampleLightTree(appearance, from, remapped[0], sampler);
+    at = choice.at;
+    pmf *= choice.pmf;
+    remapped[0] = choice.remapped;
+  }
+  // The emitters come before the analytic lights in the table.
+  sample.isSky = index === lightCount;
+  if (sample.isSky && environment) {
+    sampleEnvironment(environment, remapped, jitter, sample);
+    sample.radiance.add(ambient);
+  } else if (at < lightsAt) sampleEmitter(appearance, at, from.position, remapped, sample);
+  else sampleAnalyticLight(appearance, at, from.position, remapped, sample);
   if (sample.pdf > 0) sample.pdf *= pmf;
   else sample.radiance.scale(1 / pmf);
   return sample;
@@ -81,43 +92,66 @@ export function misWeight(
 }
 
 /**
- * Returns the solid-angle pdf of `sampleLight` at `point` choosing this direction. MIS needs it when a BSDF ray hits an
+ * Returns the solid-angle pdf of `sampleLight` choosing this direction. MIS needs it when a BSDF ray hits an
  * emitter.
  */
 export function emitterHitPdf(
   appearance: Appearance,
   interaction: SurfaceInteraction,
-  point: Vector,
+  from: LightSampleContext,
   direction: Vector,
 ): number {
-  const index = findEmitter(appearance, interaction);
-  const at = appearance.emittersAt + index * EMITTER.words;
+  const at = appearance.emittersAt + findEmitter(appearance, interaction) * EMITTER.words;
   if (appearance.emitterCount === 0 || !isHitOnEmitter(appearance, at, interaction)) return 0;
-  return (
-    lightPmf(appearance, appearance.lightCount + 1 + index) * emitterPdf(appearance, at, point, direction)
-  );
+  const leafAt = EMITTER.leafAt(appearance.table, at);
+  const pmf =
+    leafAt && lightPmf(appearance, appearance.lightCount + 1) * lightTreePmf(appearance, from, leafAt);
+  return pmf * emitterPdf(appearance, at, from.position, direction);
+}
+
+/**
+ * Sets `out` to the sky and the ambient light as a diffuse or rough lobe sees them. Returns the pdf of `sampleLight`
+ * choosing that direction for them.
+ */
+export function scatteredSkyRadiance(
+  { appearance, environment, background, ambient }: RenderContext,
+  direction: Vector,
+  out: Vector,
+): number {
+  if (!environment) {
+    out.copy(background).add(ambient);
+    return 0;
+  }
+  const uv = environmentUv(environment, direction);
+  environmentRadiance(environment, uv, out).add(ambient);
+  return lightPmf(appearance, appearance.lightCount) * environmentPdf(environment, direction, uv);
+}
+
+/** The end of a path that has left the scene. */
+interface EscapedRay {
+  direction: Vector;
+  /** The pdf with which the BSDF at `vertex` chose the direction, or 0 for a camera ray and after a smooth lobe. */
+  pdf: number;
+  vertex: LightSampleContext;
+  bounces: number;
+  anyNonSpecularBounces: boolean;
 }
 
 const [chord, diskColor] = [new Vector(), new Vector()];
 
-/**
- * Sets `out` to the radiance of the sky and the distant disks for a ray that leaves the scene, with MIS weights. `pdf` is
- * the pdf with which the BSDF chose the direction.
- */
-export function escapedRadiance(
-  context: RenderContext,
-  direction: Vector,
-  pdf: number,
-  isCameraRay: boolean,
-  out: Vector,
-): Vector {
-  const { appearance, settings, environment } = context;
-  const { table, lightsAt, lightCount, distantDiskCount } = appearance;
-  if (environment && pdf > 0) {
-    const uv = environmentUv(environment, direction);
-    const skyPdf = lightPmf(appearance, lightCount) * environmentPdf(environment, direction, uv);
-    environmentRadiance(environment, uv, out).scale(misWeight(settings, 'materials', pdf, skyPdf));
-  } else skyRadiance(context, direction, isCameraRay, out);
+/** Sets `out` to the radiance of the sky, the ambient light and the distant disks, with MIS weights. */
+export function escapedRadiance(context: RenderContext, ray: EscapedRay, out: Vector): Vector {
+  const { appearance, settings, portals } = context;
+  const { table, lightsAt, distantDiskCount } = appearance;
+  const { direction, pdf } = ray;
+  if (pdf > 0) {
+    const portalPdf = portals?.lookFrom(ray.vertex) ? portals.pdf(direction) : 0;
+    const skyPdf = scatteredSkyRadiance(context, direction, out) + portalPdf;
+    out.scale(misWeight(settings, 'materials', pdf, skyPdf));
+  } else {
+    skyRadiance(context, direction, ray.bounces === 0, out);
+    if (ray.anyNonSpecularBounces) out.add(context.ambient);
+  }
 
   for (let disk = 0, at = lightsAt; disk < distantDiskCount; disk++, at += LIGHT.words) {
     // The squared chord is 2 (1 - cos θ). A cosine this near to 1 would be lost in rounding.

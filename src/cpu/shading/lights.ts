@@ -19,6 +19,8 @@ export class LightSample {
    * emitter, and the emission at the hit multiplies `radiance`.
    */
   emitter = 0;
+  /** Whether it is a sample of the environment map. */
+  isSky = false;
 }
 
 const [axis, offset] = [new Vector(), new Vector()];

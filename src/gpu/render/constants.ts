@@ -14,7 +14,9 @@ import {
 import { SLOT_KEYS } from '../../compile/appearance/material-parameters.js';
 import { MIN_ALPHA } from '../../core/math/ggx.js';
 import { MIN_SHEEN_ROUGHNESS } from '../../core/math/sheen.js';
+import { ADAPTIVE } from '../../film/adaptive.js';
 import { HEAT_STOPS } from '../../film/heat.js';
+import { LIGHT_SAMPLING } from '../../film/light-sampling.js';
 import { DIMENSION } from '../../film/sampler.js';
 import { SHADING } from '../../film/settings.js';
 import { LUMINANCE } from '../../scene/color.js';
@@ -25,14 +27,15 @@ import { floatConstants, integerConstants } from '../wgsl/constants.js';
 import { RENDER_STRUCTS } from './uniforms.js';
 
 /** `normalMaps` becomes NORMAL_MAPS. */
-const constantName = (name: string) => name.replace(/[A-Z]/g, '_$&').toUpperCase();
+export const constantName = (name: string) => name.replace(/[A-Z]/g, '_$&').toUpperCase();
 
 export const numbered = (names: readonly string[]) =>
   Object.fromEntries(names.map((name, index) => [constantName(name), index]));
 
 /** The declarations that the render and denoising kernels need besides SHARED_DECLARATIONS. */
 export const SHADING_DECLARATIONS = [
-  ...floatConstants({ ...SHADING, MIN_ALPHA, MIN_SHEEN_ROUGHNESS, CDF_STEP }),
+  ...floatConstants({ ...SHADING, ...LIGHT_SAMPLING, MIN_ALPHA, MIN_SHEEN_ROUGHNESS, CDF_STEP }),
+  ...floatConstants(ADAPTIVE, 'ADAPTIVE_'),
   ...integerConstants({ HEAT_STOP_COUNT: HEAT_STOPS.length, ENVIRONMENT_SIDE, NOISE_PERIOD }),
   ...Object.entries({
     MATERIAL_FLAG,

@@ -16,7 +16,7 @@ addShaderFiles(
   import.meta.glob<string>(
     [
       '../../../shaders/{cpu/shading,cpu/integrators,compile/appearance,gpu/images,gpu/render}/*.wgsl',
-      '../../../shaders/film/{camera,sampler,heat,pass}.wgsl',
+      '../../../shaders/film/{adaptive,camera,sampler,heat,pass}.wgsl',
       '../../../shaders/core/math/{random,directions,ggx,anisotropic-ggx,sheen}.wgsl',
     ],
     {
@@ -42,9 +42,10 @@ const stackFor = (entries: number) => 8 * Math.ceil(Math.max(entries, 1) / 8);
 const SHOW_FLOOR: Integrator[] = ['whitted', 'path', 'ao'];
 
 export function renderJob(
-  { integrator, maxDepth, aovs, counters }: RenderSettings,
-  features: Features,
+  { integrator, maxDepth, aovs, counters, portals }: RenderSettings,
+  ofScene: Features,
 ): RenderJob {
+  const features = { ...ofScene, portals: portals !== undefined };
   return {
     integrator,
     // At each depth one refracted ray can wait, and with blending also the ray that passes through the surface.
@@ -97,6 +98,7 @@ const SHADING_FILES = [
   'cpu/integrators/render-context',
   'cpu/integrators/shadow-ray',
   'cpu/integrators/render-pass',
+  'film/adaptive',
 ];
 const FIRST_SURFACE_FILES = ['film/heat', 'cpu/integrators/first-surface'];
 const INTEGRATOR_FILES: Partial<Record<Integrator, string[]>> = {
@@ -109,7 +111,10 @@ const INTEGRATOR_FILES: Partial<Record<Integrator, string[]>> = {
     'cpu/shading/bsdf',
     'cpu/shading/bsdf-sampling',
     'cpu/shading/emitters',
+    'cpu/shading/light-tree',
+    'cpu/shading/portals',
     'cpu/shading/light-sampling',
+    'cpu/shading/portal-resampling',
     'cpu/integrators/path',
   ],
 };

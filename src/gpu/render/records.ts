@@ -2,6 +2,7 @@
 import { MATERIAL, RECORDS } from '../../compile/appearance/layout.js';
 import { MATERIAL_PARAMETERS, SLOT } from '../../compile/appearance/material-parameters.js';
 import type { RecordField, RecordLayout } from '../../compile/appearance/record.js';
+import { constantName } from './constants.js';
 
 /** The field `ior` of the record `material` has the reader `materialIor`. */
 export const readerName = ({ name }: RecordLayout, field: string): string =>
@@ -22,7 +23,7 @@ function reader(name: string, { type, offset }: RecordField): string {
 
 /** Each record's size and readers. They need shaders/compile/appearance/layout.wgsl. */
 export const RECORD_READERS = RECORDS.flatMap((record: RecordLayout) => [
-  `const ${record.name.toUpperCase()}_WORDS = ${record.words}u;`,
+  `const ${constantName(record.name)}_WORDS = ${record.words}u;`,
   ...Object.entries(record.fields).map(([name, field]) => reader(readerName(record, name), field)),
 ]);
 

@@ -1,4 +1,5 @@
 import { CONTENTS, type Appearance } from '../../compile/appearance/layout.js';
+import { length } from '../../core/math/vec3.js';
 import { Struct } from '../../core/struct.js';
 import type { RenderSettings } from '../../film/settings.js';
 import { PIXEL_FILTERS, SAMPLINGS } from '../../scene/render-schema.js';
@@ -31,6 +32,12 @@ const RENDER_UNIFORMS = new Struct('RenderUniforms', {
   sampling: 'u32',
   clamp: 'f32',
   aoDistance: 'f32',
+  adaptive: 'f32',
+  roomMin: 'vec3f',
+  portalCount: 'u32',
+  roomMax: 'vec3f',
+  /** There are three entries for each of MAX_PORTALS: its centre and area, and its two half-sides. */
+  portals: 'array<vec4f, 24>',
 });
 
 export const RENDER_STRUCTS = [CONTENTS_STRUCT, RENDER_UNIFORMS];
@@ -42,13 +49,19 @@ export function renderUniforms(
   firstRow: number,
   rows: number,
 ): Uint32Array<ArrayBuffer> {
-  const { view } = settings;
+  const { view, portals } = settings;
   return RENDER_UNIFORMS.pack({
     ...settings,
     ...view,
     contents: appearance,
     firstRow,
     rows,
+    roomMin: portals?.room.min ?? [],
+    roomMax: portals?.room.max ?? [],
+    portalCount: portals?.list.length ?? 0,
+    portals:
+      portals?.list.flatMap(({ center, u, v }) => [...center, 4 * length(u) * length(v), ...u, 0, ...v, 0]) ??
+      [],
     pixelFilter: PIXEL_FILTERS.indexOf(settings.filter),
     sampling: SAMPLINGS.indexOf(settings.sampling),
     isParallel: +view.isParallel,

@@ -27,7 +27,12 @@ export type RenderDescription = DisplayOptions & {
   timeLimit?: number | undefined;
   /** Stops the render once the pixels' relative standard error falls to this level, such as 0.02. It is off by default. */
   noise?: number | undefined;
-  /** The maximum number of rays in a chain. The default is 8 for `whitted` (at most 32) and 256 for `path`. */
+  /**
+   * A pixel skips most of its further samples once its relative standard error is well below this level, such as 0.02.
+   * That adds no bias. The default is the value of `noise`, and 0 turns it off.
+   */
+  adaptive?: number | undefined;
+  /** The maximum number of rays in a chain. The default is 16 for `whitted` (at most 32) and 256 for `path`. */
   maxDepth?: number | undefined;
   /** Seeds the sampler. The same seed produces the same image on the same adapter. The default is `0`. */
   seed?: number | undefined;

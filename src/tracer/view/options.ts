@@ -70,7 +70,13 @@ export function pictureOf(
   return {
     options,
     followsCanvas: (given.width ?? given.height) === undefined && !given.spd,
-    key: JSON.stringify({ ...settings, samples: 0, aovs: false, mask: options.mask }),
+    key: JSON.stringify({
+      ...settings,
+      samples: 0,
+      aovs: false,
+      adaptive: options.adaptive,
+      mask: options.mask,
+    }),
     costKey: [integrator, maxDepth, aovs, counters, options.denoise !== false].join(),
     aovs,
   };

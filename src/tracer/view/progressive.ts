@@ -4,11 +4,13 @@ import { clamp } from '../../core/math/scalar.js';
 import type { Task } from '../../core/task.js';
 import type { BackendFilm } from '../../film/backend-film.js';
 import { withoutNetwork } from '../../film/resolve.js';
+import type { Portals } from '../../film/portals.js';
 import type { CameraImage } from '../../film/settings.js';
 import type { Contender } from '../auto/host.js';
 import type { Backend } from '../backend.js';
 import type { Compiled } from '../compiled.js';
 import { idLayersOf, withIdLayers } from '../id-layers.js';
+import { knownPortals, portalsOf } from '../portals.js';
 import { appearanceOf, filmRequestOf, resolveTask } from '../render.js';
 import { StoppingRule } from '../stopping-rule.js';
 import type { ViewFrame } from '../types/view.js';
@@ -27,6 +29,9 @@ export class ProgressivePicture {
   private level = 0;
   private preview?: { costKey: string; pixels: number };
   private rule?: StoppingRule;
+  /** A moving camera cannot wait for a search, so it keeps the portals of an earlier view. Its frames then count as coarse. */
+  private portals?: Portals | undefined;
+  private hasEarlierPortals = false;
   private startedAt = 0;
   /** Whether the film has all its samples, at the full size. */
   isComplete = false;
@@ -65,7 +70,17 @@ export class ProgressivePicture {
   ) {}
 
   get isCoarse(): boolean {
-    return this.level > 0;
+    return this.level > 0 || this.hasEarlierPortals;
+  }
+
+  /** Looks for the portals of a picture, so that `restart` can use them. */
+  async findPortals(
+    compiled: Compiled,
+    appearance: Appearance,
+    { options }: Picture,
+    task: Task,
+  ): Promise<void> {
+    await portalsOf(compiled.world, appearance, filmRequestOf(compiled, appearance, options).settings, task);
   }
 
   /** Whether the samples in the film are also the first samples of `picture`. */
@@ -101,11 +116,13 @@ export class ProgressivePicture {
     const { width, height } = sizeAtLevel(options, this.level);
     if (size === 'preview') this.preview = { costKey, pixels: width * height };
 
-    const request = filmRequestOf(
-      compiled,
-      appearance,
-      this.isCoarse ? { ...options, width, height, samples: 1 } : options,
-    );
+    const whole = filmRequestOf(compiled, appearance, options);
+    const known = knownPortals(compiled.world, appearance, whole.settings);
+    [this.portals, this.hasEarlierPortals] = [known ? known.portals : this.portals, !known];
+    const request = this.isCoarse
+      ? filmRequestOf(compiled, appearance, { ...options, width, height, samples: 1 })
+      : whole;
+    request.settings.portals = this.portals;
     this.film.restart({ ...request, reservedPixels: options.width * options.height });
     [this.started, this.startedAt] = [picture, performance.now()];
     this.changeStoppingRule();

@@ -246,11 +246,13 @@ class View implements CanvasView {
       const progressive = await this.progressiveFor(compiled, backend, task);
       let mask, appearance;
       // The view may get another mask while the appearance is being packed.
-      do
+      do {
         appearance = await task.wait(
           appearanceOf(compiled, (mask = this.options.mask) ?? compiled.scene.render.mask),
         );
-      while (mask !== this.options.mask);
+        if (!this.isStale && progressive.isCoarse)
+          await progressive.findPortals(compiled, appearance, this.picture, task);
+      } while (mask !== this.options.mask);
       // An update can move render space, on which a picture's key depends.
       if (this.isStale) this.picture = this.pictureOf(this.options);
       const { picture, changes, isStale } = this;
