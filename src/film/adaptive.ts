@@ -31,8 +31,7 @@ export function tracingProbability(sums: Float32Array, at: number, count: number
   const sum = luminanceAt(sums, at + FILM_PIXEL.COLOR);
   const alpha = sums[at + FILM_PIXEL.ALPHA] / count;
   // The sums of squares say nothing about a partly transparent pixel's alpha, or about a light too bright for them.
-  if ((alpha > 0 && alpha < ADAPTIVE.OPAQUE_ALPHA) || sum > count * SHADING.MAX_LUMINANCE_TO_SQUARE)
-    return 1;
+  if ((alpha > 0 && alpha < ADAPTIVE.OPAQUE_ALPHA) || sum > count * SHADING.MAX_LUMINANCE_TO_SQUARE) return 1;
   const variance = varianceOfMean(sum, sums[at + FILM_PIXEL.LUMINANCE_SQUARED], count);
   // Skipping raises the variance by 1 / probability. So this settles where the probability is proportional to the standard
   // deviation of the pixel's paths, which gives the least error for the work.

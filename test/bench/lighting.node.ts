@@ -7,7 +7,13 @@ import { dataPath } from '../support/data.js';
 import { colorsIn, meanOf, rootMeanSquare } from '../support/statistics.js';
 import { FEW_REPEATS, interleave, printTable, unlessTiny, withSpread } from './measure.js';
 
-const SCENES = ['lights-point-256', 'lights-ball-256', 'room-even-sky', 'room-sun-behind', 'room-sun-in-pane'];
+const SCENES = [
+  'lights-point-256',
+  'lights-ball-256',
+  'room-even-sky',
+  'room-sun-behind',
+  'room-sun-in-pane',
+];
 const OPTIONS = { width: 48, height: 48, samples: 16 };
 const REFERENCE_SAMPLES = unlessTiny(1024, 16);
 /** The timed picture is larger, so that a GPU's fixed costs do not hide the cost of a sample. */
@@ -15,21 +21,38 @@ const TIMED = { ...OPTIONS, ...unlessTiny({ width: 96, height: 96 }, {}) };
 
 test.each(['cpu', 'gpu'])('hard lighting on the %s, beside another build', async (backend) => {
   const folders = [process.env.CELLWALK_OTHER ?? [], resolve(import.meta.dirname, '../..')].flat();
-  const builds = await Promise.all(folders.map((folder) => import(pathToFileURL(resolve(folder, 'dist/node.js')).href)));
+  const builds = await Promise.all(
+    folders.map((folder) => import(pathToFileURL(resolve(folder, 'dist/node.js')).href)),
+  );
   const rows = [];
   for (const name of SCENES) {
     const tracers = [];
     for (const { createTracer, loadScene } of builds) {
-      const tracer = await createTracer(await loadScene(dataPath(`gltf/sampling/${name}.json`)), { backend, threads: 0 });
+      const tracer = await createTracer(await loadScene(dataPath(`gltf/sampling/${name}.json`)), {
+        backend,
+        threads: 0,
+      });
       onTestFinished(() => tracer.dispose());
       tracers.push(tracer);
     }
     const truth = colorsIn(await tracers.at(-1).render({ ...OPTIONS, samples: REFERENCE_SAMPLES, seed: 1 }));
     const errors = [];
-    for (const tracer of tracers) errors.push(rootMeanSquare(colorsIn(await tracer.render(OPTIONS)), truth) / meanOf(truth));
-    const times = await interleave(tracers.map((tracer) => () => tracer.render(TIMED)), FEW_REPEATS);
+    for (const tracer of tracers)
+      errors.push(rootMeanSquare(colorsIn(await tracer.render(OPTIONS)), truth) / meanOf(truth));
+    const times = await interleave(
+      tracers.map((tracer) => () => tracer.render(TIMED)),
+      FEW_REPEATS,
+    );
     const [other, own] = [times[0], times.at(-1)];
-    rows.push([name, formatFigure(errors[0]), formatFigure(errors.at(-1)), withSpread(own.ms / other.ms, own, '×')]);
+    rows.push([
+      name,
+      formatFigure(errors[0]),
+      formatFigure(errors.at(-1)),
+      withSpread(own.ms / other.ms, own, '×'),
+    ]);
   }
-  printTable(`Hard lighting on the ${backend}`, [['', 'error, other build', 'error', 'time per sample'], ...rows]);
+  printTable(`Hard lighting on the ${backend}`, [
+    ['', 'error, other build', 'error', 'time per sample'],
+    ...rows,
+  ]);
 });

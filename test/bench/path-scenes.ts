@@ -44,7 +44,9 @@ export const SCENES = {
 export function relativeError(pair, reference) {
   const [first, second, brightness] = [...pair, reference].map(colorsIn);
   const floor = 0.1 * median(brightness);
-  return Math.sqrt(meanOf(first.map((value, at) => ((value - second[at]) / (brightness[at] + floor)) ** 2)) / 2);
+  return Math.sqrt(
+    meanOf(first.map((value, at) => ((value - second[at]) / (brightness[at] + floor)) ** 2)) / 2,
+  );
 }
 
 /** The depth and the pixel filter match those of three-gpu-pathtracer. */

@@ -45,7 +45,8 @@ test.each(Object.keys(SCENES))('the time to equal error: %s', async (name) => {
   // Find how many samples cellwalk needs to match the error of three-gpu-pathtracer.
   const error = relativeError(pair, reference);
   let samples = 1;
-  while (relativeError([await own.render(samples, 1), await own.render(samples, 2)], reference) > error) samples++;
+  while (relativeError([await own.render(samples, 1), await own.render(samples, 2)], reference) > error)
+    samples++;
   const [theirs, ours] = await interleave(
     [() => baseline.render(SAMPLES), () => own.render(samples)],
     FEW_REPEATS,

@@ -93,7 +93,11 @@ test.each([
     [[turned([2, 0, 0]), 1]],
   ],
   ['a closed room', { objects: roomWith({}) }, []],
-  ['a room under a black sky', { objects: oneWindow, background: [0, 0, 0], lights: [{ type: 'point', position: [0, 0, 0] }] }, []],
+  [
+    'a room under a black sky',
+    { objects: oneWindow, background: [0, 0, 0], lights: [{ type: 'point', position: [0, 0, 0] }] },
+    [],
+  ],
   ['a room seen from outside', { objects: oneWindow, camera: { position: [9, 0, 0] } }, []],
   [
     'a table top',

@@ -72,7 +72,11 @@ function firstChildProbability(table: Words, at: number, secondAt: number, from:
   const first = importanceOf(table, at + LIGHT_NODE.words, from);
   const second = importanceOf(table, secondAt, from);
   if (first === 0 || second === 0) return +(second === 0);
-  return clamp(first / (first + second), LIGHT_SAMPLING.MIN_BRANCH_PROBABILITY, 1 - LIGHT_SAMPLING.MIN_BRANCH_PROBABILITY);
+  return clamp(
+    first / (first + second),
+    LIGHT_SAMPLING.MIN_BRANCH_PROBABILITY,
+    1 - LIGHT_SAMPLING.MIN_BRANCH_PROBABILITY,
+  );
 }
 
 class LightChoice {

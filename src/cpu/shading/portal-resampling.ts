@@ -17,7 +17,9 @@ const throughPortal = new LightSample();
 
 /** Estimates what a sample gives the point if nothing hides it. */
 function promiseOf({ radiance, direction, pdf }: LightSample, { normal }: LightSampleContext): number {
-  return (radiance.magnitude() * Math.max(normal.dot(direction), LIGHT_SAMPLING.MIN_LIGHT_COSINE)) / (pdf || 1);
+  return (
+    (radiance.magnitude() * Math.max(normal.dot(direction), LIGHT_SAMPLING.MIN_LIGHT_COSINE)) / (pdf || 1)
+  );
 }
 
 /** Returns a sample of the sky through a portal. `portals` must be looking from the shaded point. */
@@ -41,7 +43,8 @@ function shareOf(
   const promisedByPortal = portal ? promiseOf(portal, from) : 0;
   if (promised === 0) return 0;
   if (promisedByPortal === 0) return isHidden ? LIGHT_SAMPLING.HIDDEN_LIGHT_SHARE : 1;
-  const least = light.distance === FAR ? LIGHT_SAMPLING.MIN_DISTANT_LIGHT_SHARE : LIGHT_SAMPLING.MIN_LAMP_SHARE;
+  const least =
+    light.distance === FAR ? LIGHT_SAMPLING.MIN_DISTANT_LIGHT_SHARE : LIGHT_SAMPLING.MIN_LAMP_SHARE;
   return clamp(
     promised / (promised + promisedByPortal),
     least,

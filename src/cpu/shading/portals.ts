@@ -33,7 +33,8 @@ class PortalView {
     const sine = offset.dot(this.normal) * inverseDistance;
     const height = normal.dot(offset) + Math.abs(normal.dot(this.u)) + Math.abs(normal.dot(this.v));
     const cosine = clamp(height * inverseDistance, LIGHT_SAMPLING.MIN_LIGHT_COSINE, 1);
-    return (this.weight = sine > LIGHT_SAMPLING.MIN_PORTAL_SINE ? (area * sine * cosine) / squaredDistance : 0);
+    return (this.weight =
+      sine > LIGHT_SAMPLING.MIN_PORTAL_SINE ? (area * sine * cosine) / squaredDistance : 0);
   }
 
   /** Returns the solid-angle pdf of a uniform point on the portal lying in this direction. */

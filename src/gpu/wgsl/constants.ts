@@ -18,8 +18,8 @@ type Table = Readonly<Record<string, number>>;
 export const integerConstants = (table: Table, prefix = ''): string[] =>
   Object.entries(table).map(([name, value]) => `const ${prefix}${name} = ${value}u;`);
 
-export const floatConstants = (table: Table) =>
-  Object.entries(table).map(([name, value]) => `const ${name} = ${value.toExponential()}f;`);
+export const floatConstants = (table: Table, prefix = '') =>
+  Object.entries(table).map(([name, value]) => `const ${prefix}${name} = ${value.toExponential()}f;`);
 
 const counterIndices = Object.fromEntries(
   COUNTER_NAMES.map((name, index) => [name.replace(/[A-Z]/, '_$&').toUpperCase(), index]),

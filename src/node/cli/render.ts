@@ -75,6 +75,11 @@ export function addRender(program: Command): void {
     .option('--samples <count>', 'the number of samples per pixel', numberFlag)
     .option('--time-limit <seconds>', 'stop after about this long', numberFlag)
     .option('--noise <fraction>', 'stop when the relative error falls to this, such as 0.02', numberFlag)
+    .option(
+      '--adaptive <fraction>',
+      'skip samples of pixels whose relative error is well below this; by default, --noise',
+      numberFlag,
+    )
     .addOption(new Option('--integrator <name>', 'the rendering algorithm').choices(INTEGRATORS))
     .option('--seed <number>', 'the random seed', numberFlag)
     .option('--max-depth <count>', 'the maximum number of rays in a path', numberFlag)

@@ -31,6 +31,7 @@ function storedSettingsOf(settings: FilmSettings): Pick<FilmSpec, 'options' | 'd
       sampling,
       aoDistance,
       spd,
+      ...(settings.adaptive !== undefined && { adaptive: settings.adaptive }),
       ...(settings.mask !== undefined && { mask: settings.mask >>> 0 }),
     },
     development: { denoise, layers, exposure, toneMapping },
