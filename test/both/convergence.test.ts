@@ -38,13 +38,15 @@ test('the error falls at least as fast as the square root of the sample count', 
   const tracer = await studio();
   const errors = [];
   for (const samples of [16, 64, 256]) {
-    const [one, other] = await Promise.all(
-      [1, 2].map((seed) => tracer.render({ width: 24, height: 16, samples, seed })),
-    );
+    const runs = [];
+    for (const seed of [1, 2, 3, 4])
+      runs.push(colorsIn(await tracer.render({ width: 24, height: 16, samples, seed })));
     // Two independent renders differ in proportion to their error. A few bright paths would dominate a mean of
-    // squares, so take the median.
-    const others = colorsIn(other);
-    errors.push(median(colorsIn(one).map((value, at) => Math.abs(value - others[at]))));
+    // squares, so take the median. One pair would measure it only to 6%.
+    const pairs = runs.flatMap((one, index) => runs.slice(0, index).map((other) => [one, other]));
+    errors.push(
+      meanOf(pairs.map(([one, other]) => median(one.map((value, at) => Math.abs(value - other[at]))))),
+    );
   }
   expect(errors[0] / errors[1]).toBeGreaterThan(2);
   expect(errors[1] / errors[2]).toBeGreaterThan(2);
