@@ -1,16 +1,15 @@
 // Shows one ray's hit in the Inspect tab, and lets the user step through its traversal cell by cell.
-import { formatCount } from '../core/format.js';
-import { boundsOf, emptyBox, includePoint } from '../core/math/box.js';
-import { addScaled, length, midpoint, readVec3, subtract, type Vec3 } from '../core/math/vec3.js';
-import type { PrimitiveTest, WalkStep } from '../cpu/inspect/walk.js';
-import { framingCamera } from '../film/camera.js';
-import { byId, element, fillDefinitionList, h, onClick } from './dom.js';
-import type { Segment } from './lines.js';
-import { orbit, zoom } from '../tracer/view/orbit.js';
-import type { Picture } from './picture.js';
-import type { ActiveScene, ViewerState } from './state.js';
-import { showError } from './status.js';
-import { showTab } from './tabs.js';
+import { formatCount } from '../../core/format.js';
+import { boundsOf, emptyBox, includePoint } from '../../core/math/box.js';
+import { addScaled, length, midpoint, readVec3, subtract, type Vec3 } from '../../core/math/vec3.js';
+import type { PrimitiveTest, WalkStep } from '../../cpu/inspect/walk.js';
+import { framingCamera } from '../../film/camera.js';
+import { byId, element, fillDefinitionList, h, onClick } from '../dom.js';
+import type { Segment } from '../lines.js';
+import { orbit, zoom } from '../../tracer/view/orbit.js';
+import type { Picture } from '../picture.js';
+import type { ActiveScene, ViewerState } from '../state.js';
+import { showError } from '../status.js';
 import { drawTraversal } from './traversal-drawing.js';
 
 /** The limit on tests listed and drawn per step. Brute force tests every primitive in one step. */
@@ -119,7 +118,6 @@ export function setUpTraversal(state: ViewerState, picture: Picture): (x: number
   return (x, y) => {
     if (!state.active || !picture.view) return;
     ray = picture.view.ray(x, y);
-    showTab('inspect');
     inspect(state.active).catch(showError);
   };
 }

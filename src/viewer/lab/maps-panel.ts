@@ -1,17 +1,19 @@
 // The Maps tab: a heat map of traversal cost for each structure, and the difference between the GPU and the CPU.
-import { formatCount, formatFigure } from '../core/format.js';
-import { Task, type TaskOptions } from '../core/task.js';
-import { toPixels } from '../film/display.js';
-import { heatColor } from '../film/heat.js';
-import { SHADING, type RenderedImage } from '../film/settings.js';
-import { DEFAULT_CANDIDATES } from '../tracer/compare/options.js';
-import { createTracer } from '../tracer/create-tracer.js';
-import type { TracerOptions } from '../tracer/options.js';
-import type { RenderOptions } from '../tracer/render-settings.js';
-import { element, h, onClick, paint } from './dom.js';
-import { pictureSettings } from './picture-settings.js';
-import type { ActiveScene, ViewerState } from './state.js';
-import { showError } from './status.js';
+import { formatCount, formatFigure } from '../../core/format.js';
+import { Task, type TaskOptions } from '../../core/task.js';
+import { toPixels } from '../../film/display.js';
+import { heatColor } from '../../film/heat.js';
+import { SHADING, type RenderedImage } from '../../film/settings.js';
+import { DEFAULT_CANDIDATES } from '../../tracer/compare/options.js';
+import { createTracer } from '../../tracer/create-tracer.js';
+import type { TracerOptions } from '../../tracer/options.js';
+import type { RenderOptions } from '../../tracer/render-settings.js';
+import { element, h, onClick, paint } from '../dom.js';
+import { pictureSettings } from '../picture-settings.js';
+import type { ActiveScene, ViewerState } from '../state.js';
+import { showError } from '../status.js';
+import './lab.css';
+import markup from './maps.html?raw';
 
 const MAP_SIZE = { width: 280, height: 210 };
 /** The smallest difference that counts, in 8-bit levels. Rounding alone can cause a difference of 1. */
@@ -47,6 +49,7 @@ function drawLegend(): void {
 }
 
 export function setUpMaps(state: ViewerState): void {
+  element('panel-maps').innerHTML = markup;
   /** Renders one map with a temporary tracer. */
   const renderWith = async (
     { loaded, camera }: ActiveScene,

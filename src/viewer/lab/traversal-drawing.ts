@@ -1,7 +1,7 @@
-import type { PrimitiveTest, WalkStep } from '../cpu/inspect/walk.js';
-import type { Camera } from '../scene/camera-schema.js';
-import { contextOf } from './dom.js';
-import { edgesOf, projector, type Segment } from './lines.js';
+import type { PrimitiveTest, WalkStep } from '../../cpu/inspect/walk.js';
+import type { Camera } from '../../scene/camera-schema.js';
+import { contextOf } from '../dom.js';
+import { edgesOf, projector, type Segment } from '../lines.js';
 
 const COLORS = {
   empty: '#dfe6f0',

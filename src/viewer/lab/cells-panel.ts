@@ -1,11 +1,11 @@
 // Draws the cells of one level of the acceleration structure over the picture, for the Inspect tab.
-import { formatCount } from '../core/format.js';
-import type { CellList } from '../cpu/inspect/cells.js';
-import { byId, element, paint } from './dom.js';
-import { rasterizeBoxes } from './lines.js';
-import type { Picture } from './picture.js';
-import type { ViewerState } from './state.js';
-import { showError } from './status.js';
+import { formatCount } from '../../core/format.js';
+import type { CellList } from '../../cpu/inspect/cells.js';
+import { byId, element, paint } from '../dom.js';
+import { rasterizeBoxes } from '../lines.js';
+import type { Picture } from '../picture.js';
+import type { ViewerState } from '../state.js';
+import { showError } from '../status.js';
 
 /** More cells than this blur into a haze, and are too slow to redraw as the camera moves. */
 const MAX_CELLS = 40_000;
@@ -71,4 +71,5 @@ export function setUpCells(state: ViewerState, picture: Picture): void {
     refresh();
   });
   state.on(['tracer'], refresh);
+  refresh();
 }

@@ -1,15 +1,17 @@
 // The Compare tab: runs a comparison or a sweep, shows the reports and exports them.
-import type { TaskOptions } from '../core/task.js';
-import { ACCELERATOR_NAMES } from '../geometry/accel/registry.js';
-import { GENERATOR_NAMES } from '../scene/object-schema.js';
-import { compare, compareSizes, formatReports } from '../tracer/compare/entry.js';
-import type { ReportFormat } from '../tracer/compare/formats.js';
-import { DEFAULT_SIZES } from '../tracer/compare/options.js';
-import type { Report } from '../tracer/compare/report.js';
-import { buildFields, parseFieldValue, type BuildField } from './build-fields.js';
-import { byId, download, element, fillSelect, onClick } from './dom.js';
-import type { ActiveScene, ViewerState } from './state.js';
-import { showError } from './status.js';
+import type { TaskOptions } from '../../core/task.js';
+import { ACCELERATOR_NAMES } from '../../geometry/accel/registry.js';
+import { GENERATOR_NAMES } from '../../scene/object-schema.js';
+import { compare, compareSizes, formatReports } from '../../tracer/compare/entry.js';
+import type { ReportFormat } from '../../tracer/compare/formats.js';
+import { DEFAULT_SIZES } from '../../tracer/compare/options.js';
+import type { Report } from '../../tracer/compare/report.js';
+import { buildFields, parseFieldValue, type BuildField } from '../build-fields.js';
+import { byId, download, element, fillSelect, onClick } from '../dom.js';
+import type { ActiveScene, ViewerState } from '../state.js';
+import { showError } from '../status.js';
+import markup from './compare.html?raw';
+import './lab.css';
 
 /** The time budget per structure, small enough for a comparison to finish within a minute. */
 const TIME_BUDGET_MS = 6000;
@@ -45,6 +47,7 @@ const parseList = ({ value }: HTMLInputElement) =>
     .map(parseFieldValue);
 
 export function setUpComparison(state: ViewerState): void {
+  element('panel-compare').innerHTML = markup;
   const experiment = byId('experiment', HTMLSelectElement);
   const parameter = fillSelect(
     byId('sweep-parameter', HTMLSelectElement),
@@ -93,7 +96,7 @@ export function setUpComparison(state: ViewerState): void {
     ];
   };
   const run = async (active: ActiveScene, task: TaskOptions) => {
-    const { reportElement } = await import('../tracer/compare/html.js');
+    const { reportElement } = await import('../../tracer/compare/html.js');
     reports = await measure(active, task);
     element('results').replaceChildren(reportElement(document, reports));
     element('exports').hidden = false;
