@@ -8,13 +8,19 @@ import { pictureSettings } from './picture-settings.js';
 import type { ActiveScene, ViewerState } from './state.js';
 import { setUpStatsPanels } from './stats-panels.js';
 import { showError } from './status.js';
+import { currentTab } from './tabs.js';
 
 export class Picture {
   view?: CanvasView;
   /** The frame on the canvas. Its camera lags behind the state's during a move. */
   frame?: ViewFrame;
-  /** Functions that draw over the picture. They are called whenever a frame has a new camera, size or scene. */
+  /**
+   * Functions that draw over the picture. They are called whenever a frame has a new camera, size or scene. Each draws on
+   * a canvas of its own inside `#viewport`, and "Save image" can add every such canvas that is not hidden.
+   */
   readonly overlays: ((frame: ViewFrame) => void)[] = [];
+  /** What a click on the picture does while a tab is shown, by the tab's name. `view.ray` takes the same x and y. */
+  readonly clicks = new Map<string, (x: number, y: number) => void>();
   private canvas = byId('picture', HTMLCanvasElement);
   /** The back end that the canvas has a context for. */
   private backend?: string;
@@ -28,8 +34,9 @@ export class Picture {
   }
 
   /** Lets gestures move the camera. They are read from the whole viewport, because other canvases lie over the picture. */
-  addControls(click: (x: number, y: number) => void): void {
+  addControls(otherClick: (x: number, y: number) => void): void {
     const { state } = this;
+    const click = (x: number, y: number) => (this.clicks.get(currentTab()) ?? otherClick)(x, y);
     const frameAll = (camera: Camera) =>
       framingCamera(state.active?.tracer.stats.bounds ?? null, state.aspect, camera);
     onClick('frame-all', () => state.moveCamera(frameAll));

@@ -23,7 +23,7 @@ type Change =
   | 'document'
   /** The scene was opened or edited. */
   | 'scene'
-  /** The tracer was replaced, for a new scene or for new tracer settings. */
+  /** The tracer was replaced or updated, so whatever was computed with it is out of date. */
   | 'tracer'
   | 'camera'
   /** A setting changed that needs a new render: the integrator, the samples or denoising. */

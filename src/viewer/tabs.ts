@@ -3,8 +3,15 @@ import { element } from './dom.js';
 const tabs = [...document.querySelectorAll<HTMLElement>('[role=tab]')];
 const nameOf = (tab: HTMLElement) => tab.id.replace('tab-', '');
 const firstShows = new Map<string, () => void>();
+const listeners: ((name: string) => void)[] = [];
+let shown = '';
+
+/** The name of the tab that is shown. The tab `name` is the button `#tab-name` with the section `#panel-name`. */
+export const currentTab = (): string => shown;
 
 export function showTab(name: string): void {
+  if (name === shown) return;
+  shown = name;
   for (const tab of tabs) {
     const chosen = nameOf(tab) === name;
     tab.setAttribute('aria-selected', String(chosen));
@@ -14,6 +21,11 @@ export function showTab(name: string): void {
   tabs[0].closest('aside')?.setAttribute('data-tab', name);
   firstShows.get(name)?.();
   firstShows.delete(name);
+  for (const listener of listeners) listener(name);
+}
+
+export function onTabChange(listener: (name: string) => void): void {
+  listeners.push(listener);
 }
 
 /** Runs `action` when a tab is first shown, so that a panel's code can be fetched on demand. */
