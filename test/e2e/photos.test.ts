@@ -42,6 +42,47 @@ test('with no -o, a model gets the picture that the printed flags give, and so d
   expect(await run('a.obj --samples 1 --quiet')).toEqual({ status: 0, stdout: '', stderr: '' });
 });
 
+test('a close-up fills four fifths of the picture with the outline, where the box would leave it small', async () => {
+  // A thin cross fills little of its box.
+  const bar = (axis) => ({
+    type: 'box',
+    min: [0, 1, 2].map((each) => (each === axis ? -1 : -0.05)),
+    max: [0, 1, 2].map((each) => (each === axis ? 1 : 0.05)),
+  });
+  const { cellwalkInHost, read } = workplace({
+    'cross.json': JSON.stringify({ objects: [0, 1, 2].map(bar) }),
+  });
+  await outputOf(
+    cellwalkInHost(
+      'render cross.json -o a.png --view close-up --transparent --size 200x100 --backend cpu --threads 0',
+    ),
+  );
+  const { data } = decode(read('a.png'));
+  const rows = [...Array(100).keys()].filter((row) =>
+    data.subarray(800 * row, 800 * (row + 1)).some((value, at) => at % 4 === 3 && value > 0),
+  );
+  expect([rows[0], rows.at(-1)]).toEqual([expect.closeTo(10, -0.5), expect.closeTo(89, -0.5)]);
+});
+
+test('a white model gets a dark backdrop, and --background shows even before a panorama', async () => {
+  const painted = (color) => ({
+    [`${color}.obj`]: `mtllib ${color}.mtl\nusemtl a\n${TRIANGLE}`,
+    [`${color}.mtl`]: `newmtl a\nKd 1 ${color} ${color}\n`,
+  });
+  const { run, render, pixels } = workplace({ ...painted(0), ...painted(1) });
+  const cornerOf = async (line) => {
+    await render(`${line} --samples 1 -o out.png`);
+    return pixels('out.png').slice(0, 3);
+  };
+  expect(Math.min(...(await cornerOf('0.obj --photo')))).toBeGreaterThan(200);
+  expect(Math.max(...(await cornerOf('1.obj --photo')))).toBeLessThan(120);
+  expect(await cornerOf('1.obj --environment sky.hdr --background #2080C0')).toEqual([0x20, 0x80, 0xc0]);
+  expect(await run('1.obj --background white')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('six hexadecimal digits'),
+  });
+});
+
 test("a scene's own settings win over those of a photo, and flags win over both", async () => {
   const lit = {
     ...BALL,
@@ -128,6 +169,7 @@ test('parts differ if any flag that changes the picture does', async () => {
     ],
     ['--stage outdoor', 'it has the stage outdoor'],
     ['--environment sky.hdr', 'it differs in --environment'],
+    ['--background ffffff', 'it differs in --background'],
     ['--view top', 'it differs in --view'],
     ['--camera 1,2,3', 'it differs in --camera'],
     ['--look-at 1,2,3', 'it differs in --look-at'],

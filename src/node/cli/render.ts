@@ -18,6 +18,7 @@ import {
 } from './arguments.js';
 import { withImageFlags } from './image-output.js';
 import { withPoseFlags } from './pose-flags.js';
+import { backgroundFlag } from './rendering/backdrop.js';
 import { MAX_FRAMES, TURNTABLE_FRAMES } from './rendering/flags.js';
 import { render } from './rendering/run.js';
 
@@ -55,9 +56,14 @@ export function addRender(program: Command): void {
       ]),
     )
     .option('--environment <file>', 'light the scene with this panorama, such as an .hdr or .exr file')
+    .option(
+      '--background <rrggbb>',
+      "the colour of the background, or of the stage's backdrop",
+      backgroundFlag,
+    )
     .addOption(
-      new Option('--view <side>', 'frame the scene from this side')
-        .choices(STANDARD_VIEWS)
+      new Option('--view <side>', 'frame the scene from this side, or by its outline in a close-up')
+        .choices([...STANDARD_VIEWS, 'close-up'])
         .conflicts('camera'),
     )
     .option('--camera <x,y,z>', 'the position of the camera', pointFlag)

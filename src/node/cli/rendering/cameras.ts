@@ -27,6 +27,8 @@ export interface Framing {
   /** The bounds of the scene, over all of its motion. */
   bounds: Bounds | null;
   aspect: number;
+  /** The camera of `--view close-up`, for the scene as it stands still. */
+  closeUp?: Camera;
   /** A model file always has y up, even if its camera is tilted. */
   isModel: boolean;
 }
@@ -71,13 +73,18 @@ function aimed(camera: Camera, position: Vec3, lookAt: Vec3, vertical: Vec3): Ca
   return { ...camera, position, lookAt, up, focusDistance: undefined };
 }
 
+/** A scene that moves or turns has no one outline, so its close-up keeps only the angle. */
+function cameraOfView({ view, frames }: RenderFlags, { bounds, aspect, closeUp }: Framing): Camera {
+  if (view && view !== 'close-up') return standardCamera(view, bounds, aspect);
+  return closeUp && !frames ? closeUp : framingCamera(bounds, aspect, closeUp);
+}
+
 /** Returns the camera for a scene whose `own` camera may be missing. `turns` is the turntable's angle, from 0 to 1. */
 export function cameraOf(flags: RenderFlags, own: Camera | undefined, framing: Framing, turns = 0): Camera {
-  const { bounds, aspect, isModel } = framing;
+  const { bounds, isModel } = framing;
   const kept = flags.view ? undefined : own;
   const vertical = kept && !isModel ? nearestAxis(kept.up) : Y;
-  let camera =
-    kept ?? (flags.view ? standardCamera(flags.view, bounds, aspect) : framingCamera(bounds, aspect));
+  let camera = kept ?? cameraOfView(flags, framing);
   if (flags.turntable && !kept) camera = framingEverySide(camera, framing);
   // A glTF camera has only a direction, so its `lookAt` need not be on the model.
   const target = flags.lookAt ?? (isModel && bounds ? midpoint(bounds.min, bounds.max) : camera.lookAt);

@@ -45,6 +45,7 @@ export function filmSpecOf(subject: Subject, settings: FilmSettings, flags: Rend
   const staging = Object.entries({
     stage: stage === 'none' ? undefined : stage,
     environment: subject.environmentHash,
+    background: flags.background,
     view: flags.view,
     camera: flags.camera?.join(),
     lookAt: flags.lookAt?.join(),

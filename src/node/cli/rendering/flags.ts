@@ -14,7 +14,7 @@ export interface RenderFlags
   extends
     BackendFlags,
     Pick<TracerOptions, 'accelerator' | 'build'>,
-    Omit<RenderOptions, 'camera'>,
+    Omit<RenderOptions, 'camera' | 'view'>,
     ModelPose {
   output?: string;
   quality?: number;
@@ -22,6 +22,9 @@ export interface RenderFlags
   size?: { width: number; height: number };
   stage?: Stage;
   environment?: string;
+  /** Six hexadecimal digits. */
+  background?: string;
+  view?: RenderOptions['view'] | 'close-up';
   camera?: Vec3;
   lookAt?: Vec3;
   frames?: number;

@@ -9,6 +9,7 @@ import { forEachObject } from '../../../scene/for-each-object.js';
 import type { Scene } from '../../../scene/schema.js';
 import type { Color } from '../../../scene/types/values.js';
 import { filmSettings, type RenderOptions } from '../../../tracer/render-settings.js';
+import { backdropFor } from './backdrop.js';
 import type { RenderFlags } from './flags.js';
 import type { Subject } from './subject.js';
 
@@ -51,10 +52,13 @@ function hasSurroundings(scene: Scene): boolean {
   );
 }
 
-/** Changes the scene as a photo needs. Call it before the tracer is created. */
+/** Changes the scene and the flags as a photo needs. Call it before the tracer is created. */
 export function stagePhoto({ scene, model }: Subject, flags: RenderFlags): void {
   const isBare = model !== undefined || (scene.stage === undefined && !hasSurroundings(scene));
   if (isBare && !flags.stage) scene.stage = 'studio';
+  if (model && !scene.camera && !(flags.camera ?? flags.lookAt ?? flags.frames)) flags.view ??= 'close-up';
+  if (model && scene.stage === 'studio' && !flags.environment && !flags.transparent)
+    flags.background ??= backdropFor(scene);
   if ((flags.integrator ?? 'path') !== 'path' || !hasOwnIntegrator(scene)) return;
   // A path tracer has no use for the few samples and the depth that suit another integrator.
   const unsuited = ['integrator', 'samples', 'timeLimit', 'noise', 'maxDepth', 'denoise'];
@@ -101,6 +105,8 @@ export function describePhoto({ scene }: Subject, flags: RenderFlags, settings: 
     ...stop,
     denoise,
     'tone-mapping': toneMapping,
+    view: flags.view,
+    background: flags.background,
   }).flatMap(([name, value]) => (!value ? [] : value === true ? `--${name}` : `--${name} ${value}`));
   const more = timeLimit
     ? `--time-limit ${6 * timeLimit}`

@@ -1,4 +1,5 @@
 // The steps of `render`, from its flags to its report.
+import { Task } from '../../../core/task.js';
 import { createSceneTracer } from '../../../tracer/create-tracer.js';
 import { firstRender } from '../../../tracer/first-render.js';
 import { checkRenderOptions, filmSettings, type FilmSettings } from '../../../tracer/render-settings.js';
@@ -7,7 +8,9 @@ import { prepareOutput } from '../../files.js';
 import { usageError } from '../arguments.js';
 import { checkImageFits, prepareImage } from '../image-output.js';
 import { describeDevice, logStatus, NO_NETWORK, setQuiet, taskOptions, warn } from '../terminal.js';
+import { setBackground } from './backdrop.js';
 import { cameraOf } from './cameras.js';
+import { closeUp } from './close-up.js';
 import { adoptEarlierDefaults } from './earlier-defaults.js';
 import { filmSpecOf } from './film-spec.js';
 import { completeFlags, playsAnimation, renderOptionsOf, type RenderFlags } from './flags.js';
@@ -54,6 +57,7 @@ export async function render(location: string, given: RenderFlags): Promise<void
   if (photo) stagePhoto(subject, flags);
   else if (!flags.frames && output !== undefined)
     await adoptEarlierDefaults(output, subject, flags, explicit);
+  if (flags.background) setBackground(subject, flags.background);
   const optionsOn = (adapter: AdapterInfo | null) => ({
     ...(photo && photoOptions(subject, flags, adapter)),
     ...explicit,
@@ -83,9 +87,11 @@ export async function render(location: string, given: RenderFlags): Promise<void
     else if (flags.output === undefined && !flags.spd && !flags.integrator)
       logStatus("The scene's own settings are used; add --photo to path-trace it.");
 
+    const [{ tlas }, aspect] = [tracer.compiled.world, settings.width / settings.height];
     const framing = {
-      bounds: tracer.compiled.world.tlas.bounds,
-      aspect: settings.width / settings.height,
+      bounds: tlas.bounds,
+      aspect,
+      closeUp: flags.view === 'close-up' ? await new Task('render').run(closeUp(tlas, aspect)) : undefined,
       isModel: model !== undefined,
     };
     const spec = filmSpecOf(subject, settings, flags);
