@@ -8,6 +8,9 @@ fn filterPixel(band: ResolveUniforms, sums: FilmPixel, pixel: vec2i) -> vec4f {
   let own = guidesAt(indexOf(band, pixel));
   if (own.coverage == 0.0) { return center; }
   let normalTolerance = NORMAL_TOLERANCE + select(0.0, EDGE_TOLERANCE * max(1.0 - dot(own.normal, own.normal), 0.0), band.stride == 1);
+  // The variance is that of the light itself, so the channels count as they do there. Otherwise a white highlight on a
+  // red surface would be far beyond its variance in green and blue, and stay speckled.
+  let channelWeights = LUMINANCE * (own.albedo + CHANNEL_WEIGHT_BIAS) / dot(LUMINANCE, own.albedo + CHANNEL_WEIGHT_BIAS);
   var sum = vec4f(0);
   var total = 0.0;
   for (var row = 0; row < 5; row++) {
@@ -18,7 +21,7 @@ fn filterPixel(band: ResolveUniforms, sums: FilmPixel, pixel: vec2i) -> vec4f {
       let guides = guidesAt(indexOf(band, tap));
       let normalDelta = guides.normal - own.normal;
       let albedoDelta = guides.albedo - own.albedo;
-      let luminanceDelta = dot(value.rgb - center.rgb, LUMINANCE);
+      let luminanceDelta = dot(value.rgb - center.rgb, channelWeights);
       let allowed = LUMINANCE_TOLERANCE * (center.w + value.w) + TINY;
       let difference = dot(normalDelta, normalDelta) / normalTolerance + dot(albedoDelta, albedoDelta) / ALBEDO_TOLERANCE + min(luminanceDelta * luminanceDelta, 32.0 * allowed) / allowed;
       let weight = select(kernelWeight(row) * kernelWeight(column) * guides.coverage * exp(-min(difference, 32.0)), 0.0, difference > 30.0);

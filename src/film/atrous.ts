@@ -1,7 +1,7 @@
 // The denoiser's filter: an edge-avoiding à-trous wavelet transform (Dammertz and others, 2010) that tracks the
 // variance as it falls from round to round (Schied and others, 2017).
 import type { Coroutine } from '../core/task.js';
-import { luminance } from '../scene/color.js';
+import { LUMINANCE } from '../scene/color.js';
 import { GUIDE } from './guides.js';
 
 export const ATROUS = {
@@ -19,6 +19,8 @@ export const ATROUS = {
   ALBEDO_TOLERANCE: 0.1,
   /** The same for the luminances, in units of the sum of the two pixels' variances. */
   LUMINANCE_TOLERANCE: 4,
+  /** This is added to the albedo by which the channels of a luminance are weighted. */
+  CHANNEL_WEIGHT_BIAS: 0.03,
 } as const;
 
 export interface NoisyTile {
@@ -50,7 +52,14 @@ function filterRow(
     const normalVariance = Math.max(1 - guides[own] ** 2 - guides[own + 1] ** 2 - guides[own + 2] ** 2, 0);
     const normalTolerance =
       ATROUS.NORMAL_TOLERANCE + (stride === 1 ? ATROUS.EDGE_TOLERANCE * normalVariance : 0);
-    const center = luminance(from[at], from[at + 1], from[at + 2]);
+    // The variance is that of the light itself, so the channels count as they do there. Otherwise a white highlight on a
+    // red surface would be far beyond its variance in green and blue, and stay speckled.
+    const weights = LUMINANCE.map(
+      (share, channel) => share * (guides[own + GUIDE.ALBEDO + channel] + ATROUS.CHANNEL_WEIGHT_BIAS),
+    );
+    const sum = weights[0] + weights[1] + weights[2];
+    const [redWeight, greenWeight, blueWeight] = [weights[0] / sum, weights[1] / sum, weights[2] / sum];
+    const center = redWeight * from[at] + greenWeight * from[at + 1] + blueWeight * from[at + 2];
     let red = 0,
       green = 0,
       blue = 0,
@@ -63,7 +72,11 @@ function filterRow(
         if (neighborX < 0 || neighborX >= width) continue;
         const neighbor = 4 * (neighborY * width + neighborX);
         const other = GUIDE.WORDS * (neighborY * width + neighborX);
-        const luminanceDelta = luminance(from[neighbor], from[neighbor + 1], from[neighbor + 2]) - center;
+        const luminanceDelta =
+          redWeight * from[neighbor] +
+          greenWeight * from[neighbor + 1] +
+          blueWeight * from[neighbor + 2] -
+          center;
         const difference =
           squaredDistance(own + GUIDE.NORMAL, other + GUIDE.NORMAL) / normalTolerance +
           squaredDistance(own + GUIDE.ALBEDO, other + GUIDE.ALBEDO) / ATROUS.ALBEDO_TOLERANCE +
