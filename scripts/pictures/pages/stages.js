@@ -1,0 +1,12 @@
+// The pictures of docs/stages.md.
+import { examplesOf } from '../examples.js';
+
+function staged({ render, write }, flags) {
+  write('example.json', examplesOf('stages', 'json')[0]);
+  return render('example.json', `--size 480x300 --samples 64 --denoise neural ${flags}`);
+}
+
+export default {
+  'studio.png': (tools) => staged(tools, '--stage studio'),
+  'outdoor.png': (tools) => staged(tools, '--stage outdoor --clamp 8'),
+};
