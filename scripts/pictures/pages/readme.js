@@ -1,4 +1,5 @@
 // The pictures that only the README shows.
 export default {
-  'billiards.png': ({ render }) => render('scenes/billiards.json', '--samples 256 --denoise neural'),
+  'billiards.png': ({ render }) =>
+    render('scenes/billiards.json', '--samples 128 --denoise neural --backend gpu'),
 };

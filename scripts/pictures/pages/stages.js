@@ -3,7 +3,7 @@ import { examplesOf } from '../examples.js';
 
 function staged({ render, write }, flags) {
   write('example.json', examplesOf('stages', 'json')[0]);
-  return render('example.json', `--size 480x300 --samples 64 --denoise neural ${flags}`);
+  return render('example.json', `--size 480x300 --samples 64 --denoise neural --backend gpu ${flags}`);
 }
 
 export default {

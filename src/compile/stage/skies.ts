@@ -63,7 +63,7 @@ const GLOWS = [
   glow(toward(140, -14), 26, 0.6),
   // The faces that the views from the front, the top and the left look at.
   glow(toward(-6, 6), 26, 0.75),
-  glow(toward(-30, 80), 28, 0.75),
+  glow(toward(-30, 80), 26, 0.65),
   glow(toward(-84, 6), 24, 0.6),
 ];
 
@@ -74,12 +74,12 @@ const GLOWS = [
 const studio: Sky = {
   panels: [
     // The key light, the fill, and two rim lights that also serve the views from behind.
-    softBox(toward(-34, 48), [44, 36], [6.7, 6.5, 6.2]),
+    softBox(toward(-34, 45), [44, 36], [6.3, 6.1, 5.8]),
     softBox(toward(84, 24), [20, 44], [2.5, 2.6, 2.8]),
-    softBox(toward(165, 54), [56, 18], [2.8, 2.8, 2.9]),
+    softBox(toward(165, 50), [50, 14], [2.5, 2.5, 2.6]),
     softBox(toward(-112, 26), [12, 44], [3, 3, 3.1]),
   ],
-  ground: [0.82, 0.82, 0.83],
+  ground: [0.84, 0.84, 0.85],
   isVisible: false,
   surround(direction, ground) {
     const frontness = dot(direction, FRONT);
