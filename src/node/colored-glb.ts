@@ -2,7 +2,7 @@
 import { Document, WebIO, type GLTF } from '@gltf-transform/core';
 import type { Vec3 } from '../core/math/vec3.js';
 import { linearFromSrgb } from '../scene/color.js';
-import type { ColorScale } from './color-scale.js';
+import type { ColorScale } from '../film/color-scale.js';
 import type { ValuedMesh } from './colored-ply.js';
 
 /** glTF forbids infinities and NaNs, so these stand for them. */

@@ -1,5 +1,5 @@
 // Encodes points or meshes with one value per vertex as a binary PLY file.
-import type { ColorScale } from './color-scale.js';
+import type { ColorScale } from '../film/color-scale.js';
 
 /** A mesh in world space, or a point cloud if it has no triangles. */
 export interface ValuedMesh {

@@ -1,5 +1,5 @@
 // Draws a colour scale: as an SVG file, or as a bar in a terminal.
-import { NO_VALUE_COLOR, type ColorScale } from './color-scale.js';
+import { NO_VALUE_COLOR, type ColorScale } from '../film/color-scale.js';
 import { escapeXml, SVG_START } from './svg.js';
 
 const [BAR_CELLS, GRADIENT_STOPS, TICKS] = [40, 33, 5];

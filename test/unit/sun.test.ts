@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { sunPath } from '../../src/node/bake/sun.js';
+import { sunPath } from '../../src/geometry/sun-path.js';
 
 const DEGREE = Math.PI / 180;
 /** The sun's declination at the June solstice, and how far refraction lifts it at the horizon. */

@@ -2,7 +2,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Vec3 } from '../../core/math/vec3.js';
 import type { ModelPose } from '../../io/parsed-scene.js';
-import type { SunDay } from '../bake/sun.js';
+import type { SunDay } from '../../geometry/sun-path.js';
 import { integerFlag, numberFlag, withBackendFlags, type BackendFlags } from './arguments.js';
 import { withPoseFlags } from './pose-flags.js';
 

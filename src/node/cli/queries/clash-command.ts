@@ -6,7 +6,7 @@ import { readScene } from '../pose-flags.js';
 import type { QueryFlags } from '../query-flags.js';
 import { logStatus, print, printJson, taskOptions, warn } from '../terminal.js';
 import { vectorColumns } from './contact-columns.js';
-import { formatNumber, formatTable, formatVector } from './figures.js';
+import { formatNumber, formatTable, formatVector } from '../../../core/figures.js';
 import { encodeCsv } from './tables.js';
 import { counted, labelOf, preferringCpu, withTracer } from './tracing.js';
 import { Workspace } from './workspace.js';

@@ -7,7 +7,7 @@ import type { QueryFlags, ScaleFlags, TableFlags } from '../query-flags.js';
 import { usageError } from '../arguments.js';
 import { logStatus, printJson, taskOptions } from '../terminal.js';
 import { contactColumns, vectorColumns } from './contact-columns.js';
-import { formatNumber, summaryOf } from './figures.js';
+import { formatNumber, summaryOf } from '../../../core/figures.js';
 import { reportScale, scaleFor } from './scale-report.js';
 import { readTable, warnOfDroppedColumns, writeResults } from './tables.js';
 import { announce, counted, withTracer } from './tracing.js';

@@ -4,7 +4,7 @@ import { quote } from '../../../core/format.js';
 import { nextTurn, Task } from '../../../core/task.js';
 import type { GeometricOptions, Measures, Scene, Tracer } from '../../index.js';
 import { taskOptions } from '../terminal.js';
-import { formatNumber, formatTable, formatVector } from './figures.js';
+import { formatNumber, formatTable, formatVector } from '../../../core/figures.js';
 import { labelOf } from './tracing.js';
 
 export interface SceneMeasures extends Measures {

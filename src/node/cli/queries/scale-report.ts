@@ -1,8 +1,8 @@
 // Chooses a colour scale's range, and shows the scale to the user.
-import { ColorScale } from '../../color-scale.js';
+import { ColorScale } from '../../../film/color-scale.js';
 import { svgLegend, terminalLegend } from '../../legend.js';
 import { logStatus } from '../terminal.js';
-import { formatNumber } from './figures.js';
+import { formatNumber } from '../../../core/figures.js';
 import type { Output } from './workspace.js';
 
 /** A range that is narrower than this, relative to its values, would show nothing but rounding. */

@@ -7,7 +7,7 @@ import { sectionSvg, type DrawingOptions } from '../../section-svg.js';
 import { readScene } from '../pose-flags.js';
 import type { Plane, QueryFlags } from '../query-flags.js';
 import { logStatus, print, printJson, taskOptions, warn } from '../terminal.js';
-import { formatNumber, formatTable } from './figures.js';
+import { formatNumber, formatTable } from '../../../core/figures.js';
 import { counted, labelOf, preferringCpu, withTracer } from './tracing.js';
 import { Workspace } from './workspace.js';
 

@@ -1,5 +1,5 @@
 // Sums up lists of values, and formats numbers and tables for people.
-import { printable } from '../../../core/format.js';
+import { printable } from './format.js';
 
 /** The figures of the finite values. They are NaN if there are none. */
 export interface Summary {

@@ -1,6 +1,6 @@
 // The directions of the sun during one day, in a scene's axes.
 import { getPosition } from 'suncalc';
-import { radians } from '../../core/math/scalar.js';
+import { radians } from '../core/math/scalar.js';
 
 export interface SunDay {
   latitude: number;
