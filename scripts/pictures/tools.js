@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { chromium } from 'playwright';
-import { runnerImport } from 'vite';
+import { createServer, runnerImport } from 'vite';
 
 const COMMAND = resolve('dist/cli.js');
 const CLASH_FOUND = 3;
@@ -17,6 +17,17 @@ export async function withTools(make) {
   const cwd = mkdtempSync(join(tmpdir(), 'cellwalk-pictures-'));
   const closers = [() => rmSync(cwd, { recursive: true })];
   cpSync('scenes', join(cwd, 'scenes'), { recursive: true });
+
+  /** Options other than the window's size go to Playwright's `newPage`. */
+  async function browse(address, { width = 1100, height = 680, ...options } = {}) {
+    const { module } = await runnerImport(resolve('test/support/browser.ts'));
+    const browser = await chromium.launch(module.launchOptions({ showsWebGpu: true }));
+    closers.push(() => browser.close());
+    const page = await browser.newPage({ viewport: { width, height }, colorScheme: 'light', ...options });
+    page.setDefaultTimeout(TIMEOUT_MS);
+    await page.goto(address);
+    return page;
+  }
 
   const tools = {
     /** Returns the bytes of a file in the shot's folder, which starts with a copy of scenes/. */
@@ -46,22 +57,27 @@ export async function withTools(make) {
 
     /**
      * Opens the viewer as `cellwalk view` serves it, and returns Playwright's page, whose `screenshot()` a shot can return.
-     * `file` is in the shot's folder, and `link` is what follows the # of a viewer link. Other options go to `newPage`.
+     * `file` is in the shot's folder, and `link` is what follows the # of a viewer link. Other options go to `browse`.
      */
-    async viewer({ file, link, width = 1100, height = 680, ...options } = {}) {
+    async viewer({ file, link, ...options } = {}) {
       const words = [COMMAND, 'view', '--no-open', ...(file ? [file] : [])];
       const server = spawn(process.execPath, words, { cwd, stdio: ['ignore', 'pipe', 'inherit'] });
       closers.push(() => server.kill());
       const { value: address } = await createInterface(server.stdout)[Symbol.asyncIterator]().next();
       if (!address) throw new Error(`Failed: cellwalk ${words.slice(1).join(' ')}`);
+      return browse(link ? `${address}#${link}` : address, options);
+    },
 
-      const { module } = await runnerImport(resolve('test/support/browser.ts'));
-      const browser = await chromium.launch(module.launchOptions({ showsWebGpu: true }));
-      closers.push(() => browser.close());
-      const page = await browser.newPage({ viewport: { width, height }, colorScheme: 'light', ...options });
-      page.setDefaultTimeout(TIMEOUT_MS);
-      await page.goto(link ? `${address}#${link}` : address);
-      return page;
+    /** Serves the shot's index.html with Vite, as in a user's project, and returns Playwright's page. */
+    async app(options) {
+      const server = await createServer({
+        root: cwd,
+        configFile: false,
+        resolve: { alias: { cellwalk: resolve('dist/index.js') } },
+        server: { host: '127.0.0.1', fs: { allow: [cwd, resolve('.')] } },
+      });
+      closers.push(() => server.close());
+      return browse((await server.listen()).resolvedUrls.local[0], options);
     },
 
     /** Waits until the viewer's picture has all its samples. */

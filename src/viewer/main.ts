@@ -21,4 +21,9 @@ onFirstShow(
   'edit',
   () => void import('./editor.js').then(({ setUpEditor }) => setUpEditor(state), showError),
 );
+onFirstShow(
+  'analyse',
+  () =>
+    void import('./analyse/panel.js').then(({ setUpAnalysis }) => setUpAnalysis(state, picture), showError),
+);
 void openFromUrl(state);

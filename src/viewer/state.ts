@@ -121,14 +121,22 @@ export class ViewerState {
     const { active } = this;
     if (!active) return;
     clearError();
-    this.pauses++;
-    this.emit('pause');
+    const resume = this.pause();
     try {
       await withProgress((options) => work(active, options));
     } finally {
+      resume();
+    }
+  }
+
+  /** Pauses the picture, and returns the function that ends this pause. */
+  pause(): () => void {
+    this.pauses++;
+    this.emit('pause');
+    return () => {
       this.pauses--;
       this.emit('pause');
-    }
+    };
   }
 
   private prepare(document: SceneDocument): Promise<[LoadedDocument, Tracer]> {

@@ -142,7 +142,7 @@ test('the keyboard reaches every tab, and axe finds nothing serious, on a light 
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize(viewport);
     await page.press('#tab-inspect', 'Home');
-    for (const name of ['scene', 'inspect', 'compare', 'maps', 'edit']) {
+    for (const name of ['scene', 'analyse', 'inspect', 'compare', 'maps', 'edit']) {
       await page.waitForSelector(name === 'edit' ? '.cm-content' : `#panel-${name}`);
       const violations = await page.evaluate(
         async () => (await window.axe.run({ resultTypes: ['violations'] })).violations,
