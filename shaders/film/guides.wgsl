@@ -22,13 +22,13 @@ fn guidesAt(index: u32) -> Guides {
 #if ${writesGuides}
 // Stores the pixel's guides, and returns their weight in x. A pixel with no weight gets those of its first surface.
 fn gatherGuides(band: ResolveUniforms, sums: FilmPixel, pixel: vec2i) -> vec4f {
-  let weight = sums.guideAlbedo.w;
-  let hits = sums.guideNormal.w;
-  let divisor = max(select(hits, weight, weight > 0.0), TINY);
+  let weight = select(0.0, sums.guideAlbedo.w, sums.guideAlbedo.w > MIN_GUIDE_COUNT);
+  let hits = select(0.0, sums.guideNormal.w, sums.guideNormal.w > MIN_GUIDE_COUNT);
+  let divisor = max(select(hits, weight, weight > 0.0), MIN_GUIDE_COUNT);
   let normal = select(sums.normal.xyz, sums.guideNormal.xyz, weight > 0.0) / divisor;
   let albedo = select(sums.albedo.rgb, sums.guideAlbedo.rgb, weight > 0.0) / divisor;
-  packedGuides[indexOf(band, pixel)] = packGuides(Guides(normal, select(hits / band.samples, 1.0, hits >= band.samples), saturate(albedo)));
-  return vec4f(weight, 0, 0, 0);
+  packedGuides[indexOf(band, pixel)] = packGuides(Guides(clamp(normal, vec3f(-1), vec3f(1)), select(hits / band.samples, 1.0, hits >= band.samples), saturate(albedo)));
+  return vec4f(select(0.0, weight, hits > 0.0), 0, 0, 0);
 }
 
 // Returns the pixel's guides, in the step after `gatherGuides`. If every sample took a side branch, such as the

@@ -30,6 +30,6 @@ fn afterNetwork(band: ResolveUniforms, sums: FilmPixel, pixel: vec2i) -> vec4f {
   let margin = NETWORK_ERROR * dot(steady, LUMINANCE) / band.samples;
   let size = dot(abs(change), LUMINANCE);
   let share = smoothstep(0.0, 1.0, size / max(max(2.0 * margin, size), 1e-37));
-  let isKept = sums.color.a == 0.0 || !isNearSurface(band, pixel);
+  let isKept = (guidesAt(indexOf(band, pixel)).coverage == 0.0 && sums.color.a < band.samples) || !isNearSurface(band, pixel);
   return vec4f(select(max(noisy + share * change, vec3f(0)), noisy, isKept), meanAlpha(band, sums));
 }

@@ -9,6 +9,7 @@ import { smoothEdges } from './edge-smoothing.js';
 import { varianceOfMean, type Film } from './film.js';
 import { GUIDE, guidesOf } from './guides.js';
 import { FILM_PIXEL, filmWords } from './pass.js';
+import { smoothShadowAlpha } from './shadow-alpha.js';
 
 /** The overlap of tiles in pixels. It covers the radius of all the filter's rounds and of the steps around them. */
 const APRON = 2 ** (ATROUS.ATROUS_ROUNDS + 1) + 4;
@@ -86,7 +87,7 @@ function* noisyTileOf({ settings, sums, samples }: Film, guides: Float32Array): 
   return { width, height, pixels, guides };
 }
 
-/** Denoises a film in one piece. Returns four numbers per pixel, of which the first three are its colour. */
+/** Denoises a film in one piece. Returns each pixel's RGBA. */
 export function* denoiseTile(film: Film): Coroutine<Float32Array> {
   const { settings, sums, samples } = film;
   const guides = yield* guidesOf(film);
@@ -99,7 +100,9 @@ export function* denoiseTile(film: Film): Coroutine<Float32Array> {
     }
     colors[4 * pixel + 3] = sums[at + FILM_PIXEL.ALPHA] / samples;
   }
-  return yield* smoothEdges(settings, colors, guides, samples);
+  const smoothed = yield* smoothEdges(settings, colors, guides, samples);
+  yield* smoothShadowAlpha(settings, smoothed, guides, samples);
+  return smoothed;
 }
 
 /** Copies a rectangle out of a film. */
@@ -124,7 +127,7 @@ export async function denoise(film: Film, data: Float32Array, denoiser: TileDeno
       const colors = await denoiser(crop(film, left, top, tileWidth, tileHeight));
       for (let y = startY; y < Math.min(startY + TILE, height); y++)
         for (let x = startX; x < Math.min(startX + TILE, width); x++)
-          for (let channel = 0; channel < 3; channel++)
+          for (let channel = 0; channel < 4; channel++)
             data[4 * (y * width + x) + channel] = colors[4 * ((y - top) * tileWidth + x - left) + channel];
     }
   }

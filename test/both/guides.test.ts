@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Task } from '../../src/core/task.js';
 import { denoiseTile } from '../../src/film/denoise.js';
 import { GUIDE, guidesOf } from '../../src/film/guides.js';
+import { FILM_PIXEL } from '../../src/film/pass.js';
 import { withFirstSurfaceGuides, withoutGuides } from '../../src/film/stored-sums.js';
 import { tracerFor } from '../support/setting.js';
 import { channelOf, colorsIn, meanOf, rootMeanSquare } from '../support/statistics.js';
@@ -96,23 +97,44 @@ test('the filter leaves no dots along a straight silhouette, and keeps its cover
   expect(meanOf(filtered) / truth).toBeCloseTo(1, 1);
 });
 
-test("the filter smooths the shadow on a stage's floor, and keeps its depth", async () => {
-  // The ball is behind the camera, so the picture shows only its shadow.
-  const tracer = await tracerFor({
-    stage: 'studio',
-    camera: { position: [0, -0.5, 0], lookAt: [0, -3, 0], up: [0, 0, 1], fov: 20 },
-    render: { integrator: 'ao', width: 16, height: 16 },
-    objects: [
-      { type: 'sphere', center: [0, 1, 0], radius: 1 },
-      { type: 'sphere', center: [50, -0.99, 0], radius: 0.01 },
-    ],
+test.each([
+  ['colour', false, 0.75],
+  ['alpha', true, 0.25],
+])(
+  "the filter smooths the shadow on a stage's floor in the %s, and keeps its depth",
+  async (_name, transparent, expected) => {
+    // The ball is behind the camera, so the picture shows only its shadow.
+    const tracer = await tracerFor({
+      stage: 'studio',
+      camera: { position: [0, -0.5, 0], lookAt: [0, -3, 0], up: [0, 0, 1], fov: 20 },
+      render: { integrator: 'ao', width: 16, height: 16 },
+      objects: [
+        { type: 'sphere', center: [0, 1, 0], radius: 1 },
+        { type: 'sphere', center: [50, -0.99, 0], radius: 0.01 },
+      ],
+    });
+    const shownWith = async (denoise) =>
+      channelOf(
+        await tracer.render({ samples: 8, transparent, denoise, layers: ['depth'] }),
+        transparent ? 3 : 0,
+      );
+    // A ball at twice its radius hides a quarter of an even sky, weighted by the cosine.
+    const errorOf = (shown) =>
+      rootMeanSquare(
+        shown,
+        shown.map(() => expected),
+      );
+    const [noisy, filtered] = [await shownWith(false), await shownWith(true)];
+    expect(errorOf(filtered)).toBeLessThan(transparent ? 0.6 * errorOf(noisy) : 0.02);
+    expect(meanOf(filtered)).toBeCloseTo(expected, 1);
+  },
+);
+
+test('guides stay in range where adaptive sampling has left a count near zero or below it', async () => {
+  const sums = new Float32Array(3 * 24).fill(-3);
+  [-2, 1e-9, 1].forEach((count, pixel) => {
+    sums[24 * pixel + FILM_PIXEL.HITS] = sums[24 * pixel + FILM_PIXEL.GUIDE_WEIGHT] = count;
   });
-  const shown = channelOf(await tracer.render({ samples: 8, denoise: true }));
-  // A ball at twice its radius hides a quarter of an even sky, weighted by the cosine.
-  expect(
-    rootMeanSquare(
-      shown,
-      shown.map(() => 0.75),
-    ),
-  ).toBeLessThan(0.02);
+  const guides = await run(guidesOf({ settings: { width: 3, height: 1, aovs: true }, sums, samples: 32 }));
+  expect([...guides]).toEqual([...new Array(2 * GUIDE.WORDS).fill(0), -1, -1, -1, 1 / 32, 0, 0, 0]);
 });

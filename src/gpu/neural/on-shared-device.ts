@@ -6,7 +6,7 @@ import type { AdapterInfo } from '../context.js';
 import { leaseDevice } from '../shared-device.js';
 
 const MAX_ATTEMPTS = 3;
-/** A software adapter needs some seconds for this many pixels. A real GPU needs about as long for 3840 × 2160. */
+/** A software adapter on two cores needs up to 4 s for this many pixels. */
 const MAX_SOFTWARE_PIXELS = 128 * 128;
 
 /** Whether the neural denoiser is quick enough to use unasked. The CPU back end has no adapter. */

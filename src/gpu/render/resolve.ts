@@ -4,6 +4,8 @@ import type { Task } from '../../core/task.js';
 import { ATROUS } from '../../film/atrous.js';
 import { DENOISE } from '../../film/denoise.js';
 import { EDGES } from '../../film/edge-smoothing.js';
+import { MIN_GUIDE_COUNT } from '../../film/guides.js';
+import { SHADOW_ALPHA } from '../../film/shadow-alpha.js';
 import type { GpuContext } from '../context.js';
 import { encodeDispatch } from '../single-dispatch.js';
 import { WORKGROUP_SIZE } from '../layout.js';
@@ -15,7 +17,7 @@ import type { Band, FilmBuffers } from './film-buffers.js';
 addShaderFiles(
   import.meta.glob<string>(
     [
-      '../../../shaders/film/{pass,film,guides,denoise,atrous,edge-smoothing,network-input,network}.wgsl',
+      '../../../shaders/film/{pass,film,guides,denoise,atrous,edge-smoothing,shadow-alpha,network-input,network}.wgsl',
       '../../../shaders/gpu/render/resolve.wgsl',
     ],
     { query: '?raw', import: 'default', eager: true },
@@ -73,7 +75,8 @@ type Step =
   | 'estimateVariance'
   | 'filterPixel'
   | 'remodulate'
-  | 'smoothEdges';
+  | 'smoothEdges'
+  | 'smoothShadowAlpha';
 
 const isReduction = (step: Step) => REDUCTIONS.some((name) => name === step);
 
@@ -87,7 +90,7 @@ function pipelineOf(context: GpuContext, step: Step, aovs: boolean): Promise<GPU
     ...generated('constants', [
       ...SHARED_DECLARATIONS,
       ...SHADING_DECLARATIONS,
-      ...floatConstants({ ...ATROUS, ...DENOISE, ...EDGES }),
+      ...floatConstants({ ...ATROUS, ...DENOISE, ...EDGES, ...SHADOW_ALPHA, MIN_GUIDE_COUNT }),
       RESOLVE_UNIFORMS.declaration,
     ]),
     ...shaderFiles(
@@ -100,6 +103,7 @@ function pipelineOf(context: GpuContext, step: Step, aovs: boolean): Promise<GPU
               'film/denoise',
               'film/atrous',
               'film/edge-smoothing',
+              'film/shadow-alpha',
               'film/network-input',
               'film/network',
             ]
@@ -188,6 +192,7 @@ const DENOISER_STEPS: { step: Step; stride?: number }[] = [
   })),
   { step: 'remodulate' },
   { step: 'smoothEdges' },
+  { step: 'smoothShadowAlpha' },
 ];
 
 /** Queues the work that gathers the film's colours in one buffer, filtered or not. */
@@ -207,7 +212,12 @@ export async function beforeNetwork(film: FilmSums, task: Task): Promise<void> {
 
 /** Queues the work that turns the neural denoiser's output, in the second scratch buffer, into the film's colours. */
 export async function afterNetwork(film: FilmSums, task: Task): Promise<ColorSums> {
-  const { buffer } = await queueSteps(film, [{ step: 'afterNetwork' }], () => scratchOf(film), task);
+  const { buffer } = await queueSteps(
+    film,
+    [{ step: 'afterNetwork' }, { step: 'smoothShadowAlpha' }],
+    () => scratchOf(film).slice(0, 2).reverse(),
+    task,
+  );
   return { buffer, samples: 1 };
 }
 
