@@ -11,7 +11,7 @@ import { addAnalyticLight, colorOfLight } from '../appearance/lights.js';
 import type { StoredEnvironment } from '../appearance/texel-store.js';
 
 /** The floor lies this fraction of the scene's size below its height, so that a face at that height is clearly above it. */
-const GAP = 2 ** -14;
+const GAP = 2 ** -16;
 
 /** Returns the floor's y in render space, or undefined if there is no floor. */
 export function floorHeightOf(
