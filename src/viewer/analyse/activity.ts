@@ -14,7 +14,10 @@ export class Activity {
   /** `restart` is what the button does that follows a cancellation or an error. */
   constructor(restart: () => void) {
     onClick('analyse-stop', () => {
-      if (this.running.size === 0) return restart();
+      if (this.running.size === 0) {
+        restart();
+        return;
+      }
       this.abortAll();
       this.show('stopped', 'Cancelled.');
     });
@@ -31,7 +34,9 @@ export class Activity {
     try {
       await work({
         signal,
-        onProgress: ({ fraction }) => void (signal.aborted || (this.bar.value = fraction)),
+        onProgress: ({ fraction }) => {
+          if (!signal.aborted) this.bar.value = fraction;
+        },
       });
     } catch (error) {
       if (!signal.aborted && !isCancellation(error)) {
@@ -39,7 +44,15 @@ export class Activity {
         this.show('failed', messageOf(error));
       }
     }
-    if (signal.aborted) return;
+    if (!signal.aborted) this.end(label);
+  }
+
+  abort(label: string): void {
+    this.running.get(label)?.abort();
+    if (this.running.has(label)) this.end(label);
+  }
+
+  private end(label: string): void {
     this.running.delete(label);
     const other = [...this.running.keys()].at(-1);
     this.show(other ? 'busy' : 'done', other ?? '');

@@ -42,7 +42,7 @@ export function clashTool({ subject, state, overlay, activity, results }: ToolCo
   }
 
   async function show(options: TaskOptions): Promise<void> {
-    const kind = subject.kindFor(byId('clash-kind', HTMLSelectElement).value);
+    const kind = subject.kindFor(byId('item-kind', HTMLSelectElement).value);
     const clearance = numberIn('clash-clearance');
     const names = subject.namesOf(kind);
     if (found?.kind !== kind || found.clearance !== clearance) {

@@ -110,13 +110,14 @@ export function sunTool(context: ToolContext): Tool {
     const [right, ahead] = [Math.sin(radians(north)), Math.cos(radians(north))];
     const { bounds } = tracer.stats;
     const hasGround = byId('sun-ground', HTMLInputElement).checked;
+    const scale = new ColorScale('inferno', 0, Math.max(Math.floor(daylight), 1));
     const format = (hours: number) => `${hours.toFixed(1)} h`;
     return {
       ask: (points, normals, options) => tracer.visibility(points, { normals, ...path, ...options }),
       isTwoSided: true,
       ground: hasGround && bounds ? groundUnder(bounds, 'xyz'.indexOf(up)) : undefined,
       north: up === 'y' ? [right, 0, -ahead] : [right, ahead, 0],
-      legendFor: () => ({ title: 'Hours of sun', scale: new ColorScale('inferno', 0, daylight || 1) }),
+      legendFor: () => ({ title: 'Hours of sun', scale, isOpen: true }),
       format,
       remarks: () => [
         daylight > 0

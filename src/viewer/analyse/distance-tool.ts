@@ -40,17 +40,17 @@ export function distanceTool({ subject, overlay, results }: ToolContext): Tool {
       points: picks.map(({ position }, index) => ({ at: position, label: labels[index] })),
       line: a && b && figures && { from: a.position, to: b.position, label: figures.Distance },
     });
-    const places = picks.map(({ position, part }, index): [string, string] => [
-      `${labels[index]}, on ${subject.namesOf('part')[part]}`,
-      formatVector(position, 7),
-    ]);
+    const places = picks.map(({ position, part }, index) =>
+      note(`${labels[index]} is at ${formatVector(position, 7)}, on ${subject.namesOf('part')[part]}.`),
+    );
     const next = ['Click the first point.', 'Click the second point.', 'Click to start again.'][picks.length];
     const clear = () => {
       picks = [];
       show();
     };
     results.replaceChildren(
-      ...(a ? [facts({ ...figures, ...Object.fromEntries(places) })] : []),
+      ...(figures ? [facts(figures)] : []),
+      ...places,
       note(missed && 'There is no surface there. ', next),
       ...(a ? [button('Clear', clear)] : []),
     );

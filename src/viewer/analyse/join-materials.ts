@@ -31,7 +31,7 @@ function joined(meshes: MeshArrays[]): SceneObject {
     }
     firstVertex += mesh.positions.length / 3;
   }
-  return { type: 'mesh', positions, indices, partIds, partNames: [...parts.keys()] } as SceneObject;
+  return { type: 'mesh', positions, indices, partIds, partNames: [...parts.keys()] };
 }
 
 /** Returns the same list if there is nothing to join in it. */

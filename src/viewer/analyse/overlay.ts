@@ -13,6 +13,7 @@ const LEVELS = [1 / 12, 1 / 6, 1 / 3, 1];
 const MAX_PIXELS = 1_000_000;
 /** A moving camera is followed at the finest level that takes about this long. */
 const FRAME_MS = 60;
+const PAINTING = 'Colouring the picture';
 
 /**
  * The tab's canvas. It draws marks over the picture, or replaces the picture with a painted one. Painting asks the query
@@ -50,6 +51,7 @@ export class Overlay {
     const resume = this.resumePicture;
     this.resumePicture = painter && this.state.pause();
     resume?.();
+    if (!painter) this.activity.abort(PAINTING);
     [this.marks, this.painter, this.painted, this.firstLevel] = [marks, painter, undefined, 0];
     this.redraw();
     this.repaint();
@@ -69,7 +71,7 @@ export class Overlay {
 
   private repaint(): void {
     const { painter } = this;
-    if (painter) void this.activity.run('Colouring the picture', (options) => this.refine(painter, options));
+    if (painter) void this.activity.run(PAINTING, (options) => this.refine(painter, options));
   }
 
   private async refine(painter: Painter, options: TaskOptions): Promise<void> {
@@ -93,7 +95,10 @@ export class Overlay {
       else if (level === this.firstLevel) this.firstLevel = Math.max(level - 1, 0);
       this.painted = { image: paint(h('canvas'), pixels, width), camera };
       this.redraw();
-      if (camera !== this.state.active?.camera) return this.repaint();
+      if (camera !== this.state.active?.camera) {
+        this.repaint();
+        return;
+      }
     }
   }
 }

@@ -40,13 +40,16 @@ export function setUpAnalysis(state: ViewerState, picture: Picture): void {
     shown = undefined;
     const name = (form.elements.namedItem('tool') as RadioNodeList).value;
     for (const section of form.querySelectorAll<HTMLElement>('[data-tool]'))
-      section.hidden = section.dataset.tool !== name;
+      section.hidden = !section.matches(`[data-tool~=${name}]`);
     const { active } = state;
     if (!active || currentTab() !== 'analyse') return;
 
     void activity.run(TOOLS[name].label, async (options) => {
       const subject = known?.subject ?? (await Subject.of(active.loaded.scene, active.tracer, options));
-      if (options.signal?.aborted) return subject.dispose();
+      if (options.signal?.aborted) {
+        subject.dispose();
+        return;
+      }
       const { tools } = (known ??= { subject, tools: new Map<string, Tool>() });
       shown = tools.get(name) ?? TOOLS[name].make({ subject, state, overlay, activity, results });
       tools.set(name, shown);

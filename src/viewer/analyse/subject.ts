@@ -1,5 +1,6 @@
 import type { TaskOptions } from '../../core/task.js';
 import type { Scene } from '../../scene/schema.js';
+import type { SceneObject } from '../../scene/types/validated.js';
 import { createTracer } from '../../tracer/create-tracer.js';
 import type { PartKey } from '../../tracer/types/geometric.js';
 import type { Tracer } from '../../tracer/types/tracer.js';
@@ -9,6 +10,13 @@ import { joinMaterials } from './join-materials.js';
 export type ItemKind = 'object' | 'part';
 
 export const keyOf = (kind: ItemKind, index: number): PartKey => (kind === 'part' ? { part: index } : index);
+
+/** Stands in for a missing name. */
+function kindOf(object: SceneObject): string {
+  if (object.type === 'generator') return object.generator;
+  // A definition that a model file brought has a key that is not meant for people.
+  return object.type === 'instance' && /^\p{L}/u.test(object.of) ? object.of : object.type;
+}
 
 /** The scene that is analysed, with names for what is in it. */
 export class Subject {
@@ -40,9 +48,9 @@ export class Subject {
     const given =
       kind === 'part'
         ? this.tracer.parts.map(
-            ({ names, object }) => [...new Set(names)].join(' / ') || objects[object].type,
+            ({ names, object }) => [...new Set(names)].join(' / ') || kindOf(objects[object]),
           )
-        : objects.map(({ name, type }) => name || type);
+        : objects.map((object) => object.name || kindOf(object));
     const uses = new Map<string, number>();
     for (const name of given) uses.set(name, (uses.get(name) ?? 0) + 1);
     const names = given.map((name, index) => (uses.get(name) === 1 ? name : `${name} #${index}`));

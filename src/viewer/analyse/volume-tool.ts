@@ -52,7 +52,7 @@ export function volumeTool({ subject, overlay, activity, results }: ToolContext)
 
   async function show(options: TaskOptions): Promise<void> {
     shown = undefined;
-    const kind = subject.kindFor(byId('volume-kind', HTMLSelectElement).value);
+    const kind = subject.kindFor(byId('item-kind', HTMLSelectElement).value);
     const [names, objectNames] = [subject.namesOf(kind), subject.namesOf('object')];
     const ofScene = describe(
       'The whole scene',
