@@ -2,11 +2,13 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { posix } from 'node:path';
+import { NodeIO } from '@gltf-transform/core';
 import { expect, inject, test } from 'vitest';
 import manifest from '../../package.json';
+import { examplesOf } from '../../scripts/pictures/examples.js';
 import { commandPath, outputOf, withParallel } from '../support/command.js';
 import { run, temporaryFolder } from '../support/machine.js';
-import { MODEL_TEXTS } from '../support/models.js';
+import { gltfOf, MODEL_TEXTS } from '../support/models.js';
 
 const root = inject('root');
 // Node loads the package itself, because an import would make Vite transform the whole bundle first.
@@ -48,9 +50,16 @@ echo '42;cluster'`,
   npm: '',
 };
 
+const gltf = new NodeIO();
+const USER_FILES = {
+  'model.obj': MODEL,
+  'model.glb': await gltf.writeBinary(await gltf.readJSON({ json: gltfOf(), resources: {} })),
+  'toys.json': examplesOf('tutorial', 'json')[0],
+};
+
 /** Makes a user's project folder, with `files` and everything that the examples refer to. Returns options for `run`. */
 function userProject(files = {}) {
-  const cwd = temporaryFolder({ 'model.obj': MODEL, ...files });
+  const cwd = temporaryFolder({ ...USER_FILES, ...files });
   mkdirSync(`${cwd}/node_modules`);
   for (const [name, target] of Object.entries({
     scenes: 'scenes',

@@ -1,5 +1,5 @@
 // The screenshots of docs/analyse.md.
-import { plant, site } from '../recipe-models.js';
+import { bowl, plant, site } from '../recipe-models.js';
 
 const lookingAt = (position, lookAt, fov = 30) => ({ position, lookAt, fov });
 
@@ -7,15 +7,16 @@ const lookingAt = (position, lookAt, fov = 30) => ({ position, lookAt, fov });
 async function shot({ viewer, write }, scene, tool, { fields = {}, act } = {}) {
   if (typeof scene !== 'string') write('scene.json', scene);
   const file = typeof scene === 'string' ? scene : 'scene.json';
-  const page = await viewer({ file, link: 'integrator=whitted&samples=4', width: 1000, height: 600 });
+  const page = await viewer({ file, link: 'integrator=whitted&samples=2', width: 1000, height: 600 });
   const settled = () => page.waitForSelector('#analyse-activity[data-stage=done]');
   await page.waitForSelector('#picture[data-stage=done]');
   await page.click('#tab-analyse');
+  // The fields are filled in first, so that the tool runs only once.
+  for (const [id, value] of Object.entries(fields))
+    await page
+      .locator(`#${id}`)
+      .evaluate((field, own) => (field[typeof own === 'boolean' ? 'checked' : 'value'] = own), value);
   await page.check(`[name=tool][value=${tool}]`);
-  for (const [id, value] of Object.entries(fields)) {
-    await page.fill(`#${id}`, value);
-    await page.locator(`#${id}`).blur();
-  }
   await settled();
   await act?.(page);
   await settled();
@@ -34,15 +35,19 @@ export default {
   'analyse/distance.webp': (tools) =>
     shot(tools, 'scenes/flange.json', 'distance', { act: clicks([0.42, 0.3], [0.2, 0.55]) }),
 
-  'analyse/thickness.webp': (tools) =>
-    shot(tools, 'scenes/flange.json', 'thickness', { act: clicks([0.2, 0.55]) }),
+  'analyse/thickness.webp'(tools) {
+    tools.write('bowl.obj', bowl());
+    const camera = lookingAt([0, 125, 155], [0, 20, 0]);
+    const scene = { name: 'Bowl', camera, objects: [{ type: 'mesh', url: 'bowl.obj' }] };
+    const fields = { 'thickness-max': '5', 'thickness-min': '1' };
+    return shot(tools, scene, 'thickness', { fields, act: clicks([0.76, 0.42]) });
+  },
 
   'analyse/sun.webp'(tools) {
     tools.write('site.obj', site());
     const camera = lookingAt([-88, 118, -112], [0, -7, -3]);
     const scene = { name: 'Site', camera, objects: [{ type: 'mesh', url: 'site.obj' }] };
-    const act = (page) => page.uncheck('#sun-ground');
-    return shot(tools, scene, 'sun', { fields: { 'sun-date': '2025-03-20' }, act });
+    return shot(tools, scene, 'sun', { fields: { 'sun-date': '2025-03-20', 'sun-ground': false } });
   },
 
   'analyse/clashes.webp': (tools) =>

@@ -1,5 +1,5 @@
 // The pictures that only the README shows.
 export default {
-  'billiards.png': ({ render }) =>
+  'billiards.webp': ({ render }) =>
     render('scenes/billiards.json', '--samples 128 --denoise neural --backend gpu'),
 };

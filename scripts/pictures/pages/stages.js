@@ -7,6 +7,6 @@ function staged({ render, write }, flags) {
 }
 
 export default {
-  'studio.png': (tools) => staged(tools, '--stage studio'),
-  'outdoor.png': (tools) => staged(tools, '--stage outdoor --clamp 8'),
+  'studio.webp': (tools) => staged(tools, '--stage studio'),
+  'outdoor.webp': (tools) => staged(tools, '--stage outdoor --clamp 8'),
 };
