@@ -7,17 +7,24 @@ import { dataPath } from '../support/data.js';
 import { colorsIn, meanOf, rootMeanSquare } from '../support/statistics.js';
 import { FEW_REPEATS, interleave, printTable, unlessTiny, withSpread } from './measure.js';
 
-const SCENES = [
-  'lights-point-256',
-  'lights-ball-256',
-  'room-even-sky',
-  'room-sun-behind',
-  'room-sun-in-pane',
-];
+const SCENES = ['lights-point-256', 'lights-ball-256', 'room-even-sky', 'room-sun-in-pane'];
 const OPTIONS = { width: 48, height: 48, samples: 16 };
 const REFERENCE_SAMPLES = unlessTiny(1024, 16);
 /** The timed picture is larger, so that a GPU's fixed costs do not hide the cost of a sample. */
 const TIMED = { ...OPTIONS, ...unlessTiny({ width: 96, height: 96 }, {}) };
+
+const pathOf = (name) => dataPath(`gltf/sampling/${name}.json`);
+const truths = new Map();
+
+/** The CPU makes the converged pictures for both back ends, because a software adapter would take far longer. */
+async function truthOf({ createTracer, loadScene }, name) {
+  if (!truths.has(name)) {
+    const tracer = await createTracer(await loadScene(pathOf(name)), { backend: 'cpu' });
+    truths.set(name, colorsIn(await tracer.render({ ...OPTIONS, samples: REFERENCE_SAMPLES, seed: 1 })));
+    tracer.dispose();
+  }
+  return truths.get(name);
+}
 
 test.each(['cpu', 'gpu'])('hard lighting on the %s, beside another build', async (backend) => {
   const folders = [process.env.CELLWALK_OTHER ?? [], resolve(import.meta.dirname, '../..')].flat();
@@ -28,14 +35,14 @@ test.each(['cpu', 'gpu'])('hard lighting on the %s, beside another build', async
   for (const name of SCENES) {
     const tracers = [];
     for (const { createTracer, loadScene } of builds) {
-      const tracer = await createTracer(await loadScene(dataPath(`gltf/sampling/${name}.json`)), {
+      const tracer = await createTracer(await loadScene(pathOf(name)), {
         backend,
         threads: 0,
       });
       onTestFinished(() => tracer.dispose());
       tracers.push(tracer);
     }
-    const truth = colorsIn(await tracers.at(-1).render({ ...OPTIONS, samples: REFERENCE_SAMPLES, seed: 1 }));
+    const truth = await truthOf(builds.at(-1), name);
     const errors = [];
     for (const tracer of tracers)
       errors.push(rootMeanSquare(colorsIn(await tracer.render(OPTIONS)), truth) / meanOf(truth));

@@ -58,7 +58,7 @@ fn connectAll(item: u32) {
   if (item >= atomicLoad(&queues.counts[2])) { return; }
   let at = entry(2u, item);
   shadowRay = slots[at].shadowRay;
-  finishShadowRay();
+  finishShadowRay(traceShadowRay(shadowRay));
   pixels[at].color += vec4f(sample.color, 0);
 }
 

@@ -1,123 +1,6 @@
 // Path tracing (Kajiya, 1986), with one light sample per bounce, multiple importance sampling (MIS) and Russian
 // roulette.
 
-struct Path {
-  origin: vec3f,
-  direction: vec3f,
-  // The last scattering point, without the offset that `origin` has.
-  vertex: LightSampleContext,
-  // The pdf with which the BSDF chose `direction`. It is 0 for a camera ray and after a smooth lobe.
-  pdf: f32,
-  throughput: vec3f,
-  // The absorption coefficient of the medium that the ray is in.
-  absorption: vec3f,
-  // The factor by which refraction has divided the throughput. Leaving the glass undoes it, so Russian roulette leaves
-  // it out.
-  etaScale: f32,
-  // The width of the ray cone at the origin.
-  width: f32,
-  bounces: u32,
-  // The number of those bounces that only went straight through thin glass, on the way from `vertex` to a light. A shadow
-  // ray does the same, so they count towards no limit.
-  panes: u32,
-  // Whether the path has bounced off a diffuse or rough lobe. Only then does it see ambient light.
-  anyNonSpecularBounces: bool,
-  // The number of reflections in a row on the inside of a surface.
-  innerReflections: u32,
-  // Whether dispersion has narrowed the path to one `wavelength`, which is as `bsdfOf` takes it.
-  isMonochrome: bool,
-  wavelength: f32,
-}
-
-var<private> path: Path;
-var<private> shadowRay: ShadowRay;
-// The absorption coefficient of the medium that the shadow ray is in, and the bounces of the light that it brings.
-var<private> shadowAbsorption: vec3f;
-var<private> shadowBounces: u32;
-
-// The number of bounces that count towards `maxDepth` and `clamp`.
-fn pathDepth() -> u32 { return path.bounces - path.panes; }
-
-// The pdf that marks a path's ray from the floor. The floor's shadow rays have already counted the sky for it, and no
-// light sample competes with it for an emitter.
-const FLOOR_PDF = FAR;
-
-const HAS_SAMPLED_LIGHTS = HAS_ANALYTIC_LIGHTS || HAS_ENVIRONMENT || HAS_EMITTERS || HAS_PORTALS;
-
-fn transmittance(absorption: vec3f, range: f32) -> vec3f {
-  if (!HAS_GLASS) { return vec3f(1); }
-  return exp(-min(absorption * range, vec3f(80)));
-}
-
-// Adds light that has been scattered `bounces` times. The `clamp` option limits it from the second bounce on.
-fn addLight(given: vec3f, bounces: u32) {
-  // Without a first hit, this is light that the scene throws back on the floor.
-  let light = select(given, min(given, vec3f(MAX_FLOOR_GLOW * largest(sample.direct))), HAS_FLOOR && !sample.isHit);
-  let isClamped = (bounces >= 2u) & (settings.clamp > 0.0) & (largest(light) > settings.clamp);
-  sample.color += light * select(1.0, settings.clamp / max(largest(light), TINY), isClamped);
-}
-
-// Returns the absorption coefficient of the medium that a ray enters when it leaves a surface along `direction`.
-fn absorptionAlong(material: MaterialEval, outward: vec3f, direction: vec3f) -> vec3f {
-  if (!HAS_GLASS || material.transmission == 0.0 || (material.flags & MATERIAL_FLAG_THIN) != 0u) { return path.absorption; }
-  return materialAbsorption(material.at) * f32(dot(direction, outward) < 0.0);
-}
-
-// Whether a reflected ray heads below the geometric surface, and so needs `liftedOrigin`.
-fn needsLift(bsdf: Bsdf, direction: vec3f) -> bool { return dot(direction, bsdf.geometricNormal) <= 0.0 && isReflection(bsdf, direction); }
-
-// Returns the hit as light sampling sees it.
-fn receiverOf(point: SurfacePoint, bsdf: Bsdf) -> LightSampleContext { return LightSampleContext(point.position, bsdf.normal * f32(!HAS_GLASS || bsdf.glass == 0.0)); }
-
-// Samples one light, and stores its MIS-weighted contribution in `shadowRay`.
-fn prepareShadowRay(interaction: SurfaceInteraction, material: MaterialEval, bsdf: Bsdf) {
-  let point = interaction.surface.point;
-  let light = sampleLightOrPortal(receiverOf(point, bsdf), path.bounces);
-#if ${floor}
-  // Only the path's own rays can tell what is seen of the sky below the floor.
-  if (light.distance == FAR && light.pdf > 0.0 && floorCovers(point.position, light.direction)) { return; }
-#endif
-  var bsdfEval = evaluateBsdf(bsdf, light.direction);
-  if (HAS_PHONG && HAS_ANALYTIC_LIGHTS && (material.flags & MATERIAL_FLAG_PHONG) != 0u && light.pdf == 0.0 && dot(light.direction, bsdf.geometricNormal) > 0.0) {
-    bsdfEval.value += bsdf.f0 * phongHighlight(light.direction, reflect(path.direction, bsdf.normal), materialShininess(material.at)) / PI;
-  }
-  let weight = misWeight(SAMPLING_LIGHTS, light.pdf, bsdfEval.pdf) / select(max(light.pdf, 1e-12), 1.0, light.pdf == 0.0);
-  let contribution = cappedProduct(cappedProduct(light.radiance, bsdfEval.value * weight), path.throughput);
-  // The shadow ray starts off the surface, so its direction is corrected to aim at the same point.
-  var origin = spawnOrigin(point, light.direction);
-  var range = light.distance;
-  if (largest(contribution) > 0.0 && needsLift(bsdf, light.direction)) {
-    let lifted = liftedOrigin(interaction, bsdf.geometricNormal);
-    if (!lifted.isClear) { return; }
-    origin = lifted.position;
-    let offset = (point.position - origin) + light.direction * range;
-    range = min(dot(offset, unit(offset)), FAR);
-  }
-  let direction = unit((point.position - origin) + light.direction * light.distance);
-  shadowRay = ShadowRay(origin, direction, shadowRayLength(range, origin), contribution, light.emitter, path.width);
-  shadowAbsorption = absorptionAlong(material, point.normal, direction);
-  shadowBounces = pathDepth() + 1u;
-}
-
-fn hasShadowRay() -> bool { return HAS_SAMPLED_LIGHTS && largest(shadowRay.light) > 0.0; }
-
-const GLASS_SLOTS = ALL_SLOTS;
-fn glassTransmittance(surface: Surface, material: MaterialEval, direction: vec3f) -> vec3f {
-  return straightTransmittance(bsdfOf(material, surface, -direction, path.wavelength));
-}
-
-// Adds the shadow ray's light, if it arrives.
-fn finishShadowRay() {
-  let traced = traceShadowRay(shadowRay);
-  addLight(traced.light * transmittance(shadowAbsorption, traced.range), shadowBounces);
-}
-
-// Returns the probability with which Russian roulette lets a path of this throughput go on.
-fn survivalOf(throughput: vec3f) -> f32 {
-  let strength = largest(throughput) * path.etaScale;
-  return select(f32(strength > TINY), min(strength / ROULETTE_THRESHOLD, 1.0), f32(path.bounces) > BOUNCES_BEFORE_ROULETTE);
-}
-
 // Samples the BSDF and plays Russian roulette. Returns false if the path ends here.
 fn scatter(interaction: SurfaceInteraction, material: MaterialEval, bsdf: Bsdf) -> bool {
   let point = interaction.surface.point;
@@ -162,50 +45,14 @@ fn chooseWavelength() {
   path.throughput *= 3.0 * saturate(vec3f(-path.wavelength, 1.0 - abs(path.wavelength), path.wavelength));
 }
 
-#if ${floor}
-// Adds what the path sees on a stage's floor, and bounces off it. Returns false if the path ends.
-fn bounceOffFloor() -> bool {
-  let isCameraRay = path.bounces == 0u;
-  let isInAlpha = isCameraRay & (settings.transparent != 0u);
-  let point = floorPointOf(path.origin, path.direction);
-  let lit = shadeFloor(point, u32(select(select(1.0, FEW_FLOOR_RAYS, isCameraRay), FLOOR_RAYS, isInAlpha)), path.bounces);
-  let sky = min(skyRadiance(path.direction, isCameraRay) + settings.contents.ambient * f32(path.anyNonSpecularBounces), vec3f(MAX_RADIANCE));
-  path.throughput *= transmittance(path.absorption, FAR);
-  if (isCameraRay) {
-    firstMiss(sky);
-    addShadow(sky, lit);
-  } else {
-    addLight(cappedProduct(sky * lit, path.throughput), pathDepth());
-  }
-  if (isInAlpha | (pathDepth() >= settings.maxDepth)) { return false; }
-
-  // The floor is matt, with the albedo at which its light makes it as bright as the sky behind it.
-  let white = max(point.irradiance, TINY) / PI;
-  path.throughput *= min(sky, vec3f(white)) / white;
-  path.direction = sampleCosineHemisphere(UP, samplePair(DIMENSION_SCATTER + DIMENSION_PER_BOUNCE * path.bounces));
-  path.bounces++;
-  path.origin = point.position;
-  path.vertex.position = point.position;
-  path.width += settings.spread * abs(point.distance);
-  path.pdf = FLOOR_PDF;
-  path.anyNonSpecularBounces = true;
-  let survival = survivalOf(path.throughput);
-  if (nextRandom() >= survival) { return false; }
-  path.throughput /= survival;
-  addCount(COUNTER_REFLECTION, 1u);
-  return true;
-}
-#endif
-
 // Adds the light that the path's ray has found, and prepares the shadow ray and the next ray. Returns false if the path
-// ends.
+// ends, or has met a stage's floor.
 fn shade(interaction: SurfaceInteraction) -> bool {
   shadowRay.light = vec3f(0);
   if (!interaction.found) {
     guideMiss(path.bounces, path.direction);
 #if ${floor}
-    if (floorCatches(path.origin, path.direction, path.bounces == 0u)) { return bounceOffFloor(); }
-    if (path.pdf == FLOOR_PDF) { return false; }
+    if (floorCatches(path.origin, path.direction, path.bounces == 0u) || path.pdf == FLOOR_PDF) { return false; }
 #endif
     let sky = escapedRadiance(path.vertex, path.direction, path.pdf, path.bounces == 0u, path.anyNonSpecularBounces);
     if (path.bounces == 0u) { firstMiss(min(sky, vec3f(MAX_RADIANCE))); } else { addLight(cappedProduct(sky, path.throughput * transmittance(path.absorption, FAR)), pathDepth()); }
@@ -246,7 +93,22 @@ fn startSample(cameraRay: CameraRay) {
 // Advances the path by one bounce, and returns false if it has ended. A lane can then start its next sample while its
 // neighbours continue theirs.
 fn advanceSample() -> bool {
-  let isAlive = shade(intersect(path.origin, path.direction, path.pdf == 0.0));
-  if (hasShadowRay()) { finishShadowRay(); }
+  let interaction = intersect(path.origin, path.direction, path.pdf == 0.0);
+  let isAlive = shade(interaction);
+#if ${floor}
+  let isOnFloor = !interaction.found && floorCatches(path.origin, path.direction, path.bounces == 0u);
+  let rays = select(u32(hasShadowRay()), floorRayCount(), isOnFloor);
+  var point = FloorPoint();
+  if (isOnFloor) { point = floorPointOf(path.origin, path.direction); }
+  var lit = vec3f(0);
+  for (var index = 0u; index < rays; index++) {
+    if (isOnFloor) { shadowRay = floorShadowRay(point, index, rays, path.bounces); }
+    let traced = traceShadowRay(shadowRay);
+    if (isOnFloor) { lit += traced.light; } else { finishShadowRay(traced); }
+  }
+  if (isOnFloor) { return bounceOffFloor(point, lit); }
+#else
+  if (hasShadowRay()) { finishShadowRay(traceShadowRay(shadowRay)); }
+#endif
   return isAlive;
 }

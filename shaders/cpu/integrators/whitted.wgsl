@@ -80,18 +80,15 @@ fn glassTransmittance(surface: Surface, material: MaterialEval, direction: vec3f
 
 // What one analytic light adds at a point, unless its shadow ray is blocked.
 struct LightRay {
-  origin: vec3f,
-  direction: vec3f,
-  range: f32,
+  ray: ShadowRay,
   // This is false for ambient light, and for a light that adds nothing.
   needsTracing: bool,
-  contribution: vec3f,
 }
 
 fn rayToLight(interaction: SurfaceInteraction, lit: LitPoint, light: u32) -> LightRay {
   var lightRay = LightRay();
   if (lightKind(light) == LIGHT_KIND_AMBIENT) {
-    lightRay.contribution = cappedProduct(lit.terms.diffuse, lightColor(light));
+    lightRay.ray.light = cappedProduct(lit.terms.diffuse, lightColor(light));
     return lightRay;
   }
   let incoming = incidentLight(light, lit.point.position);
@@ -105,7 +102,7 @@ fn rayToLight(interaction: SurfaceInteraction, lit: LitPoint, light: u32) -> Lig
     if (!lifted.isClear) { return lightRay; }
     origin = lifted.position;
   }
-  return LightRay(origin, incoming.direction, shadowRayLength(incoming.distance, lit.point.position), true, contribution);
+  return LightRay(ShadowRay(origin, incoming.direction, shadowRayLength(incoming.distance, lit.point.position), contribution, 0u, lit.width), true);
 }
 
 // Adds a surface that the camera sees to the sample, by the fraction of the sample that it covers.
@@ -168,45 +165,54 @@ fn shade(arriving: PendingRay, interaction: SurfaceInteraction, isFirst: bool) -
   return lit;
 }
 
-#if ${floor}
-// Darkens the `sky` that a ray has added to the sample, if a stage's floor lies before it.
-fn shadeFloorAlong(pending: PendingRay, sky: vec3f) {
-  let isCameraRay = pending.depth == 1u;
-  if (!floorCatches(pending.origin, pending.direction, isCameraRay)) { return; }
-  let lit = shadeFloor(floorPointOf(pending.origin, pending.direction), u32(select(FEW_FLOOR_RAYS, FLOOR_RAYS, isCameraRay)), pending.depth);
-  if (isCameraRay) { addShadow(sky, lit); } else { sample.color = max(sample.color - sky * (1.0 - lit), vec3f(0)); }
-}
-#endif
-
 // Adds the light that one ray finds.
 fn tracePending(pending: PendingRay, isFirst: bool) {
   let lightCount = settings.contents.lightCount;
   let lightsAt = settings.contents.lightsAt;
   let interaction = intersect(pending.origin, pending.direction, true);
-  if (!interaction.found) {
+  let isCameraRay = pending.depth == 1u;
+  var lit = LitPoint();
+  var sky = vec3f(0);
+  var rays = 0u;
+  if (interaction.found) {
+    lit = shade(pending, interaction, isFirst);
+    rays = lightCount;
+  } else {
     guideMiss(pending.depth - 1u, pending.direction);
-    let sky = skyRadiance(pending.direction, pending.depth == 1u);
+    sky = skyRadiance(pending.direction, isCameraRay);
     if (isFirst) {
       firstMiss(sky);
-    } else if (HAS_BLENDING && pending.depth == 1u) {
+    } else if (HAS_BLENDING && isCameraRay) {
       addSkyLayer(sky, pending.weight.x);
     } else {
       sample.color += cappedProduct(sky, pending.weight);
     }
-#if ${floor}
-    shadeFloorAlong(pending, cappedProduct(sky, pending.weight));
-#endif
-    return;
   }
-  let lit = shade(pending, interaction, isFirst);
+#if ${floor}
+  let isOnFloor = !interaction.found && floorCatches(pending.origin, pending.direction, isCameraRay);
+  var point = FloorPoint();
+  if (isOnFloor) {
+    point = floorPointOf(pending.origin, pending.direction);
+    rays = u32(select(FEW_FLOOR_RAYS, FLOOR_RAYS, isCameraRay));
+  }
+#endif
   var direct = vec3f(0);
-  for (var index = 0u; index < lightCount; index++) {
-    let toLight = rayToLight(interaction, lit, lightsAt + index * LIGHT_WORDS);
-    var arriving = toLight.contribution;
-    if (toLight.needsTracing) { arriving = traceShadowRay(ShadowRay(toLight.origin, toLight.direction, toLight.range, arriving, 0u, lit.width)).light; }
-    direct += arriving;
+  for (var index = 0u; index < rays; index++) {
+    var toLight = LightRay();
+    if (interaction.found) { toLight = rayToLight(interaction, lit, lightsAt + index * LIGHT_WORDS); }
+#if ${floor}
+    if (isOnFloor) { toLight = LightRay(floorShadowRay(point, index, rays, pending.depth), true); }
+#endif
+    if (toLight.needsTracing) { toLight.ray = traceShadowRay(toLight.ray); }
+    direct += toLight.ray.light;
   }
   sample.color += cappedProduct(direct, lit.weight);
+#if ${floor}
+  // The floor darkens the sky that the ray has added.
+  if (!isOnFloor) { return; }
+  let added = cappedProduct(sky, pending.weight);
+  if (isCameraRay) { addShadow(added, direct); } else { sample.color = max(sample.color - added * (1.0 - direct), vec3f(0)); }
+#endif
 }
 
 fn traceSample(cameraRay: CameraRay) {

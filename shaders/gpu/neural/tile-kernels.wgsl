@@ -1,5 +1,5 @@
 // The kernels around the neural denoiser: they measure the image's brightness, and carry a tile into the network and
-// out of it. `beforeNetwork` in film/network.wgsl makes the image that they read.
+// out of it. `beforeNetwork` in denoise.wgsl makes the image that they read.
 @group(0) @binding(0) var<uniform> uniforms: TileUniforms;
 @group(0) @binding(1) var<storage, read> source: array<vec4f>;
 @group(0) @binding(2) var<storage, read> packedGuides: array<vec4u>;

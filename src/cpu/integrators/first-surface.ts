@@ -6,7 +6,7 @@ import { heatColor } from '../../film/heat.js';
 import { DIMENSION } from '../../film/sampler.js';
 import { evaluateMaterial, type MaterialEval } from '../shading/material.js';
 import { spawnOrigin, type Surface } from '../surface.js';
-import { addShadow } from './floor.js';
+import { addShadow, floorAmbientVisibility } from './floor-shadow.js';
 import type { RenderContext } from './render-context.js';
 import { ShadowRay, traceShadowRay } from './shadow-ray.js';
 
@@ -49,7 +49,7 @@ export function traceFirstSurface(context: RenderContext, { origin, direction }:
   } else {
     context.firstMiss(WHITE);
     if (integrator === 'ao' && context.floor?.catches(origin, direction, true))
-      addShadow(sample, sample.color, context.floor.ambientVisibility(context));
+      addShadow(sample, sample.color, floorAmbientVisibility(context, context.floor));
   }
   if (integrator === 'cost') sample.color.fromVec3(heatColor(counters.steps + counters.tests - before));
 }

@@ -12,6 +12,7 @@ import type { World } from '../../geometry/world.js';
 import type { SceneTraverser } from '../scene-traverser.js';
 import { attributesOf } from '../shading/attributes.js';
 import { environmentOf, type Environment } from '../shading/environment.js';
+import { Floor } from '../shading/floor.js';
 import {
   albedoOf,
   isOpaque,
@@ -22,7 +23,6 @@ import {
 } from '../shading/material.js';
 import { PortalSampler } from '../shading/portals.js';
 import { clearanceOf, materialOf, spawnOrigin, surfaceOf } from '../surface.js';
-import { Floor } from './floor.js';
 import { GuideTracker } from './guide.js';
 
 /** The result of one sample. Every field but `color` describes the camera ray's first hit, or the sky if it missed. */

@@ -23,7 +23,7 @@ import {
 } from '../shading/material.js';
 import { liftedOrigin } from '../shading/terminator.js';
 import { spawnOrigin } from '../surface.js';
-import { addShadow } from './floor.js';
+import { addShadow, litFraction } from './floor-shadow.js';
 import type { RenderContext } from './render-context.js';
 import { ShadowRay, traceShadowRay, type GlassTransmittance } from './shadow-ray.js';
 
@@ -156,7 +156,7 @@ function shadeFloor(context: RenderContext, sky: Vector): void {
   const isCameraRay = ray.depth === 1;
   if (!floor?.catches(ray.origin, ray.direction, isCameraRay)) return;
   const rays = isCameraRay ? SHADING.FLOOR_RAYS : SHADING.FEW_FLOOR_RAYS;
-  const lit = floor.shade(context, rays, ray.depth, throughGlass);
+  const lit = litFraction(context, floor, rays, ray.depth, throughGlass);
   if (isCameraRay) addShadow(sample, sky, lit);
   else sky.multiply(lit);
 }

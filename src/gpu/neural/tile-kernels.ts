@@ -12,7 +12,7 @@ import { integerConstants, SHARED_DECLARATIONS } from '../wgsl/constants.js';
 import { addShaderFiles, generated, shaderFiles } from '../wgsl/source.js';
 
 addShaderFiles(
-  import.meta.glob<string>('../../../shaders/gpu/neural/*.wgsl', {
+  import.meta.glob<string>('../../../shaders/gpu/neural/tile-kernels.wgsl', {
     query: '?raw',
     import: 'default',
     eager: true,
@@ -44,7 +44,7 @@ function pipelineOf(context: GpuContext, step: Step): Promise<GPUComputePipeline
       ...integerConstants({ BLOCK_SIDE }),
       TILE_UNIFORMS.declaration,
     ]),
-    ...shaderFiles(['film/guides', 'film/network-input', 'gpu/neural/tile-kernels'], {
+    ...shaderFiles(['film/guides', 'film/network-exposure', 'gpu/neural/tile-kernels'], {
       step,
       writesGuides: false,
     }),

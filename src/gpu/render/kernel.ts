@@ -115,6 +115,9 @@ const INTEGRATOR_FILES: Partial<Record<Integrator, string[]>> = {
     'cpu/shading/portals',
     'cpu/shading/light-sampling',
     'cpu/shading/portal-resampling',
+    'cpu/integrators/path-state',
+    'cpu/integrators/direct-light',
+    'cpu/integrators/floor-bounce',
     'cpu/integrators/path',
   ],
 };
@@ -151,6 +154,6 @@ export function integratorSource(
     ...generated('record readers', RECORD_READERS),
     ...['table', 'environment'].flatMap((store) => shaderFile('compile/appearance/distribution', { store })),
     ...shaderFiles([...SHADING_FILES, ...(INTEGRATOR_FILES[integrator] ?? FIRST_SURFACE_FILES)], switches),
-    ...(features.floor ? shaderFile('cpu/integrators/floor', switches) : []),
+    ...(features.floor ? shaderFiles(['cpu/shading/floor', 'cpu/integrators/floor-shadow'], switches) : []),
   ];
 }

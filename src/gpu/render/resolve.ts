@@ -17,7 +17,8 @@ import type { Band, FilmBuffers } from './film-buffers.js';
 addShaderFiles(
   import.meta.glob<string>(
     [
-      '../../../shaders/film/{pass,film,guides,denoise,atrous,edge-smoothing,shadow-alpha,network-input,network}.wgsl',
+      '../../../shaders/film/{pass,film,guides,denoise,atrous,edge-smoothing,shadow-alpha,network-exposure}.wgsl',
+      '../../../shaders/gpu/neural/denoise.wgsl',
       '../../../shaders/gpu/render/resolve.wgsl',
     ],
     { query: '?raw', import: 'default', eager: true },
@@ -104,8 +105,8 @@ function pipelineOf(context: GpuContext, step: Step, aovs: boolean): Promise<GPU
               'film/atrous',
               'film/edge-smoothing',
               'film/shadow-alpha',
-              'film/network-input',
-              'film/network',
+              'film/network-exposure',
+              'gpu/neural/denoise',
             ]
           : []),
         'gpu/render/resolve',

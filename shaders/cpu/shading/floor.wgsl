@@ -3,7 +3,6 @@
 // background, and the floor hides nothing.
 
 const UP = vec3f(0, 1, 0);
-const GOLDEN_FRACTION = 0.618033989;
 
 fn floorAt() -> u32 { return settings.contents.floorAt; }
 
@@ -66,31 +65,4 @@ fn sampleFloorLight(point: FloorPoint, random: vec2f) -> vec4f {
   if (rest < sky) { return vec4f(sampleSkyFromFloor(vec2f(min(rest / sky, BELOW_ONE), random.y)), FAR); }
   let ambient = max(floorAmbientIrradiance(at), TINY);
   return vec4f(sampleCosineHemisphere(UP, vec2f(min(min(rest - sky, ambient) / ambient, BELOW_ONE), random.y)), FAR);
-}
-
-// Estimates the fraction of the light that reaches a point. Its shadow rays are distributed exactly as that light is, so
-// each counts the same, and a point that nothing shades has no noise.
-fn shadeFloor(point: FloorPoint, rays: u32, bounces: u32) -> vec3f {
-  if (!(point.irradiance > MIN_FLOOR_IRRADIANCE)) { return vec3f(1); }
-  let shift = samplePair(DIMENSION_LIGHT + DIMENSION_PER_BOUNCE * bounces);
-  var lit = vec3f(0);
-  for (var index = 0u; index < rays; index++) {
-    // The rays form a Fibonacci lattice, which the sample shifts.
-    let toLight = sampleFloorLight(point, vec2f((f32(index) + shift.x) / f32(rays), fract(shift.y + f32(index) * GOLDEN_FRACTION)));
-    lit += traceShadowRay(ShadowRay(point.position, toLight.xyz, shadowRayLength(toLight.w, point.position), vec3f(1), 0u, 0.0)).light;
-  }
-  return lit / f32(rays);
-}
-
-// Returns a ray that tests whether a point sees an even sky within `aoDistance`.
-fn floorAmbientRay(point: FloorPoint) -> ShadowRay {
-  return ShadowRay(point.position, sampleCosineHemisphere(UP, samplePair(DIMENSION_SCATTER)), settings.aoDistance, vec3f(1), 0u, 0.0);
-}
-
-// Darkens the `sky` that a sample's result already holds, where the camera sees the floor.
-fn addShadow(sky: vec3f, lit: vec3f) {
-  let shadow = saturate(1.0 - lit);
-  if (settings.transparent == 0u) { sample.color = max(sample.color - sky * shadow, vec3f(0)); }
-  sample.showsFloor = true;
-  sample.skyFraction *= 1.0 - min(dot(shadow, LUMINANCE), 1.0);
 }
