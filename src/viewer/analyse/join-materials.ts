@@ -9,7 +9,8 @@ function arraysOf(object: SceneObject): MeshArrays | undefined {
   if (object.type !== 'mesh' || object.transform || object.mask !== undefined || isHidden(object))
     return undefined;
   const { positions, indices, faceIds } = deferredOf(object)?.bare ?? object;
-  return positions && { positions, indices, faceIds, partNames: object.partNames, partIds: object.partIds };
+  const partNames = object.partNames ?? [object.name ?? ''];
+  return positions && { positions, indices, faceIds, partNames, partIds: object.partIds };
 }
 
 function joined(meshes: MeshArrays[]): SceneObject {
