@@ -191,8 +191,8 @@ export type { WalkStep, PrimitiveTest } from './cpu/inspect/walk.js';
 export type { Bounds } from './core/math/box.js';
 
 // # Comparisons
-export type { CompareOptions, SizesOptions, Candidate } from './tracer/types/compare-options.js';
-export type { Report, ReportEntry, RayFigures, RayKind } from './tracer/compare/report.js';
+export type { CompareOptions, SizesOptions, Candidate, WithLabels } from './tracer/types/compare-options.js';
+export type { Report, ReportEntry, ReportImage, RayFigures, RayKind } from './tracer/compare/report.js';
 
 // # Errors
 export { CellwalkError } from './core/errors.js';

@@ -3,6 +3,7 @@ import * as z from 'zod/mini';
 import { ACCELERATORS, type AcceleratorName } from '../geometry/accel/registry.js';
 
 export interface BuildField {
+  accelerator: AcceleratorName;
   name: string;
   /** The values to choose from, or undefined for a numeric field. */
   choices?: (string | boolean)[];
@@ -19,6 +20,7 @@ export function buildFields(accelerator: AcceleratorName): BuildField[] {
       const { type, minimum, maximum, enum: allowed } = property.anyOf?.[0] ?? property;
       const choices = type === 'boolean' ? [true, false] : allowed?.map(String);
       return {
+        accelerator,
         name,
         choices,
         isInteger: type === 'integer',

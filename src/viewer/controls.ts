@@ -6,6 +6,7 @@ import { BACKENDS } from '../tracer/options.js';
 import { isPicture } from '../tracer/render-settings.js';
 import { buildFields, fieldText, parseFieldValue, type BuildField } from './build-fields.js';
 import { byId, element, fillDefinitionList, fillSelect, h } from './dom.js';
+import { parameterHint } from './lab/parameter-hint.js';
 import { pictureSettings } from './picture-settings.js';
 import type { Settings, TracerSettings } from './settings.js';
 import type { ActiveScene, ViewerState } from './state.js';
@@ -80,7 +81,8 @@ function setUpTracing(state: ViewerState): void {
   showSettings();
 }
 
-function createField({ name, choices, isInteger, minimum, maximum, defaultValue }: BuildField): HTMLElement {
+function createField(field: BuildField): HTMLElement {
+  const { accelerator, name, choices, isInteger, minimum, maximum, defaultValue } = field;
   const limits = {
     ...(minimum !== undefined && { min: String(minimum) }),
     ...(maximum !== undefined && { max: String(maximum) }),
@@ -95,7 +97,7 @@ function createField({ name, choices, isInteger, minimum, maximum, defaultValue 
         ...limits,
       });
   if (defaultValue !== undefined) input.dataset.defaultValue = fieldText(defaultValue);
-  return h('label', {}, name, input);
+  return h('label', { style: 'align-content:start' }, name, input, parameterHint(accelerator, name));
 }
 
 function setUpPictureSettings(state: ViewerState): void {

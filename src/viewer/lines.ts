@@ -1,8 +1,7 @@
-// Projects world-space line segments into the picture, and rasterises them with a depth test.
+// Projects world-space line segments into the picture.
 import type { Bounds } from '../core/math/box.js';
 import { dot, length, scale, subtract, type Vec3 } from '../core/math/vec3.js';
 import { viewOf } from '../film/camera.js';
-import type { RenderedImage } from '../film/settings.js';
 import type { Camera } from '../scene/camera-schema.js';
 
 export type Segment = [Vec3, Vec3];
@@ -63,52 +62,4 @@ export function projector(
     };
     return [onScreen(start), onScreen(end)];
   };
-}
-
-/** Surfaces are pushed back by this factor, so that a line that lies in a surface is visible. */
-const DEPTH_BIAS = 1.004;
-
-/** Converts an image of ray distances to the nearness of each pixel's surface, which a line must exceed to be visible. */
-function zBuffer(camera: Camera, { width, height, data }: RenderedImage): Float32Array {
-  const { right, up, isParallel } = viewOf(camera, width / height);
-  const [spanX, spanY] = [length(right), length(up)];
-  return new Float32Array(width * height).map((_, pixel) => {
-    const x = ((2 * (pixel % width) + 1) / width - 1) * spanX;
-    const y = ((2 * Math.floor(pixel / width) + 1) / height - 1) * spanY;
-    const distance = DEPTH_BIAS * data[4 * pixel] || Infinity;
-    return isParallel ? -distance : Math.sqrt(1 + x * x + y * y) / distance;
-  });
-}
-
-/** Draws the boxes' edges where no surface hides them. The image `depth` may be smaller than the result. */
-export function rasterizeBoxes(
-  boxes: readonly Bounds[],
-  camera: Camera,
-  depth: RenderedImage,
-  width: number,
-  height: number,
-  color: number[],
-): Uint8ClampedArray<ArrayBuffer> {
-  const pixels = new Uint8ClampedArray(4 * width * height);
-  const limits = zBuffer(camera, depth);
-  const project = projector(camera, width, height);
-  const drawLine = ([a, b]: Segment) => {
-    const steps = Math.max(Math.ceil(Math.max(Math.abs(b[0] - a[0]), Math.abs(b[1] - a[1]))), 1);
-    for (let step = 0; step <= steps; step++) {
-      const fraction = step / steps;
-      const x = Math.min(a[0] + fraction * (b[0] - a[0]), width - 1) | 0;
-      const y = Math.min(a[1] + fraction * (b[1] - a[1]), height - 1) | 0;
-      const limit =
-        limits[(((y * depth.height) / height) | 0) * depth.width + (((x * depth.width) / width) | 0)];
-      if (a[2] + fraction * (b[2] - a[2]) > limit)
-        for (let channel = 0; channel < 4; channel++) pixels[4 * (y * width + x) + channel] = color[channel];
-    }
-  };
-  for (const box of boxes) {
-    for (const edge of edgesOf(box)) {
-      const projected = project(edge);
-      if (projected) drawLine(projected);
-    }
-  }
-  return pixels;
 }

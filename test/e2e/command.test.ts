@@ -121,6 +121,9 @@ test.each([
   ['render a.json -o old.png --size 99999x9', 2, 'width: expected a number of at most 32,768'],
   ['info a.json --build leafSize=2', 2, 'name that with --accelerator'],
   ['render a.json -o old.png --accelerator grid --build densty=2', 2, 'did you mean "density"?'],
+  ['compare a.json --suite', 2, 'expected either scenes or'],
+  ['compare --suite --repeats 3', 2, 'cannot be used with'],
+  ['compare --suite -o missing/report.json', 1, 'missing/report.json'],
   ['compare a.json --accelerator kd', 2, 'unknown accelerator "kd"'],
   ['export a.json -o a.stl', 2, 'expected a name that ends in .obj or .ply'],
   ['render a.json -o 1.part --part 0/2', 2, 'Expected a part number and the number of parts'],
@@ -165,11 +168,14 @@ test('info describes a scene and its acceleration structure, and with --json als
 test('compare prints a table, JSON or CSV, and writes a report', async () => {
   const { cellwalkInHost, read } = workplace();
   const brief = '--rays 256 --repeats 2';
-  const quick = `${brief} --accelerator grid,kdtree`;
-  expect((await cellwalkInHost(`compare a.json ${quick} --html a.html`)).stdout).toMatch(
-    /structure +camera.*\nkdtree .*fastest.*same hits/s,
+  const quick = `${brief} --accelerator grid,kd-tree`;
+  expect((await cellwalkInHost(`compare a.json ${quick} --html a.html -o report.json`)).stdout).toMatch(
+    /fastest.*\nkdtree +#+ .*structure +camera.*\nkdtree .*same hits/s,
   );
-  expect(String(read('a.html'))).toMatch(/^<!doctype html>.*<table>.*<svg/s);
+  expect(String(read('a.html'))).toMatch(/^<!doctype html>.*<svg.*<table>/s);
+  expect(JSON.parse(read('report.json')).reports).toMatchObject([{ version: 2, repeats: 2 }]);
+  const ready = await cellwalkInHost(`compare --experiment spheres ${quick}`);
+  expect(ready.stdout).toMatch(/^Even spheres: 5,000 primitives/);
   // This pair is the quickest to compile, since the reference tracer uses a BVH too.
   const onGpu = await cellwalkInHost(`compare a.json ${brief} --accelerator bvh,none --json --backend gpu`);
   expect(JSON.parse(onGpu.stdout).reports).toMatchObject([{ backend: 'gpu', agree: true }]);

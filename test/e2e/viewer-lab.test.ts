@@ -2,10 +2,16 @@ import axe from 'axe-core';
 import { expect, test } from 'vitest';
 import { eventually, sceneLink, useViewer } from '../support/page.js';
 
-const { open, openInPlace } = useViewer();
+const { open, openInPlace, openInNewPage } = useViewer();
+
+/** Makes the page's clock run faster, so that a comparison's time is soon up. It stays so until the page is reloaded. */
+const hurry = (page, factor = 8) =>
+  page.evaluate((times) => {
+    performance.now = () => times * Performance.prototype.now.call(performance);
+  }, factor);
 
 test('a click shows the hit and its traversal of each structure, which can be stepped through and seen from the side', async () => {
-  const { page, text, drawnPixels, expectScene, camera, done } = await open({
+  const { page, text, drawnPixels, expectScene, camera } = await open({
     link: sceneLink('backend=cpu&samples=1'),
   });
   // The lines need a larger picture to cover enough pixels.
@@ -18,11 +24,17 @@ test('a click shows the hit and its traversal of each structure, which can be st
   await page.click('#side-view');
   await eventually(() => Math.abs(camera()?.[0])).toBeGreaterThan(1);
 
-  for (const accelerator of ['bvh4', 'bvh', 'kdtree', 'octree', 'grid']) {
-    await page.selectOption('#accelerator', accelerator);
-    await eventually(() => text('#tracer-summary')).toMatch(`${accelerator} on`);
-    await done();
-    const steps = Number(await page.getAttribute('#step', 'max'));
+  await page.waitForSelector('#lanes[aria-busy=false]');
+  const labels = ['plain grid', 'grid', 'octree', 'kdtree', 'bvh', 'bvh4'];
+  expect(await page.locator('#lanes b').allInnerTexts()).toEqual(labels);
+  expect(await text('#traversal-legend')).toContain('an empty cell');
+
+  for (const label of labels) {
+    await page.press(`#lanes [data-label="${label}"]`, 'Enter');
+    const [steps, tests] = /Steps (\d+) Tests (\d+)/i
+      .exec((await text('#hit')).replace(/\s+/g, ' '))
+      .slice(1)
+      .map(Number);
     await page.fill('#step', '1');
     // The page steps through by itself, because a round trip per step would take most of this test's time.
     const visited = await page.evaluate(
@@ -36,11 +48,17 @@ test('a click shows the hit and its traversal of each structure, which can be st
       steps,
     );
     visited.forEach(({ description }, index) =>
-      expect(description).toContain(`${index + 1} of ${steps}: a cell`),
+      expect(description).toContain(`${label}, step ${index + 1} of ${steps}: `),
     );
     expect(visited.flatMap(({ hits }) => hits)).toEqual([expect.stringMatching(/^sphere of ball: hit at 9/)]);
+    expect(await text('#lanes [aria-pressed=true] .lane-status')).toMatch(
+      new RegExp(`^✓ ${steps} steps?, ${tests} tests?$`),
+    );
     expect(await drawnPixels('#traversal-lines')).toBeGreaterThan(300);
   }
+  await page.fill('#step', '0');
+  await page.click('#play');
+  await eventually(async () => Number(await page.inputValue('#step'))).toBeGreaterThan(1);
   await page.click('#clear-traversal');
   expect(await page.isVisible('#traversal-lines')).toBe(false);
 });
@@ -70,6 +88,14 @@ test('cells are drawn by level, and hidden behind surfaces', async () => {
   await eventually(() => text('#tracer-summary')).toMatch('bvh on');
   await page.fill('#level', '1');
   await eventually(() => text('#cell-count')).toBe('2 cells hold primitives.');
+  // The plane z = 0 cuts the root's box, which is then filled.
+  await page.fill('#level', '0');
+  await page.selectOption('#slice-axis', 'z');
+  await eventually(() => text('#slice-count')).toBe('The slice cuts 1 cell in view.');
+  expect(await isDrawnAt(0)).toBe(true);
+  await page.fill('#slice-position', '5');
+  await eventually(() => text('#slice-count')).toBe('The slice cuts 0 cells in view.');
+  await page.selectOption('#slice-axis', 'none');
   await page.uncheck('#show-cells');
 });
 
@@ -98,13 +124,16 @@ test('the comparison gives a verdict, tables and a chart, and exports them', asy
   const viewer = await openInPlace();
   const { page, text, download } = viewer;
   await viewer.done();
+  await hurry(viewer.page);
   await viewer.compare('structures');
   expect(await text('.verdict')).toMatch(/(is|tie for) fastest.*\.$/);
   expect(await page.locator('#results table').first().locator('tbody th').allInnerTexts()).toEqual(
     ['plain grid', 'grid', 'octree', 'kdtree', 'bvh', 'bvh4'].map((label) => expect.stringContaining(label)),
   );
   expect(await text('#results .notes')).toContain('All structures returned the same hits.');
-  expect(await page.locator('#results svg rect').count()).toBe(18);
+  // Speed, build time and memory have one bar per structure, and the work has two.
+  expect(await page.locator('#results svg rect').count()).toBe(30);
+  expect(await text('#results .why')).toMatch(/\d steps and [\d.]+ tests/);
 
   const exported = async (format) => String((await download(`[data-format=${format}]`)).content);
   const [report] = JSON.parse(await exported('json')).reports;
@@ -113,13 +142,45 @@ test('the comparison gives a verdict, tables and a chart, and exports them', asy
   const html = await exported('html');
   await page.goto('about:blank');
   await page.setContent(html);
-  expect([await text('.verdict'), await page.locator('svg rect').count()]).toEqual([report.verdict, 18]);
+  expect([await text('.verdict'), await page.locator('svg rect').count()]).toEqual([report.verdict, 30]);
+});
+
+test('a ready experiment takes one key press, and its scene can be opened', async () => {
+  const { page, text, done } = await openInPlace();
+  await done();
+  await page.click('#tab-compare');
+  await hurry(page);
+  await page.press('#experiment-spheres', 'Enter');
+  await eventually(() => text('#results')).toMatch(
+    /Even spheres: 5,000 primitives.*Equal cells suit this scene/s,
+  );
+  expect(await page.locator('#results .tiles [role=img]').count()).toBe(7);
+  await page.click('#open-experiment');
+  await eventually(() => text('#scene-name')).toBe('Even spheres');
+  await page.waitForSelector('#centre-ray');
+});
+
+test('"Benchmark this device" saves a report that names the device, and sends nothing', async () => {
+  const { page, download, done, text } = await openInNewPage({});
+  await done();
+  const requests = [];
+  page.on('request', (request) => requests.push(`${request.method()} ${new URL(request.url()).origin}`));
+  await page.click('#tab-compare');
+  await hurry(page, 40);
+  const { name, content } = await download('#suite');
+  expect(name).toBe('cellwalk-suite-cpu.json');
+  expect(JSON.parse(content).reports).toMatchObject(
+    ['Even spheres', 'Teapot in a stadium', 'Terrain'].map((scene) => ({ scene, suite: 1, adapter: null })),
+  );
+  expect(await text('#results .device')).toBe('Benchmark of the CPU (suite 1)');
+  expect(new Set(requests)).toEqual(new Set([`GET ${new URL(page.url()).origin}`]));
 });
 
 test('a size sweep is charted beside the model, with a fit', async () => {
   const viewer = await openInPlace();
   const captions = () => viewer.page.locator('#results figcaption').allInnerTexts();
   await viewer.done();
+  await hurry(viewer.page);
   await viewer.compare('sizes', { '#generator': 'poisson-spheres', '#sizes': '2, 4' });
   await eventually(captions).toContain('Tests per camera ray against size, for poisson-spheres');
   expect(await viewer.page.textContent('#results')).toMatch(/model: plain grid.*T_step/s);
@@ -130,9 +191,10 @@ test('the keyboard reaches every tab, and axe finds nothing serious, on a light 
   await done();
   // Fill the tabs, so that axe has something to check.
   await page.click('#parameters summary');
+  await hurry(page);
   await compare('parameter', { '#sweep-values': '1, 2' });
   await page.press('#viewport', 'Enter');
-  await page.waitForSelector('#traversal');
+  await page.waitForSelector('#lanes[aria-busy=false]');
   await page.evaluate(axe.source);
 
   for (const [colorScheme, viewport] of [

@@ -2,6 +2,7 @@ import { parseHTML } from 'linkedom';
 import { describe, expect, test } from 'vitest';
 import { compare, compareSizes, formatReports } from '../../src/index.js';
 import { fitPoints, POISSON_MODEL } from '../../src/tracer/compare/model.js';
+import { fitTables } from '../../src/tracer/compare/tables.js';
 import { rankEntries } from '../../src/tracer/compare/verdict.js';
 import { bumpyBall, scatteredSpheres, sceneOf } from '../support/meshes.js';
 
@@ -34,12 +35,18 @@ describe('the verdict', () => {
     ]);
   });
 
-  test('calls a lead within the spread a tie', () => {
-    expect(
-      rankEntries([entry('a', 1.1e6, 9, { spread: 0.1 }), entry('b', 1e6, 5), entry('c', 0.55e6, 9)]),
-    ).toMatchObject({
+  test('calls a lead within the noise too noisy, and only a small and steady one a tie', () => {
+    const rank = (speed, spread) =>
+      rankEntries([entry('a', speed, 9, { spread }), entry('b', 1e6, 5), entry('c', speed / 2, 9)]);
+    expect(rank(1.1e6, 0.1)).toMatchObject({
       fastest: ['a', 'b'],
-      verdict: 'a and b tie for fastest, 2.00× as fast as c, and b is also the quickest to build.',
+      outcome: 'too-noisy',
+      verdict: 'Too noisy to tell which of a and b is fastest; c is not.',
+    });
+    expect(rank(1.01e6, 0.01)).toMatchObject({
+      fastest: ['a', 'b'],
+      outcome: 'tie',
+      verdict: 'a and b tie for fastest, within 5%, 2.00× as fast as c, and b is also the quickest to build.',
     });
   });
 
@@ -65,11 +72,16 @@ test('the fit recovers the costs behind the times, and returns no negative cost'
       baseNs: expect.closeTo(100, 5),
       testNs: expect.closeTo(12, 5),
       stepNs: expect.closeTo(3, 5),
+      undetermined: [],
     },
   );
-  expect(fitPoints(work.map((each) => ({ work: each, ns: 300 + 12 * each[1] - 2 * each[2] }))).stepNs).toBe(
-    0,
-  );
+  const fit = fitPoints(work.map((each) => ({ work: each, ns: 300 + 12 * each[1] - 2 * each[2] })));
+  expect(fit).toMatchObject({ stepNs: 0, undetermined: ['step'] });
+  const [{ rows, warnings }] = fitTables([{ accelerator: 'bvh', ...fit }]);
+  expect([rows[0][3], ...warnings]).toEqual([
+    '0 (?)',
+    expect.stringMatching(/^Do not trust the fit of bvh.*a step/),
+  ]);
 });
 
 test('the Poisson model has its known values', () => {
@@ -89,7 +101,7 @@ test("users' text stays text in CSV, HTML and the terminal", async () => {
   );
   expect(await formatReports([report], 'text')).not.toContain('\u001b');
   expect(JSON.parse(await formatReports([report], 'json'))).toMatchObject({
-    version: 1,
+    version: 2,
     reports: [{ scene: name }],
   });
 
@@ -116,6 +128,57 @@ test('a sweep of sizes draws the model beside the measurements, and fits the cos
   const reports = await compareSizes('poisson-spheres', { ...QUICK, sizes: [100, 1000, 3000] });
   expect(reports.map(({ primitives }) => primitives)).toEqual([100, 1000, 3000]);
   const { document } = parseHTML(await formatReports(reports, 'html'));
-  expect(document.querySelectorAll('svg')).toHaveLength(3);
+  expect(document.querySelectorAll('svg')).toHaveLength(5 + 3 * 5);
   expect(document.body.textContent).toMatch(/model: ideal kd-tree.*T₀ \+ tests × T_test/s);
+});
+
+test('every name that a report or the viewer prints is accepted as input', async () => {
+  const scene = { objects: scatteredSpheres(20, 0.1) };
+  const structuresOf = async (options) =>
+    (await compare(scene, { ...QUICK, rays: 64, ...options })).entries.map(
+      ({ label, accelerator, build }) => ({ label, accelerator, build }),
+    );
+  const sweep = { accelerator: 'plain grid', parameter: 'density', values: [0.5] };
+  const printed = [
+    ...(await structuresOf({})),
+    ...(await structuresOf({ sweep })),
+    ...(await structuresOf({ accelerators: [{ accelerator: 'grid', build: { resolution: [2, 3, 4] } }] })),
+  ];
+  expect(printed[6]).toMatchObject({ label: 'plain grid density=0.5', build: { levels: 1, density: 0.5 } });
+  expect(await structuresOf({ accelerators: printed.map(({ label }) => label) })).toEqual(printed);
+  const spelled = await structuresOf({
+    accelerators: ['kd-tree', 'BVH', 'four-wide BVH', 'none (brute force)'],
+  });
+  expect(spelled.map(({ accelerator }) => accelerator)).toEqual(['kdtree', 'bvh', 'bvh4', 'none']);
+  await expect(structuresOf({ accelerators: ['kd-tre'] })).rejects.toThrow('"kd-tre"');
+});
+
+test('the HTML leads with charts and heat maps, and explains every heading and parameter', async () => {
+  const report = await compare(
+    { objects: scatteredSpheres(50, 0.1) },
+    { ...QUICK, accelerators: ['plain grid', 'kdtree', 'none'] },
+  );
+  const { document } = parseHTML(await formatReports([report], 'html'));
+  const textsOf = (selector) =>
+    [...document.querySelectorAll(selector)].map(({ textContent }) => textContent);
+  expect(textsOf('figcaption, caption').map((text) => text.replace(/:.*/, ''))).toEqual([
+    ...[
+      'Speed',
+      'Work per ray',
+      'Where the work goes',
+      'Build time',
+      'Memory',
+      'Total time against number of rays',
+    ],
+    ...['Tracing', 'Building'],
+  ]);
+  const parameters = Object.entries(report.entries[1].build).map(([name, value]) => `${name} = ${value}`);
+  const headings = textsOf('thead th').filter((text) => text !== 'structure');
+  expect(textsOf('dt')).toEqual(expect.arrayContaining([...headings, ...parameters]));
+  expect(textsOf('dd')).not.toContain('');
+
+  // Brute force takes one step and 50 tests for a ray that meets the scene's bounds, and nothing for another.
+  const levels = new Set(Buffer.from(report.entries[2].heatMap.pixels, 'base64'));
+  expect(levels).toEqual(new Set([0, Math.round(16 * Math.log2(51))]));
+  await expect(formatReports([{ ...report, version: 3 }], 'text')).rejects.toThrow('newer version');
 });

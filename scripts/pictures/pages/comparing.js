@@ -1,11 +1,12 @@
 // The screenshots of docs/comparing.md.
 export default {
-  async 'comparison.png'({ viewer }) {
-    const page = await viewer({ file: 'scenes/terrain.json' });
-    await page.waitForSelector('#picture[data-stage=refining], #picture[data-stage=done]');
-    await page.click('#tab-compare');
-    await page.click('#run');
-    await page.waitForSelector('#results .verdict');
-    return page.screenshot();
+  async 'comparison.webp'({ cellwalk, read, viewer }) {
+    cellwalk('compare --experiment stadium --backend cpu --html report.html');
+    const page = await viewer({ link: 'v=1&backend=cpu&integrator=whitted&samples=1', width: 1000 });
+    await page.goto('about:blank');
+    await page.setContent(String(read('report.html')));
+    const [top, last] = await Promise.all(['h3', '.heat'].map((name) => page.locator(name).boundingBox()));
+    const clip = { x: 0, y: top.y - 12, width: 1000, height: last.y + last.height - top.y + 24 };
+    return page.screenshot({ clip, fullPage: true });
   },
 };

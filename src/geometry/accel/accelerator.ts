@@ -38,6 +38,8 @@ export interface AccelStructure {
 export interface LeafTester {
   /** Tests `count` references, starting at index `first`. Returns true to end the traversal. */
   test(ray: Ray, first: number, count: number): boolean;
+  /** Is told each step's node, for the inspector. A grid passes the offsets of the cell's word and of its header. */
+  readonly onStep?: (node: number, header?: number) => void;
 }
 
 /** Visits the leaves between `ray.near` and `ray.far`, front to back, until none can hold a nearer hit. */

@@ -3,6 +3,8 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { CellwalkError } from '../../core/errors.js';
 import type { Vec3 } from '../../core/math/vec3.js';
 import { listExtensions, MODEL_EXTENSIONS, SCENE_EXTENSIONS } from '../../io/file-names.js';
+import { ACCELERATOR_NAMES } from '../../geometry/accel/registry.js';
+import { structureNamed } from '../../tracer/compare/names.js';
 import { BACKENDS } from '../../tracer/options.js';
 
 export const usageError = (message: string): CellwalkError => new CellwalkError('invalid-option', message);
@@ -29,6 +31,20 @@ export function withBackendFlags(command: Command): Command {
       numberFlag,
     )
     .option('--json', JSON_HELP);
+}
+
+/** Returns the flag --accelerator of a command. It also takes a name as a comparison prints it, with its parameters. */
+export function acceleratorOption(commandOf: () => Command, description: string): Option {
+  const names = ['auto', ...ACCELERATOR_NAMES];
+  return new Option('--accelerator <name>', description).choices(names).argParser((text) => {
+    if (text === 'auto') return text;
+    const named = structureNamed(text);
+    if (!named) throw new InvalidArgumentError(`Allowed choices are ${names.join(', ')}.`);
+    const command = commandOf();
+    if (Object.keys(named.build).length > 0)
+      command.setOptionValue('build', { ...named.build, ...(command.getOptionValue('build') as object) });
+    return named.accelerator;
+  });
 }
 
 const NUMBER = /^([+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|0x[\da-f]+)$/i;

@@ -1,15 +1,15 @@
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { packScene } from '../../compile/pack-scene.js';
 import { formatBytes, formatCount, formatFigure, printable } from '../../core/format.js';
 import { onDemand } from '../../core/on-demand.js';
 import { Task } from '../../core/task.js';
-import { ACCELERATOR_NAMES } from '../../geometry/accel/registry.js';
 import { loadFile } from '../../io/load-scene.js';
 import { poseOf } from '../../io/model-pose.js';
 import type { ModelContents, ModelPose } from '../../io/parsed-scene.js';
 import { resourceAt } from '../../io/resource.js';
 import { createTracer, type Scene, type TracerOptions, type TracerStats } from '../index.js';
 import {
+  acceleratorOption,
   BUILD_HELP,
   buildFlag,
   SCENE_HELP,
@@ -31,15 +31,12 @@ type Flags = BackendFlags &
   Pick<TracerOptions, 'accelerator' | 'build'> & { measure?: boolean; mask?: number; tolerance?: number };
 
 export function addInfo(program: Command): void {
-  const command = program
+  const command: Command = program
     .command('info')
     .description('validate a scene and summarise its contents')
     .argument('<scene>', SCENE_HELP)
     .addOption(
-      new Option(
-        '--accelerator <name>',
-        'also build, validate and describe this acceleration structure',
-      ).choices(['auto', ...ACCELERATOR_NAMES]),
+      acceleratorOption(() => command, 'also build, validate and describe this acceleration structure'),
     )
     .option('--build <name=value>', BUILD_HELP, buildFlag)
     .option('--measure', 'also give the area, volume, centroid and inertia of the scene and of each object')

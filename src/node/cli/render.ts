@@ -1,10 +1,10 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { ALL_LAYERS } from '../../film/settings.js';
 import { STANDARD_VIEWS } from '../../film/standard-views.js';
-import { ACCELERATOR_NAMES } from '../../geometry/accel/registry.js';
 import { INTEGRATORS, PIXEL_FILTERS, SAMPLINGS, TONE_MAPPINGS } from '../../scene/render-schema.js';
 import { IMAGE_EXTENSIONS } from '../image-files.js';
 import {
+  acceleratorOption,
   BUILD_HELP,
   buildFlag,
   integerFlag,
@@ -36,7 +36,7 @@ export const withDenoiseMethods = (args: string[]): string[] =>
   );
 
 export function addRender(program: Command): void {
-  const command = program
+  const command: Command = program
     .command('render')
     .description('render a scene to an image, or to the frames of an animation')
     .argument('<scene>', `${SCENE_HELP}; or the name of a gallery scene`)
@@ -128,11 +128,7 @@ export function addRender(program: Command): void {
     .option('--checkpoint-every <seconds>', 'the time between checkpoints', integerFlag(0, 1e9), 60)
     .option('--spd', 'follow the procedure of the Standard Procedural Databases, and print the ray counts')
     .option('--counters', 'count rays, traversal steps and intersection tests')
-    .addOption(
-      new Option('--accelerator <name>', 'the acceleration structure')
-        .choices(['auto', ...ACCELERATOR_NAMES])
-        .default('auto'),
-    )
+    .addOption(acceleratorOption(() => command, 'the acceleration structure').default('auto'))
     .option('--build <name=value>', BUILD_HELP, buildFlag)
     .option('--quiet', 'print only results, warnings and errors');
   withExamples(withBackendFlags(withPoseFlags(withImageFlags(command))), [

@@ -1,156 +1,180 @@
 // Draws the charts of comparison reports as SVG, with Observable Plot.
 import * as Plot from '@observablehq/plot';
 import { elementMaker } from '../../core/elements.js';
-import { POISSON_MODEL } from './model.js';
-import { RAY_KINDS, type Report, type ReportEntry } from './report.js';
+import { formatBytes, formatFigure } from '../../core/format.js';
+import { workOf } from './explanation.js';
+import { fastestFirst, intervalOf } from './order.js';
+import type { Report, ReportEntry } from './report.js';
+import { milliseconds } from './tables.js';
+import { setupMs } from './verdict.js';
 
 /** Okabe and Ito's palette, which colour-blind readers can tell apart. */
 const COLORS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#d55e00', '#56b4e9', '#8a8a8a'];
-const SIZE = { width: 460, height: 260 };
+/** A chart of this width needs no shrinking on a phone, or in the viewer's panel. */
+const SIZE = { width: 380, height: 230 };
 
-interface Chart {
+const MAX_LABEL = 24;
+
+export interface Chart {
   caption: string;
+  /** How to read the chart. */
+  help: string;
   series: readonly string[];
+  /** Set if the chart names its series itself. */
+  hasLabels?: boolean;
+  colors?: readonly string[];
   options: Plot.PlotOptions;
 }
 
-/** Returns a `<figure>` for each chart that suits the reports: a size sweep, a parameter sweep or a plain comparison. */
-export function chartsOf(page: Document, reports: readonly Report[]): HTMLElement[] {
+export function chartFigure(page: Document, chart: Chart): HTMLElement {
   const h = elementMaker(page);
-  const measured = reports.filter(({ entries }) => entries.length > 0);
-  const charts =
-    measured.length > 1 && measured[0].generator
-      ? sizeCharts(measured)
-      : measured.flatMap((report) =>
-          report.parameter ? parameterCharts(report, report.parameter) : [speedChart(report)],
-        );
-  return charts.map(({ caption, series, options }) => {
-    const color = { domain: series, range: COLORS };
-    const svg = Plot.plot({
-      ...SIZE,
-      ...options,
-      document: page,
-      color,
-      style: { background: 'transparent', fontSize: '11px' },
-      ariaLabel: caption,
-    });
-    svg.setAttribute('role', 'img');
-    // Plot puts `aria-label` on its groups, but ARIA forbids a label on an element without a role.
-    for (const part of svg.querySelectorAll('g[aria-label]')) part.removeAttribute('aria-label');
-    const keys = series.map((name, index) =>
-      h('span', {}, h('i', { style: `background:${COLORS[index % COLORS.length]}` }), name),
-    );
-    return h(
-      'figure',
-      {},
-      h('figcaption', {}, caption),
-      series.length > 1 && h('p', { class: 'key' }, ...keys),
-      svg,
-    );
+  const { caption, help, series, hasLabels, colors = COLORS, options } = chart;
+  const color = { domain: series, range: colors };
+  const svg = Plot.plot({
+    ...SIZE,
+    ...options,
+    document: page,
+    color,
+    style: { background: 'transparent', fontSize: '12px' },
+    ariaLabel: caption,
   });
+  svg.setAttribute('role', 'img');
+  // Plot puts `aria-label` on its groups, but ARIA forbids a label on an element without a role.
+  for (const part of svg.querySelectorAll('g[aria-label]')) part.removeAttribute('aria-label');
+  const keys = series.map((name, index) =>
+    h('span', {}, h('i', { style: `background:${colors[index % colors.length]}` }), name),
+  );
+  return h(
+    'figure',
+    {},
+    h('figcaption', {}, caption),
+    series.length > 1 && !hasLabels && h('p', { class: 'key' }, ...keys),
+    svg,
+    h('p', { class: 'help' }, help),
+  );
 }
 
-const rates = (entries: ReportEntry[]) =>
-  entries.flatMap((entry) =>
-    RAY_KINDS.flatMap((kind) =>
-      entry.rays[kind]
-        ? [{ entry, label: entry.label, kind, rate: entry.rays[kind].raysPerSecond / 1e6 }]
-        : [],
-    ),
-  );
-
-function speedChart({ scene, entries }: Report): Chart {
+/** Returns the options that all charts with one bar for each structure share. `end` is where a bar's text goes. */
+function barOptions(
+  entries: ReportEntry[],
+  unit: string,
+  end: (entry: ReportEntry) => number,
+  text: (entry: ReportEntry) => string,
+  marks: Plot.Markish[],
+): Plot.PlotOptions {
+  const longest = (texts: string[]) => Math.max(...texts.map(({ length }) => length));
   const labels = entries.map(({ label }) => label);
   return {
-    caption: `Speed in ${scene}`,
-    series: RAY_KINDS,
-    options: {
-      height: 50 + 42 * entries.length,
-      marginLeft: 16 + 6.5 * Math.min(Math.max(...labels.map(({ length }) => length)), 30),
-      marginBottom: 36,
-      x: { label: 'million rays per second', grid: true },
-      y: { axis: null, domain: RAY_KINDS },
-      fy: { label: null, domain: labels, axis: 'left' },
-      marks: [Plot.barX(rates(entries), { x: 'rate', y: 'kind', fy: 'label', fill: 'kind' })],
+    height: 42 + 22 * entries.length,
+    marginTop: 4,
+    marginBottom: 36,
+    marginLeft: 14 + 6.5 * Math.min(longest(labels), MAX_LABEL),
+    marginRight: 10 + 6.5 * longest(entries.map(text)),
+    x: { label: unit, grid: true, ticks: 4, domain: [0, Math.max(...entries.map(end)) || 1] },
+    y: {
+      label: null,
+      domain: labels,
+      tickSize: 0,
+      tickFormat: (label: string) => (label.length > MAX_LABEL ? `…${label.slice(1 - MAX_LABEL)}` : label),
     },
+    marks: [...marks, Plot.text(entries, { x: end, y: 'label', text, textAnchor: 'start', dx: 5 })],
   };
 }
 
-function parameterCharts({ entries }: Report, parameter: string): Chart[] {
-  const valueOf = (entry: ReportEntry) => String(entry.build[parameter]);
-  const x: Plot.ScaleOptions = { type: 'point', label: parameter, domain: entries.map(valueOf) };
-  const lineChart = (
-    caption: string,
-    unit: string,
-    series: readonly string[],
-    points: { x: string; y: number; kind: string }[],
-  ): Chart => ({
-    caption: `${caption} of ${entries[0].accelerator} against ${parameter}`,
-    series,
-    options: {
-      x,
-      marginBottom: 36,
-      y: { label: unit, zero: true, grid: true },
-      marks: [Plot.line(points, { x: 'x', y: 'y', stroke: 'kind', marker: 'circle' })],
-    },
-  });
-  return [
-    lineChart(
-      'Speed',
-      'million rays per second',
-      RAY_KINDS,
-      rates(entries).map(({ entry, kind, rate }) => ({ x: valueOf(entry), y: rate, kind })),
-    ),
-    lineChart(
-      'Memory',
-      'MiB',
-      ['memory'],
-      entries.map((entry) => ({ x: valueOf(entry), y: entry.bytes / 2 ** 20, kind: 'memory' })),
-    ),
-  ];
+/** Each structure has the same colour in every chart. */
+const byStructure = ({ entries }: Report) => ({ series: entries.map(({ label }) => label), hasLabels: true });
+const bars = (entries: ReportEntry[], x: (entry: ReportEntry) => number) =>
+  Plot.barX(entries, { x, y: 'label', fill: 'label' });
+
+export function speedChart(report: Report): Chart {
+  const entries = fastestFirst(report.entries);
+  const speed = (entry: ReportEntry) => entry.raysPerSecond / 1e6;
+  const [low, high] = [0, 1].map((end) => (entry: ReportEntry) => intervalOf(entry)[end] / 1e6);
+  return {
+    ...byStructure(report),
+    caption: 'Speed',
+    help: `Longer is better. The error bars show ${report.version > 1 ? 'where the true speed likely lies' : 'the range of the runs'}; where two overlap, neither is clearly faster.`,
+    options: barOptions(entries, 'million rays per second', high, (entry) => formatFigure(speed(entry)), [
+      bars(entries, speed),
+      Plot.ruleY(entries, {
+        x1: low,
+        x2: high,
+        y: 'label',
+        strokeWidth: 1.5,
+        marker: 'tick',
+        className: 'error-bars',
+      }),
+    ]),
+  };
 }
 
-function sizeCharts(reports: readonly Report[]): Chart[] {
-  const points = reports.flatMap(({ primitives, entries }) =>
-    entries.flatMap(({ label, rays: { camera } }) =>
-      camera ? [{ primitives, label, ...camera, ns: 1e9 / camera.raysPerSecond }] : [],
-    ),
+export function workChart({ entries: given }: Report): Chart {
+  const entries = fastestFirst(given);
+  const series = ['steps', 'tests'] as const;
+  const parts = entries.flatMap((entry) =>
+    series.map((kind) => ({ label: entry.label, kind, count: workOf(entry)[kind] })),
   );
-  const series = [...new Set(points.map(({ label }) => label))];
-  const referenceLine = (y: number, text: string) => [
-    Plot.ruleY([y], { strokeDasharray: '4 3' }),
-    Plot.text([y], {
-      y: (value: number) => value,
-      text: () => text,
-      frameAnchor: 'left',
-      textAnchor: 'start',
-      dx: 4,
-      dy: -7,
-    }),
-  ];
-  const lineChart = (caption: string, y: string, model: Plot.Markish[] = []): Chart => ({
-    caption: `${caption} against size, for ${reports[0].generator ?? ''}`,
+  return {
+    caption: 'Work per ray',
+    help: 'Shorter is better. A step visits one cell or tree node, and a test intersects the ray with one primitive. Both are counted, not timed.',
     series,
-    options: {
-      marginBottom: 36,
-      x: { type: 'log', label: 'primitives' },
-      y: { type: 'log', label: caption.toLowerCase(), grid: true },
-      marks: [
-        ...(reports[0].generator === 'poisson-spheres' ? model : []),
-        Plot.line(points, { x: 'primitives', y, stroke: 'label', marker: 'circle' }),
-      ],
-    },
-  });
-  const [minTests, maxTests] = POISSON_MODEL.gridTests;
+    colors: ['#7d8ba1', '#b0559c'],
+    options: barOptions(
+      entries,
+      'steps + tests',
+      (entry) => workOf(entry).steps + workOf(entry).tests,
+      (entry) => series.map((kind) => formatFigure(workOf(entry)[kind])).join(' + '),
+      [Plot.barX(parts, { x: 'count', y: 'label', fill: 'kind' })],
+    ),
+  };
+}
+
+/** Returns the charts of what the speed costs: the build, the memory, and the two with the tracing. */
+export function costCharts(report: Report): Chart[] {
+  const entries = fastestFirst(report.entries);
+  const mebibytes = ({ bytes }: ReportEntry) => bytes / 2 ** 20;
+  // The axis reaches from where the builds decide to where only the speed does.
+  const evenAt = entries.map((entry) =>
+    Math.log10(Math.max(setupMs(entry), 0.1) * (entry.raysPerSecond / 1000)),
+  );
+  const [first, last] = [
+    Math.max(Math.floor(Math.min(...evenAt)) - 1, 0),
+    Math.max(Math.ceil(Math.max(...evenAt)) + 1, 2),
+  ];
+  const totals = entries.flatMap((entry) =>
+    Array.from({ length: 41 }, (_, index) => {
+      const rays = 10 ** (first + ((last - first) * index) / 40);
+      return { label: entry.label, rays, ms: setupMs(entry) + (1000 * rays) / entry.raysPerSecond };
+    }),
+  );
   return [
-    lineChart('Nanoseconds per camera ray', 'ns'),
-    lineChart('Tests per camera ray', 'testsPerRay', [
-      referenceLine(minTests, 'model: plain grid, minimum'),
-      referenceLine(maxTests, 'model: plain grid, maximum'),
-      referenceLine(POISSON_MODEL.kdTests, 'model: ideal kd-tree'),
-    ]),
-    lineChart('Steps per camera ray', 'stepsPerRay', [
-      referenceLine(POISSON_MODEL.gridSteps, 'model: plain grid'),
-    ]),
+    {
+      ...byStructure(report),
+      caption: 'Build time',
+      help: `Shorter is better. It passes before the first ray${report.backend === 'gpu' ? ', and includes the upload to the GPU' : ''}.`,
+      options: barOptions(entries, 'milliseconds', setupMs, (entry) => milliseconds(setupMs(entry)), [
+        bars(entries, setupMs),
+      ]),
+    },
+    {
+      ...byStructure(report),
+      caption: 'Memory',
+      help: 'Shorter is better. It counts the structure and the geometry together.',
+      options: barOptions(entries, 'MiB', mebibytes, ({ bytes }) => formatBytes(bytes), [
+        bars(entries, mebibytes),
+      ]),
+    },
+    {
+      ...byStructure(report),
+      hasLabels: false,
+      caption: 'Total time against number of rays',
+      help: 'The build plus the tracing, so the lowest line is the best choice. With few rays a quick build wins, and with many a high speed.',
+      options: {
+        marginBottom: 36,
+        x: { type: 'log', label: 'rays', ticks: 4 },
+        y: { type: 'log', label: 'milliseconds', grid: true, ticks: 4 },
+        marks: [Plot.line(totals, { x: 'rays', y: 'ms', stroke: 'label' })],
+      },
+    },
   ];
 }

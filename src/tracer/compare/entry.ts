@@ -3,7 +3,7 @@ import { onDemand } from '../../core/on-demand.js';
 import type { SceneSource } from '../../io/load-scene.js';
 import type { Input } from '../../scene/types/input.js';
 import type { GeneratorName } from '../../scene/types/objects.js';
-import type { CompareOptions, SizesOptions } from '../types/compare-options.js';
+import type { CompareOptions, SizesOptions, WithLabels } from '../types/compare-options.js';
 import type { ReportFormat } from './formats.js';
 import type { Report } from './report.js';
 
@@ -12,14 +12,17 @@ const loadSizes = onDemand(() => import('./sizes.js'));
 const loadFormats = onDemand(() => import('./formats.js'));
 
 /** Builds several acceleration structures for a scene, times them on the same rays, and checks that their hits agree. */
-export async function compare(source: SceneSource, options: Input<CompareOptions> = {}): Promise<Report> {
+export async function compare(
+  source: SceneSource,
+  options: Input<CompareOptions | WithLabels<CompareOptions>> = {},
+): Promise<Report> {
   return (await loadCompare()).runComparison(source, options as CompareOptions);
 }
 
 /** Runs {@link compare} on a generated scene at several sizes, and returns one report per size. */
 export async function compareSizes(
   generator: GeneratorName,
-  options: Input<SizesOptions> = {},
+  options: Input<SizesOptions | WithLabels<SizesOptions>> = {},
 ): Promise<Report[]> {
   return (await loadSizes()).runSizes(generator, options as SizesOptions);
 }

@@ -1,11 +1,11 @@
 // Writes comparison reports as plain text, JSON, CSV or HTML.
 import * as z from 'zod/mini';
-import { printable } from '../../core/format.js';
+import { CellwalkError } from '../../core/errors.js';
 import { onDemand } from '../../core/on-demand.js';
 import { parseOptions } from '../../core/validation.js';
 import { fitCosts } from './model.js';
 import { RAY_KINDS, REPORT_VERSION, type Report } from './report.js';
-import { fitTables, notesOf, reportTables, titleOf, type Table } from './tables.js';
+import { toText } from './text.js';
 
 const loadHtml = onDemand(() => import('./html.js'));
 
@@ -13,38 +13,23 @@ const FORMATS = ['text', 'json', 'csv', 'html'] as const;
 export type ReportFormat = (typeof FORMATS)[number];
 
 export async function textOf(reports: readonly Report[], format: ReportFormat): Promise<string> {
+  // Stored reports are written as they were, so the file's version is that of its newest report.
+  const version = reports.length > 0 ? Math.max(...reports.map((report) => report.version)) : REPORT_VERSION;
+  if (version > REPORT_VERSION)
+    throw new CellwalkError(
+      'invalid-option',
+      `formatReports: a report has version ${version}, so it was made by a newer version of cellwalk`,
+    );
   switch (parseOptions(z.enum(FORMATS), format, 'formatReports: format')) {
     case 'text':
       return toText(reports);
     case 'json':
-      return `${JSON.stringify({ version: REPORT_VERSION, reports, fits: fitCosts(reports) }, null, 2)}\n`;
+      return `${JSON.stringify({ version, reports, fits: fitCosts(reports) }, null, 2)}\n`;
     case 'csv':
-      return toCsv(reports);
+      return toCsv(reports, version);
     case 'html':
       return (await loadHtml()).toHtml(reports);
   }
-}
-
-function tableText({ caption, head, rows }: Table): string {
-  const lines = [head, ...rows].map((cells) => cells.map(printable));
-  const widths = head.map((_, column) => Math.max(...lines.map((cells) => cells[column].length)));
-  return [
-    caption,
-    ...lines.map((cells) =>
-      cells
-        .map((cell, column) => (column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column])))
-        .join('  '),
-    ),
-  ].join('\n');
-}
-
-function toText(reports: readonly Report[]): string {
-  const blocks = reports.flatMap((report) => [
-    printable(titleOf(report)),
-    ...reportTables(report).map(tableText),
-    [report.verdict, ...notesOf(report)].map(printable).join('\n'),
-  ]);
-  return `${[...blocks, ...fitTables(fitCosts(reports)).map(tableText)].join('\n\n')}\n`;
 }
 
 type Field = string | number | boolean | null | undefined;
@@ -56,7 +41,7 @@ function csvField(value: Field): string {
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-function toCsv(reports: readonly Report[]): string {
+function toCsv(reports: readonly Report[], version: number): string {
   const reportKeys = ['scene', 'primitives', 'backend', 'clock'] as const;
   const entryKeys = [
     'label',
@@ -74,6 +59,8 @@ function toCsv(reports: readonly Report[]): string {
     'mismatches',
   ] as const;
   const rayKeys = ['raysPerSecond', 'spread', 'stepsPerRay', 'testsPerRay'] as const;
+  // The columns of version 2 come last, so that those of version 1 keep their places.
+  const added = version > 1 ? ['interval.low', 'interval.high', 'repeats', 'fullestLeaf', 'outcome'] : [];
   const head = [
     ...reportKeys,
     'adapter',
@@ -81,6 +68,7 @@ function toCsv(reports: readonly Report[]): string {
     ...entryKeys,
     ...RAY_KINDS.flatMap((kind) => rayKeys.map((key) => `${kind}.${key}`)),
     'failure',
+    ...added,
   ];
   const rows = reports.flatMap((report): Field[][] => {
     const common = [...reportKeys.map((key) => report[key]), report.adapter?.name, report.adapter?.software];
@@ -90,12 +78,17 @@ function toCsv(reports: readonly Report[]): string {
         ...entryKeys.map((key) => entry[key]),
         ...RAY_KINDS.flatMap((kind) => rayKeys.map((key) => entry.rays[kind]?.[key])),
         '',
+        ...[entry.interval?.[0], entry.interval?.[1], entry.repeats, entry.fullestLeaf, report.outcome].slice(
+          0,
+          added.length,
+        ),
       ]),
       ...report.failures.map(({ label, reason }) => [
         ...common,
         label,
-        ...new Array<Field>(head.length - common.length - 2).fill(''),
+        ...new Array<Field>(head.length - common.length - added.length - 2).fill(''),
         reason,
+        ...added.map(() => ''),
       ]),
     ];
   });

@@ -2,7 +2,7 @@
 import { POISSON_CENTERS_PER_CELL } from '../../compile/generators.js';
 import { determinant, normalMap, transformVector, type Affine } from '../../core/math/affine.js';
 import { addScaled, dot, multiply, type Vec3 } from '../../core/math/vec3.js';
-import { RAY_KINDS, type Report } from './report.js';
+import { RAY_KINDS, type Report, type ReportEntry } from './report.js';
 
 /**
  * Expected counts per ray among randomly placed spheres of radius r and number density ρ, for a ray that continues
@@ -26,10 +26,12 @@ export interface CostFit {
   points: number;
   /** The root mean square of the residuals, each as a fraction of its measured time. */
   error: number;
+  /** The costs that came out as zero. Nothing is free, so the measurements did not determine them. */
+  undetermined: ('test' | 'step')[];
 }
 
 /** A fit of three unknowns needs well over three points to mean anything. */
-const MIN_POINTS = 6;
+export const MIN_POINTS = 6;
 
 export interface CostPoint {
   /** The factors of the three costs: 1, tests per ray and steps per ray. */
@@ -37,17 +39,19 @@ export interface CostPoint {
   ns: number;
 }
 
+export const costPointsOf = ({ rays }: ReportEntry): CostPoint[] =>
+  RAY_KINDS.flatMap((kind) => rays[kind] ?? []).map((figures) => ({
+    work: [1, figures.testsPerRay, figures.stepsPerRay],
+    ns: 1e9 / figures.raysPerSecond,
+  }));
+
 /** Returns a fit for each structure that the reports have enough measurements of. */
 export function fitCosts(reports: readonly Report[]): CostFit[] {
   const groups = new Map<string, CostPoint[]>();
   for (const { parameter, entries } of reports) {
-    for (const { label, accelerator, rays } of entries) {
-      const points = RAY_KINDS.flatMap((kind) => rays[kind] ?? []).map((figures): CostPoint => ({
-        work: [1, figures.testsPerRay, figures.stepsPerRay],
-        ns: 1e9 / figures.raysPerSecond,
-      }));
-      const key = parameter ? accelerator : label;
-      groups.set(key, [...(groups.get(key) ?? []), ...points]);
+    for (const entry of entries) {
+      const key = parameter ? entry.accelerator : entry.label;
+      groups.set(key, [...(groups.get(key) ?? []), ...costPointsOf(entry)]);
     }
   }
   return [...groups]
@@ -90,5 +94,8 @@ export function fitPoints(points: readonly CostPoint[]): Omit<CostFit, 'accelera
     if (costs.every((cost) => cost >= 0) && error < best.error) best = { costs, error };
   }
   const [baseNs, testNs, stepNs] = best.costs;
-  return { baseNs, testNs, stepNs, points: points.length, error: best.error };
+  // Rounding can leave a trace of a cost that is zero.
+  const isZero = (term: number) => points.every(({ work, ns }) => work[term] * best.costs[term] < 1e-6 * ns);
+  const undetermined = (['test', 'step'] as const).filter((_, index) => isZero(index + 1));
+  return { baseNs, testNs, stepNs, points: points.length, error: best.error, undetermined };
 }

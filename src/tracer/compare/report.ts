@@ -3,7 +3,7 @@ import type { AcceleratorName } from '../../geometry/accel/build-options.js';
 import type { AdapterInfo } from '../../gpu/context.js';
 import type { GeneratorName } from '../../scene/types/objects.js';
 
-export const REPORT_VERSION = 1;
+export const REPORT_VERSION = 2;
 
 /** The kinds of ray in a comparison: camera rays, and from each of their hits a shadow ray and a diffuse bounce. */
 export type RayKind = 'camera' | 'shadow' | 'bounce';
@@ -21,6 +21,14 @@ export interface RayFigures {
   stepsPerRay: number;
   /** The mean number of intersection tests per ray. */
   testsPerRay: number;
+}
+
+/** A small square image in a report. */
+export interface ReportImage {
+  /** The width and the height in pixels. */
+  size: number;
+  /** One byte per pixel, top row first, in base64. */
+  pixels: string;
 }
 
 /** The measurements of one acceleration structure. */
@@ -66,12 +74,20 @@ export interface ReportEntry {
    * that structure itself, and null for a structure that does not trace clearly faster.
    */
   paysOffAfterRays: number | null;
+  /** The lowest and the highest speed that the runs leave likely: a 90% confidence interval. Since version 2. */
+  interval?: [number, number];
+  /** The number of timed runs of this structure. Since version 2. */
+  repeats?: number;
+  /** The largest number of primitives that one leaf lists. Since version 2. */
+  fullestLeaf?: number;
+  /** The work of each camera ray. A byte is 16 × log₂ of its steps plus tests. Since version 2. */
+  heatMap?: ReportImage;
 }
 
 /** The result of comparing acceleration structures on one scene. */
 export interface Report {
-  /** The version of the report format. */
-  version: typeof REPORT_VERSION;
+  /** The version of the report format. New reports have version 2, and `formatReports` takes both. */
+  version: 1 | 2;
   /** The name of the scene. */
   scene: string;
   /** The number of primitives in the scene. */
@@ -82,7 +98,7 @@ export interface Report {
   adapter: AdapterInfo | null;
   /** `"gpu"` is the time in kernels alone, from timestamp queries. `"wall"` is the elapsed time, including transfers. */
   clock: 'gpu' | 'wall';
-  /** The number of timed runs. */
+  /** The number of timed runs of the structure that had the most. */
   repeats: number;
   /** One entry per structure that was measured. */
   entries: ReportEntry[];
@@ -93,16 +109,27 @@ export interface Report {
     /** Why the build failed. */
     reason: string;
   }[];
-  /** The labels of the fastest entry and of any that tie with it. */
+  /** The labels of the fastest entry and of any that are not clearly slower. */
   fastest: string[];
+  /**
+   * What `fastest` means: one clear `"winner"`, a `"tie"` within 5%, or times that are `"too-noisy"` to tell. It is absent
+   * in version 1, and if nothing was measured.
+   */
+  outcome?: 'winner' | 'tie' | 'too-noisy';
   /** Whether every structure returned the same hits. */
   agree: boolean;
   /** The conclusion, as a sentence. */
   verdict: string;
+  /** Paragraphs that say why, from the steps and tests that were counted. Since version 2. */
+  explanation?: string[];
+  /** What the camera sees, in shades of grey. Since version 2. */
+  picture?: ReportImage;
   /** The warnings from loading the scene and creating the tracer. */
   warnings: string[];
   /** The build parameter in which the entries differ. Present with the option `sweep`. */
   parameter?: string;
   /** The generator that made the scene. Present in the reports of `compareSizes`. */
   generator?: GeneratorName;
+  /** The version of the suite. Present in the reports of `cellwalk compare --suite` and of "Benchmark this device". */
+  suite?: number;
 }

@@ -51,7 +51,9 @@ export async function runSizes(
     };
     const onProgress: CompareOptions['onProgress'] = ({ stage, fraction }) =>
       task.report((index + (stage === 'compare' ? fraction : 0)) / sizes.length);
-    reports.push({ ...(await runComparison(scene, { ...options, accelerators, onProgress })), generator });
+    const plan = { withoutImages: count < Math.max(...sizes), scenes: sizes.length };
+    const report = await runComparison(scene, { ...options, accelerators, onProgress }, plan);
+    reports.push({ ...report, generator });
   }
   return reports;
 }

@@ -1,21 +1,16 @@
 // Ranks the measured structures, and sums up the result in one sentence.
 import { formatCount, formatFigure } from '../../core/format.js';
+import { fastestFirst, isClearlyFaster, isUnsettled, MAX_TIE_GAP } from './order.js';
 import type { Report, ReportEntry } from './report.js';
 
-/** A lead below this fraction counts as a tie. However steady the repeats are, it would not survive another run. */
-const MIN_LEAD = 0.03;
-
-const setupMs = (entry: ReportEntry) => entry.buildMs + entry.uploadMs;
-/** Tells whether `a` is faster than `b` by more than the measurement noise. */
-const isClearlyFaster = (a: ReportEntry, b: ReportEntry) =>
-  a.raysPerSecond / b.raysPerSecond - 1 > Math.max(a.spread + b.spread, MIN_LEAD);
+export const setupMs = (entry: ReportEntry): number => entry.buildMs + entry.uploadMs;
 const listOf = (entries: ReportEntry[]) =>
   new Intl.ListFormat('en-GB').format(entries.map(({ label }) => label));
 
 /** Finds the fastest entries, and after how many rays each entry overtakes the one that is built and uploaded first. */
 export function rankEntries(
   measured: ReportEntry[],
-): Pick<Report, 'entries' | 'fastest' | 'agree' | 'verdict'> {
+): Pick<Report, 'entries' | 'fastest' | 'outcome' | 'agree' | 'verdict'> {
   if (measured.length === 0)
     return { entries: [], fastest: [], agree: true, verdict: 'No structure could be measured.' };
   const firstReady = measured.reduce((best, entry) => (setupMs(entry) < setupMs(best) ? entry : best));
@@ -26,14 +21,30 @@ export function rankEntries(
       : null;
     return { ...entry, paysOffAfterRays: entry === firstReady ? 0 : breakEvenRays };
   });
-  const ranked = entries.toSorted((a, b) => b.raysPerSecond - a.raysPerSecond);
+  const ranked = fastestFirst(entries);
   const fastest = ranked.filter((entry) => !isClearlyFaster(ranked[0], entry));
+  const isNoisy = fastest.some((entry) => isUnsettled(ranked[0], entry));
+  const outcome = isNoisy ? 'too-noisy' : fastest.length > 1 ? 'tie' : 'winner';
   const mismatched = entries.filter(({ mismatches }) => mismatches > 0);
   const verdict =
     mismatched.length > 0
       ? `The structures disagree (${listOf(mismatched)}), so these times should not be trusted.`
-      : verdictOf(ranked, fastest, firstReady.label);
-  return { entries, fastest: fastest.map(({ label }) => label), agree: mismatched.length === 0, verdict };
+      : isNoisy
+        ? noisyVerdict(ranked, fastest)
+        : verdictOf(ranked, fastest, firstReady.label);
+  return {
+    entries,
+    fastest: fastest.map(({ label }) => label),
+    outcome,
+    agree: mismatched.length === 0,
+    verdict,
+  };
+}
+
+function noisyVerdict(ranked: ReportEntry[], fastest: ReportEntry[]): string {
+  const slower = ranked.filter((entry) => !fastest.includes(entry));
+  const rest = slower.length > 0 ? `; ${listOf(slower)} ${slower.length > 1 ? 'are' : 'is'} not` : '';
+  return `Too noisy to tell which of ${listOf(fastest)} is fastest${rest}.`;
 }
 
 function verdictOf(ranked: ReportEntry[], fastest: ReportEntry[], firstReady: string): string {
@@ -45,7 +56,9 @@ function verdictOf(ranked: ReportEntry[], fastest: ReportEntry[], firstReady: st
     ? `, ${(best.raysPerSecond / next.raysPerSecond).toFixed(2)}× as fast as ${next.label}`
     : '';
   const head =
-    fastest.length > 1 ? `${listOf(fastest)} tie for fastest${lead}` : `${best.label} is fastest${lead}`;
+    fastest.length > 1
+      ? `${listOf(fastest)} tie for fastest, within ${100 * MAX_TIE_GAP}%${lead}`
+      : `${best.label} is fastest${lead}`;
   if (fastest.some(({ label }) => label === firstReady))
     return `${head}, and ${fastest.length > 1 ? firstReady : 'it'} is also the quickest to build.`;
   const payOff = Math.min(...fastest.map(({ paysOffAfterRays }) => paysOffAfterRays ?? Infinity));

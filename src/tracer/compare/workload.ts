@@ -19,6 +19,9 @@ export const TILE_RAYS = TILE * TILE;
 
 export type Workload = Record<RayKind, Rays>;
 
+export const cameraFor = (scene: Scene, bounds: Bounds | null, given: Camera | undefined): Camera =>
+  given ?? scene.camera ?? framingCamera(bounds, 1);
+
 export async function makeWorkload(
   scene: Scene,
   tracer: Pick<Tracer, 'intersect'>,
@@ -28,7 +31,7 @@ export async function makeWorkload(
   seed: number,
   { signal }: TaskOptions,
 ): Promise<Workload> {
-  const camera = given ?? scene.camera ?? framingCamera(bounds, 1);
+  const camera = cameraFor(scene, bounds, given);
   // Far from the origin, as in map coordinates, f32 is too coarse to tell the rays apart.
   const needsFloat64 =
     magnitude(camera.position) > 1000 * magnitude(subtract(camera.lookAt, camera.position));
@@ -81,10 +84,15 @@ export async function makeWorkload(
   return { camera: cameraRays, shadow: shadow.subarray(0, end), bounce: bounce.subarray(0, end) };
 }
 
-/** Returns about one tile in every `stride`, evenly spread, from a list with `width` numbers per ray. */
-export function sampleTiles<List extends Rays>(list: List, width: number, stride: number): List {
+/** Returns about one tile in every `stride`, evenly spread, from a list with `width` numbers per ray. A tile has `tileRays` rays. */
+export function sampleTiles<List extends Rays>(
+  list: List,
+  width: number,
+  stride: number,
+  tileRays = TILE_RAYS,
+): List {
   if (stride <= 1) return list;
-  const tileWords = TILE_RAYS * width;
+  const tileWords = tileRays * width;
   const tiles = Math.ceil(list.length / tileWords);
   const sample = list.slice();
   let end = 0;

@@ -31,15 +31,35 @@ export interface CompareOptions extends BackendOptions, TaskOptions {
    * hardware GPU, and otherwise 2¹⁵.
    */
   rays?: number;
-  /** The number of timed runs. The default is `5`. */
+  /** The exact number of timed runs. By default there are five, and then more until the order is clear or the time is up. */
   repeats?: number;
-  /** The time in milliseconds that each structure may take to trace, and again to build. The default is `20000`. */
+  /**
+   * The time in milliseconds that each structure may take to trace, and again to build. The runs after the first five
+   * may take this long together, for all the sizes of a sweep. The default is `20000`.
+   */
   timeBudgetMs?: number;
   /** The camera. By default it is the scene's. */
   camera?: CameraDescription;
   /** Seeds the bounce directions, and the scenes that `compareSizes` generates. The default is `0`. */
   seed?: number;
 }
+
+/** Options in which a structure may also be named as a report prints it, such as `"plain grid"` or `"kd-tree leafSize=2"`. */
+export type WithLabels<Options extends CompareOptions> = Omit<Options, 'accelerators' | 'sweep'> & {
+  /** The structures to compare. */
+  accelerators?: readonly (
+    | string
+    | (Omit<Candidate, 'accelerator'> & {
+        /** The structure's name or label. */
+        accelerator: string;
+      })
+  )[];
+  /** The values of one build parameter to compare. */
+  sweep?: Omit<NonNullable<CompareOptions['sweep']>, 'accelerator'> & {
+    /** The structure's name or label. */
+    accelerator: string;
+  };
+};
 
 /** The options of `compareSizes`. */
 export interface SizesOptions extends CompareOptions {

@@ -4,6 +4,7 @@ import { Task, type TaskOptions } from '../../core/task.js';
 import { toPixels } from '../../film/display.js';
 import { heatColor } from '../../film/heat.js';
 import { SHADING, type RenderedImage } from '../../film/settings.js';
+import { describeStructure } from '../../tracer/compare/glossary.js';
 import { DEFAULT_CANDIDATES } from '../../tracer/compare/options.js';
 import { createTracer } from '../../tracer/create-tracer.js';
 import type { TracerOptions } from '../../tracer/options.js';
@@ -84,7 +85,7 @@ export function setUpMaps(state: ViewerState): void {
           toPixels(image),
           image.width,
           label,
-          `${perRay(image.counters?.steps)} steps, ${perRay(image.counters?.tests)} tests per ray`,
+          `${perRay(image.counters?.steps)} steps, ${perRay(image.counters?.tests)} tests per ray. ${describeStructure({ ...candidate, build: candidate.build ?? {} })}`,
         ),
       );
     }

@@ -170,3 +170,26 @@ test('orbiting a denoised path-traced model moves under 16 kB per frame, makes n
     expect(frame.written).toBeLessThan(16_000);
   }
 });
+
+test('one ray walks through all the structures, and a slice shows cells inside instances', async () => {
+  await open('gallery=grove&integrator=depth&samples=1');
+  const shown = await firefox.evaluate(async () => {
+    const ready = async (selector) => {
+      while (!document.querySelector(selector)) await new Promise((resolve) => setTimeout(resolve, 100));
+      return document.querySelector(selector);
+    };
+    document.querySelector('#tab-inspect').click();
+    (await ready('#centre-ray')).click();
+    await ready('#lanes[aria-busy=false]');
+    const axis = document.querySelector('#slice-axis');
+    axis.value = 'z';
+    axis.dispatchEvent(new Event('input'));
+    await ready('#slice-count:not(:empty)');
+    return [...document.querySelectorAll('.lane-status, #slice-count')].map((each) => each.textContent);
+  });
+  writeFileSync(`${SCREENSHOTS}/firefox-inspect.png`, await firefox.screenshot());
+  expect(shown).toEqual([
+    ...new Array(6).fill(expect.stringMatching(/^✓ \d+ steps?, \d+ tests?$/)),
+    expect.stringMatching(/^The slice cuts [\d,]{2,} cells/),
+  ]);
+});

@@ -12,6 +12,7 @@ export function bvhTraversal({ nodes, stackSize }: AccelStructure, leaves: LeafT
   const planes = wordsOf(nodes).f32;
   const stackLinks = new Int32Array(stackSize);
   const stackDistances = new Float64Array(stackSize);
+  const { onStep } = leaves;
 
   return (ray) => {
     const { origin, inverse, near } = ray;
@@ -42,6 +43,7 @@ export function bvhTraversal({ nodes, stackSize }: AccelStructure, leaves: LeafT
         link = 0;
       } else {
         ray.steps++;
+        onStep?.(link);
         const node = (link >>> BVH_SHIFT) * NODE_WORDS;
         let nearest = 0;
         link = 0;

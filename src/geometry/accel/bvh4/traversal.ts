@@ -14,6 +14,7 @@ export function bvh4Traversal({ nodes, stackSize }: AccelStructure, leaves: Leaf
   const planes = wordsOf(nodes).f32;
   const stackLinks = new Int32Array((WIDTH - 1) * stackSize + 1);
   const stackDistances = new Float64Array(stackLinks.length);
+  const { onStep } = leaves;
 
   return (ray) => {
     const { origin, inverse, near } = ray;
@@ -39,6 +40,7 @@ export function bvh4Traversal({ nodes, stackSize }: AccelStructure, leaves: Leaf
         if (leaves.test(ray, link >>> BVH_SHIFT, link & BVH_COUNT_BITS)) return;
       } else {
         ray.steps++;
+        onStep?.(link);
         const node = (link >>> BVH_SHIFT) * NODE_WORDS;
         const bottom = top;
         for (let at = node; at < node + WIDTH; at++) {

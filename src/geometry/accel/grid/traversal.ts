@@ -30,6 +30,7 @@ export function gridTraversal({ nodes, references }: AccelStructure, leaves: Lea
   const floats = wordsOf(nodes).f32;
   const mailbox = new Uint32Array(MAILBOX_SIZE);
   let oldest = 0;
+  const { onStep } = leaves;
 
   /** Tests the references of one cell that are not in the mailbox. `range` is the offset of its table entry. */
   const testCell = (ray: Ray, range: number): boolean => {
@@ -92,7 +93,9 @@ export function gridTraversal({ nodes, references }: AccelStructure, leaves: Lea
     let z = cellAt(startZ + t / tPerCellZ, 0, depth - 1);
     do {
       ray.steps++;
-      const word = nodes[first + x * strideX + y * strideY + z * strideZ];
+      const cell = first + x * strideX + y * strideY + z * strideZ;
+      onStep?.(cell, header);
+      const word = nodes[cell];
       const tag = word & GRID_TAG_BITS;
       const skip = tag === GRID_EMPTY ? word >>> GRID_SHIFT : 1;
       if (

@@ -14,6 +14,7 @@ export function kdTraversal({ nodes, stackSize }: AccelStructure, leaves: LeafTe
   const stackNodes = new Int32Array(stackSize);
   const stackExits = new Float64Array(stackSize);
   const stackNextEntries = new Float64Array(stackSize);
+  const { onStep } = leaves;
 
   return (ray) => {
     const { origin, inverse, rayPadding } = ray;
@@ -29,6 +30,7 @@ export function kdTraversal({ nodes, stackSize }: AccelStructure, leaves: LeafTe
       const word = nodes[2 * node + 1] | 0;
       const axis = word & KD_LEAF;
       steps++;
+      onStep?.(node);
       if (axis !== KD_LEAF) {
         const axisInverse = inverse[axis];
         const t = (planes[2 * node] - origin[axis]) * axisInverse;

@@ -4,5 +4,6 @@ export const listTraversal =
   ({ intParams: [count] }: AccelStructure, leaves: LeafTester): Traversal =>
   (ray) => {
     ray.steps++;
+    leaves.onStep?.(0);
     leaves.test(ray, 0, count);
   };

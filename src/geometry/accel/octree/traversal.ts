@@ -18,6 +18,7 @@ export function octreeTraversal(
   // The CPU can afford one entry per pending child, whereas the shader keeps one per level.
   const stack = new Float64Array(STACK_STRIDE * (7 * stackSize + 1));
   const [rootX, rootY, rootZ, rootSide] = intParams.map((value) => value * unit);
+  const { onStep } = leaves;
 
   return (ray) => {
     const { origin, inverse, along, near, far } = ray;
@@ -42,6 +43,7 @@ export function octreeTraversal(
       if (entry > ray.t) continue;
       ray.steps++;
       const node = stack[top + NODE] | 0;
+      onStep?.(node);
       const first = nodes[2 * node];
       const children = nodes[2 * node + 1] & OCTREE_CHILD_BITS;
       if (children === 0) {
