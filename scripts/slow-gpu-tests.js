@@ -3,9 +3,21 @@
  * them at most on the CPU back end. `npm run test:stacks` runs them on lavapipe, and the sweep runs them in Chrome.
  */
 export const SLOW_GPU_TESTS = [
-  ...['convergence', 'spd-counts', 'spawning', 'contains', 'stage'].map(
-    (name) => `test/both/${name}.test.ts`,
-  ),
-  'test/both/guides.test.ts',
+  ...[
+    'convergence',
+    'spd-counts',
+    'spawning',
+    'contains',
+    'stage',
+    'guides',
+    'closest',
+    'all-hits',
+    'lobes',
+    'densities',
+    'rooms',
+    'many-lights',
+    'adaptive',
+    'updates',
+  ].map((name) => `test/both/${name}.test.ts`),
   'test/gpu/neural-tiles.test.ts',
 ];

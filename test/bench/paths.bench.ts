@@ -1,10 +1,11 @@
 // Compares the path tracer with three-gpu-pathtracer.
 import { expect, test } from 'vitest';
 import { formatCount, formatFigure } from '../../src/core/format.js';
+import { median } from '../../src/core/math/scalar.js';
 import { newDevice } from '../support/setting.js';
 import { colorsIn, meanOf } from '../support/statistics.js';
 import { tracerFor } from './library.js';
-import { FEW_REPEATS, interleave, printTable, unlessTiny, withSpread } from './measure.js';
+import { interleave, printTable, summaryOf, unlessTiny, withSpread } from './measure.js';
 import { PATH_OPTIONS, relativeError, SCENES } from './path-scenes.js';
 import { threePathTracerFor } from './three-gpu-pathtracer.js';
 
@@ -38,19 +39,25 @@ test.each(Object.keys(SCENES))('the time to equal error: %s', async (name) => {
     return (samples, seed) => tracer.render({ ...OPTIONS, samples, seed });
   });
   const baseline = await start(() => threePathTracerFor(scene, SIDE));
-  const reference = await own.render(REFERENCE_SAMPLES, 99);
-  const pair = [await baseline.render(SAMPLES), await baseline.render(SAMPLES)];
-  // Similar brightness shows that both have rendered the same scene.
-  expect(meanOf(colorsIn(pair[0])) / meanOf(colorsIn(reference))).toBeCloseTo(1, 0.5);
+  // The CPU takes the same samples, and finds their error far sooner than a software adapter would.
+  const onCpu = await tracerFor(scene, { backend: 'cpu' });
+  const renderOnCpu = (samples, seed) => onCpu.render({ ...OPTIONS, samples, seed });
+  const reference = await renderOnCpu(REFERENCE_SAMPLES, 99);
+  const pair = [await timed(() => baseline.render(SAMPLES)), await timed(() => baseline.render(SAMPLES))];
+  // Similar brightness shows that both have rendered the same scene. Only cellwalk shows the lamp itself, so it is cut off.
+  const limit = 8 * median(colorsIn(reference));
+  const brightnessOf = (image) => meanOf(colorsIn(image).map((value) => Math.min(value, limit)));
+  expect(brightnessOf(pair[0].result) / brightnessOf(reference)).toBeCloseTo(1, 0.5);
   // Find how many samples cellwalk needs to match the error of three-gpu-pathtracer.
-  const error = relativeError(pair, reference);
-  let samples = 1;
-  while (relativeError([await own.render(samples, 1), await own.render(samples, 2)], reference) > error)
-    samples++;
-  const [theirs, ours] = await interleave(
-    [() => baseline.render(SAMPLES), () => own.render(samples)],
-    FEW_REPEATS,
+  const error = relativeError(
+    pair.map(({ result }) => result),
+    reference,
   );
+  let samples = 1;
+  while (relativeError([await renderOnCpu(samples, 1), await renderOnCpu(samples, 2)], reference) > error)
+    samples++;
+  const theirs = summaryOf(pair.map(({ ms }) => ms));
+  const [ours] = await interleave([() => own.render(samples)], pair.length, true);
   printTable(`${name}, to an error of ${formatFigure(error)}`, [
     ['', 'first image', 'samples', 'time'],
     [
