@@ -104,6 +104,8 @@ export type {
   TriangleDescription,
   PolygonDescription,
   MeshDescription,
+  PartEdit,
+  MaterialEdits,
 } from './scene/types/shapes.js';
 export type { PointsDescription, LinesDescription } from './scene/types/points-and-lines.js';
 export type {

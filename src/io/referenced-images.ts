@@ -14,6 +14,9 @@ function* pause(fraction: number): Coroutine<void> {
   yield fraction;
 }
 
+/** A cached image keeps its linear form, so that a tracer knows it for the same map. */
+const linearMaps = new WeakMap<Pixels, Float32Array>();
+
 /** Converts an environment map to linear floats. */
 function linearPixels({ data }: Pixels): Float32Array {
   // Real environment maps contain the occasional NaN, infinity or negative value.
@@ -37,10 +40,10 @@ function textureError({ data }: Pixels, key: keyof TextureSlots): string | undef
  */
 export async function readReferencedImages(
   { environmentMaps, textures }: FileReferences,
-  { resolve, locate, warnings }: ParsedScene & Required<Pick<ParsedScene, 'resolve'>>,
+  { resolve, locate, warnings, cache }: ParsedScene & Required<Pick<ParsedScene, 'resolve'>>,
   task: Task,
 ): Promise<void> {
-  const decoded = new Map<Resource['identity'], Promise<Pixels>>();
+  const decoded = cache?.images ?? new Map<Resource['identity'], Promise<Pixels>>();
   const decode = async (resource: Resource) => {
     const { warning, ...pixels } = await decodeImage(await readContent(resource, task), resource.name, task);
     if (warning) warnings.push(formatProblem({ file: resource.name, message: warning }));
@@ -55,7 +58,9 @@ export async function readReferencedImages(
   for (const { owner: light, url, path } of environmentMaps) {
     try {
       const pixels = await pixelsOf(resolve(url));
-      Object.assign(light, pixels, { data: linearPixels(pixels) });
+      const data = linearMaps.get(pixels) ?? linearPixels(pixels);
+      linearMaps.set(pixels, data);
+      Object.assign(light, pixels, { data });
       delete light.url;
     } catch (error) {
       throw problemError(

@@ -25,7 +25,7 @@ export async function readSceneFile(
   const parsed = await parseSceneFile(known, task, request);
   parsed.warnings.unshift(...known.warnings);
   // The references of a scene in an archive lead to the archive's other files.
-  return { resolve: (url) => known.resource.sibling(url), ...parsed };
+  return { resolve: (url) => known.resource.sibling(url), cache: request?.cache, ...parsed };
 }
 
 /**

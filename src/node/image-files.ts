@@ -1,12 +1,13 @@
 // Encodes a rendered image and its AOVs as PNG, JPEG, WebP, PFM, Radiance HDR or OpenEXR files.
 import { extname } from 'node:path';
+import { deflateSync } from 'node:zlib';
 import { encode } from 'fast-png';
 import { clampMax, magnitude, readVec3 } from '../core/math/vec3.js';
 import { hash } from '../core/math/random.js';
 import { onDemand } from '../core/on-demand.js';
 import { toPixels } from '../film/display.js';
+import { encodeExr } from '../film/exr.js';
 import { isSummed, type IdLayer, type Layer, type RenderedImage } from '../film/settings.js';
-import { encodeExr } from './exr.js';
 
 const loadLossy = onDemand(() => import('./lossy-images.js'));
 
@@ -84,6 +85,7 @@ interface ImageFormat {
   fillsBackground?: boolean;
 }
 
+const EXR: ImageFormat = { encode: (image) => encodeExr(image, deflateSync) };
 const JPEG: ImageFormat = {
   encode: async (image, { quality = DEFAULT_QUALITY }) => (await loadLossy()).encodeJpeg(image, quality),
   isLossy: true,
@@ -99,7 +101,7 @@ const FORMATS = new Map<string, ImageFormat>([
   ['.png', { encode: encodePng }],
   ['.pfm', { encode: encodePfm }],
   ['.hdr', { encode: encodeHdr }],
-  ['.exr', { encode: encodeExr }],
+  ['.exr', EXR],
   ['.jpg', JPEG],
   ['.jpeg', JPEG],
   ['.webp', WEBP],
@@ -156,7 +158,7 @@ export function imageFiles(path: string, layers: readonly (Layer | IdLayer)[] = 
   if (!format) return [];
   const [extension, encode] = format.isLossy ? ['.png', encodePng] : [extname(path), format.encode];
   const isRaw = encode === encodePfm;
-  const layerFiles = (encode === encodeExr ? [] : layers).map((layer): ImageFile => ({
+  const layerFiles = (format === EXR ? [] : layers).map((layer): ImageFile => ({
     path: `${path.slice(0, -extname(path).length)}.${layer}${extension}`,
     encode: (image, options) =>
       encode(isSummed(layer) ? layerImage(image, layer, isRaw) : idImage(image, layer, isRaw), options),

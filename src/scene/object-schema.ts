@@ -34,6 +34,10 @@ const nameOrIndex = z.optional(
   z.union([z.string(), z.int().check(z.gte(0))], { error: 'a name or an index' }),
 );
 
+/** The keys of each material are checked once its file has been read, in io/model-edits.ts. */
+const materials = z.optional(z.record(z.string(), z.record(z.string(), z.unknown())));
+const { visible, transform } = objectFields;
+
 const meshFields = strictObject({
   type: z.literal('mesh'),
   url: z.optional(z.string()),
@@ -42,6 +46,8 @@ const meshFields = strictObject({
   animation: nameOrIndex,
   time: z.optional(z.number()),
   variant: nameOrIndex,
+  materials,
+  parts: z.optional(z.record(z.string(), strictObject({ visible, transform, materials }))),
   positions: z.optional(coordinateList(3)),
   indices: z.optional(indexList(3)),
   normals: z.optional(coordinateList(3)),
@@ -80,7 +86,7 @@ function checkMesh(mesh: z.output<typeof meshFields>, context: z.core.$Refinemen
     refuse(context, [], 'expected a "url", or "positions" and "indices"');
     return;
   }
-  for (const key of ['creaseAngle', 'up', 'animation', 'time', 'variant'] as const)
+  for (const key of ['creaseAngle', 'up', 'animation', 'time', 'variant', 'materials', 'parts'] as const)
     if (mesh[key] !== undefined) refuse(context, [key], 'only a mesh with a "url" takes this key');
   const vertexCount = positions.length / 3;
   const expectLength = (key: string, list: ArrayLike<number> | undefined, count: number, rate: string) => {

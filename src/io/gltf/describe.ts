@@ -11,10 +11,10 @@ import { withPointsAndLines } from '../beside-surfaces.js';
 import { baseName } from '../file-names.js';
 import { fileError } from '../file-errors.js';
 import { startMeshes, type Unfinished } from '../meshes/finish.js';
-import type { ModelOptions, PlacedPoints } from '../parsed-scene.js';
+import type { ModelOptions, NodeTree, PlacedPoints } from '../parsed-scene.js';
 import { cameraAndLightsOf } from './camera-and-lights.js';
 import { DEFAULT_MATERIAL, describeMaterial } from './materials.js';
-import { poseNodes } from './nodes.js';
+import { poseNodes, treeOf } from './nodes.js';
 import {
   looseKeys,
   looseObjectOf,
@@ -33,6 +33,7 @@ import { variantMaterials } from './variants.js';
 export interface PosedDocument {
   description: SceneDescription;
   geometry: PlacedPoints[];
+  tree: NodeTree;
   /** The meshes that get their normals later. Those that an earlier pose has listed are left out. */
   unfinished: Unfinished[];
 }
@@ -198,6 +199,7 @@ export function describerOf(
       ...withPointsAndLines(surfaces, pointsAndLines, warn, Object.values(shared)),
       ...cameraAndLightsOf(shown, geometry, warn),
     };
-    return { description, geometry, unfinished };
+    const owners = [...uses.filter(({ shape }) => converted.has(shape)), ...objects.map(([, use]) => use)];
+    return { description, geometry, tree: treeOf(shown, owners), unfinished };
   };
 }

@@ -12,7 +12,7 @@ import * as z from 'zod/mini';
 import { compose, determinant, IDENTITY, type Affine } from '../../core/math/affine.js';
 import { isRecord } from '../../core/validation.js';
 import { parentFromObject } from '../../scene/transform.js';
-import type { ModelPose } from '../parsed-scene.js';
+import type { ModelPose, NodeTree } from '../parsed-scene.js';
 import { Y_UP_FROM_Z_UP } from '../up-axis.js';
 import { animatedNodes, type AnimatedNode } from './animations.js';
 import { unitQuaternion } from './keyframes.js';
@@ -123,6 +123,19 @@ export function poseNodes(
   if (inScenes.size > 0 && all.some(({ node }) => node.getMesh() && !inScenes.has(node)))
     warn('nodes: those that are in no scene are left out');
   return { all, shown };
+}
+
+/** `owners` gives the node of each of the model's objects. */
+export function treeOf(shown: PosedNode[], owners: { node: GltfNode }[]): NodeTree {
+  const places = new Map<GltfNode | null, number>(shown.map(({ node }, place) => [node, place]));
+  return {
+    nodes: shown.map(({ node, index }) => ({
+      name: node.getName() || (node.getMesh()?.getName() ?? ''),
+      index,
+      parent: places.get(node.getParentNode()),
+    })),
+    nodeOfObject: owners.map(({ node }) => places.get(node) ?? 0),
+  };
 }
 
 /** Returns the world transforms of a node's mesh: `world`, or one per instance with EXT_mesh_gpu_instancing. */

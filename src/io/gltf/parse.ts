@@ -12,7 +12,7 @@ import { fileError, recoverableMessage } from '../file-errors.js';
 import { parseJson } from '../json.js';
 import type { Unfinished } from '../meshes/finish.js';
 import type { MeshRequest } from '../meshes/parse.js';
-import type { ModelContents } from '../parsed-scene.js';
+import type { ModelContents, NodeTree } from '../parsed-scene.js';
 import { requireWebAssembly } from '../wasm.js';
 import { listAnimations } from './animations.js';
 import { splitContainer } from './container.js';
@@ -81,6 +81,7 @@ export interface ParsedGltf {
   images: (string | Uint8Array)[];
   unfinished: Unfinished[];
   contents: ModelContents;
+  tree: NodeTree;
   warnings: string[];
   /** With `staysOpen`, this describes the file at another time. A worker cannot return it. */
   describe?: (time: number) => Coroutine<PosedDocument>;
@@ -148,13 +149,14 @@ export async function parseGltf(
   const document = await task.wait(documentOf(json, gltf, buffers, file));
   const source = { file, json, accessors: document.getRoot().listAccessors(), warn };
   const describe = describerOf(document, source, options);
-  const { description: described, unfinished } = await task.run(describe(options.time));
+  const { description: described, tree, unfinished } = await task.run(describe(options.time));
   const contents = { animations: listAnimations(source), variants: listVariants(source) };
   return {
     description: described,
     images,
     unfinished,
     contents,
+    tree,
     warnings,
     ...(options.staysOpen && { describe }),
   };

@@ -35,7 +35,7 @@ export async function readGltf(
     /^(data|https?):/i.test(uri) ? resource.sibling(uri) : resolveModelPath(resource, percentDecoded(uri));
   const read = async (uri: string) => resolveUri(uri).read(task.signal);
   const request = { bytes, file, ...options };
-  const { description, images, unfinished, contents, warnings, describe } =
+  const { description, images, unfinished, contents, tree, warnings, describe } =
     (!options.staysOpen && isLarge(bytes)
       ? await runOnWorker<ParsedGltf>(loadScript, request, task, read)
       : undefined) ?? (await (await loadParser()).parseGltf(request, task, read));
@@ -47,6 +47,7 @@ export async function readGltf(
     description,
     warnings,
     contents,
+    tree,
     poseAt:
       describe &&
       function* (time) {

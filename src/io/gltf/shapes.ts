@@ -1,6 +1,6 @@
 // Groups the uses of each mesh by how they deform it. A deformation that no object's transform can express is applied to
 // the vertices, so only the nodes that deform a mesh alike can share it.
-import type { Mesh, Primitive } from '@gltf-transform/core';
+import type { Mesh, Node as GltfNode, Primitive } from '@gltf-transform/core';
 import { formatCount } from '../../core/format.js';
 import { LIMITS } from '../../core/limits.js';
 import { isSingular, transformPoint, transformVector, type Affine } from '../../core/math/affine.js';
@@ -33,6 +33,7 @@ export const isDeformed = ({ weights, skin, flattening }: Shape): boolean =>
 export interface Use {
   shape: Shape;
   name: string;
+  node: GltfNode;
   placement: Affine;
 }
 
@@ -106,6 +107,7 @@ export function shapesOf(
       const use = {
         shape,
         name: node.getName(),
+        node,
         placement: flattening ? { ...UNMOVED, origin: placement.origin } : placement,
       };
       shape.uses.push(use);

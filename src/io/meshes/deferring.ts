@@ -1,8 +1,7 @@
 // Turns the arrays of a model's meshes into getters, which make the normals at their first use.
 import type { Coroutine } from '../../core/task.js';
 import { deferredOf, deferringGetters, type DeferredMesh } from '../../scene/deferred-mesh.js';
-import { forEachObject } from '../../scene/for-each-object.js';
-import type { SceneData } from '../../scene/schema.js';
+import { forEachObject, type Roots } from '../../scene/for-each-object.js';
 import type { TriangleMesh } from './assemble.js';
 import { exposedArrays, finishMeshes, hasFaces, type Unfinished } from './finish.js';
 
@@ -57,7 +56,7 @@ export function registerUnfinished({ source, bareMeshes }: Unfinished): void {
 }
 
 /** Gives getters to every bare mesh in a scene that has just been read. */
-export function deferNormals(scene: SceneData): void {
+export function deferNormals(scene: Roots): void {
   forEachObject(scene, (object) => {
     const mesh =
       object.type === 'mesh' && !deferredOf(object) && object.positions && meshes.get(object.positions);

@@ -1,6 +1,7 @@
 // Shapes that rays intersect directly: analytic surfaces, polygons and meshes.
 import type { Vec3 } from '../../core/math/vec3.js';
 import type { ObjectFields } from './object-fields.js';
+import type { Transform } from './transform.js';
 import type { BoundsDescription, NumberList } from './values.js';
 
 /** A sphere. */
@@ -107,6 +108,22 @@ export type PolygonDescription = ObjectFields & {
   holes?: Vec3[][] | undefined;
 };
 
+/**
+ * Changes to a model file's materials, by their names in the file. Each gives some keys of a material, and the others stay
+ * as they are. `null` takes a key away. Surfaces without a material go by the name `default`.
+ */
+export type MaterialEdits = Record<string, Record<string, unknown>>;
+
+/** Changes to one part of a model file, and to all the parts inside it. */
+export type PartEdit = {
+  /** With `false`, hides the part. */
+  visible?: boolean | undefined;
+  /** Moves the part from where the file puts it, in the model's coordinates. */
+  transform?: Transform | undefined;
+  /** Changes materials in this part only. */
+  materials?: MaterialEdits | undefined;
+};
+
 /** A triangle mesh, either from a `url` or from `positions` and the lists that follow it. */
 export type MeshDescription = ObjectFields & {
   type: 'mesh';
@@ -122,6 +139,10 @@ export type MeshDescription = ObjectFields & {
   time?: number | undefined;
   /** For a glTF file: the name or index of the material variant to use. */
   variant?: string | number | undefined;
+  /** With a `url`: changes to the file's materials, by name. */
+  materials?: MaterialEdits | undefined;
+  /** With a `url`: changes to the file's parts, by the names of its glTF nodes or its groups. */
+  parts?: Record<string, PartEdit> | undefined;
   /** Three numbers per vertex: x, y and z. */
   positions?: NumberList | undefined;
   /** Three vertex indices per triangle, counted from 0. By default every three vertices form a triangle. */

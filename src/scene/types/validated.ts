@@ -79,7 +79,9 @@ type ValidatedField<Key, Value> = Value extends undefined
       : Key extends 'lights'
         ? Light[]
         : Key extends 'materials'
-          ? Record<string, Material>
+          ? string extends keyof Value[keyof Value]
+            ? Value
+            : Record<string, Material>
           : Key extends 'definitions'
             ? Record<string, SceneObject>
             : Key extends 'objects' | 'children'

@@ -10,6 +10,7 @@ import { forEachObject, type Roots } from '../../scene/for-each-object.js';
 import { IMPORTED, isRemoved, partCounter, removedObject } from '../../scene/parts.js';
 import type { Scene, SceneObject } from '../../scene/types/validated.js';
 import { checkObjects, type Locator } from '../../scene/validate-scene.js';
+import { withFields } from '../../scene/with-fields.js';
 import { definitionsToKeep, usersOf } from './definition-uses.js';
 import { definitionsLocator, locatorOf, type LoadedChanges } from './load-changes.js';
 import type { ValidChange } from './schema.js';
@@ -34,13 +35,6 @@ export function applyChanges(original: Scene, { changes, definitions }: LoadedCh
   changes.forEach((change, index) => editor.apply(change, index));
   return editor.finish();
 }
-
-/** Copies the getters of a mesh without calling them, since that would make its normals. */
-const withFields = (object: SceneObject, fields: object) =>
-  Object.defineProperties(
-    {},
-    { ...Object.getOwnPropertyDescriptors(object), ...Object.getOwnPropertyDescriptors(fields) },
-  ) as SceneObject;
 
 class SceneEditor {
   private readonly result: AppliedChanges;

@@ -16,7 +16,7 @@ export class NextPose {
   readonly warnings: string[] = [];
 
   /** `scene` must be valid and loaded, and must never be changed. */
-  constructor(private readonly scene: Scene) {}
+  constructor(protected readonly scene: Scene) {}
 
   changesFrom(earlier: Scene): AppliedChanges {
     const { scene } = this;

@@ -6,10 +6,10 @@ import type { AdapterInfo } from '../../../gpu/context.js';
 import { networkSuits } from '../../../gpu/neural/on-shared-device.js';
 import { linearColor } from '../../../scene/color.js';
 import { forEachObject } from '../../../scene/for-each-object.js';
+import { backdropFor } from '../../../scene/pale-models.js';
 import type { Scene } from '../../../scene/schema.js';
 import type { Color } from '../../../scene/types/values.js';
 import { filmSettings, type RenderOptions } from '../../../tracer/render-settings.js';
-import { backdropFor } from './backdrop.js';
 import type { RenderFlags } from './flags.js';
 import type { Subject } from './subject.js';
 
