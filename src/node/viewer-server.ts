@@ -15,6 +15,7 @@ import { findIgnoringCase } from './files.js';
 
 const HOST = '127.0.0.1';
 const SITE_PATH = '/cellwalk-viewer/';
+const MAX_FOLLOWED = 10_000;
 const CONTENT_TYPES = new Map(
   Object.entries({
     '.html': 'text/html',
@@ -43,6 +44,35 @@ async function filesReadBy(scene: string): Promise<Set<string>> {
   return new Set(await Promise.all(paths.map(realPathOf)));
 }
 
+/** Tells one state of a file from the next, whether an editor writes it in place or puts another file in its place. */
+const stampOf = (path: string) =>
+  findIgnoringCase(path)
+    .then((found) => stat(found))
+    .then(
+      ({ ino, size, mtimeMs }) => `${ino} ${size} ${mtimeMs}`,
+      () => 'missing',
+    );
+
+/** Counts the changes to the files that the page has asked for. The page polls this, in src/viewer/work/follow-file.ts. */
+class Revisions {
+  private readonly stamps = new Map<string, string>();
+  /** A server that starts again on the same port must not repeat a number. */
+  private count = Date.now();
+
+  async follow(path: string): Promise<void> {
+    if (!this.stamps.has(path) && this.stamps.size < MAX_FOLLOWED) this.stamps.set(path, await stampOf(path));
+  }
+
+  async latest(): Promise<string> {
+    for (const path of this.stamps.keys()) {
+      const stamp = await stampOf(path);
+      if (stamp !== this.stamps.get(path)) this.count++;
+      this.stamps.set(path, stamp);
+    }
+    return String(this.count);
+  }
+}
+
 /** Starts the server, and returns the viewer's URL. `scene` must be an absolute path. */
 export async function serveViewer(site: string, scene: string | undefined, port: number): Promise<URL> {
   const [siteFolder, scenePath, folder] = await Promise.all(
@@ -50,6 +80,7 @@ export async function serveViewer(site: string, scene: string | undefined, port:
   );
   // The scene's files are listed only when one outside its folder is requested, and again after each reload.
   let referenced: Promise<Set<string>> | undefined;
+  const revisions = new Revisions();
 
   const find = async (pathname: string): Promise<{ path: string; type?: string } | undefined> => {
     if (pathname.startsWith(SITE_PATH)) {
@@ -61,13 +92,16 @@ export async function serveViewer(site: string, scene: string | undefined, port:
         : undefined;
     }
     if (!scene || !folder || pathname.startsWith('//')) return undefined;
-    const path = await realPathOf(fileURLToPath(`file://${pathname}`));
+    const asked = fileURLToPath(`file://${pathname}`);
+    // A file that is missing from the scene's folder may yet come.
+    if (isWithin(dirname(scene), asked)) await revisions.follow(asked);
+    const path = await realPathOf(asked);
     if (path === scenePath) referenced = undefined;
-    return path === scenePath ||
-      isWithin(folder, path) ||
-      (await (referenced ??= filesReadBy(scene))).has(path)
-      ? { path }
-      : undefined;
+    const isServed =
+      path === scenePath || isWithin(folder, path) || (await (referenced ??= filesReadBy(scene))).has(path);
+    if (!isServed) return undefined;
+    await revisions.follow(asked);
+    return { path };
   };
 
   const respond = async ({ url = '', method, headers }: IncomingMessage, response: ServerResponse) => {
@@ -75,6 +109,10 @@ export async function serveViewer(site: string, scene: string | undefined, port:
     if (!/^(127\.0\.0\.1|localhost)(:\d+)?$/.test(headers.host ?? '')) return response.writeHead(403).end();
     if (method !== 'GET') return response.writeHead(405).end();
     if (url === '/') return response.writeHead(302, { location: start }).end();
+    if (url === `${SITE_PATH}revision`)
+      return response
+        .writeHead(200, { 'cache-control': 'no-store', 'cross-origin-resource-policy': 'same-origin' })
+        .end(await revisions.latest());
     const found = await find(url.replace(/\?.*/, '')).catch(() => undefined);
     const stats = found && (await stat(found.path));
     if (!found || !stats?.isFile()) return response.writeHead(404).end();

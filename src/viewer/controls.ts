@@ -6,11 +6,14 @@ import { BACKENDS } from '../tracer/options.js';
 import { isPicture } from '../tracer/render-settings.js';
 import { buildFields, fieldText, parseFieldValue, type BuildField } from './build-fields.js';
 import { byId, element, fillDefinitionList, fillSelect, h } from './dom.js';
+import { missingFiles } from './dropped.js';
+import { isGpuWarning } from './gpu-advice.js';
 import { parameterHint } from './lab/parameter-hint.js';
 import { pictureSettings } from './picture-settings.js';
 import type { Settings, TracerSettings } from './settings.js';
 import type { ActiveScene, ViewerState } from './state.js';
-import { showError } from './status.js';
+import { clearNotice, showError, showNotice } from './status.js';
+import { onTabChange } from './tabs.js';
 
 const LABELS = {
   kdtree: 'kd-tree',
@@ -22,10 +25,19 @@ const LABELS = {
 };
 
 export function setUpControls(state: ViewerState): void {
-  for (const form of document.forms) form.addEventListener('submit', (event) => event.preventDefault());
+  // Submitting a form would reload the page. This also covers the forms that tabs add later.
+  addEventListener('submit', (event) => {
+    if ((event.target as HTMLFormElement).method !== 'dialog') event.preventDefault();
+  });
   setUpTracing(state);
   setUpPictureSettings(state);
   state.on(['tracer'], showStats);
+  // The lab's tabs begin with the structure and the back end. In the Scene tab, those stand by the other settings.
+  onTabChange((name) =>
+    name === 'scene'
+      ? element('reason').before(element('tracing'))
+      : element('panels').prepend(element('tracing')),
+  );
 }
 
 /** Sets up the controls that need a new tracer: the structure, its build parameters and the back end. */
@@ -137,14 +149,29 @@ function setUpPictureSettings(state: ViewerState): void {
   });
 }
 
-function showStats({ loaded: { scene }, tracer: { stats } }: ActiveScene): void {
+/** The warnings of each tracer's first scene. It keeps them even when an edit has mended their cause. */
+const firstWarnings = new WeakMap<object, string[]>();
+
+function showStats({ loaded: { scene }, tracer }: ActiveScene): void {
+  const { stats } = tracer;
   const { adapter } = stats;
+  const updates = firstWarnings.has(tracer);
+  const earlier = firstWarnings.get(tracer) ?? [...scene.warnings];
+  firstWarnings.set(tracer, earlier);
+  const warnings = [
+    ...scene.warnings,
+    ...stats.warnings.filter((warning) => !earlier.includes(warning) && !isGpuWarning(warning)),
+  ];
   element('scene-name').textContent = scene.name ?? '';
   document.title = `${scene.name ?? 'Scene'} · cellwalk`;
   element('tracer-summary').textContent =
     `${stats.accelerator} on ${adapter ? `${adapter.name}${adapter.software ? ' (software)' : ''}` : 'the CPU'}`;
   element('reason').textContent = stats.reason;
-  element('warnings').replaceChildren(...stats.warnings.slice(0, 20).map((warning) => h('li', {}, warning)));
+  element('warnings').replaceChildren(...warnings.slice(0, 20).map((warning) => h('li', {}, warning)));
+  const missing = missingFiles(scene.warnings.join('\n'));
+  const text = `Missing: ${missing.slice(0, 5).join(', ')}${missing.length > 5 ? ` and ${missing.length - 5} more` : ''}. Drop ${missing.length > 1 ? 'them' : 'it'} on this page.`;
+  if (missing.length === 0) clearNotice('missing');
+  else if (!updates) showNotice('missing', text);
   fillDefinitionList(element('facts'), {
     Primitives: formatCount(stats.primitives),
     'Build time': `${formatCount(stats.buildMs)} ms`,

@@ -1,99 +1,143 @@
 // Loads a scene from a URL, from the user's files or from edited text, and turns it back into text.
+import { onDemand } from '../core/on-demand.js';
 import { Task, type TaskOptions } from '../core/task.js';
-import { readContent } from '../io/content.js';
-import { extensionOf, isModelName, MODEL_EXTENSIONS, SCENE_EXTENSIONS } from '../io/file-names.js';
-import { readKnownFile } from '../io/formats.js';
+import { MODEL_EXTENSIONS, SCENE_EXTENSIONS } from '../io/file-names.js';
+import { readKnownFile, type KnownFile } from '../io/formats.js';
 import { loadFile } from '../io/load-scene.js';
+import type { FileCache, ModelPose, PlacedModel } from '../io/parsed-scene.js';
 import { fileResource, type Resource } from '../io/resource.js';
 import { resourceOf } from '../io/sources.js';
 import { decodeText } from '../io/text.js';
 import type { Scene } from '../scene/schema.js';
+import { Session } from './session.js';
 
-/** Says where a scene comes from. */
+const loadModelScenes = onDemand(() => import('./model-scene.js'));
+
+/** Says where a scene comes from. It never changes, so it also serves as a step of the undo history. */
 export interface SceneDocument {
+  /** Tells one piece of work from another. An edit keeps it, and opening a scene makes a new one. */
+  id?: string;
   /** A URL or the user's files. A scene whose text came in a link has no source. */
   source?: string | readonly File[];
   /** The scene's name in the gallery, if it comes from there. */
   gallery?: string;
+  /** Files that were dropped on the open scene, such as a missing texture or a sky. */
+  added?: readonly File[];
+  /** For a source that is a model: its first pose, and whether it goes without a stage, as in links of version 1. */
+  pose?: ModelPose;
+  plain?: boolean;
   /** Scene JSON that replaces the text of the source's main file. */
   edit?: string;
 }
 
 export interface LoadedDocument {
   scene: Scene;
-  /** The text of the source's main file, if that is JSON. */
+  /** The scene's objects at the indices that they have in the text. See `spreadModel` for how the scene's own differ. */
+  objects: Scene['objects'];
+  models: PlacedModel[];
+  /** The text before any edit: that of a JSON file, or the scene that stages a model. */
   text?: string;
   /** The name of the source's main file. */
   fileName: string;
+  isModel: boolean;
+  /** What a load after an edit takes over. */
+  opened: OpenedSource;
+}
+
+interface OpenedSource extends Pick<SceneDocument, 'source' | 'added'> {
+  session: Session;
+  file?: KnownFile;
+  text?: string;
 }
 
 const UNNAMED = 'scene.json';
 
-/** Wraps a resource so that it and its siblings are read only once, and an edit does not fetch every mesh again. */
-function cached(resource: Resource, cache: Map<Resource['identity'], Uint8Array>): Resource {
-  return {
-    ...resource,
-    async read(signal) {
-      const bytes = cache.get(resource.identity) ?? (await resource.read(signal));
-      cache.set(resource.identity, bytes);
-      return bytes;
-    },
-    sibling: (reference) => cached(resource.sibling(reference), cache),
-  };
+export const newDocumentId = (): string => Date.now().toString(36) + Math.random().toString(36).slice(2, 8);
+
+async function openSource({ source, added }: SceneDocument, task: Task): Promise<OpenedSource> {
+  const session = new Session(added);
+  if (source === undefined) return { added, session };
+  const file = await readKnownFile(
+    session.wrap(resourceOf(source)),
+    [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS],
+    task,
+  );
+  const text = file.format.startsWith('json') ? decodeText(file.bytes, file.resource.name) : undefined;
+  return { source, added, session, file, text };
 }
 
-/** The files read for the current source. Only edits reuse them: opening a scene again reads it afresh. */
-let fileCache: { source: SceneDocument['source']; cache: Map<Resource['identity'], Uint8Array> } | undefined;
-
+/** With `earlier`, the files that it has read are not read again, if the document has the same ones. */
 export async function loadDocument(
-  { source, gallery, edit }: SceneDocument,
+  document: SceneDocument,
   options: TaskOptions,
+  earlier?: LoadedDocument,
 ): Promise<LoadedDocument> {
+  const { source, added, gallery, edit } = document;
   const task = new Task('load', options);
-  if (!fileCache || fileCache.source !== source || edit === undefined)
-    fileCache = { source, cache: new Map() };
-  const given = cached(
-    source === undefined ? fileResource(new File([], UNNAMED), []) : resourceOf(source),
-    fileCache.cache,
+  const isSame = earlier && earlier.opened.source === source && earlier.opened.added === added;
+  const opened = isSame ? earlier.opened : await openSource(document, task);
+  const { session, file } = opened;
+  // The scene inside an archive refers to the archive's files.
+  const main: Resource = session.wrap(
+    file
+      ? { ...file.resource, read: () => Promise.resolve(file.bytes) }
+      : fileResource(new File([], UNNAMED), []),
   );
-  // The editor shows the scene inside an archive, and an edit refers to the archive's files.
-  const unpacked =
-    extensionOf(given.name) === 'zip'
-      ? await readKnownFile(given, [...SCENE_EXTENSIONS, ...MODEL_EXTENSIONS], task)
-      : undefined;
-  const mainFile = unpacked ? { ...unpacked.resource, read: () => Promise.resolve(unpacked.bytes) } : given;
-  const fileName = gallery ? `${gallery}.json` : mainFile.name.replace(/[?#].*$/, '').replace(/^.*\//, '');
-  if (edit !== undefined) {
-    const edited = {
-      ...mainFile,
-      name: `${fileName.replace(/\.\w+$/, '')}.json`,
-      read: () => Promise.resolve(new TextEncoder().encode(edit)),
-    };
-    return { scene: await loadFile(edited, task), fileName };
-  }
-  const scene = await loadFile(mainFile, task);
-  scene.warnings.unshift(...(unpacked?.warnings ?? []));
-  return {
-    scene,
-    fileName,
-    text:
-      isModelName(mainFile.name) || extensionOf(mainFile.name) === 'nff'
-        ? undefined
-        : decodeText(await readContent(mainFile, task), mainFile.name),
+  const isModel = MODEL_EXTENSIONS.includes(file?.format ?? '');
+  const name = typeof source === 'string' ? main.name.replace(/[?#].*$/, '') : main.name;
+  const fileName = gallery ? `${gallery}.json` : name.replace(/^.*\//, '');
+  const modelUrl = typeof source === 'string' ? fileName : fileName.replace(/[%#?]/g, encodeURIComponent);
+
+  const models: PlacedModel[] = [];
+  const cache: FileCache = {
+    images: session.images,
+    model: (...request) => session.model(...request),
+    onModel: (placed) => void models.push(placed),
   };
+  const scene = await session.during(async () => {
+    if (isModel && opened.text === undefined) {
+      const model = await session.model(main, { withMaterials: true, ...document.pose }, task);
+      opened.text = (await loadModelScenes()).sceneAround(model, fileName, modelUrl, document);
+    }
+    const text = edit ?? (isModel ? opened.text : undefined);
+    const json: Resource = {
+      ...main,
+      name: `${fileName.replace(/\.\w+$/, '')}.json`,
+      read: () => Promise.resolve(new TextEncoder().encode(text)),
+      // The model's own address may have a query, which a relative URL would lose.
+      sibling: (url) => (isModel && url === modelUrl ? main : main.sibling(url)),
+    };
+    return loadFile(text === undefined ? main : json, task, { cache });
+  });
+  scene.warnings.unshift(...(file?.warnings ?? []));
+  const { objects } = scene;
+  if (objects.length === 1 && models.some(({ path }) => path[0] === 'objects' && path.length === 2))
+    (await loadModelScenes()).spreadModel(scene);
+  return { scene, objects, models, text: opened.text, fileName, isModel, opened };
 }
 
 /** Returns the scene as JSON: the user's own text if there is any, and otherwise text generated from the scene. */
-export function sceneText({ edit }: SceneDocument, { scene, text, fileName }: LoadedDocument): string {
-  const userText = edit ?? text;
-  if (userText !== undefined) return userText;
-  const isModel = isModelName(fileName);
-  const omitted = ['objects', 'warnings', ...(isModel ? ['materials', 'definitions'] : [])];
-  const settings = Object.entries(scene).filter(([key]) => !omitted.includes(key));
-  const typedArraysAsLists = (_key: string, value: unknown) =>
-    ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
-  // A model is referenced by its file name, because its vertices would be far larger as JSON.
-  const objects = isModel ? [{ type: 'mesh', url: fileName }] : scene.objects;
-  const head = settings.map(([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value)},\n`);
-  return `{\n${head.join('')}  "objects": [\n${objects.map((object) => `    ${JSON.stringify(object, typedArraysAsLists)}`).join(',\n')}\n  ]\n}\n`;
+export function sceneText({ edit }: SceneDocument, { scene, text }: LoadedDocument): string {
+  return edit ?? text ?? formatScene({ ...scene, warnings: undefined });
+}
+
+/** Writes each key of a scene on a line of its own, and so each light and object. */
+export function formatScene(scene: object): string {
+  const lines = Object.entries<unknown>({ ...scene }).flatMap(([key, value]) => {
+    if (value === undefined) return [];
+    const isList = Array.isArray(value) && value.length > 0 && ['lights', 'objects'].includes(key);
+    const text = isList ? `[\n    ${value.map(formatValue).join(',\n    ')}\n  ]` : formatValue(value);
+    return `  "${key}": ${text}`;
+  });
+  return `{\n${lines.join(',\n')}\n}\n`;
+}
+
+/** Writes a value on one line, with spaces as in the gallery's scenes. */
+export function formatValue(value: unknown): string {
+  const typedArraysAsLists = (_key: string, item: unknown) =>
+    ArrayBuffer.isView(item) ? Array.from(item as Float64Array) : item;
+  return JSON.stringify(value, typedArraysAsLists, 1).replace(
+    /(\[?)\n *(\]?)/g,
+    (_, open: string, close: string) => open + close || ' ',
+  );
 }

@@ -1,9 +1,9 @@
-// The Edit tab: a CodeMirror editor for the scene's JSON, with completion and error marks.
+// The JSON tab: a CodeMirror editor for the scene's JSON, with completion and error marks.
 import type { CompletionContext, CompletionResult } from '@codemirror/autocomplete';
 import { json, jsonLanguage } from '@codemirror/lang-json';
 import { HighlightStyle, syntaxHighlighting } from '@codemirror/language';
 import { lintGutter, setDiagnostics, type Diagnostic } from '@codemirror/lint';
-import { EditorState, type Text } from '@codemirror/state';
+import { EditorState, Transaction, type Text } from '@codemirror/state';
 import { tags } from '@lezer/highlight';
 import { basicSetup, EditorView } from 'codemirror';
 import { CellwalkError, messageOf, type Problem } from '../core/errors.js';
@@ -76,9 +76,12 @@ export function setUpEditor(state: ViewerState): void {
   const note = element('edit-state');
   let timer: ReturnType<typeof setTimeout> | undefined;
 
+  /** The typing between two other changes is one step of the viewer's undo history. The editor's own is finer. */
+  let bursts = 0;
+
   const apply = async () => {
     const { doc } = view.state;
-    const failure = await state.edit(doc.toString()).then(
+    const failure = await state.edit(doc.toString(), `typing ${bursts}`).then(
       () => undefined,
       (error: unknown) => ({ error }),
     );
@@ -104,8 +107,8 @@ export function setUpEditor(state: ViewerState): void {
     EditorView.lineWrapping,
     appearance,
     EditorView.contentAttributes.of({ 'aria-label': 'Scene JSON', tabindex: '0' }),
-    EditorView.updateListener.of(({ docChanged, state: { doc } }) => {
-      if (!docChanged) return;
+    EditorView.updateListener.of(({ docChanged, transactions, state: { doc } }) => {
+      if (!docChanged || transactions.some((change) => change.annotation(Transaction.remote))) return;
       state.setDraft(doc.toString());
       clearTimeout(timer);
       timer = setTimeout(() => void apply(), TYPING_PAUSE_MS);
@@ -113,22 +116,37 @@ export function setUpEditor(state: ViewerState): void {
   ];
   const view = new EditorView({ parent: element('editor') });
 
-  const showDocument = () => {
-    const { active, draft } = state;
+  const textOf = ({ active, draft }: ViewerState) =>
+    draft ?? (active ? sceneText(active.document, active.loaded) : '');
+  const afterNewText = () => {
     clearTimeout(timer);
-    view.setState(
-      EditorState.create({
-        doc: draft ?? (active ? sceneText(active.document, active.loaded) : ''),
-        extensions,
-      }),
-    );
+    bursts++;
     note.textContent = 'The picture updates as you type. Ctrl-Space suggests keys and names.';
     note.classList.remove('bad');
-    if (draft !== undefined) void apply();
+    if (state.draft !== undefined) void apply();
+  };
+  const showDocument = () => {
+    view.setState(EditorState.create({ doc: textOf(state), extensions }));
+    afterNewText();
+  };
+  /** Takes over a change from elsewhere. Only what differs is replaced, so the cursor and the scroll position stay. */
+  const follow = () => {
+    const [old, next] = [view.state.doc.toString(), view.state.toText(textOf(state)).toString()];
+    if (old === next) return;
+    let [from, tail] = [0, 0];
+    const shorter = Math.min(old.length, next.length);
+    while (from < shorter && old[from] === next[from]) from++;
+    while (tail < shorter - from && old.at(-1 - tail) === next.at(-1 - tail)) tail++;
+    view.dispatch(
+      {
+        changes: { from, to: old.length - tail, insert: next.slice(from, next.length - tail) },
+        annotations: Transaction.remote.of(true),
+      },
+      setDiagnostics(view.state, []),
+    );
+    afterNewText();
   };
   state.on(['document'], showDocument);
-  state.on(['draft'], () => {
-    if (state.draft !== view.state.doc.toString()) showDocument();
-  });
+  state.on(['scene'], follow);
   showDocument();
 }

@@ -1,13 +1,9 @@
-// Opens files that the user picks or drops. They may be loose, in folders or in a zip.
-import { checkFileSize } from '../io/file-size.js';
+// Takes the files that the user picks or drops. They may be loose, in folders or in a zip.
 import { isSystemFile } from '../io/system-files.js';
 import { byId, onClick } from './dom.js';
+import { ACCEPTED_EXTENSIONS, withPath } from './dropped.js';
 import type { ViewerState } from './state.js';
 import { showError } from './status.js';
-
-/** Gives a file the relative path by which a scene refers to it. */
-const withPath = (file: File, path: string) =>
-  Object.defineProperty(file, 'webkitRelativePath', { value: path });
 
 async function filesOfEntry(entry: FileSystemEntry): Promise<File[]> {
   if (entry.isFile)
@@ -30,27 +26,15 @@ async function filesOfEntry(entry: FileSystemEntry): Promise<File[]> {
   }
 }
 
-async function expandZip(file: File): Promise<File[]> {
-  if (!/\.zip$/i.test(file.name)) return [file];
-  checkFileSize(file.name, file.size);
-  const [{ listZip }, bytes] = await Promise.all([import('../io/zip.js'), file.arrayBuffer()]);
-  const files: File[] = [];
-  for (const entry of await listZip(new Uint8Array(bytes), file.name))
-    files.push(withPath(new File([await entry.read()], entry.path.replace(/^.*\//, '')), entry.path));
-  return files;
-}
-
 export function setUpFiles(state: ViewerState): void {
   const open = async (pending: Promise<File[]>[]) => {
-    const given = (await Promise.all(pending)).flat();
-    // The library opens a lone zip. One that comes with other files may hold their textures, so it is unpacked here.
-    const files = given.length === 1 ? given : (await Promise.all(given.map(expandZip))).flat();
-    if (files.length === 0) throw new Error('The folder or zip contains no files to open.');
-    await state.open({ source: files });
+    const [{ openFiles }, ...lists] = await Promise.all([import('./open-files.js'), ...pending]);
+    await openFiles(state, lists.flat());
   };
 
   const picker = byId('files', HTMLInputElement);
-  onClick('open', () => picker.click());
+  picker.accept = ACCEPTED_EXTENSIONS.map((extension) => `.${extension}`).join();
+  for (const id of ['open', 'drop-hint']) onClick(id, () => picker.click());
   picker.addEventListener('change', () => {
     const picked = [...(picker.files ?? [])];
     // Clearing the value makes the picker report a change even when the same file is picked again.

@@ -6,7 +6,7 @@ import { element, h } from './dom.js';
 import type { ViewerState } from './state.js';
 import { showError } from './status.js';
 
-export const DEFAULT_SCENE = 'still-life';
+export const DEFAULT_SCENE = 'studio';
 
 /** Keys the results of a glob by file name, without folder or extension. */
 const byName = (files: Record<string, string>) =>

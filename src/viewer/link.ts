@@ -3,15 +3,27 @@
 import * as z from 'zod/mini';
 import { CellwalkError } from '../core/errors.js';
 import { parseOptions } from '../core/validation.js';
+import type { ModelPose } from '../io/parsed-scene.js';
 import { cameraSchema, type Camera } from '../scene/camera-schema.js';
 import { DEFAULT_SETTINGS, settingsSchema, type Settings } from './settings.js';
 
-const LINK_VERSION = 1;
-/** Longer links break in chat programs and mail, so a longer packed text goes to the tab's session storage. */
+const LINK_VERSION = 2;
+/** Longer links break in chat programs and mail, so a longer packed text is only in the browser's stored work. */
 const MAX_PACKED_LENGTH = 32_000;
-const STORAGE_KEY = `cellwalk-text-v${LINK_VERSION}`;
+/** Version 1 kept such a text in the tab's session storage. */
+const STORAGE_KEY = 'cellwalk-text-v1';
+
+const nameOrIndex = z.optional(z.union([z.string(), z.int()]));
+const poseSchema = z.object({
+  up: z.optional(z.enum(['y', 'z'])),
+  animation: nameOrIndex,
+  time: z.optional(z.number()),
+  variant: nameOrIndex,
+});
 
 export interface Link {
+  /** The version that the link was read in, if it says. */
+  version?: number;
   scene?: string;
   gallery?: string;
   /** Scene JSON, from the editor or from a local file. */
@@ -20,6 +32,12 @@ export interface Link {
   draft?: string;
   camera?: Camera;
   settings: Settings;
+  /** For a model that `scene` names: its pose, and whether it goes without a stage. */
+  pose?: ModelPose;
+  plain?: boolean;
+  /** The id of the work that this browser has stored for the link, and the texts that only that has. */
+  work?: string;
+  stored: ('text' | 'draft')[];
 }
 
 /** Compresses text with zlib's deflate and encodes it as base64url. */
@@ -60,12 +78,15 @@ function parseValue(text: string): unknown {
 
 export async function readLink(url: URL): Promise<Link> {
   const fields = new URLSearchParams(url.hash.slice(1));
-  if (Number(fields.get('v')) > LINK_VERSION)
+  const version = Number(fields.get('v')) || undefined;
+  if (version && version > LINK_VERSION)
     throw new CellwalkError(
       'invalid-option',
       'link: it was made by a newer version of cellwalk than this page runs',
     );
-  const textOf = (key: string) => {
+  const stored = (['text', 'draft'] as const).filter((key) => version !== 1 && fields.get(key) === 'stored');
+  const textOf = (key: 'text' | 'draft') => {
+    if (stored.includes(key)) return undefined;
     const packed =
       fields.get(key) === 'stored'
         ? sessionStorage.getItem(`${STORAGE_KEY}-${key}`)
@@ -85,12 +106,21 @@ export async function readLink(url: URL): Promise<Link> {
     up: view.slice(6, 9),
     fov: view[9],
   };
+  const pose = fields.has('pose') ? parseValue(fields.get('pose') ?? '') : undefined;
   return {
+    version,
+    stored,
+    work: fields.get('work') ?? undefined,
+    plain: fields.has('plain') || undefined,
     scene: url.searchParams.get('scene') ?? undefined,
     gallery: fields.get('gallery') ?? undefined,
     text: await textOf('text'),
     draft: await textOf('draft'),
-    ...parseOptions(z.object({ camera: z.optional(cameraSchema) }), { camera }, 'link'),
+    ...parseOptions(
+      z.object({ camera: z.optional(cameraSchema), pose: z.optional(poseSchema) }),
+      { camera, pose },
+      'link',
+    ),
     settings: parseOptions(
       settingsSchema,
       Object.fromEntries([...fields].map(([key, value]) => [key, parseValue(value)])),
@@ -99,12 +129,18 @@ export async function readLink(url: URL): Promise<Link> {
   };
 }
 
-/** Returns the URL of `page` with the link's fields. `shareable` is false if the link works only in this tab. */
+/** Returns the URL of `page` with the link's fields. `shareable` is false if the link works only in this browser. */
 export async function writeLink(
   page: URL,
-  { scene, gallery, text, draft, camera, settings }: Link,
+  { scene, gallery, text, draft, camera, settings, pose, plain, work, stored }: Link,
 ): Promise<{ url: URL; shareable: boolean }> {
-  const fields = new URLSearchParams({ v: String(LINK_VERSION), ...(gallery && { gallery }) });
+  const fields = new URLSearchParams({
+    v: String(LINK_VERSION),
+    ...(gallery && { gallery }),
+    ...(work && { work }),
+    ...(plain && { plain: 'true' }),
+    ...(pose && { pose: JSON.stringify(pose) }),
+  });
   if (camera) {
     const { position, lookAt, up, fov, ...lens } = camera;
     fields.set('camera', [...position, ...lookAt, ...up, fov].join('_'));
@@ -114,24 +150,12 @@ export async function writeLink(
     if (value !== DEFAULT_SETTINGS[key as keyof Settings])
       fields.set(key, typeof value === 'string' ? value : JSON.stringify(value));
   }
-  let shareable = true;
+  for (const key of stored) fields.set(key, 'stored');
   for (const [key, content] of Object.entries({ text, draft })) {
-    if (content === undefined) continue;
-    const packed = await pack(content);
-    fields.set(key, packed.length > MAX_PACKED_LENGTH ? 'stored' : packed);
-    if (packed.length <= MAX_PACKED_LENGTH) continue;
-    shareable = false;
-    try {
-      sessionStorage.setItem(`${STORAGE_KEY}-${key}`, packed);
-    } catch (cause) {
-      sessionStorage.removeItem(`${STORAGE_KEY}-${key}`);
-      throw new CellwalkError(
-        'limit-exceeded',
-        'This scene is too large to survive a reload. Use "Save scene" to keep your edits.',
-        { cause },
-      );
-    }
+    const packed = content === undefined ? undefined : await pack(content);
+    if (packed) fields.set(key, packed.length > MAX_PACKED_LENGTH ? 'stored' : packed);
   }
+  const shareable = fields.get('text') !== 'stored' && fields.get('draft') !== 'stored';
   const url = new URL(page);
   if (scene === undefined) url.searchParams.delete('scene');
   else url.searchParams.set('scene', scene);

@@ -1,29 +1,46 @@
 // The viewer's entry point. It connects the parts of index.html to one `ViewerState`, and opens the scene in the URL.
 import { setUpControls } from './controls.js';
+import { onClick } from './dom.js';
+import { setUpEditTab } from './edit/index.js';
 import { setUpFiles } from './files.js';
 import { setUpGallery } from './gallery.js';
+import { setUpGpuAdvice } from './gpu-advice.js';
 import { setUpLab } from './lab/index.js';
 import { Picture } from './picture.js';
-import { setUpSaving } from './saving.js';
+import { setUpSplitter } from './splitter.js';
 import { ViewerState } from './state.js';
 import { setUpStatus, showError } from './status.js';
 import { onFirstShow, setUpTabs } from './tabs.js';
 import { openFromUrl, syncUrl } from './url-sync.js';
+import { setUpUndo } from './work/undo-controls.js';
+
+/** Where `cellwalk view` serves this page. */
+const COMMAND_PATH = '/cellwalk-viewer/';
 
 const state = new ViewerState();
 const picture = new Picture(state);
 setUpStatus();
 setUpTabs();
+setUpSplitter();
 picture.addControls(setUpLab(state, picture));
-setUpSaving(state, picture);
-for (const setUp of [setUpControls, setUpGallery, setUpFiles, syncUrl]) setUp(state);
+setUpEditTab(state, picture);
+for (const setUp of [setUpControls, setUpGallery, setUpFiles, setUpGpuAdvice, setUpUndo, syncUrl])
+  setUp(state);
+onClick('save-image', () =>
+  import('./save-image.js').then(({ showSaveDialog }) => showSaveDialog(state), showError),
+);
+onClick('save-scene', () =>
+  import('./save-scene.js').then(({ saveScene }) => saveScene(state)).catch(showError),
+);
 onFirstShow(
-  'edit',
+  'json',
   () => void import('./editor.js').then(({ setUpEditor }) => setUpEditor(state), showError),
 );
-onFirstShow(
-  'analyse',
-  () =>
-    void import('./analyse/panel.js').then(({ setUpAnalysis }) => setUpAnalysis(state, picture), showError),
-);
 void openFromUrl(state);
+
+const served = new URLSearchParams(location.search).get('scene');
+if (location.pathname === COMMAND_PATH && served?.startsWith('/'))
+  import('./work/follow-file.js').then(
+    ({ followFile }) => followFile(state, served, () => openFromUrl(state)),
+    showError,
+  );

@@ -1,14 +1,26 @@
 // Keeps a view attached to the picture's canvas, and passes the viewer's state on to it.
 import { framingCamera } from '../film/camera.js';
+import { STANDARD_VIEWS, standardCamera } from '../film/standard-views.js';
 import type { Camera } from '../scene/camera-schema.js';
 import type { CanvasView, ViewFrame, ViewOptions } from '../tracer/types/view.js';
 import { addControls } from '../tracer/view/gestures.js';
-import { byId, element, h, onClick } from './dom.js';
+import { byId, element, fillSelect, h, onClick } from './dom.js';
 import { pictureSettings } from './picture-settings.js';
 import type { ActiveScene, ViewerState } from './state.js';
-import { setUpStatsPanels } from './stats-panels.js';
 import { showError } from './status.js';
 import { currentTab } from './tabs.js';
+
+const VIEW_NAMES = {
+  '': 'View',
+  front: 'Front',
+  back: 'Back',
+  left: 'Left',
+  right: 'Right',
+  top: 'Top',
+  iso: 'Isometric',
+};
+/** An edit that shows sooner than this needs no word of explanation. */
+const PATIENCE_MS = 700;
 
 export class Picture {
   view?: CanvasView;
@@ -24,12 +36,16 @@ export class Picture {
   private canvas = byId('picture', HTMLCanvasElement);
   /** The back end that the canvas has a context for. */
   private backend?: string;
-  private readonly countFrame = setUpStatsPanels();
+  private tracer?: ActiveScene['tracer'];
+  private countFrame?: (frame: ViewFrame, earlier?: ViewFrame) => void;
+  private preparing?: ReturnType<typeof setTimeout>;
   private statusChanges = 0;
 
   constructor(private readonly state: ViewerState) {
     state.on(['tracer'], (active) => void this.attach(active).catch(showError));
     state.on(['camera', 'render', 'display', 'pause'], () => this.update());
+    state.on(['tracer', 'render'], (active) => this.announce(active));
+    onClick('show-stats', () => this.toggleStats().catch(showError));
     document.addEventListener('visibilitychange', () => this.update());
   }
 
@@ -40,7 +56,42 @@ export class Picture {
     const frameAll = (camera: Camera) =>
       framingCamera(state.active?.tracer.stats.bounds ?? null, state.aspect, camera);
     onClick('frame-all', () => state.moveCamera(frameAll));
+    const views = fillSelect(byId('views', HTMLSelectElement), ['', ...STANDARD_VIEWS], VIEW_NAMES);
+    views.addEventListener('change', () => {
+      const view = STANDARD_VIEWS.at(views.selectedIndex - 1) ?? 'front';
+      const bounds = state.active?.tracer.stats.bounds ?? null;
+      const { value } = views;
+      if (value) state.moveCamera(({ type }) => ({ ...standardCamera(view, bounds, state.aspect), type }));
+      views.value = value;
+    });
+    state.on(['camera', 'document'], () => (views.value = ''));
     addControls(element('viewport'), { move: (change) => state.moveCamera(change), frameAll, click });
+  }
+
+  private async toggleStats(): Promise<void> {
+    const panels = element('stats-panels');
+    panels.hidden = !panels.hidden;
+    element('show-stats').setAttribute('aria-pressed', String(!panels.hidden));
+    const { setUpStatsPanels } = await import('./stats-panels.js');
+    this.countFrame ??= setUpStatsPanels();
+  }
+
+  /** Says what is happening, if the next frame keeps the user waiting. */
+  private announce({ tracer }: ActiveScene): void {
+    const show = () => {
+      element('preparing').hidden = this.state.paused;
+      element('preparing-text').textContent =
+        tracer.stats.backend === 'gpu'
+          ? 'Compiling the GPU’s kernels for this scene…'
+          : 'Tracing the first picture…';
+    };
+    clearTimeout(this.preparing);
+    this.preparing = setTimeout(show, this.frame ? PATIENCE_MS : 0);
+  }
+
+  private stopAnnouncing(): void {
+    clearTimeout(this.preparing);
+    element('preparing').hidden = true;
   }
 
   private optionsOf(active: ActiveScene): ViewOptions {
@@ -51,6 +102,12 @@ export class Picture {
   private async attach(active: ActiveScene): Promise<void> {
     const { tracer } = active;
     const { backend } = tracer.stats;
+    // A view follows its tracer's updates by itself.
+    if (tracer === this.tracer && backend === this.backend) {
+      this.update();
+      return;
+    }
+    this.tracer = tracer;
     this.view?.dispose();
     this.view = this.frame = undefined;
     this.setStatus('waiting', '');
@@ -61,7 +118,11 @@ export class Picture {
     const view = await tracer.attach(this.canvas, {
       ...this.optionsOf(active),
       onFrame: (frame) => this.noteFrame(frame),
-      onError: (error) => (tracer.stats.backend === backend ? showError(error) : this.state.noteNewBackend()),
+      onError: (error) => {
+        this.stopAnnouncing();
+        if (tracer.stats.backend === backend) showError(error);
+        else this.state.noteNewBackend();
+      },
     });
     if (this.state.active?.tracer !== tracer) return;
     this.view = view;
@@ -83,7 +144,7 @@ export class Picture {
   private noteFrame(frame: ViewFrame): void {
     const { frame: earlier, state, view } = this;
     this.frame = frame;
-    this.countFrame(frame, earlier);
+    this.countFrame?.(frame, earlier);
     if (frame.samples === 1 || !earlier) for (const overlay of this.overlays) overlay(frame);
     if (!view || !state.active) return;
     const { samples } = pictureSettings(state, state.active);
@@ -111,6 +172,7 @@ export class Picture {
   }
 
   private setStatus(stage: 'waiting' | 'refining' | 'done', text?: string): void {
+    if (stage !== 'waiting') this.stopAnnouncing();
     this.statusChanges++;
     this.canvas.dataset.stage = stage;
     if (text !== undefined) element('refinement').textContent = text;

@@ -1,7 +1,7 @@
-// The progress card and the error card that appear over the picture.
+// The cards with progress, errors and notices that appear over the picture.
 import { CellwalkError, messageOf } from '../core/errors.js';
 import type { Progress, TaskOptions } from '../core/task.js';
-import { byId, element, onClick } from './dom.js';
+import { byId, element, h, onClick } from './dom.js';
 
 const STAGE_NAMES: Record<Progress['stage'], string> = {
   load: 'Loading',
@@ -29,10 +29,38 @@ export function clearError(): void {
   element('error-text').textContent = '';
 }
 
+const notices = new Map<string, HTMLElement>();
+
+export function clearNotice(key: string): void {
+  notices.get(key)?.remove();
+}
+
+/** Shows a message with a button for each action, until one is pressed. It replaces an earlier one with the same key. */
+export function showNotice(key: string, text: string, actions: Record<string, () => unknown> = {}): void {
+  clearNotice(key);
+  const choices = Object.entries(actions);
+  if (choices.length < 2) choices.push(['Dismiss', () => undefined]);
+  const buttons = choices.map(([label, action]) => {
+    const button = h('button', {}, label);
+    button.addEventListener('click', () => {
+      clearNotice(key);
+      Promise.resolve().then(action).catch(showError);
+    });
+    return button;
+  });
+  const card = h('div', { class: 'card', 'data-notice': key }, h('p', {}, text), ...buttons);
+  notices.set(key, element('notices').appendChild(card));
+}
+
 let current: AbortController | undefined;
 
+export const isWorking = (): boolean => current !== undefined;
+
 /** Runs long work with a progress card and a Cancel button. Starting new work cancels any that is still running. */
-export async function withProgress<Result>(work: (options: TaskOptions) => Promise<Result>): Promise<Result> {
+export async function withProgress<Result>(
+  work: (options: TaskOptions) => Promise<Result>,
+  subject?: string,
+): Promise<Result> {
   current?.abort();
   const controller = (current = new AbortController());
   const [card, text, bar] = [element('busy'), element('busy-text'), byId('progress', HTMLProgressElement)];
@@ -41,7 +69,9 @@ export async function withProgress<Result>(work: (options: TaskOptions) => Promi
   const timer = setTimeout(() => (card.hidden = current === undefined), SHOW_AFTER_MS);
   const onProgress = ({ stage, fraction }: Progress) => {
     if (current !== controller) return;
-    text.textContent = STAGE_NAMES[stage];
+    text.textContent = subject
+      ? `${STAGE_NAMES[stage]} ${subject}: ${Math.floor(100 * fraction)}%`
+      : STAGE_NAMES[stage];
     bar.value = fraction;
   };
   try {

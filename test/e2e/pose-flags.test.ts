@@ -1,5 +1,5 @@
-import { inflateSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { readLink } from '../../src/viewer/link.js';
 import { addressOf, outputOf, workplaceWith } from '../support/command.js';
 import { gltfOf, near } from '../support/models.js';
 
@@ -43,8 +43,10 @@ test('a scene file refuses the flags', async () => {
   });
 });
 
-test('view links to a scene that poses the model', async () => {
-  const { hash } = await addressOf(workplaceWith(FILES).cellwalk('view --time 1', 'a b.gltf'));
-  const text = inflateSync(Buffer.from(new URLSearchParams(hash.slice(1)).get('text'), 'base64url'));
-  expect(JSON.parse(text.toString()).objects).toEqual([{ type: 'mesh', url: 'a%20b.gltf', time: 1 }]);
+test('view puts the pose in its link', async () => {
+  const address = await addressOf(workplaceWith(FILES).cellwalk('view --time 1', 'a b.gltf'));
+  expect(await readLink(address)).toMatchObject({
+    pose: { time: 1 },
+    scene: expect.stringMatching(/\/a%20b\.gltf$/),
+  });
 });

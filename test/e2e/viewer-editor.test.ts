@@ -23,7 +23,7 @@ test('the picture follows the text; an invalid edit is marked and leaves the pic
       performance.getEntriesByType('resource').filter(({ name }) => name.includes('editor')),
     ),
   ).toEqual([]);
-  await page.click('#tab-edit');
+  await page.click('#tab-json');
   await write(viewer, sceneWith('[1, 1, 1]'));
   await eventually(pixel).toEqual(WHITE);
 
@@ -31,7 +31,7 @@ test('the picture follows the text; an invalid edit is marked and leaves the pic
   for (const step of ['typed', 'reloaded']) {
     if (step === 'reloaded') {
       await page.reload();
-      await page.click('#tab-edit');
+      await page.click('#tab-json');
     }
     await eventually(() => text('#edit-state')).toContain('unknown key "radios"; did you mean "radius"?');
     expect(await page.locator('.cm-lintRange-error').allInnerTexts(), step).toContain('"radios"');
@@ -47,7 +47,7 @@ test("completion offers the keys of an object's own type, the types, and the sce
   const viewer = await openInPlace();
   const { page } = viewer;
   await viewer.done();
-  await page.click('#tab-edit');
+  await page.click('#tab-json');
   const expectCompletions = async (start, labels) => {
     await write(viewer, `{ "materials": { "clay": { "type": "diffuse" } }, "objects": [{ ${start}`);
     await page.keyboard.press('Control+Space');

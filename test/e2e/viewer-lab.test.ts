@@ -17,6 +17,7 @@ test('a click shows the hit and its traversal of each structure, which can be st
   // The lines need a larger picture to cover enough pixels.
   await page.setViewportSize({ width: 1570, height: 969 });
   await expectScene();
+  await page.click('#tab-inspect');
   await page.click('#viewport');
   await eventually(async () => (await text('#hit')).replace(/\s+/g, ' ')).toMatch(
     /Object ball Face 0 Distance 9(\.000\d*)? Normal 0\.0\d, -?0\.0\d, 1\.00/i,
@@ -193,6 +194,10 @@ test('the keyboard reaches every tab, and axe finds nothing serious, on a light 
   await page.click('#parameters summary');
   await hurry(page);
   await compare('parameter', { '#sweep-values': '1, 2' });
+  await page.click('#tab-edit');
+  await page.press('#viewport', 'Enter');
+  await page.waitForSelector('#parts [aria-selected=true]');
+  await page.click('#tab-inspect');
   await page.press('#viewport', 'Enter');
   await page.waitForSelector('#lanes[aria-busy=false]');
   await page.evaluate(axe.source);
@@ -204,8 +209,8 @@ test('the keyboard reaches every tab, and axe finds nothing serious, on a light 
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize(viewport);
     await page.press('#tab-inspect', 'Home');
-    for (const name of ['scene', 'analyse', 'inspect', 'compare', 'maps', 'edit']) {
-      await page.waitForSelector(name === 'edit' ? '.cm-content' : `#panel-${name}`);
+    for (const name of ['scene', 'edit', 'analyse', 'inspect', 'compare', 'maps', 'json']) {
+      await page.waitForSelector(name === 'json' ? '.cm-content' : `#panel-${name}`);
       const violations = await page.evaluate(
         async () => (await window.axe.run({ resultTypes: ['violations'] })).violations,
       );

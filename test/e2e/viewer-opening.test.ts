@@ -76,7 +76,7 @@ test('a long build shows progress and can be cancelled', async () => {
   ]);
 });
 
-test('with no WebGPU it says why, and renders on the CPU in workers', async () => {
+test('with no WebGPU it says why and what to try, and renders on the CPU in workers', async () => {
   let workers = 0;
   const prepare = (page) =>
     page.on('worker', () => workers++).addInitScript(() => delete Navigator.prototype.gpu);
@@ -86,7 +86,9 @@ test('with no WebGPU it says why, and renders on the CPU in workers', async () =
     prepare,
   });
   await viewer.expectScene();
-  expect(await viewer.text('#warnings')).toBe(
+  await viewer.page.click('#no-gpu summary');
+  expect(await viewer.text('#gpu-steps')).toContain('Update this browser');
+  expect(await viewer.text('#gpu-reason')).toBe(
     'WebGPU is not available: this browser does not have it. Tracing on the CPU instead.',
   );
   expect(workers).toBeGreaterThan(0);
@@ -105,8 +107,8 @@ test("a copied link carries a user's own scene, the camera and the settings", as
   await eventually(() => first.text('#copy-link')).toBe('Copied');
 
   const link = await first.page.evaluate(() => navigator.clipboard.readText());
-  // The link must not depend on anything that stays in the tab.
-  await first.page.evaluate(() => sessionStorage.clear());
+  // The link must not depend on anything that stays in this browser.
+  expect(link).not.toMatch(/work=|=stored/);
   const second = await open({ link });
   await second.done();
   expect(await second.text('#tracer-summary')).toMatch(/^octree/);

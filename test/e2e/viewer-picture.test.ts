@@ -1,4 +1,7 @@
 import { decode } from 'fast-png';
+import { decode as decodeJpeg } from 'jpeg-js';
+import { FloatType } from 'three';
+import { EXRLoader } from 'three/addons/loaders/EXRLoader.js';
 import { expect, test } from 'vitest';
 import { BLUE, eventually, RED, SCENE, sceneLink, setHidden, useViewer } from '../support/page.js';
 
@@ -90,25 +93,80 @@ test('the controls change the picture, and an invalid build parameter is refused
   expect(await page.inputValue('#build [name=maxDepth]')).toBe('1');
 });
 
-test('it saves the image, and the scene with its comments and the current camera', async () => {
+test('it saves the scene with its comments and the current camera', async () => {
   const { page, download, done, expectScene } = await openInPlace({
     files: { 'scene.json': `// Mine\n${JSON.stringify(SCENE)}` },
   });
   await expectScene();
   await page.press('#viewport', '-');
   await done();
-  const image = await download('#save-image');
-  const { width, height, data, channels } = decode(image.content);
-  expect([image.name, width]).toEqual([
-    'scene.png',
-    await page.locator('#picture').evaluate((canvas) => canvas.width),
-  ]);
-  expect([...data.subarray(channels * (width * (height >> 1) + (width >> 1)))].slice(0, 3)).toEqual(RED);
-
   const [comment, ...rest] = String((await download('#save-scene')).content).split('\n');
   expect(comment).toBe('// Mine');
   expect(JSON.parse(rest.join('\n'))).toEqual({
     ...SCENE,
     camera: { ...SCENE.camera, position: [0, 0, 11.5], up: [0, 1, 0] },
   });
+});
+
+test('it renders an image of the chosen size as PNG, JPEG or EXR, with or without the overlays, and can be cancelled', async () => {
+  const { page, saveImage, expectScene, text } = await openInPlace();
+  await expectScene();
+  await page.press('#viewport', 'Enter');
+  await page.waitForSelector('#selection-lines');
+  const middleOf = ({ data, width, height }) =>
+    [...data.subarray(4 * (width * (height >> 1) + (width >> 1)))].slice(0, 3);
+  const format = (label) => (dialog) => dialog.getByLabel('Format').selectOption({ label });
+
+  const png = await saveImage(121, 81);
+  const plain = decode(png.content);
+  expect([png.name, plain.width, plain.height, middleOf(plain)]).toEqual(['scene.png', 121, 81, RED]);
+  // The selection's arrows start in the middle of the ball.
+  const marked = decode(
+    (await saveImage(121, 81, (dialog) => dialog.getByLabel('overlays').check())).content,
+  );
+  expect(middleOf(marked)).not.toEqual(RED);
+  const jpeg = await saveImage(121, 81, async (dialog) => {
+    await dialog.getByLabel('overlays').uncheck();
+    await format('JPEG')(dialog);
+  });
+  expect(middleOf(decodeJpeg(jpeg.content))).toEqual(RED.map((value) => expect.closeTo(value, -1)));
+  const { content } = await saveImage(31, 21, format('EXR (linear light)'));
+  const exr = new EXRLoader().setDataType(FloatType).parse(Uint8Array.from(content).buffer);
+  expect([exr.width, exr.height, middleOf(exr)]).toEqual([31, 21, [1, 0, 0]]);
+
+  await page.click('#save-image');
+  await page.fill('dialog [name=samples]', '60000');
+  await page.click('#render-image');
+  await eventually(() => text('#busy-text')).toMatch(/^Rendering 1280 × \d+: \d+%$/);
+  await page.click('#cancel');
+  await page.waitForSelector('#busy', { state: 'hidden' });
+  expect(await page.isVisible('#error')).toBe(false);
+});
+
+test('changing tab leaves the picture as it is, and nothing is cut off on a phone', async () => {
+  const { page, done } = await openInPlace();
+  for (const size of [
+    { width: 1200, height: 500 },
+    { width: 320, height: 568 },
+    { width: 667, height: 375 },
+  ]) {
+    await page.setViewportSize(size);
+    await done();
+    const box = await page.locator('#picture').boundingBox();
+    for (const [tab, content] of Object.entries({ edit: '#parts', json: '.cm-content', scene: '#gallery' })) {
+      await page.click(`#tab-${tab}`);
+      await page.waitForSelector(content);
+      expect(await page.locator('#picture').boundingBox()).toEqual(box);
+      const cutOff = await page.evaluate(() =>
+        [...document.querySelectorAll('button, select, input, #status span')]
+          .filter((element) => element.checkVisibility())
+          .filter(
+            (element) =>
+              element.getBoundingClientRect().right > innerWidth || element.getBoundingClientRect().left < 0,
+          )
+          .map(({ outerHTML }) => outerHTML),
+      );
+      expect(cutOff).toEqual([]);
+    }
+  }
 });

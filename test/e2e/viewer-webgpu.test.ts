@@ -33,7 +33,9 @@ test('the first picture takes at most 250 kB of gzipped script, and the gallery 
         (response) => /\/some\/.*\.js$/.test(response.url()) && scripts.push(response.body()),
       ),
   });
+  await viewer.page.getByText('Compiling the GPU’s kernels').waitFor();
   await viewer.page.waitForSelector('#picture[data-stage=refining]');
+  expect(await viewer.page.isVisible('#preparing')).toBe(false);
   // The rest of this test needs no picture.
   await setHidden(viewer.page, true);
   const bytes = (await Promise.all(scripts)).reduce((sum, body) => sum + gzipSync(body).length, 0);
@@ -77,7 +79,10 @@ test('a picked scene file gives the right pixels through every structure, and on
       await viewer.expectScene();
     }
   }
-  expect(await viewer.page.locator('#stats-panels canvas:visible').count()).toBe(3);
+  const graphs = () => viewer.page.locator('#stats-panels canvas:visible').count();
+  expect(await graphs()).toBe(0);
+  await viewer.page.click('#show-stats');
+  await eventually(graphs).toBe(3);
 });
 
 test('the picture starts coarse, is refined to the size of the window, and then rests', async () => {

@@ -136,6 +136,15 @@ function createDriver(page) {
       await page.click('#run');
       await page.waitForSelector('#results .verdict');
     },
+    /** Fills in the dialog of "Save image", and returns the file. `choose` may set more of it. */
+    async saveImage(width, height, choose) {
+      await page.click('#save-image');
+      await page.fill('dialog [name=width]', String(width));
+      await page.fill('dialog [name=height]', String(height));
+      await page.fill('dialog [name=samples]', '2');
+      await choose?.(page.locator('dialog'));
+      return viewer.download('#render-image');
+    },
     async download(selector) {
       const [saved] = await Promise.all([page.waitForEvent('download'), page.click(selector)]);
       return { name: saved.suggestedFilename(), content: readFileSync(await saved.path()) };
@@ -231,7 +240,7 @@ function followLink(url) {
     new MutationObserver(resolve).observe(document.querySelector('#tracer-summary'), { childList: true });
     document.querySelector('#tab-scene').click();
     history.replaceState(null, '', url);
-    dispatchEvent(new HashChangeEvent('hashchange'));
+    dispatchEvent(new PopStateEvent('popstate'));
   });
 }
 

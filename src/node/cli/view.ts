@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { basename, dirname, join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { deflateSync } from 'node:zlib';
 import type { Command } from 'commander';
 import { CellwalkError } from '../../core/errors.js';
 import { poseOf } from '../../io/model-pose.js';
@@ -35,24 +34,6 @@ export function addView(program: Command): void {
   ]).action(view);
 }
 
-/**
- * Returns the part of a viewer link after the `#`. It holds a scene that places the posed model, with the camera and
- * lights that the model has when it is opened alone. `url` is the model's address, as that scene names it.
- */
-async function posedLink(location: string, url: string, pose: ModelPose): Promise<string> {
-  const { name, camera, background, render, lights, stage } = await readScene(resourceAt(location), pose);
-  const scene = {
-    name,
-    camera,
-    background,
-    render,
-    lights,
-    stage,
-    objects: [{ type: 'mesh', url, ...pose }],
-  };
-  return `v=1&text=${deflateSync(JSON.stringify(scene, undefined, 2)).toString('base64url')}`;
-}
-
 async function view(location: string | undefined, flags: Flags, command: Command): Promise<void> {
   const { port, open, json } = flags;
   const pose = poseOf(flags);
@@ -70,10 +51,8 @@ async function view(location: string | undefined, flags: Flags, command: Command
     );
     if (!stats.isFile()) throw readError(location, 'it is a folder');
   }
-  const hash =
-    isPosed && location
-      ? await posedLink(location, scene ? encodeURIComponent(basename(scene)) : location, pose)
-      : '';
+  // A pose that the model does not have is reported here, and not only in the page.
+  if (isPosed && location) await readScene(resourceAt(location), pose);
   const url = await serveViewer(site, scene, port).catch((cause: unknown) => {
     throw new CellwalkError(
       'invalid-option',
@@ -84,10 +63,12 @@ async function view(location: string | undefined, flags: Flags, command: Command
     );
   });
   if (isUrl) url.searchParams.set('scene', location ?? '');
-  url.hash = hash;
+  if (isPosed) url.hash = new URLSearchParams({ v: '2', pose: JSON.stringify(pose) }).toString();
   if (json) printJson({ url });
   else print(`${url.href}\n`);
-  logStatus('Serving the viewer; press Ctrl-C to stop.');
+  logStatus(
+    `Serving the viewer${scene ? ', which follows changes to the files' : ''}; press Ctrl-C to stop.`,
+  );
   if (open && process.stdout.isTTY)
     await (await import('open')).default(url.href).catch(() => warn(['no browser could be opened']));
 }
