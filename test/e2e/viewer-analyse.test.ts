@@ -172,6 +172,10 @@ test('the parts of an OBJ file are its groups, however many materials each has',
   await tab.use('clashes', { 'clash-clearance': 1 });
   expect(await tab.rows()).toEqual(['left right 0.5']);
 
+  const moved = { type: 'mesh', url: 'a.obj', parts: { right: { transform: { translate: [0.25, 0, 0] } } } };
+  await tab.pickFiles({ 'moved.json': sceneOf(moved), ...files });
+  await eventually(() => tab.rows()).toEqual(['left right 0.75']);
+
   // Separate files stay separate, although their groups have the same names.
   const placed = ['a.obj', 'b.obj'].map((url) => ({ type: 'mesh', name: url, url }));
   await tab.pickFiles({ 'two.json': sceneOf(...placed), ...files, 'b.obj': files['a.obj'] });
