@@ -36,6 +36,11 @@ onFirstShow(
   'json',
   () => void import('./editor.js').then(({ setUpEditor }) => setUpEditor(state), showError),
 );
+onFirstShow(
+  'analyse',
+  () =>
+    void import('./analyse/panel.js').then(({ setUpAnalysis }) => setUpAnalysis(state, picture), showError),
+);
 void openFromUrl(state);
 
 const served = new URLSearchParams(location.search).get('scene');
