@@ -161,7 +161,7 @@ describe.each(sized([FROM_TARBALL], [FROM_TARBALL, FROM_GIT]))(
     });
 
     test('`view` shows a model', async () => {
-      const { page } = await open(`${await addressOf(cellwalk('view a.gltf'))}#backend=cpu`);
+      const { page } = await open(`${await addressOf(cellwalk('view a.gltf'))}#backend=cpu&samples=1`);
       await page.waitForSelector('#picture[data-stage=done]');
       expect(await page.title()).toContain('a.gltf');
     });

@@ -3,6 +3,7 @@ import { dot, length, normalize, subtract, type Vec3 } from '../../core/math/vec
 import type { Camera } from '../../scene/camera-schema.js';
 import type { Editing } from './editing.js';
 import { button, checkbox, section, slider } from './fields.js';
+import { tidy } from './json-edits.js';
 
 /** The largest lens on the slider, as a fraction of the distance to the camera's target. */
 const MAX_APERTURE = 0.08;
@@ -15,11 +16,11 @@ export function cameraSection(editing: Editing, camera: Camera): TemplateResult 
   const focusOn = (point: Vec3) =>
     editing.state.moveCamera((present) => ({
       ...present,
-      focusDistance: dot(
-        subtract(point, present.position),
-        normalize(subtract(present.lookAt, present.position)),
+      focusDistance: tidy(
+        dot(subtract(point, present.position), normalize(subtract(present.lookAt, present.position))),
+        5,
       ),
-      aperture: present.aperture || (distance * MAX_APERTURE) / 4,
+      aperture: present.aperture || tidy((distance * MAX_APERTURE) / 4, 2),
     }));
   const pickFocus = () => {
     editing.onPoint = editing.onPoint ? undefined : focusOn;
@@ -29,7 +30,7 @@ export function cameraSection(editing: Editing, camera: Camera): TemplateResult 
     'Camera',
     html` ${slider('Field of view', fov, { min: 5, max: 105 }, (angle) => set({ fov: Math.min(Math.max(angle, 0.01), 179), height: undefined }))}
       ${slider('Lens blur', aperture, { min: 0, max: distance * MAX_APERTURE }, (radius) => set({ aperture: radius > 0 ? radius : undefined }))}
-      ${slider('Focus at', focusDistance ?? distance, { min: distance / 4, max: 4 * distance, isLogarithmic: true }, (focus) => set({ focusDistance: focus > 0 ? focus : undefined }))}
+      ${slider('Focus at', focusDistance ?? tidy(distance), { min: distance / 4, max: 4 * distance, isLogarithmic: true }, (focus) => set({ focusDistance: focus > 0 ? focus : undefined }))}
       <p class="buttons wide">
         ${button(editing.onPoint ? 'Now click the picture' : 'Focus on a point', pickFocus)}
       </p>

@@ -12,6 +12,7 @@ import { setValue } from './json-edits.js';
 import { LIGHT_NAMES, newLight } from './light-edits.js';
 
 const STAGES = { none: 'None', studio: 'Studio', outdoor: 'Outdoor', auto: 'Automatic' };
+const STAGE_BACKGROUND = '#e6e6e6';
 /** A scene with more lights than this was not written by hand, and its controls would fill the page. */
 const MAX_LIGHTS = 32;
 
@@ -42,7 +43,7 @@ function lightFields(
       )
     : 1;
   const usual = (reach || 1) ** 2 * 2 ** -(loaded.scene.render.exposure ?? 0);
-  return html` ${color('Colour', light.color, (value) => set({ color: value }))}
+  return html` ${color(light.type === 'environment' ? 'Sky tint' : 'Colour', light.color, (value) => set({ color: value }))}
     ${slider('Intensity', light.intensity, { min: usual / 50, max: 50 * usual, isLogarithmic: true }, (intensity) => set({ intensity }))}
     ${'position' in light ? vector('Position', light.position, (position) => set({ position })) : ''}
     ${'direction' in light ? vector('Direction', light.direction, (direction) => set({ direction })) : ''}
@@ -62,13 +63,15 @@ function lightFields(
 export function surroundingsSection(editing: Editing, active: ActiveScene): TemplateResult {
   const { stage = 'none', floor, background, lights } = active.loaded.scene;
   const stages = Object.entries(STAGES).filter(([name]) => name !== 'auto' || stage === 'auto');
+  // A stage takes the schema's default for no choice, and shows its own pale backdrop.
+  const isStageBackground = stage !== 'none' && String(background) === '0,0,0';
   const sky = lights.findIndex(({ type }) => type === 'environment');
   return section(
     'Environment',
     html` ${choice('Stage', stages, stage, (chosen) => editing.set([], { stage: chosen }))}
       <p class="buttons">${button(sky < 0 ? 'Add a sky…' : 'Another sky…', () => pickSky(editing))}</p>
       ${['studio', 'outdoor'].includes(stage) ? checkbox('A floor that catches shadows', floor !== false, (isOn) => editing.set([], { floor: isOn && undefined })) : ''}
-      ${color('Background', background, (chosen) => editing.set([], { background: chosen }))}
+      ${color('Background', isStageBackground ? STAGE_BACKGROUND : background, (chosen) => editing.set([], { background: chosen }))}
       ${sky < 0 ? '' : lightFields(editing, active, lights[sky], sky)}`,
   );
 }
