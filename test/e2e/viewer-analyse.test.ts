@@ -172,6 +172,15 @@ test('the parts of an OBJ file are its groups, however many materials each has',
   await tab.use('clashes', { 'clash-clearance': 1 });
   expect(await tab.rows()).toEqual(['left right 0.5']);
 
+  // An edit updates the tracer in place, and so does an undo while the tab is open.
+  await tab.page.click('#tab-edit');
+  await tab.page.getByRole('treeitem', { name: 'right' }).last().click();
+  await tab.page.getByRole('button', { name: 'Hide', exact: true }).click();
+  await tab.page.click('#tab-analyse');
+  await eventually(() => tab.results()).toMatch(/^0 clashes/);
+  await tab.page.click('#undo');
+  await eventually(() => tab.rows()).toEqual(['left right 0.5']);
+
   const moved = { type: 'mesh', url: 'a.obj', parts: { right: { transform: { translate: [0.25, 0, 0] } } } };
   await tab.pickFiles({ 'moved.json': sceneOf(moved), ...files });
   await eventually(() => tab.rows()).toEqual(['left right 0.75']);
