@@ -172,7 +172,8 @@ export function costCharts(report: Report): Chart[] {
       options: {
         marginBottom: 36,
         x: { type: 'log', label: 'rays', ticks: 4 },
-        y: { type: 'log', label: 'milliseconds', grid: true, ticks: 4 },
+        marginLeft: 64,
+        y: { type: 'log', label: 'milliseconds', grid: true, ticks: 4, tickFormat: ',' },
         marks: [Plot.line(totals, { x: 'rays', y: 'ms', stroke: 'label' })],
       },
     },

@@ -172,10 +172,12 @@ export function explainGrowth(reports: readonly Report[]): string[] {
   const [flattest, steepest] = [pairs[0], pairs[pairs.length - 1]];
   const change = ({ before, after }: (typeof pairs)[number]) =>
     `from ${formatFigure(totalOf(before))} to ${formatFigure(totalOf(after))} in ${after.label}`;
+  const slowdown = flattest.before.raysPerSecond / flattest.after.raysPerSecond;
   const builds = pairs.map(({ after }) => after).toSorted((a, b) => a.buildMs - b.buildMs);
   const built = ({ label, buildMs }: ReportEntry) => `${formatFigure(buildMs)} ms for ${label}`;
   return [
     `The scene grows ${times(growth)}, from ${formatCount(small.primitives)} to ${formatCount(large.primitives)} primitives. Without a structure, a ray's tests would grow as much. Steps plus tests per ray go ${change(flattest)}${pairs.length > 1 ? `, where they grow least, and ${change(steepest)}, where they grow most` : ''}.${steepest.ratio < Math.sqrt(growth) ? ' They grow so much more slowly than the scene because a ray only looks at what lies along its way.' : ''}`,
+    `In ${flattest.after.label} that is ${times(flattest.ratio)} the work, and a ray takes ${times(slowdown)} as long.${slowdown > 1.5 * flattest.ratio ? " So the steps and tests themselves got slower, as they do when a scene outgrows the processor's caches." : ''}`,
     `A build has to place every primitive. At the largest size it takes ${built(builds[0])}${builds.length > 1 ? `, and up to ${built(builds[builds.length - 1])}` : ''}.`,
   ];
 }

@@ -59,7 +59,8 @@ export function sizeCharts(reports: readonly Report[]): Chart[] {
     options: {
       marginBottom: 36,
       x: { type: 'log', label: 'primitives', ticks: 4 },
-      y: { type: 'log', label: unit, grid: true },
+      marginLeft: 48,
+      y: { type: 'log', label: unit, grid: true, tickFormat: ',' },
       marks: [...marks, Plot.line(points, { x: 'primitives', y, stroke: 'label', marker: 'circle' })],
     },
   });
