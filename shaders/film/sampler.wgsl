@@ -5,18 +5,37 @@ struct Sampler {
   pixelKey: u32,
   index: u32,
   stream: u32,
+  blendings: u32,
+  blendingRandom: f32,
+  blendingRange: f32,
 }
 
 var<private> samplerState: Sampler;
 
 fn startSampler(pixel: u32, index: u32) {
   let key = hashPair(settings.seed, pixel);
-  samplerState = Sampler(key, index, hashPair(key, ~index));
+  samplerState = Sampler(key, index, hashPair(key, ~index), 0u, 0.0, 0.0);
 }
 
 // Returns a 2D sample. For each dimension, a pixel's samples are stratified.
 fn samplePair(dimension: u32) -> vec2f {
   return sobolPair(samplerState.index, hash(samplerState.pixelKey + dimension * 0x9e3779b9u));
+}
+
+// Returns true with this probability, for a ray at a blended surface. A denoiser keeps the grain of these choices, so they
+// are stratified together: each rescales one number for the next, until that has too few bits left.
+fn stopsAtBlending(opacity: f32) -> bool {
+  if (samplerState.blendingRange < MIN_BLENDING_RANGE) {
+    samplerState.blendingRandom = samplePair(DIMENSION_BLENDING + samplerState.blendings).x;
+    samplerState.blendingRange = 1.0;
+    samplerState.blendings++;
+  }
+  let random = samplerState.blendingRandom;
+  let stops = random < opacity;
+  let probability = select(1.0 - opacity, opacity, stops);
+  samplerState.blendingRandom = select(random - opacity, random, stops) / max(probability, TINY);
+  samplerState.blendingRange *= probability;
+  return stops;
 }
 
 // Returns an independent number in [0, 1), which is not stratified.

@@ -3,6 +3,7 @@ import { unitCircle, type Vec2 } from '../core/math/directions.js';
 import { hash, hashPair, reverseBits, sobolPair, unitFloat } from '../core/math/random.js';
 import { signOf } from '../core/math/scalar.js';
 import type { PIXEL_FILTERS } from '../scene/render-schema.js';
+import { SHADING } from './settings.js';
 
 /** The index of the 2D sample for each purpose. */
 export const DIMENSION = {
@@ -17,6 +18,8 @@ export const DIMENSION = {
   WAVELENGTH: 1 << 16,
   /** The choice between a portal and another light. Each bounce adds 1 to it. */
   PORTAL: 1 << 17,
+  /** Whether a ray stops at a blended surface. Each further number that a sample needs for that adds 1 to it. */
+  BLENDING: 1 << 18,
 } as const;
 
 /**
@@ -26,11 +29,15 @@ export class Sampler {
   private pixelKey = 0;
   private reversedIndex = 0;
   private stream = 0;
+  private blendings = 0;
+  private blendingRange = 0.5;
   private readonly numbers: Vec2 = [0.5, 0.5];
+  private readonly blendingNumbers: Vec2 = [0.5, 0.5];
 
   start(seed: number, pixel: number, index: number): void {
     this.pixelKey = hashPair(seed, pixel) | 0;
     this.reversedIndex = reverseBits(index);
+    this.blendings = this.blendingRange = 0;
     this.stream = hashPair(this.pixelKey, ~index) | 0;
   }
 
@@ -44,6 +51,23 @@ export class Sampler {
       hash((this.pixelKey + Math.imul(dimension, 0x9e3779b9)) | 0) | 0,
       out,
     );
+  }
+
+  /**
+   * Returns true with this probability, for a ray at a blended surface. A denoiser keeps the grain of these choices, so they
+   * are stratified together: each rescales one number for the next, until that has too few bits left.
+   */
+  stopsAtBlending(opacity: number): boolean {
+    if (this.blendingRange < SHADING.MIN_BLENDING_RANGE) {
+      this.pair(DIMENSION.BLENDING + this.blendings++, this.blendingNumbers);
+      this.blendingRange = 1;
+    }
+    const random = this.blendingNumbers[0];
+    const stops = random < opacity;
+    const probability = stops ? opacity : 1 - opacity;
+    this.blendingNumbers[0] = (stops ? random : random - opacity) / probability;
+    this.blendingRange *= probability;
+    return stops;
   }
 
   /** Returns an independent number in [0, 1), which is not stratified. */

@@ -118,6 +118,8 @@ export const SHADING = {
   ROULETTE_THRESHOLD: 0.5,
   /** A ray passes through at most this many cut-out surfaces. */
   MAX_CUTOUT_LAYERS: 1024,
+  /** Choices at blended surfaces share a random number until their joint probability is below this. */
+  MIN_BLENDING_RANGE: 1 / 256,
   /** The maximum number of image lookups along an elongated footprint. */
   MAX_ANISOTROPIC_TAPS: 4,
   /** The clear coat's reflectance at normal incidence, for an index of refraction of 1.5, as in glTF. */

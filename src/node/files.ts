@@ -96,7 +96,8 @@ export async function prepareOutput(path: string): Promise<WriteFile> {
     access(join(dirname(target), '.') + '/', constants.W_OK),
     existing && access(target, constants.W_OK),
   ]).catch((cause: unknown) => {
-    throw writeError(path, describeSystemError(cause), cause);
+    const isMissing = (cause as NodeJS.ErrnoException).code === 'ENOENT';
+    throw writeError(path, describeSystemError(cause) + (isMissing ? ` as ${dirname(path)}` : ''), cause);
   });
 
   // The write is atomic. It is also synchronous, so no signal handler can run in the middle of it.

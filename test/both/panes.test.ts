@@ -102,6 +102,20 @@ test('a sun with a size shines through a pane with little noise', async () => {
   for (const pixel of pixels) expect(pixel).toBeCloseTo(0.96, 2);
 });
 
+test('under path, 16 samples fall on two veils and the sky in exact proportion', async () => {
+  const objects = [
+    sheet({ ...glow([1, 0, 0]), alpha: 0.5 }, 1),
+    sheet({ ...glow([0, 1, 0]), alpha: 0.25 }, 0),
+  ];
+  const scene = { camera: { position: [0, 0, 5], fov: 10 }, background: [0, 0, 1], objects };
+  const image = await render(scene, { integrator: 'path', samples: 16, maxDepth: 1 });
+  expect([0, 1, 2].map((channel) => [...new Set(channelOf(image, channel))])).toEqual([
+    [0.5],
+    [0.125],
+    [0.375],
+  ]);
+});
+
 describe('under whitted, each pixel of one sample', () => {
   const options = { integrator: 'whitted', samples: 1 };
   const expectEach = (values, expected) =>

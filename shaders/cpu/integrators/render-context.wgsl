@@ -53,7 +53,7 @@ fn describeHit(passed: f32) -> SurfaceInteraction {
 }
 
 // `whitted` splits a ray at a blended surface. The other integrators let it pass at random.
-fn stopsRay(opacity: f32) -> bool { return opacity == 1.0 || (opacity > 0.0 && (HAS_BLENDING || nextRandom() < opacity)); }
+fn stopsRay(opacity: f32) -> bool { return opacity == 1.0 || (opacity > 0.0 && (HAS_BLENDING || stopsAtBlending(opacity))); }
 
 // Returns the nearest hit that is not cut out. The compiler inlines the whole traversal at each call, so an integrator
 // should have only one. A ray that `culls` passes through the unseen side of a single-sided material. Shadow rays do not,

@@ -144,7 +144,7 @@ export class RenderContext {
   private stopsRay(opacity: number): boolean {
     return (
       opacity === 1 ||
-      (opacity > 0 && (this.settings.integrator === 'whitted' || this.sampler.next() < opacity))
+      (opacity > 0 && (this.settings.integrator === 'whitted' || this.sampler.stopsAtBlending(opacity)))
     );
   }
 

@@ -55,7 +55,7 @@ export class Checkpoints {
       if (mismatch)
         throw fileError(
           usualSlot(output),
-          `it belongs to a different render: ${mismatch}. Leave out --resume to start again.`,
+          `it belongs to a different render: ${mismatch}. Give that render's flags to go on with it, or leave out --resume to start again.`,
         );
       if (!stored) logStatus(`There is no ${path}, so the render starts from the beginning.`);
     }
@@ -68,7 +68,7 @@ export class Checkpoints {
       ]);
     else if (path !== usualSlot(output))
       warn([
-        `${usualSlot(output)} belongs to a different render, and is kept; delete it if you no longer need it`,
+        `${usualSlot(output)} is kept, because it belongs to a different render${mismatch ? `: ${mismatch}` : ''}; that render's command with --resume goes on from it`,
       ]);
     else if (error) warn([`${path} is not a checkpoint of this render, and will be replaced`]);
     return checkpoints;

@@ -57,7 +57,17 @@ export function completeFlags(given: RenderFlags): RenderFlags {
   const besideSpd = (['photo', 'turntable', 'frames'] as const).find((key) => spd && given[key]);
   if (besideSpd)
     throw usageError(`--spd counts the rays of one fixed picture, so it cannot be used with --${besideSpd}`);
-  if (output === undefined && (isBand || (spd && resume))) throw usageError('expected -o FILE');
+  if (output === undefined && isBand)
+    throw usageError(
+      'expected -o FILE, such as -o 1.part, because a part is a file for `merge` and not a picture',
+    );
+  if (output === undefined && spd && resume) throw usageError('expected -o FILE');
+  if (frames !== undefined && output !== undefined && !imageFormatOf(output))
+    throw usageError(
+      `cannot write "${output}": frames are numbered pictures, such as -o frame.png; ffmpeg can then join them into a video`,
+    );
+  if (['studio', 'outdoor'].includes(given.environment ?? ''))
+    throw usageError(`--environment takes a panorama's file; did you mean --stage ${given.environment}?`);
   if (isBand && imageFormatOf(output ?? ''))
     throw usageError(
       'a part is not an image; give it a name such as 1.part, and join the parts with `merge`',

@@ -7,6 +7,7 @@ import { NextPose } from '../../../tracer/update/next-pose.js';
 import { rowsOfPart } from '../../film-files.js';
 import { formatDuration, logStatus, printJson, taskOptions, warn } from '../terminal.js';
 import { cameraOf, type Framing } from './cameras.js';
+import { usualSlot } from './checkpoint-slots.js';
 import { isFinished, stampFrame } from './frame-stamps.js';
 import type { Motion } from './motion.js';
 import { frameName } from './output-names.js';
@@ -38,6 +39,7 @@ export async function renderFrames(
   const [start, end] = rowsOfPart(frames, part);
   const reports = [];
   let [rendered, totalMs] = [0, 0];
+  let hasWarned = false;
 
   for (let index = start; index < end; index++) {
     const started = performance.now();
@@ -48,6 +50,12 @@ export async function renderFrames(
     if (resume && (await isFinished(frameJob))) {
       reports.push({ ...identity, skipped: true });
       continue;
+    }
+    if (resume && existsSync(output) && !existsSync(usualSlot(output)) && !hasWarned) {
+      hasWarned = true;
+      warn([
+        `${output} is not a finished frame of this sequence, so it is replaced, as any others like it are`,
+      ]);
     }
     const pose = motion && new NextPose({ ...(await motion.sceneAt(index)), floor: fixedFloor });
     const { rebuilt = 0, refitted = 0 } = pose ? await tracer.update(pose, taskOptions) : {};
@@ -74,7 +82,7 @@ export async function renderFrames(
   const frameRate = Number((frames / (motion?.duration ? motion.duration : TURN_SECONDS)).toPrecision(5));
   const pattern = frameName(job.output, 'pattern', frames);
   logStatus(
-    `Rendered ${counted(rendered, 'frame')} of ${settings.width}×${settings.height}${skipped > 0 ? `, and skipped ${formatCount(skipped)} that ${skipped === 1 ? 'was' : 'were'} finished` : ''}. Play ${pattern} at ${frameRate} frames per second.`,
+    `Rendered ${counted(rendered, 'frame')} of ${settings.width}×${settings.height}${skipped > 0 ? `, and skipped ${formatCount(skipped)} that ${skipped === 1 ? 'was' : 'were'} finished` : ''}. Play ${pattern} at ${frameRate} ${frameRate === 1 ? 'frame' : 'frames'} per second.`,
   );
   if (json)
     printJson({

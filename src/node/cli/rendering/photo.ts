@@ -97,7 +97,8 @@ export function photoOptions(
 /** Names the flags that would give the same settings, for the user to start from. */
 export function describePhoto({ scene }: Subject, flags: RenderFlags, settings: RenderOptions): string {
   const { width, height, integrator, samples, noise, timeLimit, denoise, toneMapping } = settings;
-  const stop = (noise ?? timeLimit) ? { noise, 'time-limit': timeLimit } : { samples };
+  const stop =
+    (noise ?? timeLimit) ? { samples: flags.samples, noise, 'time-limit': timeLimit } : { samples };
   const chosen = Object.entries({
     stage: scene.stage === 'auto' ? undefined : scene.stage,
     integrator,
@@ -109,7 +110,7 @@ export function describePhoto({ scene }: Subject, flags: RenderFlags, settings: 
     background: flags.background,
   }).flatMap(([name, value]) => (!value ? [] : value === true ? `--${name}` : `--${name} ${value}`));
   const more = timeLimit
-    ? `--time-limit ${6 * timeLimit}`
+    ? `--time-limit ${Math.ceil(6 * timeLimit)}`
     : noise
       ? `--noise ${noise / 2}`
       : `--samples ${Math.min(4 * (samples ?? 1), LIMITS.samples)}`;

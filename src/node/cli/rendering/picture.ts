@@ -134,7 +134,9 @@ export async function renderPicture(
   deferSignals(undefined);
   const signal = deferredSignal();
   if (signal) {
-    logStatus(`Interrupted, after ${output} was finished.`);
+    logStatus(
+      `Interrupted, after ${output} was finished.${job.flags.frames ? ' Add --resume to render any frames that are left.' : ''}`,
+    );
     exitWithSignal(signal);
     throw new CellwalkError('aborted', 'The render was interrupted.');
   }
