@@ -94,18 +94,19 @@ export function editModel(
     }
     return key;
   };
-  /** Returns the same object if none of its materials changes. */
-  const repainted = (object: SceneObject, layers: Layers): SceneObject => {
-    if (layers.length === 0) return object;
+  /** Returns the same object if none of its materials changes. `inherits` says that something around it has a material. */
+  const repainted = (given: SceneObject, layers: Layers, inherits = false): SceneObject => {
+    if (layers.length === 0) return given;
+    const hasOwn = given.material !== undefined;
+    const isShape = given.type !== 'group' && given.type !== 'instance';
+    const material = hasOwn || (isShape && !inherits) ? materialOf(given.material, layers) : undefined;
+    const object = material === given.material ? given : withFields(given, { material });
     if (object.type === 'group') {
-      const children = object.children.map((child) => repainted(child, layers));
+      const children = object.children.map((child) => repainted(child, layers, inherits || hasOwn));
       return children.every((child, at) => child === object.children[at]) ? object : { ...object, children };
     }
-    if (object.type !== 'instance') {
-      const material = materialOf(object.material, layers);
-      return material === object.material ? object : withFields(object, { material });
-    }
-    const definition = repainted(scene.definitions[object.of], layers);
+    if (object.type !== 'instance') return object;
+    const definition = repainted(scene.definitions[object.of], layers, inherits || hasOwn);
     if (definition === scene.definitions[object.of]) return object;
     const of = `${formatPath(layers[layers.length - 1].path)} ${object.of}`;
     scene.definitions[of] = definition;

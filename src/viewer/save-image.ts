@@ -11,7 +11,7 @@ import { checkbox, choice } from './edit/fields.js';
 import { pictureSettings } from './picture-settings.js';
 import { stemOf } from './save-scene.js';
 import type { ViewerState } from './state.js';
-import { showError } from './status.js';
+import { showError, showNotice, wasSuperseded } from './status.js';
 
 const FORMATS = { png: 'PNG', jpg: 'JPEG', exr: 'EXR (linear light)' };
 const DENOISERS = { none: 'None', filter: 'Filter', neural: 'Neural' };
@@ -138,7 +138,11 @@ export function showSaveDialog(state: ViewerState): void {
     /></label>`;
   const submit = () => {
     remembered = { format: chosen.format, overlays: chosen.overlays };
-    save(state, chosen).catch(showError);
+    save(state, chosen).catch((error: unknown) =>
+      wasSuperseded(error)
+        ? showNotice('saved', 'The image was not saved, because other work interrupted its render.')
+        : showError(error),
+    );
   };
   const draw = () => {
     const { width, height, samples, format } = chosen;

@@ -54,6 +54,12 @@ export function showNotice(key: string, text: string, actions: Record<string, ()
 
 let current: AbortController | undefined;
 
+const SUPERSEDED = 'superseded';
+
+/** Tells whether work ended because other work began, and not because the user cancelled it. */
+export const wasSuperseded = (error: unknown): boolean =>
+  error instanceof Error && error.cause === SUPERSEDED;
+
 export const isWorking = (): boolean => current !== undefined;
 
 /** Runs long work with a progress card and a Cancel button. Starting new work cancels any that is still running. */
@@ -61,7 +67,7 @@ export async function withProgress<Result>(
   work: (options: TaskOptions) => Promise<Result>,
   subject?: string,
 ): Promise<Result> {
-  current?.abort();
+  current?.abort(SUPERSEDED);
   const controller = (current = new AbortController());
   const [card, text, bar] = [element('busy'), element('busy-text'), byId('progress', HTMLProgressElement)];
   text.textContent = 'Working';

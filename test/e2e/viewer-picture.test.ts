@@ -140,7 +140,13 @@ test('it renders an image of the chosen size as PNG, JPEG or EXR, with or withou
   await eventually(() => text('#busy-text')).toMatch(/^Rendering 1280 × \d+: \d+%$/);
   await page.click('#cancel');
   await page.waitForSelector('#busy', { state: 'hidden' });
-  expect(await page.isVisible('#error')).toBe(false);
+  expect([await page.isVisible('#error'), await page.textContent('#notices')]).toEqual([false, '']);
+
+  await page.click('#save-image');
+  await page.fill('dialog [name=samples]', '60000');
+  await page.click('#render-image');
+  await page.press('#viewport', 'h');
+  await eventually(() => text('#notices')).toContain('The image was not saved');
 });
 
 test('changing tab leaves the picture as it is, and nothing is cut off on a phone', async () => {

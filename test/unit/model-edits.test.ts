@@ -90,6 +90,26 @@ test('a glTF node takes its children with it', async () => {
   ]);
 });
 
+test('points that several nodes share are recoloured in one of them', async () => {
+  const text = buildGltf(() => ({
+    scenes: [{ nodes: [0, 1] }],
+    nodes: [
+      { name: 'a', mesh: 0 },
+      { name: 'b', mesh: 0, translation: [2, 0, 0] },
+    ],
+    meshes: [{ primitives: [{ mode: 0, material: 0, attributes: { POSITION: 0 } }] }],
+    materials: [{ name: 'red', pbrMetallicRoughness: { baseColorFactor: [...RED, 1] } }],
+  }));
+  const objects = [{ type: 'mesh', url: 'a.gltf', parts: { b: { materials: { red: { color: BLUE } } } } }];
+  const scene = await loadScene(filesOf({ 'a.gltf': text, 'a.json': JSON.stringify({ objects }) }));
+  expect(
+    scene.objects[0].children.map(({ type, material }) => [type, scene.materials[material].color]),
+  ).toEqual([
+    ['instance', RED],
+    ['instance', BLUE],
+  ]);
+});
+
 test('an unknown name is a warning, and a wrong key is an error at its place', async () => {
   const { warnings } = await withEdits('a.obj', {
     parts: { dor: { visible: false } },

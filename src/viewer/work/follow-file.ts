@@ -12,7 +12,9 @@ async function reload(state: ViewerState): Promise<void> {
   await state.reload();
   clearError();
   const { active } = state;
-  if (!active || !before || active.loaded.isModel || active.loaded.text === before.text) return;
+  if (!active || !before || active.loaded.isModel) return;
+  const [old, next] = [before, active.loaded].map(({ opened }) => opened.file?.bytes ?? new Uint8Array());
+  if (old.length === next.length && old.every((byte, at) => byte === next[at])) return;
   if ((active.document.edit ?? state.draft) === undefined) clearNotice('conflict');
   else
     showNotice(
