@@ -4,13 +4,16 @@ import { runnerImport } from 'vite';
 
 const SETTINGS = 'v=1&backend=cpu&integrator=whitted';
 
-const scenes = async () => (await runnerImport(resolve('src/tracer/compare/experiments.ts'))).module;
+async function sceneOf(experiment) {
+  const { module } = await runnerImport(resolve('src/tracer/compare/experiments.ts'));
+  return module.EXPERIMENTS[experiment].scene;
+}
 
 /** Shows a slice through the teapot, without its stadium, in the structure that `link` chooses. */
 const sliceOf =
   (link, level) =>
   async ({ write, viewer, finished }) => {
-    const [teapot] = (await scenes()).TEAPOT_IN_A_STADIUM.objects;
+    const [teapot] = (await sceneOf('stadium')).objects;
     const material = { type: 'phong', color: '#b8bcc4' };
     write('teapot.json', {
       camera: { type: 'orthographic', position: [0.13, 0.8, 6], lookAt: [0.13, 0.8, 0], height: 3.4 },
@@ -33,7 +36,7 @@ const sliceOf =
 const raceIn =
   (name, zoom) =>
   async ({ write, viewer, finished }) => {
-    write('scene.json', (await scenes())[name]);
+    write('scene.json', await sceneOf(name));
     const page = await viewer({
       file: 'scene.json',
       link: `${SETTINGS}&samples=1`,
@@ -62,8 +65,8 @@ const raceIn =
   };
 
 export default {
-  'structures/spheres.webp': raceIn('EVEN_SPHERES', 1),
-  'structures/stadium.webp': raceIn('TEAPOT_IN_A_STADIUM', 0.5),
+  'structures/spheres.webp': raceIn('spheres', 1),
+  'structures/stadium.webp': raceIn('stadium', 0.5),
   'structures/plain-grid.webp': sliceOf('accelerator=grid&build={"levels":1}'),
   'structures/grid.webp': sliceOf('accelerator=grid'),
   'structures/octree.webp': sliceOf('accelerator=octree'),

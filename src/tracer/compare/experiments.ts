@@ -8,7 +8,7 @@ export const SUITE_VERSION = 1;
 
 const clay = (color: string) => ({ type: 'phong', color }) as const;
 
-export const EVEN_SPHERES: SceneDescription = {
+const EVEN_SPHERES: SceneDescription = {
   name: 'Even spheres',
   camera: { position: [1.7, 1.4, 3], fov: 40 },
   objects: [{ type: 'generator', generator: 'poisson-spheres', count: 5000, material: clay('#8fb4d9') }],
@@ -66,7 +66,7 @@ function tier(index: number): ObjectDescription {
 }
 
 // prettier-ignore
-export const TEAPOT_IN_A_STADIUM: SceneDescription = {
+const TEAPOT_IN_A_STADIUM: SceneDescription = {
   name: 'Teapot in a stadium',
   camera: { position: [0.9, 1.5, 5], lookAt: [0.1, 0.75, 0], fov: 40 },
   background: '#bcd4ee',
