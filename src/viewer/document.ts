@@ -9,6 +9,7 @@ import { fileResource, type Resource } from '../io/resource.js';
 import { resourceOf } from '../io/sources.js';
 import { decodeText } from '../io/text.js';
 import type { Scene } from '../scene/schema.js';
+import { formatScene } from './format-json.js';
 import { Session } from './session.js';
 
 const loadModelScenes = onDemand(() => import('./model-scene.js'));
@@ -119,25 +120,4 @@ export async function loadDocument(
 /** Returns the scene as JSON: the user's own text if there is any, and otherwise text generated from the scene. */
 export function sceneText({ edit }: SceneDocument, { scene, text }: LoadedDocument): string {
   return edit ?? text ?? formatScene({ ...scene, warnings: undefined });
-}
-
-/** Writes each key of a scene on a line of its own, and so each light and object. */
-export function formatScene(scene: object): string {
-  const lines = Object.entries<unknown>({ ...scene }).flatMap(([key, value]) => {
-    if (value === undefined) return [];
-    const isList = Array.isArray(value) && value.length > 0 && ['lights', 'objects'].includes(key);
-    const text = isList ? `[\n    ${value.map(formatValue).join(',\n    ')}\n  ]` : formatValue(value);
-    return `  "${key}": ${text}`;
-  });
-  return `{\n${lines.join(',\n')}\n}\n`;
-}
-
-/** Writes a value on one line, with spaces as in the gallery's scenes. */
-export function formatValue(value: unknown): string {
-  const typedArraysAsLists = (_key: string, item: unknown) =>
-    ArrayBuffer.isView(item) ? Array.from(item as Float64Array) : item;
-  return JSON.stringify(value, typedArraysAsLists, 1).replace(
-    /(\[?)\n *(\]?)/g,
-    (_, open: string, close: string) => open + close || ' ',
-  );
 }

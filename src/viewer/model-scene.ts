@@ -1,18 +1,18 @@
 // The viewer shows a model through a scene that refers to it, so that the model can be edited like any other scene.
-import type { LoadedModel } from '../io/parsed-scene.js';
+import type { LoadedModel, ModelPose } from '../io/parsed-scene.js';
 import { backdropFor } from '../scene/pale-models.js';
 import { MODEL_BACKGROUND, NEUTRAL_LIGHTS } from '../scene/plain-lighting.js';
 import type { Scene } from '../scene/schema.js';
 import { parentFromObject } from '../scene/transform.js';
 import { transformedBy, withFields } from '../scene/with-fields.js';
-import { formatScene, type SceneDocument } from './document.js';
+import { formatScene } from './format-json.js';
 
 /** Returns the text of a scene that has the model's own camera and lights, and stands it in the studio. */
 export function sceneAround(
   { parsed, scene }: LoadedModel,
   name: string,
   url: string,
-  { pose, plain }: SceneDocument,
+  { pose, plain }: { pose?: ModelPose; plain?: boolean },
 ): string {
   const { camera, lights, background, render } = parsed.description;
   const backdrop = backdropFor(scene);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { parse } from 'jsonc-parser';
 import { expect, test } from 'vitest';
-import { formatValue } from '../../src/viewer/document.js';
+import { formatValue } from '../../src/viewer/format-json.js';
 import { setValue } from '../../src/viewer/edit/json-edits.js';
 
 const TEXT = `// A scene

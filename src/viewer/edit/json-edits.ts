@@ -2,7 +2,7 @@
 // each number of a vector on a line of its own.
 import { getNodeValue, parseTree, type Node } from 'jsonc-parser';
 import type { Path } from '../../core/validation.js';
-import { formatValue } from '../document.js';
+import { formatValue } from '../format-json.js';
 
 /** Returns the nodes along a path, from the root to the last one that exists. Of two equal keys, the last counts. */
 function nodesAlong(text: string, path: Path): Node[] {
