@@ -135,8 +135,13 @@ test('a parameter sweep runs on the GPU, is charted, and says whether the adapte
   // The reference hits come from a BVH too, so this sweep needs the fewest kernels.
   await compare('parameter', { '#sweep-parameter': 'bvh leafSize', '#sweep-values': '1, 8' });
   expect(await page.locator('#results figcaption').allInnerTexts()).toEqual([
+    'Speed',
+    'Work per ray',
+    'Where the work goes',
     'Speed of bvh against leafSize',
-    'Memory of bvh against leafSize',
+    'Build time',
+    'Memory',
+    'Total time against number of rays',
   ]);
   const [report] = JSON.parse(String((await download('[data-format=json]')).content)).reports;
   expect(report).toMatchObject({ scene: 'Test scene', backend: 'gpu', verdict: await text('.verdict') });
