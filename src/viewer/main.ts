@@ -1,4 +1,5 @@
 // The viewer's entry point. It connects the parts of index.html to one `ViewerState`, and opens the scene in the URL.
+import { onDemand } from '../core/on-demand.js';
 import { setUpControls } from './controls.js';
 import { onClick } from './dom.js';
 import { setUpEditTab } from './edit/index.js';
@@ -36,10 +37,12 @@ onFirstShow(
   'json',
   () => void import('./editor.js').then(({ setUpEditor }) => setUpEditor(state), showError),
 );
-onFirstShow(
+const analysis = onDemand(async () => (await import('./analyse/panel.js')).setUpAnalysis(state, picture));
+onFirstShow('analyse', () => void analysis().catch(showError));
+// A click that comes while the tab's code loads waits for it. That code replaces this handler with its own.
+picture.clicks.set(
   'analyse',
-  () =>
-    void import('./analyse/panel.js').then(({ setUpAnalysis }) => setUpAnalysis(state, picture), showError),
+  (x, y) => void analysis().then(() => picture.clicks.get('analyse')?.(x, y), showError),
 );
 void openFromUrl(state);
 

@@ -115,6 +115,8 @@ export class Picture {
     if (backend !== (this.backend ?? backend))
       this.canvas.replaceWith((this.canvas = h('canvas', { id: 'picture', 'data-stage': 'waiting' })));
     this.backend = backend;
+    // The canvas shows the earlier scene until the first frame of this one.
+    this.canvas.classList.add('outdated');
     const view = await tracer.attach(this.canvas, {
       ...this.optionsOf(active),
       onFrame: (frame) => this.noteFrame(frame),
@@ -144,13 +146,14 @@ export class Picture {
   private noteFrame(frame: ViewFrame): void {
     const { frame: earlier, state, view } = this;
     this.frame = frame;
+    this.canvas.classList.remove('outdated');
     this.countFrame?.(frame, earlier);
     if (frame.samples === 1 || !earlier) for (const overlay of this.overlays) overlay(frame);
     if (!view || !state.active) return;
     const { samples } = pictureSettings(state, state.active);
     this.setStatus(
       'refining',
-      `${sizeOf(frame)}${frame.coarse ? '' : ` · ${frame.samples} of ${samples} samples`}`,
+      `${sizeOf(frame)}${frame.coarse ? ' · refining' : ` · ${frame.samples} of ${samples} samples`}`,
     );
     if (!frame.coarse && frame.samples === samples) this.awaitFinish(view);
   }

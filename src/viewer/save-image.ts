@@ -121,8 +121,11 @@ export function showSaveDialog(state: ViewerState): void {
     overlays: false,
     ...remembered,
   };
+  /** The height follows the width, until it is given by itself. */
+  let keepsShape = true;
   const set = (changed: Partial<Choices>) => {
-    Object.assign(chosen, changed);
+    if (changed.height !== undefined) keepsShape = changed.width !== undefined;
+    Object.assign(chosen, keepsShape && changed.width ? sizeAt(changed.width) : {}, changed);
     draw();
   };
   const count = (label: string, key: 'width' | 'height' | 'samples', max: number) =>

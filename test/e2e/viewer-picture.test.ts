@@ -143,6 +143,10 @@ test('it renders an image of the chosen size as PNG, JPEG or EXR, with or withou
   expect([await page.isVisible('#error'), await page.textContent('#notices')]).toEqual([false, '']);
 
   await page.click('#save-image');
+  // The height follows the width, so the picture keeps its shape.
+  const height = Number(await page.inputValue('dialog [name=height]'));
+  await page.fill('dialog [name=width]', '640');
+  expect(Math.abs(Number(await page.inputValue('dialog [name=height]')) - height / 2)).toBeLessThan(1);
   await page.fill('dialog [name=samples]', '60000');
   await page.click('#render-image');
   await page.press('#viewport', 'h');

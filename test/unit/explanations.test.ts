@@ -60,10 +60,10 @@ describe('the explanation', () => {
   });
 
   test.each([
-    [plainGrid(10, 7, 50, 8, 300), /cells suit this scene.*The grid is 2 times as fast as kdtree/],
+    [plainGrid(10, 7, 50, 8, 300), /cells suit this scene.*The plain grid is 2 times as fast as kdtree/],
     [
       plainGrid(10, 7, 300, 8, 300),
-      /cells suit this scene.*kdtree, the fastest tree, is 3 times as fast as the grid/,
+      /cells suit this scene.*kdtree, the fastest tree, is 3 times as fast as the plain grid/,
     ],
     [
       plainGrid(10, 300, 900, 450, 990),

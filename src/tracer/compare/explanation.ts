@@ -96,12 +96,13 @@ function aboutTheLead(report: Report, ranked: ReportEntry[]): string[] {
 function gridAgainst(grid: ReportEntry, trees: ReportEntry[], fastest: string): string {
   const [tree] = trees;
   if (isClearlyFaster(grid, tree))
-    return `The grid is ${times(grid.raysPerSecond / tree.raysPerSecond)} as fast as ${tree.label}, ${fastest}.`;
+    return `The ${grid.label} is ${times(grid.raysPerSecond / tree.raysPerSecond)} as fast as ${tree.label}, ${fastest}.`;
   const beaten = trees.filter((entry) => isClearlyFaster(grid, entry)).map(({ label }) => label);
-  const also = beaten.length > 0 ? ` The grid does beat ${new Intl.ListFormat('en-GB').format(beaten)}.` : '';
+  const also =
+    beaten.length > 0 ? ` The ${grid.label} does beat ${new Intl.ListFormat('en-GB').format(beaten)}.` : '';
   return isClearlyFaster(tree, grid)
-    ? `${tree.label}, ${fastest}, is ${times(tree.raysPerSecond / grid.raysPerSecond)} as fast as the grid.${also}`
-    : `The times do not separate the grid from ${tree.label}, ${fastest}.${also}`;
+    ? `${tree.label}, ${fastest}, is ${times(tree.raysPerSecond / grid.raysPerSecond)} as fast as the ${grid.label}.${also}`
+    : `The times do not separate the ${grid.label} from ${tree.label}, ${fastest}.${also}`;
 }
 
 /** Says whether equal cells suit the scene, from how the primitives fall into them. */

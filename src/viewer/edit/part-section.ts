@@ -83,6 +83,7 @@ function materialFields(editing: Editing, scene: Scene, tree: PartTree, node: Pa
     )}
     ${sharing === 'none' ? '' : checkbox('Change every part that has this material', changesAll, (all) => choose({ changesAll: all }), sharing === 'always')}
     ${color(values.texture ? 'Tint' : 'Colour', use.material.color ?? splat(!values.texture && ['diffuse', 'phong'].includes(use.material.type) ? GREY : 1), (value) => set({ color: value }))}
+    ${values.texture ? html`<p class="hint">The tint multiplies the texture. For a plain colour, remove the texture below.</p>` : ''}
     ${sliders.map(([key, [label, range]]) => slider(label, Number(values[key]), range, (value) => setNumber(key, value)))}
     ${keys.includes('emissive') ? color('Glow', (values.emissive as Color | undefined) ?? [0, 0, 0], (emissive) => set({ emissive })) : ''}
     ${values.texture ? html`<p class="buttons wide">${button('Remove the texture', () => set({ texture: undefined }))}</p>` : ''}`,
