@@ -90,10 +90,18 @@ test.for(examplesIn('sh'))('script $index of $page runs', async ({ code }) => {
   await outputOf(run('bash', ['-euo', 'pipefail', '-c', code], userProject()));
 });
 
+/** A model with the named parts and the material that the manual changes. */
+const CAR = {
+  'car.obj':
+    'mtllib car.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nusemtl paint\ng Roof\nf 1 2 3\ng Door\nf 1 3 4\n',
+  'car.mtl': 'newmtl paint\nKd 1 1 1\n',
+};
+
 test.for(examplesIn('json', 'jsonc'))('scene $index of $page loads with no warning', async ({ code }) => {
   // An example is either a whole scene or a single object.
   const text = code.includes('"objects"') ? code : `{ "objects": [${code}] }`;
-  const scene = await loadScene([new File([text], 'a.json'), new File([MODEL], 'model.obj')]);
+  const files = Object.entries({ 'a.json': text, 'model.obj': MODEL, ...CAR });
+  const scene = await loadScene(files.map(([name, content]) => new File([content], name)));
   expect(scene).toMatchObject({ name: 'a.json', warnings: [] });
 });
 
