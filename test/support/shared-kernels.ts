@@ -4,7 +4,7 @@
 // A test that shares kernels names a template scene. Its kernels are then compiled as if its own scene also held
 // everything in the template. Tests that do not share, such as shapes.test.ts, check the specialised kernels.
 import { inject } from 'vitest';
-import { renderKernel } from '../../src/gpu/render/kernel.js';
+import { renderJob, renderKernel } from '../../src/gpu/render/kernel.js';
 import { GpuSceneBuffers } from '../../src/gpu/scene-buffers.js';
 import { loadShapeShaders } from '../../src/gpu/wgsl/scene.js';
 import { traitsOf } from '../../src/gpu/wgsl/traits.js';
@@ -77,7 +77,10 @@ export function shareKernels(template, only) {
     return kernel.call(
       Object.create(this, { traits: { value: traits } }),
       spec.isRender
-        ? renderKernel({ ...job, features: widenedFeatures(job.features, wanted.features) })
+        ? renderKernel({
+            ...job,
+            features: widenedFeatures(job.features, renderJob(job, wanted.features).features),
+          })
         : spec,
     );
   });
