@@ -15,6 +15,7 @@ export const SLOW_GPU_TESTS = [
     'lobes',
     'densities',
     'rooms',
+    'panes',
     'many-lights',
     'adaptive',
     'updates',

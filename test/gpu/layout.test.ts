@@ -6,7 +6,7 @@ import { Vector } from '../../src/core/math/vector.js';
 import { WordList } from '../../src/core/words.js';
 import { encodeDispatch } from '../../src/gpu/single-dispatch.js';
 import { STRUCTS as SCENE_STRUCTS } from '../../src/gpu/layout.js';
-import { SHADING_DECLARATIONS } from '../../src/gpu/render/constants.js';
+import { constantName, SHADING_DECLARATIONS } from '../../src/gpu/render/constants.js';
 import { readerName, RECORD_READERS } from '../../src/gpu/render/records.js';
 import { RENDER_STRUCTS } from '../../src/gpu/render/uniforms.js';
 import { readBuffer, storageBuffer } from '../support/buffers.js';
@@ -14,17 +14,19 @@ import { once, sharedDevice } from '../support/setting.js';
 
 const STRUCTS = [...SCENE_STRUCTS, ...RENDER_STRUCTS];
 /** The output has this many words for each struct, and then the values that the readers returned. */
-const WORDS_PER_STRUCT = 256;
+const WORDS_PER_STRUCT = 512;
 const FIRST_MARK = 0x40000000;
 
 const plainFields = (struct) => Object.entries(struct.fields).filter(([, type]) => typeof type === 'string');
 
 /** Returns WGSL that stores a distinct mark in each field of the second struct of an array. */
 const markFields = (struct) =>
-  plainFields(struct).map(
-    ([field, type], index) =>
-      `output.of${struct.name}[1].${field} = bitcast<${type}>(${type.startsWith('vec') ? `vec${type[3]}u` : 'u32'}(${FIRST_MARK + index}));`,
-  );
+  plainFields(struct).map(([field, declared], index) => {
+    // An array is marked in its first element.
+    const element = /^array<(\w+)/.exec(declared)?.[1];
+    const type = element ?? declared;
+    return `output.of${struct.name}[1].${field}${element ? '[0]' : ''} = bitcast<${type}>(${type.startsWith('vec') ? `vec${type[3]}u` : 'u32'}(${FIRST_MARK + index}));`;
+  });
 
 /**
  * Writes two records of each kind, in which every number is distinct and every flag is both true and false.
@@ -44,7 +46,7 @@ const written = once(() => {
         return [field, Array.from({ length: type.u32Array }, () => ++counter)];
       });
       const at = record.append(list, Object.fromEntries(values));
-      const wgslAt = `${first}u + ${copy}u * ${record.name.toUpperCase()}_WORDS`;
+      const wgslAt = `${first}u + ${copy}u * ${constantName(record.name)}_WORDS`;
       for (const [field, value] of values) {
         const { type } = record.fields[field];
         [value].flat().forEach((expected, index) => {
