@@ -12,7 +12,7 @@ test.each(Object.keys(SCENES))('the single kernel compared with a wavefront: %s'
   const options = { ...PATH_OPTIONS, width: SIDE, height: SIDE, samples: SAMPLES };
   const [tracer, wavefront] = [await tracerFor(scene), await wavefrontOf(scene, options)];
   const [single, split] = await interleave([() => tracer.render(options), wavefront]);
-  expect(relativeError(split.output, single.output)).toBeLessThan(0.01);
+  expect(Math.SQRT2 * relativeError([split.output, single.output], single.output)).toBeLessThan(0.01);
   const { reflection, shadow } = (await tracer.render({ ...options, counters: true })).counters;
   printTable(name, [
     ['one kernel', 'time of a wavefront'],

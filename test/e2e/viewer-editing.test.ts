@@ -159,3 +159,37 @@ test('`cellwalk view` follows the scene and its files, and asks before it drops 
   await page.click('#undo');
   await eventually(pixel).toEqual([0, 255, 0]);
 });
+
+test("the menu of a model's variants changes the picture, and undo takes that back", async () => {
+  const corners = Float32Array.of(-1, -1, 0, 1, -1, 0, 1, 1, 0, -1, -1, 0, 1, 1, 0, -1, 1, 0);
+  const matt = (baseColorFactor) => ({ pbrMetallicRoughness: { baseColorFactor, metallicFactor: 0 } });
+  const extensions = { KHR_materials_variants: { mappings: [{ material: 1, variants: [0] }] } };
+  const model = {
+    asset: { version: '2.0' },
+    extensionsUsed: ['KHR_materials_variants'],
+    extensions: { KHR_materials_variants: { variants: [{ name: 'Ocean' }] } },
+    scenes: [{ nodes: [0] }],
+    nodes: [{ mesh: 0 }],
+    meshes: [{ primitives: [{ attributes: { POSITION: 0 }, material: 0, extensions }] }],
+    materials: [matt([0, 0.8, 0, 1]), matt([0, 0, 0.8, 1])],
+    accessors: [
+      { bufferView: 0, componentType: 5126, count: 6, type: 'VEC3', min: [-1, -1, 0], max: [1, 1, 0] },
+    ],
+    bufferViews: [{ buffer: 0, byteLength: 72 }],
+    buffers: [
+      {
+        byteLength: 72,
+        uri: `data:application/octet-stream;base64,${Buffer.from(corners.buffer).toString('base64')}`,
+      },
+    ],
+  };
+  const viewer = await openInPlace({ link: sceneLink('backend=cpu&samples=1') });
+  await viewer.expectScene();
+  await viewer.pickFiles({ 'square.gltf': JSON.stringify(model) });
+  await eventually(hueOf(viewer)).toBe('green');
+  await viewer.page.getByRole('tab', { name: 'Edit' }).click();
+  await viewer.page.getByLabel('Variant').selectOption({ label: 'Ocean' });
+  await eventually(hueOf(viewer)).toBe('blue');
+  await viewer.page.click('#undo');
+  await eventually(hueOf(viewer)).toBe('green');
+});
