@@ -45,13 +45,19 @@ fn environmentPdf(direction: vec3f) -> f32 {
   return cellPdf((environmentFloat(at.x + 1u) - environmentFloat(at.x)) * (environmentFloat(at.y + 1u) - environmentFloat(at.y)), length(direction.xz));
 }
 
+// Returns the direction at a position on the map, and in w the sine of its polar angle.
+fn environmentDirection(uv: vec2f) -> vec4f {
+  let polar = unitCircle(0.5 + 0.5 * uv.y);
+  let horizontal = polar.y * unitCircle(fract(uv.x - environmentRotation(environmentAt())));
+  return vec4f(horizontal.x, polar.x, horizontal.y, polar.y);
+}
+
 // Chooses a row of the grid, a cell in that row, and then a uniform point in that cell.
 fn sampleEnvironment(random: vec2f, jitter: f32) -> LightSample {
   let grid = environmentGrid();
   let row = environmentSampleDiscrete(environmentCdfAt(environmentAt()), grid.y, random.y, jitter);
   let column = environmentSampleDiscrete(columnCdfAt(row.index), grid.x, floor(random.x / CDF_STEP) * CDF_STEP, jitter);
   let uv = vec2f(f32(column.index) + column.remapped, f32(row.index) + row.remapped) / vec2f(grid);
-  let polar = unitCircle(0.5 + 0.5 * uv.y);
-  let horizontal = polar.y * unitCircle(fract(uv.x - environmentRotation(environmentAt())));
-  return LightSample(vec3f(horizontal.x, polar.x, horizontal.y), FAR, environmentRadiance(uv), cellPdf(row.pmf * column.pmf, polar.y), 0u, true);
+  let direction = environmentDirection(uv);
+  return LightSample(direction.xyz, FAR, environmentRadiance(uv), cellPdf(row.pmf * column.pmf, direction.w), 0u, true);
 }

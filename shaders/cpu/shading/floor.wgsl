@@ -45,9 +45,7 @@ fn sampleSkyFromFloor(random: vec2f) -> vec3f {
   let row = tableSampleDiscrete(floorRowCdfAt(floorAt()), floorRows(floorAt()), random.x, 0.0);
   let column = environmentSampleDiscrete(columnCdfAt(row.index), grid.x, random.y, 0.0);
   let uv = vec2f(f32(column.index) + column.remapped, f32(row.index) + row.remapped) / vec2f(grid);
-  let polar = unitCircle(0.5 + 0.5 * uv.y);
-  let horizontal = polar.y * unitCircle(fract(uv.x - environmentRotation(environmentAt())));
-  return vec3f(horizontal.x, polar.x, horizontal.y);
+  return environmentDirection(uv).xyz;
 }
 
 // Chooses a light by its irradiance. Returns a direction towards it, and its distance in w.

@@ -69,20 +69,22 @@ fn emitterHitPdf(interaction: SurfaceInteraction, receiver: LightSampleContext, 
   return lightPmf(settings.contents.lightCount + 1u) * lightTreePmf(receiver, emitterLeafAt(at)) * emitterPdf(at, receiver.position, direction);
 }
 
-// Returns the sky and the ambient light as a diffuse or rough lobe sees them, and in w the pdf of `sampleLight` choosing
-// that direction for them.
+// Returns the solid-angle pdf of `sampleLight` choosing a direction for the sky.
+fn skyLightPdf(direction: vec3f) -> f32 {
+  if (!HAS_ENVIRONMENT) { return 0.0; }
+  return lightPmf(settings.contents.lightCount) * environmentPdf(direction);
+}
+
+// Returns the sky and the ambient light as a diffuse or rough lobe sees them, and in w their `skyLightPdf`.
 fn scatteredSkyRadiance(direction: vec3f) -> vec4f {
-  var pdf = 0.0;
-  if (HAS_ENVIRONMENT) { pdf = lightPmf(settings.contents.lightCount) * environmentPdf(direction); }
-  return vec4f(skyRadiance(direction, false) + settings.contents.ambient, pdf);
+  return vec4f(skyRadiance(direction, false) + settings.contents.ambient, skyLightPdf(direction));
 }
 
 // Returns the radiance of the sky, the ambient light and the distant disks for a ray that leaves the scene, with MIS weights.
 // `pdf` is the pdf with which the BSDF at `receiver` chose the direction.
 fn escapedRadiance(receiver: LightSampleContext, direction: vec3f, pdf: f32, isCameraRay: bool, seesAmbient: bool) -> vec3f {
   var sum = skyRadiance(direction, isCameraRay) + settings.contents.ambient * f32(seesAmbient);
-  var skyPdf = 0.0;
-  if (HAS_ENVIRONMENT) { skyPdf = lightPmf(settings.contents.lightCount) * environmentPdf(direction); }
+  var skyPdf = skyLightPdf(direction);
   if (HAS_PORTALS) { skyPdf += portalPdfs(receiver, direction, direction).x; }
   sum *= misWeight(SAMPLING_MATERIALS, pdf, skyPdf);
   if (!HAS_ANALYTIC_LIGHTS) { return sum; }

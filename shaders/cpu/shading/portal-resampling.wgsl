@@ -2,19 +2,19 @@
 // through a portal, and spends its one shadow ray on the more promising of the two. This is resampled importance sampling
 // (Talbot and others, 2005). The survivor's light is divided by its probability, so the result has no bias.
 
-// Estimates what a sample gives the point if nothing hides it.
-fn promiseOf(light: LightSample, receiver: LightSampleContext) -> f32 {
+// Estimates the irradiance that a sample gives the point if nothing occludes it.
+fn resamplingWeight(light: LightSample, receiver: LightSampleContext) -> f32 {
   return min(largest(light.radiance), 1e24) * max(dot(receiver.normal, light.direction), MIN_LIGHT_COSINE) / select(max(light.pdf, 1e-12), 1.0, light.pdf == 0.0);
 }
 
 // Returns the probability of tracing `light` and not `portal`. A light that `isHidden` is distant, and misses every portal.
-fn shareOf(light: LightSample, isHidden: bool, portal: LightSample, receiver: LightSampleContext) -> f32 {
-  let promised = promiseOf(light, receiver);
-  let promisedByPortal = promiseOf(portal, receiver);
-  if (promised == 0.0) { return 0.0; }
-  if (promisedByPortal == 0.0) { return select(1.0, HIDDEN_LIGHT_SHARE, isHidden); }
+fn resamplingPmf(light: LightSample, isHidden: bool, portal: LightSample, receiver: LightSampleContext) -> f32 {
+  let lightWeight = resamplingWeight(light, receiver);
+  let portalWeight = resamplingWeight(portal, receiver);
+  if (lightWeight == 0.0) { return 0.0; }
+  if (portalWeight == 0.0) { return select(1.0, HIDDEN_LIGHT_SHARE, isHidden); }
   let least = select(MIN_LAMP_SHARE, MIN_DISTANT_LIGHT_SHARE, light.distance == FAR);
-  return clamp(promised / (promised + promisedByPortal), least, select(1.0 - least, HIDDEN_LIGHT_SHARE, isHidden));
+  return clamp(lightWeight / (lightWeight + portalWeight), least, select(1.0 - least, HIDDEN_LIGHT_SHARE, isHidden));
 }
 
 // Returns the light sample for a path's vertex, after `bounces` earlier ones.
@@ -36,8 +36,8 @@ fn sampleLightOrPortal(receiver: LightSampleContext, bounces: u32) -> LightSampl
     let sky = scatteredSkyRadiance(direction);
     portal = LightSample(direction, FAR, sky.rgb, pdfs.y + sky.w, 0u, true);
   }
-  let share = shareOf(light, (light.distance == FAR) & (pdfs.x == 0.0), portal, receiver);
-  if (choices.x >= share) { light = portal; }
-  light.radiance = cappedProduct(light.radiance, vec3f(1.0 / select((1.0 - share) * survival, share, choices.x < share)));
+  let pmf = resamplingPmf(light, (light.distance == FAR) & (pdfs.x == 0.0), portal, receiver);
+  if (choices.x >= pmf) { light = portal; }
+  light.radiance = cappedProduct(light.radiance, vec3f(1.0 / select((1.0 - pmf) * survival, pmf, choices.x < pmf)));
   return light;
 }

@@ -63,7 +63,7 @@ export function firstBlocker(
   }
 }
 
-/** The rays depend only on the scene and the view, so every part of a render finds the same. It returns none outdoors. */
+/** Returns undefined if the camera is outdoors. The rays depend only on the scene and the view, so all parts of a render agree. */
 export function* tracePilotRays(context: RenderContext): Coroutine<PilotRays | undefined> {
   const random = randomStream(0);
   const cameraRays = new CameraRays(context.settings.view);

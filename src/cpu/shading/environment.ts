@@ -129,7 +129,7 @@ export function environmentPdf(environment: Environment, { x, z }: Vector, point
 }
 
 /** Sets `out` to the direction at a position on the map. */
-function environmentDirection({ rotation }: Environment, point: Vec2, out: Vector): void {
+export function environmentDirection({ rotation }: Environment, point: Vec2, out: Vector): void {
   const polar = unitCircle(0.5 + 0.5 * point[1]);
   const azimuth = unitCircle(point[0] - rotation);
   out.set(polar[1] * azimuth[0], polar[0], polar[1] * azimuth[1]);

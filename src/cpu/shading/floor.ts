@@ -3,24 +3,21 @@
 // background, and the floor hides nothing.
 import { remap } from '../../compile/appearance/distribution.js';
 import { FLOOR, LIGHT, type Appearance } from '../../compile/appearance/layout.js';
-import {
-  sampleCosineHemisphere,
-  sampleUniformCone,
-  unitCircle,
-  type Vec2,
-} from '../../core/math/directions.js';
+import { sampleCosineHemisphere, sampleUniformCone, type Vec2 } from '../../core/math/directions.js';
+import { clamp } from '../../core/math/scalar.js';
 import { Vector } from '../../core/math/vector.js';
 import type { View } from '../../film/camera.js';
 import { SHADING } from '../../film/settings.js';
 import { BELOW_ONE } from '../../geometry/shapes/placed.js';
 import { FAR } from '../../geometry/shapes/ray.js';
-import type { Environment } from './environment.js';
+import { environmentDirection, type Environment } from './environment.js';
 import { GuidedCdf } from './guided-cdf.js';
 import { incidentLight, LightSample } from './lights.js';
 
 export const UP = new Vector().set(0, 1, 0);
 
 const light = new LightSample();
+const uv: Vec2 = [0.5, 0.5];
 
 export class Floor {
   /** Returns the appearance's floor, unless the camera is below it. It would then only keep the light from what is seen. */
@@ -57,7 +54,7 @@ export class Floor {
   catches(origin: Vector, direction: Vector, isCameraRay: boolean): boolean {
     if (!(isCameraRay ? direction.y < 0 : this.covers(origin, direction))) return false;
     const limit = SHADING.MAX_FLOOR_DISTANCE;
-    this.distance = Math.max(Math.min((this.height - origin.y) / direction.y, limit), -limit);
+    this.distance = clamp((this.height - origin.y) / direction.y, -limit, limit);
     this.point.copy(origin).addScaled(direction, this.distance).y = this.height;
     return true;
   }
@@ -112,10 +109,8 @@ export class Floor {
     const row = this.rowCdf.find(random[0]);
     const columnCdf = environment.columnCdf(row);
     const column = columnCdf.find(random[1]);
-    const v = (row + remap(this.appearance.table.f32, this.rowCdf.at + row, random[0], 0)) / environment.rows;
-    const u = (column + remap(environment.map, columnCdf.at + column, random[1], 0)) / environment.columns;
-    const polar = unitCircle(0.5 + 0.5 * v);
-    const azimuth = unitCircle(u - environment.rotation);
-    light.direction.set(polar[1] * azimuth[0], polar[0], polar[1] * azimuth[1]);
+    uv[1] = (row + remap(this.appearance.table.f32, this.rowCdf.at + row, random[0], 0)) / environment.rows;
+    uv[0] = (column + remap(environment.map, columnCdf.at + column, random[1], 0)) / environment.columns;
+    environmentDirection(environment, uv, light.direction);
   }
 }

@@ -15,8 +15,8 @@ import type { PortalSampler } from './portals.js';
 
 const throughPortal = new LightSample();
 
-/** Estimates what a sample gives the point if nothing hides it. */
-function promiseOf({ radiance, direction, pdf }: LightSample, { normal }: LightSampleContext): number {
+/** Estimates the irradiance that a sample gives the point if nothing occludes it. */
+function resamplingWeight({ radiance, direction, pdf }: LightSample, { normal }: LightSampleContext): number {
   return (
     (radiance.magnitude() * Math.max(normal.dot(direction), LIGHT_SAMPLING.MIN_LIGHT_COSINE)) / (pdf || 1)
   );
@@ -33,20 +33,20 @@ function samplePortal(context: RenderContext, portals: PortalSampler, random: Ve
 }
 
 /** Returns the probability of tracing `light` and not `portal`. A light that `isHidden` is distant, and misses every portal. */
-function shareOf(
+function resamplingPmf(
   light: LightSample,
   isHidden: boolean,
   portal: LightSample | undefined,
   from: LightSampleContext,
 ): number {
-  const promised = promiseOf(light, from);
-  const promisedByPortal = portal ? promiseOf(portal, from) : 0;
-  if (promised === 0) return 0;
-  if (promisedByPortal === 0) return isHidden ? LIGHT_SAMPLING.HIDDEN_LIGHT_SHARE : 1;
+  const lightWeight = resamplingWeight(light, from);
+  const portalWeight = portal ? resamplingWeight(portal, from) : 0;
+  if (lightWeight === 0) return 0;
+  if (portalWeight === 0) return isHidden ? LIGHT_SAMPLING.HIDDEN_LIGHT_SHARE : 1;
   const least =
     light.distance === FAR ? LIGHT_SAMPLING.MIN_DISTANT_LIGHT_SHARE : LIGHT_SAMPLING.MIN_LAMP_SHARE;
   return clamp(
-    promised / (promised + promisedByPortal),
+    lightWeight / (lightWeight + portalWeight),
     least,
     isHidden ? LIGHT_SAMPLING.HIDDEN_LIGHT_SHARE : 1 - least,
   );
@@ -72,8 +72,8 @@ export function sampleLightOrPortal(
   // A ray that leaves through a portal costs more than a bounce does, so late bounces play Russian roulette for theirs.
   const survival = bounces < SHADING.BOUNCES_BEFORE_ROULETTE ? 1 : LIGHT_SAMPLING.LATE_PORTAL_SURVIVAL;
   const portal = choices[1] < survival ? samplePortal(context, portals, random) : undefined;
-  const share = light ? shareOf(light, light.distance === FAR && portalPdf === 0, portal, from) : 0;
-  const chosen = choices[0] < share ? light : portal;
-  chosen?.radiance.scale(1 / (chosen === light ? share : (1 - share) * survival));
+  const pmf = light ? resamplingPmf(light, light.distance === FAR && portalPdf === 0, portal, from) : 0;
+  const chosen = choices[0] < pmf ? light : portal;
+  chosen?.radiance.scale(1 / (chosen === light ? pmf : (1 - pmf) * survival));
   return chosen;
 }
